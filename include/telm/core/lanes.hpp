@@ -186,6 +186,16 @@ TELM_INLINE Lanes reciprocal(const Lanes& x) {
   TELM_EACH_PACKET(Lanes, pmul(halves[k / 2], x.packet[k ^ 1]));
 }
 
+/// The same to 1e-4, for a step of Newton's method or the argument of a function that is level there.
+TELM_INLINE double rough_reciprocal(double x) { return 1 / x; }
+TELM_INLINE Lanes rough_reciprocal(const Lanes& x) {
+#ifdef EIGEN_VECTORIZE_AVX512
+  TELM_EACH_PACKET(Lanes, _mm512_rcp14_pd(x.packet[k]));
+#else
+  return reciprocal(x);
+#endif
+}
+
 /// False in every lane that shares its reciprocals with one in which `sound` is false.
 TELM_INLINE bool unspoilt(bool sound) { return sound; }
 TELM_INLINE LaneMask unspoilt(const LaneMask& sound) {

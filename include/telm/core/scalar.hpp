@@ -244,13 +244,22 @@ TELM_INLINE T reciprocal(const T& x) {
   }
 }
 
+template <Scalar T>
+TELM_INLINE T rough_reciprocal(const T& x) {
+  if constexpr (is_dual<T>) {
+    return 1.0 / x;
+  } else {
+    return primitive::rough_reciprocal(x);
+  }
+}
+
 /// The mean of |x| as x runs from middle - half to middle + half. Unlike |middle| it has no kink: where the
 /// run holds a zero it is (middle^2 + half^2) / (2 |half|).
 template <Scalar T>
 TELM_INLINE T mean_abs(const T& middle, const T& half) {
   using Value = ValueOf<T>;
   const Value width = telm::abs(value_of(half));
-  const Value mean_sign = telm::clamp(value_of(middle) * reciprocal<Value>(width + 1e-70), -1.0, 1.0);
+  const Value mean_sign = telm::clamp(value_of(middle) * rough_reciprocal<Value>(width + 1e-70), -1.0, 1.0);
   const Value overlap = 0.5 - 0.5 * mean_sign * mean_sign;
   return with_derivatives(value_of(middle) * mean_sign + width * overlap, Partial<T>{mean_sign, middle},
                           Partial<T>{times_sign(overlap, value_of(half)), half});

@@ -129,6 +129,20 @@ class DenseAlgebra {
   }
 };
 
+/// Weights of which the first few are held in place, padded with zeros. An element that joins two degrees of
+/// freedom then needs no loop and no pointer.
+template <std::size_t Held>
+struct ShortWeights {
+  std::array<Weight, Held> first{};
+  Weights rest;
+
+  ShortWeights() = default;
+  explicit ShortWeights(const Weights& weights) {
+    if (!weights.empty()) first.fill({weights[0].index, 0});
+    for (std::size_t i = 0; i < weights.size(); ++i) (i < Held ? first[i] : rest.emplace_back()) = weights[i];
+  }
+};
+
 class SparseAlgebra {
  public:
   template <class T>
@@ -137,9 +151,12 @@ class SparseAlgebra {
   using Factors = std::vector<T>;
   template <class T>
   using Scratch = Dofs<T>&;
-  using Pattern = Weights;
-  using Operator = Entries;
-  using Coupling = Weights;  ///< By position in the profile.
+  using Pattern = ShortWeights<2>;
+  using Coupling = ShortWeights<4>;  ///< By position in the profile.
+  struct Operator {
+    std::vector<double> diagonal;  ///< Empty if it is 0.
+    Entries others;
+  };
 
   SparseAlgebra(Index size, const Entries& pattern)
       : size_(static_cast<std::size_t>(size)), profile_(size, pattern) {}
@@ -158,36 +175,53 @@ class SparseAlgebra {
   template <Scalar T>
   static void keep(const Dofs<T>& /*scratch*/, Dofs<T>& /*home*/) {}
 
-  [[nodiscard]] static Pattern pattern(const Weights& weights) { return weights; }
-  [[nodiscard]] static Operator matrix(const Entries& entries) { return entries; }
+  [[nodiscard]] static Pattern pattern(const Weights& weights) { return Pattern(weights); }
+  [[nodiscard]] Operator matrix(const Entries& entries) const {
+    Operator result;
+    for (const MatrixEntry& entry : entries) {
+      if (entry.row == entry.column) {
+        result.diagonal.resize(size_);
+        result.diagonal[entry.row] += entry.value;
+      } else {
+        result.others.push_back(entry);
+      }
+    }
+    return result;
+  }
   [[nodiscard]] Coupling coupling(const Entries& entries) const {
-    Coupling result;
+    Weights result;
     for (const auto& [row, column, value] : entries) {
       result.push_back({static_cast<Index>(profile_.position(row, column)), value});
     }
-    return result;
+    return Coupling(result);
   }
   [[nodiscard]] Factors<double> gather(const Entries& entries) const { return profile_.gather(entries); }
 
   template <Scalar T>
   TELM_INLINE static T dot(const Pattern& pattern, const Dofs<T>& x) {
-    T sum = 0.0;
-    for (const Weight& weight : pattern) sum += weight.value * x[weight.index];
+    const auto& [a, b] = pattern.first;
+    T sum = a.value * x[a.index] + b.value * x[b.index];
+    for (const Weight& weight : pattern.rest) sum += weight.value * x[weight.index];
     return sum;
   }
 
-  template <Scalar T>
-  TELM_INLINE static void add(const Weights& term, const T& factor, std::vector<T>& sum) {
-    for (const Weight& weight : term) sum[weight.index] += weight.value * factor;
+  template <Scalar T, std::size_t Held>
+  TELM_INLINE static void add(const ShortWeights<Held>& term, const T& factor, std::vector<T>& sum) {
+    const T times = factor;  // Copies, which the stores below cannot alias.
+    T* const out = sum.data();
+    TELM_UNROLL for (const Weight& weight : term.first) out[weight.index] += weight.value * times;
+    for (const Weight& weight : term.rest) out[weight.index] += weight.value * times;
   }
 
   template <Scalar T>
   TELM_INLINE static void add_product(const Operator& a, const Dofs<T>& x, Dofs<T>& sum) {
-    for (const auto& [row, column, value] : a) sum[row] += value * x[column];
+    for (std::size_t i = 0; i < a.diagonal.size(); ++i) sum[i] += a.diagonal[i] * x[i];
+    for (const auto& [row, column, value] : a.others) sum[row] += value * x[column];
   }
 
   static void add_transposed_product(const Operator& a, const Dofs<double>& x, Dofs<double>& sum) {
-    for (const auto& [row, column, value] : a) sum[column] += value * x[row];
+    for (std::size_t i = 0; i < a.diagonal.size(); ++i) sum[i] += a.diagonal[i] * x[i];
+    for (const auto& [row, column, value] : a.others) sum[column] += value * x[row];
   }
 
   template <Scalar T>

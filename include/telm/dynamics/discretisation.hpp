@@ -54,6 +54,35 @@ struct ElementConstants {
   double carry;         ///< R1 - R0 is near dR1/dv1 (v1 + carry v0): 1 for a spring, -1 for a damper.
 };
 
+/// The entries of A that floor i of a shear building adds to those below it.
+struct Floor {
+  double diagonal = 0;
+  double lower = 0;  ///< A(i, i - 1)
+  double upper = 0;  ///< A(i - 1, i)
+};
+
+/// Empty unless element i joins floor i to the one below, or to the ground, and A joins only neighbours too.
+inline std::vector<Floor> chain_of(const Equation& equation, const std::vector<ElementOutline>& outlines,
+                                   const Entries& inertial) {
+  if (std::ssize(outlines) != equation.dofs || !equation.supports.empty()) return {};
+  for (Index i = 0; i < equation.dofs; ++i) {
+    double own = 0;
+    double below = i == 0 ? -1 : 0;
+    for (const Weight& weight : outlines[i].deformation) {
+      if (weight.index != i && weight.index != i - 1) return {};
+      (weight.index == i ? own : below) += weight.value;
+    }
+    if (own != 1 || below != -1) return {};
+  }
+  std::vector<Floor> floors(outlines.size());
+  for (const auto& [row, column, value] : inertial) {
+    if (std::abs(row - column) > 1) return {};
+    Floor& floor = floors[std::max(row, column)];
+    (row == column ? floor.diagonal : row > column ? floor.lower : floor.upper) += value;
+  }
+  return floors;
+}
+
 template <class Algebra>
 struct Discretisation {
   struct Link : ElementConstants {
@@ -95,6 +124,7 @@ struct Discretisation {
     for (const auto& [row, column, value] : equation.mass) diagonal[row] += row == column ? value / half : 0;
     for (const ElementOutline& outline : outlines) add_link(equation, outline, diagonal, scheme);
     if (outlines.size() == 1 && outlines[0].spring) condense(*outlines[0].spring);
+    if (outlines.size() > 1) chain = chain_of(equation, outlines, inertial);
   }
 
   double step;
@@ -109,6 +139,7 @@ struct Discretisation {
   std::vector<typename Algebra::Pattern> acceleration_by_load;  ///< Those of M^-1 P, for the first instant.
   std::vector<Link> links;
   std::optional<LoneSpring> lone_spring;
+  std::vector<Floor> chain;
   std::size_t internal_variables = 0;
   std::size_t tangent_size = 0;  ///< Of one step of the tape.
 

@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <array>
+#include <concepts>
 #include <limits>
 #include <memory>
 #include <utility>
 #include <vector>
 
+#include "telm/dynamics/chain_step.hpp"
 #include "telm/dynamics/integrator.hpp"
 
 namespace telm::detail {
@@ -17,7 +19,11 @@ template <Oscillator S>
 class LaneIntegrator {
  public:
   explicit LaneIntegrator(std::shared_ptr<const Model<S>> model)
-      : model_(std::move(model)), lanes_(model_->discrete()), single_(model_->discrete()), hard_(*model_) {}
+      : model_(std::move(model)),
+        lanes_(model_->discrete()),
+        single_(model_->discrete()),
+        hard_(*model_),
+        chain_(model_->discrete().chain.size()) {}
 
   /// Both matrices have Lanes::width rows; a column is one component, or one output, at one point.
   void run(const Matrix& load, const std::vector<Output>& outputs, MatrixRef x) {
@@ -31,7 +37,7 @@ class LaneIntegrator {
       if (i == 0) {
         lanes_.start(model_->initial());
       } else {
-        const LaneMask solved = attempt_step(*model_, lanes_);
+        const LaneMask solved = attempt();
         if (!primitive::all(solved)) solve_hard_lanes(primitive::select(solved, 1.0, 0.0), i);
         lanes_.commit();
       }
@@ -48,6 +54,13 @@ class LaneIntegrator {
   }
 
  private:
+  TELM_INLINE LaneMask attempt() {
+    if constexpr (std::same_as<typename Model<S>::Algebra, SparseAlgebra>) {
+      if (!model_->discrete().chain.empty()) return chain_.attempt(*model_, lanes_);
+    }
+    return attempt_step(*model_, lanes_);
+  }
+
   void solve_hard_lanes(const Lanes& solved, Index point) {
     for (int lane = 0; lane < Lanes::width; ++lane) {
       if (solved.get(lane) != 0) continue;
@@ -66,6 +79,7 @@ class LaneIntegrator {
   StepState<typename Model<S>::Algebra, Lanes> lanes_;
   StepState<typename Model<S>::Algebra, double> single_;
   HardStep<S> hard_;
+  ChainStep chain_;
   std::array<Index, Lanes::width> lost_at_{};
 };
 

@@ -52,7 +52,7 @@ TELM_INLINE Internal<T, L> leg_residual(const L& law, double theta, const Leg<T,
 template <Scalar T, std::size_t N, std::size_t Z>
 TELM_INLINE void eliminate(std::array<Dual<T, N>, Z>& rows) {
   TELM_UNROLL for (std::size_t i = 0; i < Z; ++i) {
-    const T inverse = reciprocal(rows[i].slope[N - Z + i]);
+    const T inverse = rough_reciprocal(rows[i].slope[N - Z + i]);
     rows[i] = rows[i].chain(rows[i].value * inverse, inverse);
     TELM_UNROLL for (std::size_t j = 0; j < Z; ++j) {
       if (j == i) continue;

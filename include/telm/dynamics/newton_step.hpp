@@ -19,6 +19,8 @@ inline constexpr double step_tolerance = std::same_as<T, double>
                                              ? 1e-7
                                              : (AdvancesExactly<L> || InvertibleDamper<L> ? 1e-5 : 5e-3);
 
+inline constexpr int most_newton_passes = 16;
+
 /// The slope of a damper that is steep at rest is kept below this many impedances.
 inline constexpr double steepest_damper = 1e6;
 
@@ -97,6 +99,17 @@ TELM_INLINE Mask<T> is_within_law([[maybe_unused]] const L& law,
 }
 
 template <Oscillator S, Scalar T>
+TELM_INLINE Mask<T> within_laws(const Model<S>& model, const StepState<typename Model<S>::Algebra, T>& state,
+                                Mask<T> within) {
+  const typename Model<S>::Link* const links = model.discrete().links.data();
+  model.for_each_law([&]<Law L>(const L& law, std::size_t e) TELM_INLINE_LAMBDA {
+    within = is_within_law(law, links[e], state.elements[e], state.internal.data() + links[e].first_internal,
+                           within);
+  });
+  return within;
+}
+
+template <Oscillator S, Scalar T>
 Mask<T> newton_passes(const Model<S>& model, StepState<typename Model<S>::Algebra, T>& state) {
   using Link = typename Model<S>::Link;
   const Link* const links = model.discrete().links.data();
@@ -104,7 +117,7 @@ Mask<T> newton_passes(const Model<S>& model, StepState<typename Model<S>::Algebr
   const Mask<T> always = T(0.0) <= 0.0;
   state.predict();
   Mask<T> done = always;
-  for (int pass = 0; pass < 16 && !state.elements.empty(); ++pass) {
+  for (int pass = 0; pass < most_newton_passes && !state.elements.empty(); ++pass) {
     done = always;
     model.for_each_law([&]<Law L>(const L& law, std::size_t e) TELM_INLINE_LAMBDA {
       const Mask<T> converged =
@@ -115,12 +128,7 @@ Mask<T> newton_passes(const Model<S>& model, StepState<typename Model<S>::Algebr
     // With no slope to predict z by, the forces can balance while z is still far off.
     if (std::exchange(state.has_slopes, true) && primitive::all(done)) break;
   }
-  done = primitive::unspoilt(done && state.is_sound());
-  model.for_each_law([&]<Law L>(const L& law, std::size_t e) TELM_INLINE_LAMBDA {
-    done = is_within_law(law, links[e], state.elements[e], state.internal.data() + links[e].first_internal,
-                         done);
-  });
-  return done;
+  return within_laws(model, state, primitive::unspoilt(done && state.is_sound()));
 }
 
 /// Leaves the step's solution as the trial state. Where the result is false, HardStep must take over.

@@ -51,7 +51,7 @@ Mask<T> solve_spring_step(const L& law, const Discretisation<Algebra>& discrete,
     mean.internal[0] = affine(z.value, theta, change);
     mean.half_change[0] = (1 - theta) * delta;
     const D residual = delta - (2 * half) * law.rate(mean)[0];
-    const T correction = residual.value * reciprocal(residual.slope[0]);
+    const T correction = residual.value * rough_reciprocal(residual.slope[0]);
     change -= correction;
     return telm::abs(correction) <= enough;
   };

@@ -20,6 +20,7 @@ class Profile {
 
   Profile(Index size, const Entries& pattern)
       : order_(narrow_order(static_cast<std::size_t>(size), pattern)) {
+    is_chain_ = size > 0;
     rank_.resize(order_.size());
     first_.resize(order_.size());
     for (std::size_t i = 0; i < order_.size(); ++i) rank_[order_[i]] = first_[i] = i;
@@ -31,6 +32,7 @@ class Profile {
     for (std::size_t i = 0; i < order_.size(); ++i) {
       start_.push_back(storage_);
       storage_ += 2 * (i - first_[i]) + 1;
+      is_chain_ = is_chain_ && i - first_[i] == std::min<std::size_t>(i, 1);
     }
   }
 
@@ -51,6 +53,7 @@ class Profile {
   /// Overwrites a with L (unit diagonal) and U (its diagonal inverted).
   template <Scalar T>
   void factor(T* a) const {
+    if (is_chain_) return factor_chain(a);
     for (std::size_t i = 0; i < order_.size(); ++i) {
       T diagonal = a[pivot(i)];
       for (std::size_t j = first_[i]; j < i; ++j) {
@@ -78,6 +81,7 @@ class Profile {
 
   template <Scalar F, Scalar T>
   void solve(const F* a, T* x) const {
+    if (is_chain_) return solve_chain<false>(a, x);
     for (std::size_t i = 0; i < order_.size(); ++i) {
       for (std::size_t k = first_[i]; k < i; ++k) x[order_[i]] -= a[lower(i, k)] * x[order_[k]];
     }
@@ -89,6 +93,7 @@ class Profile {
   }
 
   void solve_transposed(const double* a, double* x) const {
+    if (is_chain_) return solve_chain<true>(a, x);
     for (std::size_t i = 0; i < order_.size(); ++i) {
       double sum = x[order_[i]];
       for (std::size_t k = first_[i]; k < i; ++k) sum -= a[upper(k, i)] * x[order_[k]];
@@ -100,6 +105,40 @@ class Profile {
   }
 
  private:
+  /// A chain, such as a shear building, is tridiagonal: row i has its pivot at 3 i, after one entry of L and
+  /// one of U. Each row waits for the last, whose result therefore stays in a register. The factors are
+  /// L D U, both triangles with a unit diagonal.
+  template <Scalar T>
+  void factor_chain(T* a) const {
+    T inverse = reciprocal(a[0]);
+    a[0] = inverse;
+    for (std::size_t i = 1, size = order_.size(); i < size; ++i) {
+      T* const row = a + 3 * i;
+      const T pivot = row[0] - (row[-2] * row[-1]) * inverse;
+      row[-2] *= inverse;
+      row[-1] *= inverse;
+      inverse = reciprocal(pivot);
+      row[0] = inverse;
+    }
+  }
+
+  template <bool Transposed, Scalar F, Scalar T>
+  void solve_chain(const F* a, T* x) const {
+    const std::size_t* const order = order_.data();
+    const std::size_t last = order_.size() - 1;
+    T carried = x[order[0]];
+    for (std::size_t i = 1; i <= last; ++i) {
+      x[order[i - 1]] = carried * a[3 * i - 3];
+      carried = x[order[i]] - a[3 * i - (Transposed ? 1 : 2)] * carried;
+    }
+    carried *= a[3 * last];
+    for (std::size_t i = last; i > 0; --i) {
+      x[order[i]] = carried;
+      carried = x[order[i - 1]] - a[3 * i - (Transposed ? 2 : 1)] * carried;
+    }
+    x[order[0]] = carried;
+  }
+
   /// Breadth first from the degree of freedom with the fewest neighbours, then reversed.
   static std::vector<std::size_t> narrow_order(std::size_t size, const Entries& pattern) {
     std::vector<std::vector<std::size_t>> neighbours(size);
@@ -143,6 +182,7 @@ class Profile {
   std::vector<std::size_t> first_;
   std::vector<std::size_t> start_;
   std::size_t storage_ = 0;
+  bool is_chain_ = false;
 };
 
 /// The factors of one matrix, for work outside the time steps.
