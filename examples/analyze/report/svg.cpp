@@ -23,6 +23,7 @@ constexpr double right = page_width - 18;
 constexpr double frame_height = 280;
 constexpr double legend_row = 18;
 constexpr double swatch_width = 26;
+constexpr double character_width = 6.9;  // Of DejaVu Sans, the widest usual stand-in for Helvetica.
 
 using Attributes = std::initializer_list<std::pair<std::string_view, std::string_view>>;
 
@@ -97,7 +98,8 @@ Legend legend_of(const Plot& plot) {
     if (series.label.empty()) continue;
     const Style& style = series.style;
     const double swatch = style.filled ? 14 : swatch_width;
-    const double width = swatch + 5 + 6.1 * static_cast<double>(characters(unmarked(series.label)));
+    const double width =
+        swatch + 5 + character_width * static_cast<double>(characters(unmarked(series.label)));
     if (at.x > left && at.x + width > page_width) at = {left, at.y + legend_row};
     const Point middle{at.x + swatch / 2, at.y};
     const std::string start = 'M' + coordinates(at);
