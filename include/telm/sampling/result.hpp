@@ -29,7 +29,7 @@ struct FirstOrderComparison {
     const bool low = comparison.side == Side::too_low;
     const double factor = low ? 1 / comparison.ratio : comparison.ratio;
     out << "which is " << (comparison.against_bound ? "at least " : "");
-    if (factor < 2) {
+    if (factor < 1.99) {
       out << detail::to_text(100 * std::abs(comparison.ratio - 1), 2) << "% ";
     } else if (std::isfinite(factor)) {
       out << detail::to_text(factor, factor < 99 ? 2 : 3) << " times ";
