@@ -207,7 +207,8 @@ class SparseAlgebra {
 
   template <Scalar T, std::size_t Held>
   TELM_INLINE static void add(const ShortWeights<Held>& term, const T& factor, std::vector<T>& sum) {
-    const T times = factor;  // Copies, which the stores below cannot alias.
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): the stores below cannot alias a copy.
+    const T times = factor;
     T* const out = sum.data();
     TELM_UNROLL for (const Weight& weight : term.first) out[weight.index] += weight.value * times;
     for (const Weight& weight : term.rest) out[weight.index] += weight.value * times;

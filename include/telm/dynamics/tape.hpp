@@ -119,7 +119,7 @@ class Tape {
 
   TELM_INLINE void factor(const double* blocks) {
     const Discretisation<Algebra>& d = *discrete_;
-    std::copy(d.base.begin(), d.base.end(), factors_.begin());
+    for (std::size_t i = 0; i < factors_.size(); ++i) factors_[i] = d.base[i];
     for (const Link& link : d.links)
       Algebra::add(link.coupling, blocks[link.first_tangent + by_end_velocity], factors_);
     d.algebra.factor(factors_);
@@ -151,11 +151,13 @@ class Tape {
       const Link& link = d.links[e];
       const double force = s.elements[e].force - Algebra::dot(link.force, s.trial_velocity);
       s.elements[e].force = 0;
-      Algebra::add(link.deformation, to_start(link, blocks, by_deformation, force), s.displacement);
-      Algebra::add(link.deformation, to_start(link, blocks, by_start_velocity, force), s.velocity);
+      const double to_deformation = to_start(link, blocks, by_deformation, force);
+      const double to_velocity = to_start(link, blocks, by_start_velocity, force);
       for (std::size_t j = 0; j < link.internal_variables; ++j) {
         s.internal[link.first_internal + j].trial = to_start(link, blocks, by_internal + j, force);
       }
+      Algebra::add(link.deformation, to_deformation, s.displacement);
+      Algebra::add(link.deformation, to_velocity, s.velocity);
     }
     for (InternalState<double>& z : s.internal) z.value = z.trial;
   }
@@ -165,6 +167,8 @@ class Tape {
                                             double force) const {
     const double* entry = blocks + link.first_tangent + column;
     double sum = *entry * force;
+    if (link.internal_variables == 1)  // The usual case, without a loop.
+      return sum + entry[by_internal + 1] * change_.internal[link.first_internal].value;
     for (std::size_t i = 0; i < link.internal_variables; ++i) {
       entry += by_internal + link.internal_variables;
       sum += *entry * change_.internal[link.first_internal + i].value;
