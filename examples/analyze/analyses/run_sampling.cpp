@@ -29,7 +29,7 @@ std::string verdict(const telm::FirstOrderComparison& comparison) {
   const bool low = comparison.side == Side::too_low;
   const double factor = low ? 1 / comparison.ratio : comparison.ratio;
   std::string size = factor < 1.99 ? general(100 * std::abs(comparison.ratio - 1), 2) + "% "
-                                : general(factor, factor < 99 ? 2 : 3) + " times ";
+                                   : general(factor, factor < 99 ? 2 : 3) + " times ";
   if (!std::isfinite(factor)) size = "far ";
   return (comparison.against_bound ? "at least " : "") + size +
          (low ? "too low (unsafe)" : "too high (safe)");
