@@ -74,6 +74,20 @@ TEST_CASE("a descent stays in the narrow valley of a strongly hardening spring",
              within_rel(beta, 0.005));
 }
 
+TEST_CASE("the mirror image is the same whether damping is in the matrix or in an element", "[tels]") {
+  const auto spring = element_to_ground(CubicSpring({.stiffness = 1, .cubic = 0.1}), 0);
+  const auto start = [](double damping, const auto&... elements) {
+    return mirror_image_start(
+        support::response_of({.mass = {1}, .damping = damping}, support::elements_of(elements...),
+                             support::white_ground(1, 0.05, 30), {displacement(0)}),
+        9.5);
+  };
+  const Vector expected = start(0.1, spring);
+  CHECK(start(0, spring, element_to_ground(PolynomialDamper({{0.1}}), 0)).isApprox(expected, 1e-6));
+  CHECK(start(0.05, element_to_ground(LinearSpring({.stiffness = 0, .damping = 0.05}), 0), spring)
+            .isApprox(expected, 1e-6));
+}
+
 TEST_CASE("metres and millimetres give the same beta for the same work", "[tels][slow]") {
   std::vector<double> in_millimetres = substation_thresholds;
   for (double& threshold : in_millimetres) threshold *= 1000;

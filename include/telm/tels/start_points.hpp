@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "telm/dynamics/evaluator.hpp"
 
@@ -43,6 +44,29 @@ ReleaseShape release_shape(const R& response, const LinearResponse& linear, Inde
   return {rest, (moved - rest) / std::max(nudge, tiny), linear.value};
 }
 
+/// The power that the elements take at each point by the viscous part of their force, R(v) - R(0).
+inline Vector viscous_power(const std::vector<ElementOutline>& outlines, const Motion& motion) {
+  const Index points = motion.velocity.rows();
+  Vector power = Vector::Zero(points);
+  Vector moving(points);
+  Vector held(points);
+  for (Index e = 0, first_internal = 0; e < std::ssize(outlines); ++e) {
+    const ElementOutline& outline = outlines[e];
+    const Index count = static_cast<Index>(outline.internal_variables);
+    Matrix states = Matrix::Zero(points, 2 + count);
+    std::copy_n(&motion.deformation(0, e), points, states.data());
+    std::copy_n(motion.internal.data() + first_internal * points, count * points, states.data() + 2 * points);
+    first_internal += count;
+    outline.law.evaluate(states, 0, held.data());
+    for (const Weight& weight : outline.deformation) {
+      for (Index i = 0; i < points; ++i) states(i, 1) += weight.value * motion.velocity(i, weight.index);
+    }
+    outline.law.evaluate(states, 0, moving.data());
+    for (Index i = 0; i < points; ++i) power[i] += (moving[i] - held[i]) * states(i, 1);
+  }
+  return power;
+}
+
 /// Run backwards, a free vibration needs a load that does twice the work that its damping took. Of those
 /// loads, the most likely is along S' P' v. For one elastic degree of freedom under white noise it is 2 c v.
 template <ResponseModel R>
@@ -51,7 +75,9 @@ Vector mirror_image(const R& response, const ReleaseShape& shape, double thresho
   const double step = response.time().step();
   const Vector release = shape.rest + (threshold - shape.origin_value) * shape.per_threshold;
   const Matrix still = Matrix::Zero(point + 1, equation.load.cols());
-  const Matrix velocity = ResponseAccess::dynamics(response).single().motion(still, release).velocity;
+  const Motion motion = ResponseAccess::dynamics(response).single().motion(still, release);
+  const Matrix& velocity = motion.velocity;
+  const Vector viscous = viscous_power(outlines_of(response), motion);
   Matrix work = Matrix::Zero(response.time().points(), still.cols());
   double damped = 0;
   double energy = 0;
@@ -59,6 +85,7 @@ Vector mirror_image(const R& response, const ReleaseShape& shape, double thresho
     double kinetic = 0;
     for (const auto& [j, k, mass] : equation.mass) kinetic += velocity(i, j) * mass * velocity(i, k) / 2;
     for (const auto& [j, k, c] : equation.damping) damped += velocity(i, j) * c * velocity(i, k) * step;
+    damped += viscous[i] * step;
     energy = std::max(energy, kinetic + damped);
     for (Index j = 0; j < equation.dofs; ++j) {
       for (Index c = 0; c < work.cols(); ++c)
