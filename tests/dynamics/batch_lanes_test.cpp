@@ -84,7 +84,7 @@ Response<Frame, WhiteNoise> building_of(double cubic, Scheme scheme) {
   Matrix neighbours = Matrix::Zero(5, 5);
   neighbours.diagonal(1).setOnes();
   const Matrix mass = Matrix::Identity(5, 5) + 0.1 * (neighbours + neighbours.transpose());
-  const Matrix damping = 2 * Matrix::Identity(5, 5) - 0.7 * (neighbours + neighbours.transpose());
+  const Matrix damping = 2 * Matrix::Identity(5, 5) - 0.9 * neighbours - 0.3 * neighbours.transpose();
   const WhiteNoise noise(two_sided_per_radian(0.1), TimeGrid({.step = 0.02, .duration = 2}));
   return {Frame({.mass = mass, .damping = damping, .stiffness = 3.0}, elements),
           ground_motion(noise),

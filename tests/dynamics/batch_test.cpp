@@ -46,4 +46,20 @@ TEST_CASE("a batch agrees with single histories for laws with corners", "[dynami
   CHECK(largest_difference(with(PolynomialDamper({.coefficients = {0, 2}}))) < 1e-4);
 }
 
+TEST_CASE("a batch agrees with single histories on a shear building of mixed laws under a static load",
+          "[dynamics]") {
+  const BoucWen yielding = BoucWen::from_yield({.stiffness = 60, .alpha = 0.1, .yield_deformation = 0.03});
+  const auto storeys = support::elements_of(
+      element_to_ground(yielding, 0),
+      element_between(PowerLawDamper({.coefficient = 1, .exponent = 0.3}), 0, 1),
+      element_between(Bilinear({.stiffness = 60, .alpha = 0.05, .yield_deformation = 0.03}), 1, 2),
+      element_between(TangentDamped(yielding, 0.01), 2, 3));
+  CHECK(largest_difference(support::response_of({.mass = {1, 0.7, 1, 0.5},
+                                                 .damping = 0.3,
+                                                 .stiffness = {9, 40, 4, 0},
+                                                 .static_load = {0, 0.1, 0, 0.2}},
+                                                storeys, support::white_ground(0.1, 0.02, 4),
+                                                {displacement(3)})) < 1e-4);
+}
+
 }  // namespace batch_test
