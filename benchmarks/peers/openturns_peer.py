@@ -62,6 +62,13 @@ def subset_simulation(roof, threshold, samples, seed, proposal_range=2.0, level_
     chains = round(level_probability * samples)
     sampler.setBlockSize(chains)  # One step of every chain at once.
     sampler.setMaximumOuterSampling(samples // chains)
-    sampler.run()
+    try:
+        sampler.run()
+    except TypeError as error:
+        # If every sample of the last level passes, its variance is 0 / 0. That level changes neither figure.
+        probabilities = sampler.getProbabilityEstimatePerStep()
+        if "variance estimate" not in str(error) or probabilities[-1] != probabilities[-2]:
+            raise
+        return probabilities[-1], sampler.getCoefficientOfVariationPerStep()[-2], histories
     result = sampler.getResult()
     return result.getProbabilityEstimate(), result.getCoefficientOfVariation(), histories
