@@ -46,7 +46,7 @@ def abdo_rackwitz(roof, threshold, tolerance, budget, scale, tau, smooth):
     return arrivals[0] if arrivals else (None, len(seen))
 
 
-def subset_simulation(roof, threshold, samples, seed, proposal_range=2.0, level_probability=0.1):
+def subset_simulation(roof, threshold, samples, seed, proposal_range=2.0, level_probability=0.2):
     """Returns the probability of first passage, the c.o.v. that OpenTURNS claims, and the time histories."""
     histories = 0
 

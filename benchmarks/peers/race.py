@@ -119,7 +119,7 @@ def search(score):
 
 def first_passage(score):
     """First passage of 1.5, against subset simulation of OpenTURNS"""
-    roof, seeds = Roof(OSCILLATOR), range(int(os.environ.get("TELM_RACE_RUNS", 24)))
+    roof, seeds = Roof(OSCILLATOR), range(int(os.environ.get("TELM_RACE_RUNS", 200)))
 
     def tabulate(name, rows):
         """A row for each run: the probability, the c.o.v. that it claims, and its time histories."""
