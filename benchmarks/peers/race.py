@@ -22,7 +22,7 @@ OSCILLATOR = Building(
     stiffness=2.1e7, alpha=0.1, exponent=3, gamma=18.5929, eta=18.5929,
 )  # fmt: skip
 THRESHOLD, BETA = 0.9, 3.7403
-RARE_THRESHOLD, FIRST_PASSAGE, FIRST_PASSAGE_COV = 1.5, 8.41e-7, 0.017
+RARE_THRESHOLD, FIRST_PASSAGE, FIRST_PASSAGE_COV = 1.5, 8.84e-7, 0.006
 
 
 def difference(values, reference):
