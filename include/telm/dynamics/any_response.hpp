@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -18,7 +19,10 @@ class AnyDynamics {
     virtual Matrix history(const Matrix& load, const std::vector<Output>& outputs) = 0;
     virtual Motion motion(const Matrix& load, const Vector& displacement) = 0;
     virtual double value(const Matrix& load, const Output& output, Index point, bool record) = 0;
-    virtual void adjoint(const Output& output, Index point, Matrix& gradient) = 0;
+    virtual Index follow(const Matrix& load, const Output& output, Index last, const SafeInterval& range,
+                         bool record, Vector& x) = 0;
+    virtual void adjoint(const Output& output, Index point, std::span<const double> shares,
+                         Matrix& gradient) = 0;
     virtual Vector differentiate(const Matrix& load_change, const Output& output, Index point) = 0;
   };
 
@@ -40,8 +44,12 @@ class AnyDynamics {
     double value(const Matrix& load, const Output& output, Index point, bool record) const {
       return held->value(load, output, point, record);
     }
-    void adjoint(const Output& output, Index point, Matrix& gradient) const {
-      held->adjoint(output, point, gradient);
+    Index follow(const Matrix& load, const Output& output, Index last, const SafeInterval& range, bool record,
+                 Vector& x) const {
+      return held->follow(load, output, last, range, record, x);
+    }
+    void adjoint(const Output& output, Index point, std::span<const double> shares, Matrix& gradient) const {
+      held->adjoint(output, point, shares, gradient);
     }
     [[nodiscard]] Vector differentiate(const Matrix& load_change, const Output& output, Index point) const {
       return held->differentiate(load_change, output, point);
@@ -93,8 +101,12 @@ class AnyDynamics {
     double value(const Matrix& load, const Output& output, Index point, bool record) override {
       return integrator.value(load, output, point, record);
     }
-    void adjoint(const Output& output, Index point, Matrix& gradient) override {
-      integrator.adjoint(output, point, gradient);
+    Index follow(const Matrix& load, const Output& output, Index last, const SafeInterval& range, bool record,
+                 Vector& x) override {
+      return integrator.follow(load, output, last, range, record, x);
+    }
+    void adjoint(const Output& output, Index point, std::span<const double> shares, Matrix& gradient) override {
+      integrator.adjoint(output, point, shares, gradient);
     }
     Vector differentiate(const Matrix& load_change, const Output& output, Index point) override {
       return integrator.differentiate(load_change, output, point);

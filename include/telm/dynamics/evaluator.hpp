@@ -2,6 +2,7 @@
 // scheme.
 #pragma once
 
+#include <array>
 #include <concepts>
 #include <utility>
 
@@ -51,7 +52,7 @@ class Evaluator {
     const double x = run(u, at, !std::same_as<Method, FiniteDifferences>);
     if constexpr (std::same_as<Method, Adjoint>) {
       load_gradient_.resize(load_.rows(), load_.cols());
-      integrator_.adjoint(output(at), at.point, load_gradient_);
+      integrator_.adjoint(output(at), at.point, std::array{1.0}, load_gradient_);
       response_.excitation().apply_transpose(load_gradient_, gradient);
     } else if constexpr (std::same_as<Method, DirectDifferentiation>) {
       for (Index j = 0; j < u.size(); ++j)

@@ -3,10 +3,12 @@
 
 #include <cstddef>
 #include <memory>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "telm/core/barrier.hpp"
 #include "telm/dynamics/hard_step.hpp"
 #include "telm/dynamics/motion.hpp"
 #include "telm/dynamics/tape.hpp"
@@ -87,8 +89,26 @@ class Integrator {
     return state_.observe(output.quantity, output.feedthrough);
   }
 
-  void adjoint(const Output& output, Index point, Matrix& gradient) {
-    tape_.adjoint(output.quantity, output.feedthrough, point, gradient);
+  /// Writes the output to x up to point `last`, or up to the first point beyond `range`, or for as long as it
+  /// does not run away. Returns the last point written. `record` is as above.
+  Index follow(const Matrix& load, const Output& output, Index last, const SafeInterval& range, bool record,
+               Vector& x) {
+    if (record) tape_.reserve(last);
+    Index i = 0;
+    try {
+      for (;; ++i) {
+        reach(i, load, model_->initial(), record);
+        x[i] = state_.observe(output.quantity, output.feedthrough);
+        if (i == last || x[i] < range.lower || x[i] > range.upper) return i;
+      }
+    } catch (const StepFailure&) {
+      return i - 1;
+    }
+  }
+
+  /// Of sum_k shares[k] X(point - k).
+  void adjoint(const Output& output, Index point, std::span<const double> shares, Matrix& gradient) {
+    tape_.adjoint(output.quantity, output.feedthrough, point, shares, gradient);
   }
 
   /// The change of the output up to `point` for a change of the load.

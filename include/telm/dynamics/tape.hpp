@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "telm/dynamics/step_state.hpp"
@@ -79,15 +80,12 @@ class Tape {
     s.commit();
   }
 
-  /// dX/df, for the quantity X at a point. Rows after that point are 0.
-  void adjoint(const Quantity& quantity, const Vector& feedthrough, Index point, Matrix& gradient) {
+  /// d/df of sum_k shares[k] X(point - k), for the quantity X. Rows after that point are 0.
+  void adjoint(const Quantity& quantity, const Vector& feedthrough, Index point, std::span<const double> shares,
+               Matrix& gradient) {
     const Discretisation<Algebra>& d = *discrete_;
     StepState<Algebra, double>& s = change_;
     s.zip(s, [](double& adjoint, double& /*same*/) { adjoint = 0; });
-    for (const Weight& weight : quantity.displacement) s.displacement[weight.index] += weight.value;
-    for (const Weight& weight : quantity.velocity) s.velocity[weight.index] += weight.value;
-    for (const Weight& weight : quantity.absolute_acceleration) s.acceleration[weight.index] += weight.value;
-    for (const Weight& weight : quantity.element_force) s.elements[weight.index].force += weight.value;
     for (Index c = 0; c < gradient.cols(); ++c) {
       for (Index i = point + 1; i < gradient.rows(); ++i) gradient(i, c) = 0;
     }
@@ -95,17 +93,27 @@ class Tape {
       // A long history is forgotten, and arithmetic on what is left of it would turn subnormal and slow.
       if (i % 64 == 0)
         s.zip(s, [](double& adjoint, double& /*same*/) { adjoint *= std::abs(adjoint) < 1e-140 ? 0 : 1; });
+      if (point - i < std::ssize(shares)) seed(quantity, shares[point - i]);
       retreat(i);
       for (Index c = 0; c < gradient.cols(); ++c) gradient(i, c) = Algebra::dot(d.load[c], s.trial_velocity);
     }
+    if (point < std::ssize(shares)) seed(quantity, shares[point]);
     for (Index c = 0; c < gradient.cols(); ++c) {
       gradient(0, c) = Algebra::dot(d.acceleration_by_load[c], s.acceleration);
-      gradient(point, c) += feedthrough[c];
+      for (Index k = 0; k < std::ssize(shares); ++k) gradient(point - k, c) += shares[k] * feedthrough[c];
     }
   }
 
  private:
   using Link = typename Discretisation<Algebra>::Link;
+
+  void seed(const Quantity& quantity, double share) {
+    StepState<Algebra, double>& s = change_;
+    for (const auto& [dof, weight] : quantity.displacement) s.displacement[dof] += share * weight;
+    for (const auto& [dof, weight] : quantity.velocity) s.velocity[dof] += share * weight;
+    for (const auto& [dof, weight] : quantity.absolute_acceleration) s.acceleration[dof] += share * weight;
+    for (const auto& [element, weight] : quantity.element_force) s.elements[element].force += share * weight;
+  }
 
   /// One row of a block, applied to the change at the start of the step.
   [[nodiscard]] double from_start(const Link& link, const double* row,
