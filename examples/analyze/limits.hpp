@@ -22,6 +22,7 @@ inline constexpr std::ptrdiff_t channels = 10'000;
 inline constexpr std::ptrdiff_t coefficients = 100;  ///< Of a polynomial, and the order of a filter.
 inline constexpr std::ptrdiff_t thresholds = 1'000;
 inline constexpr std::ptrdiff_t random_variables = 100;
+inline constexpr std::ptrdiff_t design_parameters = 500;  ///< Of the sensitivity analysis.
 inline constexpr std::ptrdiff_t samples = 1'000'000'000'000;
 inline constexpr std::ptrdiff_t sorm_variables = 5'000;  ///< Its Hessian is dense.
 inline constexpr std::ptrdiff_t dense_dofs = 500;  ///< Of the linear analysis, whose matrices are dense.

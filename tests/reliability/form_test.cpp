@@ -110,15 +110,15 @@ TEST_CASE("a search that is cut short gives no beta", "[reliability]") {
   CHECK_THAT(text.str(), contains("no design point"));
 }
 
-TEST_CASE("a design point on a kink gets a status, and a bound on beta", "[reliability]") {
+TEST_CASE("a design point on a kink has the mean of the gradients on its sides", "[reliability]") {
   const auto wedge = limit(
       2, [](const Vector& u) { return 3 - u[0] + std::abs(u[1] - 0.1); },
       [](const Vector& u) -> Vector {
         return VectorInput{-1, std::copysign(1.0, u[1] - 0.1)}.values;
       });
   const DesignPoint point = design_point(wedge);
-  CHECK_FALSE(point.converged());
-  CHECK_THAT(point.message, contains("|beta| is at most 3.00"));
+  CHECK_THAT(point.beta(), within_abs(std::hypot(3, 0.1), 1e-5));
+  CHECK(point.gradient.isApprox(-point.u / 3, 1e-2));
 }
 
 TEST_CASE("a limit that is never reached ends with a status", "[reliability]") {

@@ -66,6 +66,11 @@ bool is_stationary(const Problem& problem) {
   return problem.loading.excitation.is_stationary();
 }
 
+std::string instant_text(const Problem& problem) {
+  return problem.settings.instant ? "at t = " + general(problem.time().at(problem.instant()), 6)
+                                  : "at the end of the duration";
+}
+
 std::string at_threshold(double threshold) { return "At " + general(threshold, 6) + ": "; }
 
 Result run(const Problem& problem, const RunOptions& options, Progress& progress) {
@@ -74,6 +79,7 @@ Result run(const Problem& problem, const RunOptions& options, Progress& progress
   result.figures.set_text("program", "telm-analyze " + std::string(telm::version));
   if (!problem.title.empty()) result.figures.set_text("title", problem.title);
   result.figures.set_flag("complete", false);
+  if (problem.settings.instant) result.figures.set("instant", problem.time().at(problem.instant()));
   result.figures.set_list("thresholds", {});
   for (std::size_t k = 0; k < problem.thresholds.size(); ++k) {
     result.threshold(k).set("threshold", problem.thresholds[k]);
@@ -86,7 +92,7 @@ Result run(const Problem& problem, const RunOptions& options, Progress& progress
   for (const Analysis& analysis : all_analyses) {
     if (problem.asks_for(analysis.name)) attempt(analysis, job);
   }
-  if (options.plots && !problem.asks_for("linear")) add_linear_curves(job);
+  if (options.plots && !problem.asks_for("linear") && !problem.settings.instant) add_linear_curves(job);
   result.figures.set_flag("complete", result.complete());
   return result;
 }

@@ -42,13 +42,16 @@ void run_history(const Job& job);
 void run_linear(const Job& job);
 void run_linearization(const Job& job);
 void run_statistics(const Job& job);
-void run_telm(const Job& job);  ///< With sorm and fragility, which use its design points.
+void run_telm(const Job& job);  ///< With the analyses that use its design points.
 
 /// The linear system in the plots of exceedance and first passage, where there is one.
 void add_linear_curves(const Job& job);
 
 /// Whether the load has a spectrum and a constant mean.
 bool is_stationary(const Problem& problem);
+
+/// "at the end of the duration", or "at t = 8".
+std::string instant_text(const Problem& problem);
 
 /// "At 0.15: ", the start of a remark on one threshold.
 std::string at_threshold(double threshold);

@@ -1,13 +1,23 @@
-// The plots of design points and of their tail-equivalent systems, with a curve for each threshold.
+// The plots of critical points and of their tail-equivalent systems, with a curve for each threshold.
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <telm/dynamics/runaway.hpp>
 
 #include "analyses/tail.hpp"
 #include "report/drawing.hpp"
 
 namespace analyze {
 namespace {
+
+/// The most likely way to reach one threshold: the structure, the load, and the system that they define.
+struct DesignCase {
+  double threshold;
+  telm::Probe probe;
+  telm::AnyResponse response;
+  Vector u;  ///< Of the excitation alone.
+  std::optional<telm::LinearSystem> system;
+};
 
 /// The cases of one sign, from the origin out. Of many, an even choice that keeps both ends.
 std::vector<DesignCase> cases_of_sign(const std::vector<DesignCase>& cases, bool negative) {
@@ -26,7 +36,7 @@ std::vector<DesignCase> cases_of_sign(const std::vector<DesignCase>& cases, bool
 
 std::string case_label(const Problem& problem, const DesignCase& one) {
   return threshold_label(one.threshold) +
-         (problem.responses.size() == 1 ? "" : ", " + response_name(problem, one.quantity));
+         (problem.responses.size() == 1 ? "" : ", " + response_name(problem, one.probe.quantity));
 }
 
 /// The x up to which some curve is above this share of its own peak.
@@ -97,18 +107,44 @@ std::vector<Plot> system_plots(const Problem& problem, const std::vector<DesignC
           numbered(frf, "component", component, components)};
 }
 
+/// A structure that escapes is followed only to twice its distance to the threshold.
+Trace trace_of(const Problem& problem, const DesignCase& one) {
+  const Vector x = telm::history_until_runaway(one.response, one.u).col(one.probe.quantity);
+  const double far = 2 * x.head(one.probe.point + 1).cwiseAbs().maxCoeff();
+  Index last = one.probe.point;
+  while (last + 1 < x.size() && std::abs(x[last + 1]) <= far) ++last;
+  return {case_label(problem, one), telm::load_history(one.response.excitation(), one.u), x.head(last + 1),
+          telm::motion_until(one.response, one.u, last)};
+}
+
+/// When the random part of the load first reaches 2% of its peak.
+double onset(const DesignCase& one) {
+  const telm::AnyExcitation& excitation = one.response.excitation();
+  const Vector size = (telm::load_history(excitation, one.u) - excitation.mean()).rowwise().norm();
+  const double level = 0.02 * size.maxCoeff();
+  // A load of harmonics repeats, so the end of the duration shows again at its start.
+  Index first = one.probe.point;
+  for (Index i = first; i >= 0 && first - i <= size.size() / 10; --i) first = size[i] >= level ? i : first;
+  return excitation.time().at(first);
+}
+
 std::vector<Plot> plots_of_sign(const Problem& problem, const std::vector<DesignCase>& cases) {
+  const double duration = problem.time().duration();
   std::vector<Trace> traces;
-  traces.reserve(cases.size());
+  double from = duration;
   for (const DesignCase& one : cases) {
-    traces.push_back({case_label(problem, one), telm::load_history(one.response.excitation(), one.u),
-                      one.response.history(one.u).col(one.quantity), one.response.motion(one.u)});
+    traces.push_back(trace_of(problem, one));
+    from = std::min(from, onset(one));
   }
   std::vector<Plot> plots =
       motion_plots(problem, traces, "design", "Design point",
-                   "The most likely way to be at each threshold at the end of the duration.");
-  for (Plot& plot : plots) {  // What matters happens at the last instant, so that must not lie on the frame.
-    if (plot.x.label == time_axis().label) plot.x.most = 1.025 * problem.time().duration();
+                   "The most likely way to reach each threshold, at its critical instant.");
+  if (from < 0.75 * duration) from = 0;
+  for (Plot& plot :
+       plots) {  // What matters may happen at the last instant, so that must not lie on the frame.
+    if (plot.x.label != time_axis().label) continue;
+    plot.x.most = duration + 0.025 * (duration - from);
+    if (from > 0) plot.x.least = from;
   }
   for (std::size_t c = 0; c < std::min(problem.loading.actions.size(), most_plotted); ++c) {
     for (Plot& plot : system_plots(problem, cases, static_cast<Index>(c))) plots.push_back(std::move(plot));
@@ -118,7 +154,18 @@ std::vector<Plot> plots_of_sign(const Problem& problem, const std::vector<Design
 
 }  // namespace
 
-void add_design_plots(const Job& job, const std::vector<DesignCase>& cases) {
+void add_design_plots(const Job& job, const telm::TailAnalysis& analysis) {
+  std::vector<DesignCase> cases;
+  for (const telm::ThresholdAnalysis& found : analysis.thresholds) {
+    if (!found.critical || !found.critical->converged()) continue;
+    const telm::CriticalPoint& point = found.critical->point;
+    DesignCase& one = cases.emplace_back(DesignCase{point.threshold,
+                                                    point.probe,
+                                                    response_at(job.problem, point.parameters),
+                                                    point.u.tail(job.response.variables()),
+                                                    {}});
+    if (found.critical->systems) one.system = found.critical->systems->spans().front().system;
+  }
   const std::vector<DesignCase> positive = cases_of_sign(cases, false);
   const std::vector<DesignCase> negative = cases_of_sign(cases, true);
   if (positive.empty() && negative.empty()) return;

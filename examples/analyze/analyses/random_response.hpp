@@ -9,7 +9,9 @@ namespace analyze {
 
 inline telm::RandomResponse<telm::AnyResponse> random_response(const Problem& problem) {
   return {*problem.random.variables,
-          [&problem](const Vector& parameters) { return response_at(problem, parameters); }};
+          [kept = std::make_shared<const Problem>(problem)](const Vector& parameters) {
+            return response_at(*kept, parameters);
+          }};
 }
 
 }  // namespace analyze

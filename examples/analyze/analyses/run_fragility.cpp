@@ -17,9 +17,9 @@ void add_fragility(const Job& job, const telm::TailAnalysis& analysis) {
       {.label = "Probability of first passage", .most = 1}};
   for (std::size_t k = 0; k < analysis.thresholds.size(); ++k) {
     const telm::ThresholdAnalysis& found = analysis.thresholds[k];
-    if (!found.converged()) continue;
+    if (!found.critical || !found.critical->systems) continue;
     telm::FragilityCurve curve =
-        telm::fragility_curve(found.systems, job.problem.settings.intensities,
+        telm::fragility_curve(*found.critical->systems, job.problem.settings.intensities,
                               half_space_options(job.problem), telm::Threads(job.options.threads));
     for (std::size_t i = 0; i < curve.points.size(); ++i) {
       const telm::FragilityCurve::Point& point = curve.points[i];

@@ -1,4 +1,4 @@
-// Probabilities sampled on the nonlinear system: at the end of the duration, and at any time.
+// Probabilities sampled on the nonlinear system: at one instant, and at any time.
 #include <telm/sampling/probability.hpp>
 #include <telm/sampling/random_probability.hpp>
 
@@ -76,8 +76,9 @@ void sample_thresholds(const Job& job, const std::string& key, telm::Barrier bar
 void run_exceedance(const Job& job) {
   sample_thresholds(
       job, "exceedance", telm::Barrier::one_sided, [&](double x, const telm::SamplingOptions& options) {
-        return job.problem.has_random_structure() ? telm::exceedance(random_response(job.problem), x, options)
-                                                  : telm::exceedance(job.response, x, options);
+        return job.problem.has_random_structure()
+                   ? telm::exceedance(random_response(job.problem), x, options, job.problem.instant())
+                   : telm::exceedance(job.response, x, options, job.problem.instant());
       });
 }
 

@@ -8,6 +8,10 @@
 namespace analyze {
 
 void add_sorm(const Job& job, std::size_t k, const telm::ResponseDesignPoint& point) {
+  if (!point.bundle.empty()) {
+    return job.result.note(at_threshold(point.threshold) +
+                           "the design point lies on a kink, which has no curvature for SORM.");
+  }
   job.progress.begin("sorm at " + general(point.threshold));
   const telm::SecondOrderPoint second =
       job.problem.has_random_structure()

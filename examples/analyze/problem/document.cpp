@@ -198,6 +198,16 @@ Document::Document(std::string name, std::string text) : name_(std::move(name)),
   nlohmann::json::sax_parse(text_, &builder);
 }
 
+Document Document::with_number(std::size_t offset, double number) const {
+  Document changed = *this;
+  Node* node = &changed.root_;
+  const auto begins_later = [&](const Node& child) { return child.offset > offset; };
+  while (!node->children.empty())
+    node = &*std::prev(std::find_if(node->children.begin(), node->children.end(), begins_later));
+  node->number = number;
+  return changed;
+}
+
 void Document::refuse(std::size_t offset, std::string_view path, std::string_view reason) const {
   std::string message = name_ + ", " + place(text_, offset) + ": ";
   if (!path.empty()) message.append(path).append(": ");

@@ -36,6 +36,8 @@ class Document {
 
   [[nodiscard]] const Node& root() const { return root_; }
   [[nodiscard]] std::string_view text() const { return text_; }
+  /// With another value for the number at this offset.
+  [[nodiscard]] Document with_number(std::size_t offset, double number) const;
   [[noreturn]] void refuse(std::size_t offset, std::string_view path, std::string_view reason) const;
 
  private:
@@ -53,6 +55,9 @@ class Value {
   [[nodiscard]] bool is_text() const { return node_->kind == Node::Kind::text; }
   [[nodiscard]] bool is_list() const { return node_->kind == Node::Kind::list; }
   [[nodiscard]] bool is_object() const { return node_->kind == Node::Kind::object; }
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] std::size_t offset() const { return node_->offset; }
 
   [[nodiscard]] double number() const;
   [[nodiscard]] double positive() const;

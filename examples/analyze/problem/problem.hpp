@@ -1,6 +1,8 @@
 // A problem file, read and checked.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <memory>
 #include <set>
 #include <string>
@@ -45,6 +47,9 @@ struct ResponseSpec {
 };
 
 struct SearchSettings {
+  enum class Solver { quasi_newton, hl_rf, improved_hl_rf };
+
+  Solver solver = Solver::quasi_newton;
   std::optional<double> tolerance = {};
   std::optional<int> max_iterations = {};
   std::uint64_t seed = 0;
@@ -53,6 +58,7 @@ struct SearchSettings {
 struct Settings {
   telm::Barrier barrier = telm::Barrier::one_sided;
   telm::Stepping stepping = {};
+  std::optional<double> instant = {};  ///< Of beta and exceedance, if not the end of the duration.
   SearchSettings search = {};
   telm::SamplingOptions sampling = {};
   Index monte_carlo_samples = 10'000;
@@ -76,6 +82,12 @@ struct Problem {
   bool from_code_page = false;  ///< The file was not Unicode, so its title may have been misread.
 
   [[nodiscard]] const telm::TimeGrid& time() const { return loading.excitation.time(); }
+  /// The time point of beta and exceedance.
+  [[nodiscard]] Index instant() const {
+    return settings.instant
+               ? std::clamp<Index>(std::llround(*settings.instant / time().step()), 1, time().steps())
+               : time().steps();
+  }
   [[nodiscard]] bool asks_for(std::string_view analysis) const { return analyses.contains(analysis); }
   [[nodiscard]] bool has_random_load() const { return loading.excitation.variables() > 0; }
   [[nodiscard]] bool has_random_structure() const { return !random.names.empty(); }

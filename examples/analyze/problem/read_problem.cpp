@@ -5,6 +5,7 @@
 #include <telm/io/text_file.hpp>
 
 #include "limits.hpp"
+#include "problem/design_parameters.hpp"
 #include "problem/read.hpp"
 
 namespace analyze {
@@ -24,6 +25,7 @@ const std::vector<AnalysisKind> analysis_kinds{
     {"averaging", Needs::random_load, false},   {"density_evolution", Needs::random_structure_only, false},
     {"statistics", Needs::randomness, false},   {"linear", Needs::random_load, false},
     {"fragility", Needs::random_load, true},    {"sorm", Needs::randomness, true},
+    {"design_points", Needs::randomness, true}, {"sensitivity", Needs::randomness, true},
     {"history", Needs::nothing, false}};
 
 std::vector<Value> listed_analyses(const Value& root) {
@@ -135,9 +137,10 @@ Problem read_problem(const std::string& path) {
       version && version->number() != format_version)
     version->refuse("is " + exact(version->number()) + ", but this program reads version " +
                     std::to_string(format_version));
-  root.allow({"version", "title", "unit_labels", "structure", "time", "excitation", "coherence", "random",
-              "correlation", "response", "thresholds", "barrier", "analyses", "sampling", "search",
-              "statistics", "linearization", "density_evolution", "fragility"});
+  root.allow({"version",   "title",    "unit_labels", "structure",  "time",          "excitation",
+              "coherence", "random",   "correlation", "response",   "thresholds",    "barrier",
+              "analyses",  "sampling", "search",      "statistics", "linearization", "density_evolution",
+              "fragility", "instant",  "sensitivity"});
 
   const Units units = read_units(root);
   const RandomModel random = read_random(root);
@@ -165,7 +168,15 @@ Problem read_problem(const std::string& path) {
   for (const AnalysisKind& kind : analysis_kinds) {
     if (problem.asks_for(kind.name)) check_needs(problem, kind);
   }
-  if (problem.asks_for("sorm") || problem.asks_for("fragility")) problem.analyses.emplace("telm");
+  for (const std::string_view part : {"sorm", "fragility", "design_points", "sensitivity"}) {
+    if (problem.asks_for(part)) problem.analyses.emplace("telm");
+  }
+  if (problem.asks_for("sensitivity") || root.has("sensitivity")) design_parameters(problem);
+  for (const std::string_view other : {"linear", "linearization", "averaging", "statistics"}) {
+    if (problem.settings.instant && problem.asks_for(other))
+      root["instant"].refuse("the analysis " + in_quotes(other) +
+                             " gives its exceedance at the end of the duration alone");
+  }
   return problem;
 }
 

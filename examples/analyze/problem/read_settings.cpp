@@ -15,7 +15,10 @@ double read_fraction(const Value& value) {
 }
 
 void read_search(const Value& given, SearchSettings& search) {
-  given.allow({"tolerance", "max_iterations", "seed"});
+  given.allow({"tolerance", "max_iterations", "seed", "solver"});
+  if (given.has("solver"))
+    search.solver = static_cast<SearchSettings::Solver>(
+        given["solver"].choice({"quasi_newton", "hl_rf", "improved_hl_rf"}));
   if (given.has("tolerance")) search.tolerance = read_fraction(given["tolerance"]);
   if (given.has("max_iterations"))
     search.max_iterations = static_cast<int>(given["max_iterations"].whole(1, limits::iterations));
@@ -52,6 +55,11 @@ Settings read_settings(const Value& root) {
   settings.sampling.barrier = settings.barrier;
   if (const std::optional<Value> scheme = root["time"].find("scheme"))
     settings.stepping.scheme = static_cast<telm::Scheme>(scheme->choice({"smooth", "backward_euler"}));
+  if (const std::optional<Value> instant = root.find("instant")) {
+    settings.instant = instant->positive();
+    if (instant->number() > root["time"]["duration"].number())
+      instant->refuse("must be at most the duration");
+  }
   if (root.has("search")) read_search(root["search"], settings.search);
   if (root.has("sampling")) read_sampling(root["sampling"], settings.sampling);
   if (root.has("statistics"))

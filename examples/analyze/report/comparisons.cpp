@@ -3,6 +3,7 @@
 #include <cmath>
 #include <map>
 
+#include "analyses/analysis.hpp"
 #include "report/drawing.hpp"
 #include "report/report.hpp"
 
@@ -74,7 +75,7 @@ std::vector<Plot> comparison_plots(const Problem& problem, const Result& result)
   return {probability_plot(
               {"tail",
                "Tail probability",
-               "The probability that " + any + " is beyond the threshold at the end of the duration.",
+               "The probability that " + any + " is beyond the threshold " + instant_text(problem) + ".",
                threshold,
                {"Probability of exceedance", true}},
               result.tail_curves,
@@ -94,7 +95,8 @@ std::vector<Plot> comparison_plots(const Problem& problem, const Result& result)
            "The distance of the design point from the origin. For a linear system it is straight.",
            threshold,
            {axis_label("Reliability index", "β")},
-           {series("", "beta", styles::tail_equivalent)}},
+           {series("Design point " + instant_text(problem), "beta", styles::tail_equivalent),
+            series("Critical point", "critical/beta", second_order)}},
           {"crossing-rate",
            "Crossing rate",
            "Rice's rate for the tail-equivalent linear system at each threshold.",

@@ -54,7 +54,8 @@ Series curve(std::string label, double from, double to, const std::function<doub
 }
 
 Series over_time(const Problem& problem, std::string label, const Vector& values, const Style& style) {
-  return {std::move(label), to_numbers(problem.time().times()), to_numbers(values), style};
+  return {std::move(label), to_numbers(problem.time().times().head(values.size())), to_numbers(values),
+          style};
 }
 
 Series against_threshold(const Problem& problem, std::string label,

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 
+#include "analyses/analysis.hpp"
 #include "report/drawing.hpp"
 #include "report/report.hpp"
 
@@ -78,8 +79,23 @@ std::vector<Row> response_rows(const Problem& problem, const Section& figures) {
   return rows;
 }
 
-void add_telm_tables(TableList& list, const std::vector<Row>& rows) {
-  list.add({"telm", "TELM, first order", {"threshold"}}, rows,
+void add_telm_tables(TableList& list, const Problem& problem, const std::vector<Row>& rows) {
+  const std::vector<Column> parameter_columns{
+      {"name", "name", Format::text}, {"value", "value"}, {"importance", "importance"}};
+  const std::vector<Column> point{{"response", "response", Format::count},
+                                  {"side", "side", Format::text},
+                                  {"at time", "time"},
+                                  {"beta", "beta"}};
+  std::vector<Column> critical{{"first passage", "telm/first_passage", Format::probability}};
+  for (const Column& column : point)
+    critical.push_back({column.heading, "critical/" + column.key, column.format});
+  critical.push_back({"evaluations", "critical/evaluations", Format::count});
+  list.add({"critical", "TELM, first passage from the critical design point", {"threshold"}}, rows, critical);
+  if (problem.asks_for("design_points") || problem.responses.size() > 1)
+    list.add({"rivals", "Other ways to fail", {"threshold"}}, nested_rows(rows, "critical/rivals"), point);
+  list.add({"critical-parameters", "Random parameters at the critical point", {"threshold"}},
+           nested_rows(rows, "critical/parameters"), parameter_columns);
+  list.add({"telm", "TELM, first order, " + instant_text(problem), {"threshold"}}, rows,
            {{"response", "response", Format::count},
             {"beta", "beta"},
             {"exceedance", "telm/exceedance", Format::probability},
@@ -93,9 +109,14 @@ void add_telm_tables(TableList& list, const std::vector<Row>& rows) {
             {"Vanmarcke", "telm/vanmarcke", Format::probability},
             {"Poisson", "telm/poisson", Format::probability},
             {"Bolotin", "telm/bolotin", Format::probability}});
-  list.add({"parameters", "Random parameters at the design point", {"threshold"}},
-           nested_rows(rows, "parameters"),
-           {{"name", "name", Format::text}, {"value", "value"}, {"importance", "importance"}});
+  list.add({"parameters", "Random parameters " + instant_text(problem), {"threshold"}},
+           nested_rows(rows, "parameters"), parameter_columns);
+  list.add({"sensitivity", "Sensitivity of beta", {"threshold"}}, nested_rows(rows, "sensitivity"),
+           {{"parameter", "parameter", Format::text},
+            {"value", "value"},
+            {"critical, per unit", "critical_beta"},
+            {"for 1% more", "critical_beta_per_percent"},
+            {instant_text(problem) + ", per unit", "beta"}});
   list.add({"sorm", "SORM, exceedance", {"threshold"}}, rows,
            {{"Breitung", "sorm/breitung", Format::probability},
             {"Hohenbichler", "sorm/hohenbichler", Format::probability},
@@ -129,9 +150,9 @@ std::vector<Table> result_tables(const Problem& problem, const Result& result) {
   TableList list;
   const std::vector<Row> rows = threshold_rows(problem, result);
   const std::string barrier = problem.settings.barrier == telm::Barrier::two_sided ? ", double barrier" : "";
-  add_telm_tables(list, rows);
+  add_telm_tables(list, problem, rows);
   add_sampled_table(list, rows, "exceedance",
-                    {"exceedance", "Exceedance at the end of the duration, sampled", {"threshold"}});
+                    {"exceedance", "Exceedance " + instant_text(problem) + ", sampled", {"threshold"}});
   add_sampled_table(list, rows, "first_passage",
                     {"first-passage", "First passage, sampled" + barrier, {"threshold"}});
   list.add({"reliability", "Reliability by density evolution" + barrier, {"threshold"}}, rows,

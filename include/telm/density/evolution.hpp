@@ -82,9 +82,7 @@ DensityEvolution density_evolution(const RandomResponse<R>& random, const Repres
       random.median().variables() == 0, "density_evolution",
       "the excitation must be deterministic, such as a record: a few hundred points cannot stand for "
       "a random process. Sample a random structure under random excitation instead");
-  const auto model = [&](const Vector& theta) {
-    return detail::history_until_failure(random.at(theta), Vector());
-  };
+  const auto model = [&](const Vector& theta) { return history_until_runaway(random.at(theta), Vector()); };
   return density_evolution(model, random.time(), points, options);
 }
 

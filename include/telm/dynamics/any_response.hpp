@@ -19,8 +19,9 @@ class AnyDynamics {
     virtual Matrix history(const Matrix& load, const std::vector<Output>& outputs) = 0;
     virtual Motion motion(const Matrix& load, const Vector& displacement) = 0;
     virtual double value(const Matrix& load, const Output& output, Index point, bool record) = 0;
-    virtual Index follow(const Matrix& load, const Output& output, Index last, const SafeInterval& range,
-                         bool record, Vector& x) = 0;
+    virtual Index follow(const Matrix& load, const Output& output, Index last, bool record, Vector& x) = 0;
+    virtual Index resonate(Matrix& load, const Vector& gains, const Output& output,
+                           const SafeInterval& safe) = 0;
     virtual void adjoint(const Output& output, Index point, std::span<const double> shares,
                          Matrix& gradient) = 0;
     virtual Vector differentiate(const Matrix& load_change, const Output& output, Index point) = 0;
@@ -44,9 +45,11 @@ class AnyDynamics {
     double value(const Matrix& load, const Output& output, Index point, bool record) const {
       return held->value(load, output, point, record);
     }
-    Index follow(const Matrix& load, const Output& output, Index last, const SafeInterval& range, bool record,
-                 Vector& x) const {
-      return held->follow(load, output, last, range, record, x);
+    Index follow(const Matrix& load, const Output& output, Index last, bool record, Vector& x) const {
+      return held->follow(load, output, last, record, x);
+    }
+    Index resonate(Matrix& load, const Vector& gains, const Output& output, const SafeInterval& safe) const {
+      return held->resonate(load, gains, output, safe);
     }
     void adjoint(const Output& output, Index point, std::span<const double> shares, Matrix& gradient) const {
       held->adjoint(output, point, shares, gradient);
@@ -101,11 +104,15 @@ class AnyDynamics {
     double value(const Matrix& load, const Output& output, Index point, bool record) override {
       return integrator.value(load, output, point, record);
     }
-    Index follow(const Matrix& load, const Output& output, Index last, const SafeInterval& range, bool record,
-                 Vector& x) override {
-      return integrator.follow(load, output, last, range, record, x);
+    Index follow(const Matrix& load, const Output& output, Index last, bool record, Vector& x) override {
+      return integrator.follow(load, output, last, record, x);
     }
-    void adjoint(const Output& output, Index point, std::span<const double> shares, Matrix& gradient) override {
+    Index resonate(Matrix& load, const Vector& gains, const Output& output,
+                   const SafeInterval& safe) override {
+      return integrator.resonate(load, gains, output, safe);
+    }
+    void adjoint(const Output& output, Index point, std::span<const double> shares,
+                 Matrix& gradient) override {
       integrator.adjoint(output, point, shares, gradient);
     }
     Vector differentiate(const Matrix& load_change, const Output& output, Index point) override {

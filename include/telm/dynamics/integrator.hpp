@@ -1,6 +1,7 @@
 // Time histories of one model, a sample at a time, and their derivatives with respect to the load.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -89,21 +90,39 @@ class Integrator {
     return state_.observe(output.quantity, output.feedthrough);
   }
 
-  /// Writes the output to x up to point `last`, or up to the first point beyond `range`, or for as long as it
-  /// does not run away. Returns the last point written. `record` is as above.
-  Index follow(const Matrix& load, const Output& output, Index last, const SafeInterval& range, bool record,
-               Vector& x) {
+  /// Writes the output to x up to point `last`, or for as long as the history does not run away. Returns the
+  /// last point written. `record` is as above.
+  Index follow(const Matrix& load, const Output& output, Index last, bool record, Vector& x) {
     if (record) tape_.reserve(last);
     Index i = 0;
     try {
-      for (;; ++i) {
+      for (; i <= last; ++i) {
         reach(i, load, model_->initial(), record);
         x[i] = state_.observe(output.quantity, output.feedthrough);
-        if (i == last || x[i] < range.lower || x[i] > range.upper) return i;
       }
-    } catch (const StepFailure&) {
-      return i - 1;
+    } catch (const StepFailure&) {  // The caller sees where it ended.
     }
+    return i - 1;
+  }
+
+  /// Adds gains[i] P' v to the load at each point i after the first, which keeps it in resonance. Returns the
+  /// point at which the output leaves `safe` or the history runs away, or else the number of points.
+  Index resonate(Matrix& load, const Vector& gains, const Output& output, const SafeInterval& safe) {
+    const Discretisation<Algebra>& discrete = model_->discrete();
+    Index i = 0;
+    try {
+      for (; i < load.rows(); ++i) {
+        for (Index c = 0; c < load.cols() && i > 0; ++c) {
+          load(i, c) += gains[i] * (Algebra::dot(discrete.load[c], state_.velocity) +
+                                    discrete.step * Algebra::dot(discrete.load[c], state_.acceleration));
+        }
+        reach(i, load, model_->initial(), false);
+        const double x = state_.observe(output.quantity, output.feedthrough);
+        if (x <= safe.lower || x >= safe.upper) break;
+      }
+    } catch (const StepFailure&) {  // Likewise.
+    }
+    return i;
   }
 
   /// Of sum_k shares[k] X(point - k).

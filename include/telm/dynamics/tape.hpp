@@ -81,8 +81,8 @@ class Tape {
   }
 
   /// d/df of sum_k shares[k] X(point - k), for the quantity X. Rows after that point are 0.
-  void adjoint(const Quantity& quantity, const Vector& feedthrough, Index point, std::span<const double> shares,
-               Matrix& gradient) {
+  void adjoint(const Quantity& quantity, const Vector& feedthrough, Index point,
+               std::span<const double> shares, Matrix& gradient) {
     const Discretisation<Algebra>& d = *discrete_;
     StepState<Algebra, double>& s = change_;
     s.zip(s, [](double& adjoint, double& /*same*/) { adjoint = 0; });

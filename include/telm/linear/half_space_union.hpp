@@ -15,6 +15,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "telm/core/inverse_normal.hpp"
@@ -28,6 +30,8 @@ namespace telm {
 struct LinearBarrier {
   GaussianResponse response;
   SafeInterval safe;
+  Index first_point = 0;                 ///< The barrier stands only from this time point,
+  std::optional<Index> last_point = {};  ///< up to this one or to the end.
 };
 
 namespace detail {
@@ -44,8 +48,10 @@ class HalfSpaceUnion {
         load_(excitation_.time().points(), excitation_.components()),
         slope_(load_) {
     for (const LinearBarrier& barrier : barriers) {
-      const Vector profile = DeviationProfile::of(barrier.response, first_, last_);
-      for (Index i = first_; i <= last_; ++i) {
+      const auto [from, to] = watched(barrier);
+      if (from > to) continue;
+      const Vector profile = DeviationProfile::of(barrier.response, from, to);
+      for (Index i = from; i <= to; ++i) {
         for (const double side : {1.0, -1.0}) {
           const double probability = normal_tail(distance(barrier, i, side, profile[i]));
           if (probability == 0) continue;
@@ -125,6 +131,10 @@ class HalfSpaceUnion {
     return rules;
   }
 
+  [[nodiscard]] std::pair<Index, Index> watched(const LinearBarrier& barrier) const {
+    return {std::max(first_, barrier.first_point), std::min(last_, barrier.last_point.value_or(last_))};
+  }
+
   static double distance(const LinearBarrier& barrier, Index point, double side, double deviation) {
     const double level = side > 0 ? barrier.safe.upper : barrier.safe.lower;
     return in_deviations(side * (level - barrier.response.mean()[point]), deviation);
@@ -140,7 +150,8 @@ class HalfSpaceUnion {
     for (std::size_t b = 0; b < barriers_->size(); ++b) {
       const LinearBarrier& barrier = (*barriers_)[b];
       const Phasors& both = duhamel_.respond(b);
-      for (Index i = first_; i <= last_; ++i) {
+      const auto [from, to] = watched(barrier);
+      for (Index i = from; i <= to; ++i) {
         const double x = barrier.response.mean()[i] + both[i].re;
         const auto fails = [&](double shift) {
           const double moved = x + shift * both[i].im;

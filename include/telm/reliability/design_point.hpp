@@ -1,10 +1,12 @@
 // The design point: the point of g(u) = 0 that is nearest the origin, and so the most likely way to fail.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <ostream>
 #include <string>
+#include <vector>
 
 #include "telm/core/normal.hpp"
 
@@ -13,26 +15,39 @@ namespace telm {
 enum class SearchStatus {
   converged,
   iteration_limit,
-  stalled,      ///< No step made progress, as at a kink of g; or the point reached is not the nearest.
+  stalled,      ///< No step made progress, or the point reached is not the nearest.
   unreachable,  ///< g has no slope where it was tried, or is not 0 within a distance of 10,000.
   failed        ///< g or its gradient threw, or was not finite.
 };
 
 struct SearchOptions {
-  /// Converged if |g| / |grad g| and the part of u across grad g are at most tolerance max(|u|, 1).
+  /// Converged if |g| / |grad g| and the part of u across grad g are at most tolerance max(|u|, 1). On a
+  /// kink: if u is as close to the limit, and the tangent planes around it would let beta fall by a share of
+  /// at most sqrt(tolerance).
   double tolerance = 1e-6;
   int max_iterations = 500;  ///< From each start.
   std::uint64_t seed = 0;    ///< Of the random starts.
+};
+
+/// One of the points around a kink whose gradients combine to that of a design point.
+struct BundlePoint {
+  Vector u;
+  double weight = 0;
 };
 
 struct DesignPoint {
   SearchStatus status = SearchStatus::failed;
   std::string message = "no search was made";  ///< Why the search stopped.
   Vector u = {};                               ///< The design point, or else where the search stopped.
-  Vector gradient = {};                        ///< Of g, at u.
+  Vector gradient = {};                        ///< Of g, at u; on a kink, the bundle's.
   double residual = std::numeric_limits<double>::infinity();  ///< What the tolerance bounds.
   Index evaluations = 0;                                      ///< Of g with its gradient, from all starts.
   Index iterations = 0;                                       ///< From the start that led to u.
+  /// Empty unless the point lies on a kink. The weights sum to 1, and `residual` is then the share by which
+  /// beta could still fall.
+  std::vector<BundlePoint> bundle = {};
+  /// Other local design points with at least 1% of this one's probability, nearest first.
+  std::vector<DesignPoint> rivals = {};
 
   [[nodiscard]] bool converged() const { return status == SearchStatus::converged; }
 
@@ -53,8 +68,11 @@ struct DesignPoint {
     } else {
       out << "no design point: " << point.message;
     }
-    return out << " (" << std::to_string(point.evaluations) << " evaluations, residual "
-               << detail::to_text(point.residual, 2) << ")\n";
+    out << " (" << std::to_string(point.evaluations) << " evaluations, "
+        << (point.bundle.empty() ? "residual " : "gap ") << detail::to_text(point.residual, 2) << ")\n";
+    for (const DesignPoint& rival : point.rivals)
+      out << "  another way to fail has beta " << detail::to_text(rival.beta(), 5) << '\n';
+    return out;
   }
 };
 
@@ -62,6 +80,16 @@ namespace detail {
 inline void check_search(double tolerance, int max_iterations) {
   check(tolerance > 0 && tolerance < 1, "design_point", "tolerance", tolerance, "above 0 and below 1");
   check_count("design_point", "max_iterations", max_iterations);
+}
+
+/// The points whose gradients combine to the design point's: itself alone, unless it is on a kink.
+inline std::vector<BundlePoint> bundle_of(const DesignPoint& point) {
+  return point.bundle.empty() ? std::vector<BundlePoint>{{point.u, 1}} : point.bundle;
+}
+
+/// Whether a way to fail at this beta has at least 1% of the first-order probability of the nearest.
+inline bool is_rival(double beta, double nearest) {
+  return log_normal_tail(beta) >= log_normal_tail(nearest) + std::log(0.01);
 }
 }  // namespace detail
 

@@ -6,8 +6,10 @@
 #include <limits>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "telm/core/random.hpp"
+#include "telm/reliability/detail/wide_probe.hpp"
 #include "telm/reliability/hlrf.hpp"
 #include "telm/reliability/limit_state.hpp"
 #include "telm/reliability/quasi_newton.hpp"
@@ -42,39 +44,117 @@ DesignPoint local_design_point(G limit, const Vector& start, const SearchOptions
   detail::check_all_finite("local_design_point", "start", start);
   if (start.squaredNorm() > 0) search.evaluate(Vector::Zero(start.size()));  // For the sign of beta.
   detail::Descent<Solver> descent = search.start(solver, start);
-  search.follow(descent, options.tolerance, options.max_iterations);
+  search.converge(descent, solver, detail::Goal::of(options.tolerance, options.max_iterations));
   descent.point.evaluations = search.evaluations();
   return descent.point;
 }
 
-/// The design point, from the origin or else from random starts. The point is then pushed aside, which a
-/// saddle does not survive, and the sphere through it is probed for a nearer failure.
+namespace detail {
+
+/// The descents of one search on a limit state, and the distinct points that they have converged to.
+template <DesignPointSolver Solver>
+class NearestPointSearch {
+ public:
+  NearestPointSearch(Search search, WideProbe probe, const SearchOptions& options, const Solver& solver)
+      : search_(std::move(search)), probe_(std::move(probe)), options_(options), solver_(solver) {}
+
+  DesignPoint run() {
+    enter(Vector::Zero(probe_.dimension()));
+    for (int restart = 0; restart < 6 && !best_.converged(); ++restart)
+      enter(random(0.5 * (1 << restart / 2)));
+    // A search that the caller's limit on iterations has cut short is not carried on by other means.
+    if (best_.status == SearchStatus::iteration_limit && best_.iterations < goal().patience)
+      return search_.finish(best_);
+    if (!best_.converged() || best_.u.norm() > options_.tolerance) follow_probe();
+    for (int restart = 0; restart < 3; ++restart) {
+      if (const std::optional<Vector> nearer = search_.nearer_than(best_)) enter(*nearer / (1 + restart));
+    }
+    DesignPoint nearest = search_.finish(best_);
+    if (!nearest.converged()) return nearest;
+    for (const DesignPoint& point : points_) {
+      if (!is_same_point(point, best_) && is_rival(point.u.norm(), best_.u.norm()))
+        nearest.rivals.push_back(point);
+    }
+    std::stable_sort(nearest.rivals.begin(), nearest.rivals.end(),
+                     [](const DesignPoint& a, const DesignPoint& b) { return a.u.norm() < b.u.norm(); });
+    return nearest;
+  }
+
+ private:
+  static constexpr int most_fruitless_starts = 6;
+  /// A sphere has no end of design points.
+  static constexpr std::size_t most_points = 16;
+
+  [[nodiscard]] Goal goal() const { return Goal::of(options_.tolerance, options_.max_iterations); }
+  Vector random(double distance) {
+    return random_start(probe_.dimension(), distance, options_.seed, draws_++);
+  }
+
+  DesignPoint descend(const Vector& start) {
+    const Index before = search_.evaluations();
+    Descent<Solver> descent = search_.start(solver_, start);
+    search_.converge(descent, solver_, goal());
+    descent.point.evaluations = search_.evaluations() - before;
+    return descent.point;
+  }
+
+  [[nodiscard]] bool is_new(const DesignPoint& point) const {
+    return point.converged() && std::none_of(points_.begin(), points_.end(), [&](const DesignPoint& known) {
+             return is_same_point(point, known);
+           });
+  }
+
+  /// Whether the start led to a new point. That is pushed aside, which a saddle does not survive.
+  bool enter(const Vector& start) {
+    DesignPoint point = descend(start);
+    if (is_new(point) && start.size() > 1 && point.u.norm() > options_.tolerance) {
+      DesignPoint pushed = descend(point.u + random(0.1 * point.u.norm()));
+      if (is_better(pushed, point)) point = std::move(pushed);
+    }
+    if (best_.u.size() == 0 || is_better(point, best_)) best_ = point;
+    if (!is_new(point)) return false;
+    points_.push_back(std::move(point));
+    return true;
+  }
+
+  /// Descends from the failures that the known points do not explain. If nothing is known, the probe widens
+  /// until something fails.
+  void follow_probe() {
+    const bool known = best_.converged();
+    std::vector<Vector> failures =
+        probe_.failures(known ? best_.u.norm() / probe_depth : 1, search_.origin_value());
+    for (double scale = 2; !known && failures.empty() && scale <= 64; scale *= 2)
+      failures = probe_.failures(scale, search_.origin_value());
+    int fruitless = 0;
+    for (const Vector& failure : failures) {
+      if (fruitless == most_fruitless_starts || points_.size() >= most_points) return;
+      if (is_explained(failure, points_)) continue;
+      const std::optional<Iterate> edge =
+          search_.evaluate(probe_.onto_limit(failure, search_.origin_value()));
+      if (edge && faces_known_point(*edge, points_)) continue;
+      fruitless = edge && enter(edge->u) ? 0 : fruitless + 1;
+    }
+  }
+
+  Search search_;
+  WideProbe probe_;
+  SearchOptions options_;
+  Solver solver_;
+  std::uint64_t draws_ = 0;
+  DesignPoint best_;
+  std::vector<DesignPoint> points_;
+};
+
+}  // namespace detail
+
+/// The nearest design point, with its rivals: from the origin or else from random starts, and from the
+/// failures among widely spread draws. Those take values of g alone, which are not counted as evaluations.
 template <LimitState G, DesignPointSolver Solver = QuasiNewton>
 DesignPoint design_point(G limit, const SearchOptions& options = {}, const Solver& solver = Solver()) {
   detail::Search search = detail::search_of(limit, options);
-  const Index dimension = limit.dimension();
-  std::uint64_t draws = 0;
-  const auto random = [&](double distance) {
-    return random_start(dimension, distance, options.seed, draws++);
-  };
-  std::optional<DesignPoint> best;
-  const auto descend = [&](const Vector& start) {
-    detail::Descent<Solver> descent = search.start(solver, start);
-    search.follow(descent, options.tolerance, options.max_iterations);
-    if (!best || detail::is_better(descent.point, *best)) best = std::move(descent.point);
-  };
-  descend(Vector::Zero(dimension));
-  for (int restart = 0; restart < 6 && !best->converged(); ++restart)
-    descend(random(0.5 * (1 << restart / 2)));
-  if (best->converged() && best->u.norm() > options.tolerance) {
-    if (dimension > 1) descend(best->u + random(0.1 * best->u.norm()));
-    search.evaluate(-best->u);
-    for (int probe = 0; probe < 8 && dimension > 1; ++probe) search.evaluate(random(0.99 * best->u.norm()));
-  }
-  for (int restart = 0; restart < 3 && best->status != SearchStatus::iteration_limit; ++restart) {
-    if (const std::optional<Vector> nearer = search.nearer_than(*best)) descend(*nearer / (1 + restart));
-  }
-  return search.finish(std::move(*best));
+  detail::WideProbe probe([&limit](const Vector& u) -> double { return limit.value(u); }, limit.dimension(),
+                          options.seed);
+  return detail::NearestPointSearch<Solver>(std::move(search), std::move(probe), options, solver).run();
 }
 
 }  // namespace telm

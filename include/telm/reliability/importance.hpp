@@ -47,16 +47,22 @@ inline Vector decorrelated(const RandomVector& variables, Vector along) {
   return along;
 }
 
-/// `margin` is g at the design point, as a function of the design parameter.
+/// g at a design point. On a kink each side counts by its weight, which gives the right derivatives.
+template <LimitState G>
+double value_at(G& limit, const DesignPoint& point) {
+  double sum = 0;
+  for (const auto& [u, weight] : bundle_of(point)) sum += weight * limit.value(u);
+  return sum;
+}
+
+/// `margin` is that value, as a function of the design parameter.
 inline double beta_slope(const std::function<double(double)>& margin, double design, const DesignPoint& point,
                          double scale) {
   constexpr std::string_view name = "beta_sensitivity";
-  check_finite(name, "design", design);
   check(check_non_negative(name, "scale", scale) > 0 || design != 0, name,
         "a design parameter of 0 needs a scale: its typical size");
   const double step = 1e-5 * (scale > 0 ? scale : std::abs(design));
   const double centre = margin(design);
-  check_on_limit(name, point, centre);
   double change = 0;
   double span = 0;
   for (const double side : {-1.0, 1.0}) {
@@ -90,12 +96,15 @@ inline Vector importance_factors(const RandomVector& variables, const DesignPoin
 /// enter g or the variables' distributions. `scale` is its typical size; by default that is its value.
 template <LimitStateFamily F>
 double beta_sensitivity(const F& make_limit, double design, const DesignPoint& point, double scale = 0) {
+  constexpr std::string_view name = "beta_sensitivity";
   static_cast<void>(point.beta());
   const auto margin = [&](double moved) -> double {
     std::invoke_result_t<const F&, double> limit = make_limit(moved);
-    detail::check_size("beta_sensitivity", "the design point", point.u.size(), limit.dimension());
-    return limit.value(point.u);
+    return detail::value_at(limit, point);
   };
+  std::invoke_result_t<const F&, double> limit = make_limit(detail::check_finite(name, "design", design));
+  detail::check_size(name, "the design point", point.u.size(), limit.dimension());
+  detail::check_on_limit(name, point, limit.value(point.u));
   return detail::beta_slope(margin, design, point, scale);
 }
 

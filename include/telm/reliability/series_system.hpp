@@ -91,9 +91,8 @@ inline SeriesSystem series_system(std::vector<DesignPoint> points) {
 namespace detail {
 
 inline bool is_among(const DesignPoint& point, const std::vector<DesignPoint>& known) {
-  const double near = (1e-2 + 30 * point.residual) * std::max(point.u.norm(), 1.0);
   return std::any_of(known.begin(), known.end(),
-                     [&](const DesignPoint& other) { return (point.u - other.u).norm() <= near; });
+                     [&](const DesignPoint& other) { return is_same_point(point, other); });
 }
 
 /// Opposite pairs of random starts: in turn just beyond the nearest point, and so far out that the component
@@ -115,10 +114,12 @@ SeriesSystem several_design_points(const G& limit, const SeveralPointsOptions& o
   detail::check_count("several_design_points", "fruitless_starts", options.fruitless_starts);
   detail::check_count("several_design_points", "max_points", options.max_points);
   const SearchOptions search{options.tolerance, options.max_iterations, options.seed};
-  const DesignPoint first = design_point(limit, search, solver);
+  DesignPoint first = design_point(limit, search, solver);
   SeriesSystem system{.status = first.status, .message = first.message, .evaluations = first.evaluations};
   if (!first.converged()) return system;
-  system.points.push_back(first);
+  system.points = std::exchange(first.rivals, {});
+  system.points.resize(std::min<std::size_t>(system.points.size(), options.max_points - 1));
+  system.points.insert(system.points.begin(), first);
   system.origin_failed = first.beta() < 0;
   const auto descend = [&](const Vector& start) {
     DesignPoint point = local_design_point(limit, start, search, solver);

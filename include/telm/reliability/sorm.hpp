@@ -107,11 +107,12 @@ Vector principal_curvatures(G& limit, const DesignPoint& point) {
 
 }  // namespace detail
 
-/// At one design point, for 2 (n - 1) gradients. Throws unless its search converged.
+/// At one design point, for 2 (n - 1) gradients. Throws unless its search converged at a smooth point.
 template <LimitState G>
 SecondOrderPoint sorm(G limit, const DesignPoint& point) {
   const double beta = point.beta();
   detail::check_size("sorm", "the design point", point.u.size(), limit.dimension());
+  detail::check(point.bundle.empty(), "sorm", "the design point lies on a kink, which has no curvature");
   detail::check_on_limit("sorm", point, limit.value(point.u));
   const Vector curvatures = detail::principal_curvatures(limit, point);
   SecondOrderPoint result{detail::second_order_formulas(beta, curvatures), curvatures};

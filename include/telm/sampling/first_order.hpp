@@ -6,33 +6,54 @@
 #include <vector>
 
 #include "telm/sampling/response_event.hpp"
+#include "telm/tels/critical_analysis.hpp"
 #include "telm/tels/design_point.hpp"
 #include "telm/tels/first_passage.hpp"
 
 namespace telm::detail {
 
-/// The cost, and then the probability unless a search failed: Phi(-beta) for one barrier at one instant, and
-/// else that of the union of the half-spaces of the tail-equivalent systems.
+/// Each of these two gives the cost, and then the probability unless a search failed.
+template <ResponseModel R>
+std::vector<double> telm_exceedance(const R& response, const std::vector<Mode>& modes, Index point) {
+  double cost = 0;
+  std::vector<TailEquivalentSystem> systems;
+  for (const Mode& mode : modes) {
+    const ResponseDesignPoint found = telm::design_point(
+        response, mode.barrier, {.max_iterations = 150, .probe = {mode.quantity, point}, .threads = 1});
+    cost += static_cast<double>(found.evaluations);
+    if (!found.converged()) return {cost};
+    if (modes.size() == 1) return {cost, found.probability()};
+    systems.push_back(telm::tail_equivalent_system(response, found));
+  }
+  return {
+      cost,
+      au_beck_first_passage(systems, {.cov = 0.02, .first_point = point, .last_point = point}).probability};
+}
+
+inline std::vector<double> telm_first_passage(const ResponseFamily& family, const std::vector<Mode>& modes) {
+  std::vector<FailureMode> levels;
+  levels.reserve(modes.size());
+  for (const Mode& mode : modes) levels.push_back({mode.quantity, mode.barrier});
+  std::stable_partition(levels.begin(), levels.end(),
+                        [](const FailureMode& mode) { return mode.level >= 0; });
+  const CriticalOptions options;
+  const AnySolver solver;
+  const CriticalAnalysis found = analyse_critical(family, CriticalFinder(family, options, solver).run(levels),
+                                                  {.sampling = {.cov = 0.02}}, solver);
+  if (!found.first_passage) return {static_cast<double>(found.cost)};
+  return {static_cast<double>(found.cost), found.first_passage->probability};
+}
+
 template <ResponseModel R>
 Vector telm_answer(const R& response, const std::vector<Mode>& modes, Index first, Index last) {
-  std::vector<double> found{0};
   try {
-    std::vector<TailEquivalentSystem> systems;
-    for (const Mode& mode : modes) {
-      const ResponseDesignPoint point = telm::design_point(
-          response, mode.barrier, {.max_iterations = 150, .probe = {mode.quantity, last}, .threads = 1});
-      found[0] += static_cast<double>(point.evaluations);
-      if (!point.converged()) return vector_of(found);
-      if (modes.size() == 1 && first == last) return vector_of({found[0], point.probability()});
-      systems.push_back(telm::tail_equivalent_system(response, point));
-    }
-    found.push_back(
-        au_beck_first_passage(systems, {.cov = 0.02, .first_point = first, .last_point = last}).probability);
+    if (response.variables() == 0) return vector_of({0});
+    return vector_of(first == last ? telm_exceedance(response, modes, last)
+                                   : telm_first_passage(ResponseFamily(response), modes));
   } catch (const Error&) {
     // The question is outside TELM's assumptions. A fault in the input is for the samples to report.
-    found.resize(1);
+    return vector_of({0});
   }
-  return vector_of(found);
 }
 
 /// Nothing if the searches would be a large part of the budget, or a barrier is on the far side of 0.

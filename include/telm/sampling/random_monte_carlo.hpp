@@ -32,7 +32,7 @@ std::function<Histories()> histories_of(const RandomResponse<R>& random) {
       for (Index row = 0; row < u.rows(); ++row) {
         sample = u.row(row);
         try {
-          const Matrix history = history_until_failure(sampled_structure(random, sample),
+          const Matrix history = history_until_runaway(sampled_structure(random, sample),
                                                        sample.tail(random.median().variables()));
           x.row(row) = Eigen::Map<const Eigen::RowVectorXd>(history.data(), history.size());
         } catch (const StepFailure&) {

@@ -24,11 +24,12 @@ namespace telm::detail {
 template <ResponseModel R, DesignPointSolver Solver>
 class Continuation {
  public:
-  Continuation(const R& response, const ResponseSearchOptions& options, const Solver& solver)
+  Continuation(const R& response, const ResponseSearchOptions& options, const Solver& solver, Effort effort)
       : evaluator_(response),
         options_(options),
         probe_(resolve_probe(response, options.probe)),
         solver_(solver),
+        effort_(effort),
         linear_(linearise_at_origin(evaluator_, probe_)) {}
 
   [[nodiscard]] double origin_value() const { return linear_.value; }
@@ -82,13 +83,17 @@ class Continuation {
   }
 
   Race<Solver> race_at(double threshold) {
-    return {search_at(threshold), solver_, options_.tolerance, options_.max_iterations};
+    return {search_at(threshold), solver_, options_.tolerance, options_.max_iterations, effort_};
   }
 
   ResponseDesignPoint descend(double threshold, const Vector& start, double tolerance, int max_iterations) {
     Search search = search_at(threshold);
     Descent<Solver> descent = search.start(solver_, start);
-    search.follow(descent, tolerance, max_iterations);
+    if (tolerance == foothold) {
+      search.follow(descent, tolerance, max_iterations);
+    } else {
+      search.converge(descent, solver_, Goal::of(tolerance, max_iterations));
+    }
     descent.point.evaluations = search.evaluations();
     return result(std::move(descent.point), threshold);
   }
@@ -160,6 +165,7 @@ class Continuation {
   ResponseSearchOptions options_;
   Probe probe_;
   Solver solver_;
+  Effort effort_;
   LinearResponse linear_;
   std::optional<ReleaseShape> shape_;
   Index spent_ = 1;  ///< Time histories that no threshold has been charged with yet.

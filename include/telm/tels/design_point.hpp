@@ -22,6 +22,32 @@ void check_response_search(const R& response, const ResponseSearchOptions& optio
     check_all_finite("design_point", "a start", start);
   }
 }
+
+template <ResponseModel R, DesignPointSolver Solver>
+std::vector<ResponseDesignPoint> sweep_thresholds(const R& response, const std::vector<double>& thresholds,
+                                                  const ResponseSearchOptions& options, const Solver& solver,
+                                                  Effort effort) {
+  check_response_search(response, options);
+  const Threads threads(options.threads);
+  for (const double threshold : thresholds) check_finite("design_point", "threshold", threshold);
+  const Continuation<R, Solver> from_origin(response, options, solver, effort);
+  const auto reach = [&](std::size_t i) { return thresholds[i] - from_origin.origin_value(); };
+  std::vector<std::vector<std::size_t>> sides(2);
+  for (std::size_t i = 0; i < thresholds.size(); ++i) sides[reach(i) < 0 ? 1 : 0].push_back(i);
+  std::erase_if(sides, [](const std::vector<std::size_t>& side) { return side.empty(); });
+  std::vector<ResponseDesignPoint> points(thresholds.size());
+  parallel_for(threads.count(), std::ssize(sides), [&](Index k) {
+    std::vector<std::size_t>& side = sides[static_cast<std::size_t>(k)];
+    std::sort(side.begin(), side.end(),
+              [&](std::size_t a, std::size_t b) { return std::abs(reach(a)) < std::abs(reach(b)); });
+    std::vector<double> ordered(side.size());
+    for (std::size_t j = 0; j < side.size(); ++j) ordered[j] = thresholds[side[j]];
+    std::vector<ResponseDesignPoint> found = Continuation<R, Solver>(from_origin).sweep(ordered);
+    for (std::size_t j = 0; j < side.size(); ++j) points[side[j]] = std::move(found[j]);
+  });
+  return points;
+}
+
 }  // namespace detail
 
 /// A design point for each threshold, in the order given. Each search starts from those nearer the origin,
@@ -30,25 +56,7 @@ template <ResponseModel R, DesignPointSolver Solver = QuasiNewton>
 std::vector<ResponseDesignPoint> design_points(const R& response, const std::vector<double>& thresholds,
                                                const ResponseSearchOptions& options = {},
                                                const Solver& solver = Solver()) {
-  detail::check_response_search(response, options);
-  const Threads threads(options.threads);
-  for (const double threshold : thresholds) detail::check_finite("design_point", "threshold", threshold);
-  const detail::Continuation<R, Solver> from_origin(response, options, solver);
-  const auto reach = [&](std::size_t i) { return thresholds[i] - from_origin.origin_value(); };
-  std::vector<std::vector<std::size_t>> sides(2);
-  for (std::size_t i = 0; i < thresholds.size(); ++i) sides[reach(i) < 0 ? 1 : 0].push_back(i);
-  std::erase_if(sides, [](const std::vector<std::size_t>& side) { return side.empty(); });
-  std::vector<ResponseDesignPoint> points(thresholds.size());
-  detail::parallel_for(threads.count(), std::ssize(sides), [&](Index k) {
-    std::vector<std::size_t>& side = sides[static_cast<std::size_t>(k)];
-    std::sort(side.begin(), side.end(),
-              [&](std::size_t a, std::size_t b) { return std::abs(reach(a)) < std::abs(reach(b)); });
-    std::vector<double> ordered(side.size());
-    for (std::size_t j = 0; j < side.size(); ++j) ordered[j] = thresholds[side[j]];
-    std::vector<ResponseDesignPoint> found = detail::Continuation<R, Solver>(from_origin).sweep(ordered);
-    for (std::size_t j = 0; j < side.size(); ++j) points[side[j]] = std::move(found[j]);
-  });
-  return points;
+  return detail::sweep_thresholds(response, thresholds, options, solver, detail::Effort::full);
 }
 
 /// The design point at one threshold: the nearest that several starts lead to.
@@ -67,7 +75,8 @@ ResponseDesignPoint local_design_point(const R& response, double threshold, cons
   detail::check_finite("local_design_point", "threshold", threshold);
   detail::check_size("local_design_point", "start", start.size(), response.variables());
   detail::check_all_finite("local_design_point", "start", start);
-  return detail::Continuation<R, Solver>(response, options, solver).descend(threshold, start);
+  return detail::Continuation<R, Solver>(response, options, solver, detail::Effort::full)
+      .descend(threshold, start);
 }
 
 }  // namespace telm

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "telm/core/executor.hpp"
+#include "telm/tels/critical_systems.hpp"
 #include "telm/tels/first_passage.hpp"
 #include "telm/tels/text_table.hpp"
 
@@ -46,6 +47,17 @@ inline FragilityCurve fragility_curve(const std::vector<TailEquivalentSystem>& s
       if (shaken.size() == 1 || shaken.back().beta() < point.beta) point.beta = shaken.back().beta();
     }
     point.first_passage = au_beck_first_passage(shaken, options);
+  });
+  return curve;
+}
+
+/// From the systems of a critical analysis.
+inline FragilityCurve fragility_curve(const CriticalSystems& systems, const std::vector<double>& intensities,
+                                      const AuBeckOptions& options = {}, const Threads& threads = Threads()) {
+  FragilityCurve curve{std::vector<FragilityCurve::Point>(intensities.size())};
+  detail::parallel_for(threads.count(), std::ssize(intensities), [&](Index k) {
+    const CriticalSystems shaken = systems.with_intensity(intensities[k]);
+    curve.points[k] = {intensities[k], shaken.beta(), shaken.first_passage(options)};
   });
   return curve;
 }

@@ -14,11 +14,18 @@ namespace telm::detail {
 /// A residual at which it is clear which design point a start leads to.
 inline constexpr double rough_residual = 0.03;
 
+/// A brief search gives up early where the limit state has shown itself to be rough.
+enum class Effort { full, brief };
+
 template <DesignPointSolver Solver>
 class Race {
  public:
-  Race(Search search, const Solver& solver, double tolerance, int max_iterations)
-      : search_(std::move(search)), solver_(solver), tolerance_(tolerance), max_iterations_(max_iterations) {}
+  Race(Search search, const Solver& solver, double tolerance, int max_iterations, Effort effort)
+      : search_(std::move(search)),
+        solver_(solver),
+        tolerance_(tolerance),
+        max_iterations_(max_iterations),
+        effort_(effort) {}
 
   /// Whether the starts so far have failed to agree on one converged point.
   [[nodiscard]] bool is_open() const { return !agreed_ || !best_.converged(); }
@@ -34,7 +41,7 @@ class Race {
     if (joins(start)) return;
     Descent<Solver> descent = search_.start(solver_, start);
     bool joined = false;
-    search_.follow(descent, tolerance_, max_iterations_, [&] {
+    search_.converge(descent, solver_, Goal::of(tolerance_, max_iterations_), [&] {
       joined = joins(descent.point.u);
       return joined || is_beaten(descent);
     });
@@ -75,6 +82,7 @@ class Race {
   Solver solver_;
   double tolerance_;
   int max_iterations_;
+  Effort effort_;
   DesignPoint best_;
   std::vector<Vector> ends_;  ///< Where starts have led.
   bool agreed_ = true;

@@ -36,16 +36,28 @@ struct RandomDesignPoint : ResponseDesignPoint {
 
 namespace detail {
 
+inline RandomDesignPoint with_parameters(const RandomVector& parameters, const ResponseDesignPoint& found) {
+  RandomDesignPoint point{found};
+  if (!point.converged()) return point;
+  const Index count = parameters.size();
+  const Vector alpha = failure_direction(point);
+  point.parameters = parameters.from_normal(point.u.head(count));
+  point.importance = decorrelated(parameters, alpha.head(count)).cwiseAbs2();
+  point.excitation_importance = alpha.tail(alpha.size() - count).squaredNorm();
+  return point;
+}
+
 /// The descents of one search, and the best point that they have reached.
 template <ResponseModel R, DesignPointSolver Solver>
 class RandomSearch {
  public:
   RandomSearch(const RandomResponse<R>& random, double threshold, const ResponseSearchOptions& options,
-               const Solver& solver)
+               const Solver& solver, Effort effort)
       : random_(random),
         limit_(random, threshold, options.probe),
         options_(options),
         solver_(solver),
+        effort_(effort),
         origin_value_(
             Evaluator<R>(random.median()).value(Vector::Zero(random.median().variables()), options.probe)),
         search_([limit = limit_](const Vector& u,
@@ -74,32 +86,15 @@ class RandomSearch {
     for (int restart = 1; restart <= 3 && best_.status != SearchStatus::iteration_limit; ++restart) {
       if (const std::optional<Vector> nearer = search_.nearer_than(best_)) descend(*nearer / restart);
     }
-    RandomDesignPoint point{{search_.finish(best_), limit_.threshold(), limit_.probe(), origin_value_}};
+    ResponseDesignPoint point{search_.finish(best_), limit_.threshold(), limit_.probe(), origin_value_};
     point.evaluations += spent_;
-    if (!point.converged()) return point;
-    const Vector alpha = failure_direction(point);
-    point.parameters = random_.parameters_at(point.u);
-    point.importance = decorrelated(random_.parameters(), alpha.head(count)).cwiseAbs2();
-    point.excitation_importance = alpha.tail(alpha.size() - count).squaredNorm();
-    return point;
+    return with_parameters(random_.parameters(), point);
   }
 
  private:
   void descend(const Vector& start) {
     Descent<Solver> descent = search_.start(solver_, start);
-    // A law with corners makes the response jump with its parameters. Every line search is then a long one.
-    const Index before = search_.evaluations();
-    for (Index iterations = 1; descent.at; ++iterations) {
-      search_.follow(descent, options_.tolerance, iterations);
-      if (descent.point.status != SearchStatus::iteration_limit || iterations == options_.max_iterations)
-        break;
-      if (search_.evaluations() - before > 60 + 4 * iterations) {
-        descent.point.status = SearchStatus::stalled;
-        descent.point.message =
-            "steps made too little progress: the response has kinks, or does not reach the threshold";
-        break;
-      }
-    }
+    search_.converge(descent, solver_, Goal::of(options_.tolerance, options_.max_iterations));
     if (best_.u.size() == 0 || is_better(descent.point, best_)) best_ = std::move(descent.point);
   }
 
@@ -128,8 +123,9 @@ class RandomSearch {
     ResponseSearchOptions rough = options_;
     rough.tolerance = std::max(options_.tolerance, 1e-3);
     rough.starts.clear();
-    const ResponseDesignPoint given = telm::design_point(
-        random_.at(random_.parameters().from_normal(normals)), limit_.threshold(), rough, solver_);
+    const ResponseDesignPoint given = sweep_thresholds(random_.at(random_.parameters().from_normal(normals)),
+                                                       {limit_.threshold()}, rough, solver_, effort_)
+                                          .front();
     spent_ += given.evaluations;
     Vector start(random_.variables());
     start << normals, given.u;
@@ -140,6 +136,7 @@ class RandomSearch {
   RandomLimitState<R> limit_;
   ResponseSearchOptions options_;
   Solver solver_;
+  Effort effort_;
   double origin_value_;
   Search search_;
   DesignPoint best_;
@@ -163,7 +160,7 @@ RandomDesignPoint design_point(const RandomResponse<R>& random, double threshold
     detail::check_size("design_point", "a start", start.size(), random.variables());
     detail::check_all_finite("design_point", "a start", start);
   }
-  return detail::RandomSearch<R, Solver>(random, threshold, options, solver).run();
+  return detail::RandomSearch<R, Solver>(random, threshold, options, solver, detail::Effort::full).run();
 }
 
 /// A function from a design parameter to a response, random or not.

@@ -4,13 +4,12 @@
 
 #include <concepts>
 #include <functional>
-#include <limits>
 #include <memory>
 #include <string>
 #include <type_traits>
 #include <utility>
 
-#include "telm/dynamics/response.hpp"
+#include "telm/dynamics/runaway.hpp"
 #include "telm/reliability/random_vector.hpp"
 
 namespace telm {
@@ -89,30 +88,4 @@ class RandomResponse {
 template <ResponseBuilder F>
 RandomResponse(RandomVector, F) -> RandomResponse<std::invoke_result_t<const F&, const Vector&>>;
 
-namespace detail {
-
-/// A response's history, NaN from the step at which it runs away. That step is found by bisection.
-template <ResponseModel R>
-Matrix history_until_failure(const R& response, ConstVectorRef u) {
-  const Matrix load = load_history(response.excitation(), u);
-  try {
-    return response.history_under(load);
-  } catch (const StepFailure&) {
-    Matrix x = Matrix::Constant(load.rows(), std::ssize(response.quantities()),
-                                std::numeric_limits<double>::quiet_NaN());
-    for (Index completed = 0, failed = load.rows(); failed - completed > 1;) {
-      const Index rows = (completed + failed) / 2;
-      try {
-        x.topRows(rows) = ResponseAccess::dynamics(response).single().history(
-            load.topRows(rows), ResponseAccess::outputs(response));
-        completed = rows;
-      } catch (const StepFailure&) {
-        failed = rows;
-      }
-    }
-    return x;
-  }
-}
-
-}  // namespace detail
 }  // namespace telm

@@ -14,6 +14,7 @@
 #include <ostream>
 #include <utility>
 
+#include "telm/dynamics/runaway.hpp"
 #include "telm/excitation/scaled.hpp"
 #include "telm/linear/au_beck.hpp"
 #include "telm/linear/stationary.hpp"
@@ -183,14 +184,18 @@ inline double secant_ratio(std::string_view function, const ResponseDesignPoint&
   const double along = gradient.dot(point.u);
   Vector across = point.u;
   across -= along / slope / slope * gradient;
-  const double allowed = (2 * point.residual + 1e-8) * std::max(point.u.norm(), 1.0);
-  check(std::abs(value - point.threshold) <= allowed * slope && across.norm() <= allowed, function,
-        "the point is not a design point of this response");
+  const double size = std::max(point.u.norm(), 1.0);
+  const bool on_kink = !point.bundle.empty();
+  // A gap is of second order in the angle between u and the bundle's gradient.
+  const double allowed = (on_kink ? 0.02 + 3 * std::sqrt(point.residual) : 2 * point.residual + 1e-8) * size;
+  check(std::abs(value - point.threshold) <= (on_kink ? 1e-3 * size : allowed) * slope &&
+            across.norm() <= allowed,
+        function, "the point is not a design point of this response");
   // At the origin the secant is the tangent.
   if (std::abs(value - origin) <= 1e-9 * (std::abs(origin) + slope)) return 1;
   check((value - origin) * along > 0, function,
         "the response passes the threshold nearer the origin than this point");
-  return (value - origin) / along;
+  return std::abs(value - origin) / (slope * point.u.norm());
 }
 
 /// The system whose dX/df at `point` is the gradient times a factor. See DuhamelRule for the first row.
@@ -205,7 +210,8 @@ inline LinearSystem system_of_gradient(const Matrix& gradient, double factor, do
 
 }  // namespace detail
 
-/// Costs two time histories. Refuses a point that has not converged, or that belongs to another response.
+/// Costs two time histories, and on a kink one more for each point of the bundle. Refuses a point that has
+/// not converged, or that belongs to another response.
 template <ResponseModel R>
 TailEquivalentSystem tail_equivalent_system(const R& response, const ResponseDesignPoint& point) {
   constexpr std::string_view name = "tail_equivalent_system";
@@ -213,12 +219,19 @@ TailEquivalentSystem tail_equivalent_system(const R& response, const ResponseDes
   detail::check_count(name, "the probe's time point", probe.point);
   Evaluator<R> evaluator(response);
   Vector gradient(response.variables());
-  const double value = evaluator.value_and_gradient(point.u, gradient, probe);
   Matrix load = mean_load(response.excitation());
-  Vector mean = response.history_under(load).col(probe.quantity);
+  Matrix influence = Matrix::Zero(load.rows(), load.cols());
+  double value = 0;
+  for (const auto& [u, weight] : detail::bundle_of(point)) {
+    value = evaluator.value_and_gradient(u, gradient, probe);
+    influence += weight * evaluator.load_gradient();
+  }
+  if (!point.bundle.empty()) value = evaluator.value(point.u, probe);
+  response.excitation().apply_transpose(influence, gradient);
+  Vector mean = detail::held_after_runaway(
+      history_until_runaway(response, Vector::Zero(gradient.size())).col(probe.quantity));
   const double secant = detail::secant_ratio(name, point, value, mean[probe.point], gradient);
-  LinearSystem system =
-      detail::system_of_gradient(evaluator.load_gradient(), secant, response.time().step(), probe.point);
+  LinearSystem system = detail::system_of_gradient(influence, secant, response.time().step(), probe.point);
   return {{std::move(system), response.excitation(), std::move(mean)},
           std::move(load),
           point.threshold,
@@ -233,11 +246,12 @@ Matrix design_point_excitation(const R& response, const ResponseDesignPoint& poi
   return load_history(response.excitation(), point.u);
 }
 
-/// The nonlinear response to that load: a column for each quantity.
+/// The nonlinear response to that load: a column for each quantity. It is NaN from where it runs away, as it
+/// may once it has failed.
 template <ResponseModel R>
 Matrix design_point_response(const R& response, const ResponseDesignPoint& point) {
   detail::converged_probe("design_point_response", response, point);
-  return response.history(point.u);
+  return history_until_runaway(response, point.u);
 }
 
 }  // namespace telm

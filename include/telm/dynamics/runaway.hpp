@@ -1,0 +1,51 @@
+// Histories of a structure that may escape: capsize, snap through or collapse.
+#pragma once
+
+#include <cmath>
+#include <limits>
+
+#include "telm/dynamics/response.hpp"
+
+namespace telm {
+
+/// As response.history(u), but NaN from the step at which it runs away. That step is found by bisection.
+template <ResponseModel R>
+Matrix history_until_runaway(const R& response, ConstVectorRef u) {
+  const Matrix load = load_history(response.excitation(), u);
+  try {
+    return response.history_under(load);
+  } catch (const StepFailure&) {
+    Matrix x = Matrix::Constant(load.rows(), std::ssize(response.quantities()),
+                                std::numeric_limits<double>::quiet_NaN());
+    for (Index completed = 0, failed = load.rows(); failed - completed > 1;) {
+      const Index rows = (completed + failed) / 2;
+      try {
+        x.topRows(rows) = detail::ResponseAccess::dynamics(response).single().history(
+            load.topRows(rows), detail::ResponseAccess::outputs(response));
+        completed = rows;
+      } catch (const StepFailure&) {
+        failed = rows;
+      }
+    }
+    return x;
+  }
+}
+
+/// As response.motion(u), up to a time point.
+template <ResponseModel R>
+Motion motion_until(const R& response, ConstVectorRef u, Index point) {
+  detail::check_index("motion_until", "point", point, response.time().points());
+  return detail::ResponseAccess::dynamics(response).single().motion(
+      load_history(response.excitation(), u).topRows(point + 1));
+}
+
+namespace detail {
+/// With its last finite value in place of the NaN that follow.
+inline Vector held_after_runaway(Vector history) {
+  for (Index i = 1; i < history.size(); ++i)
+    history[i] = std::isfinite(history[i]) ? history[i] : history[i - 1];
+  return history;
+}
+}  // namespace detail
+
+}  // namespace telm

@@ -1,0 +1,179 @@
+// The tail-equivalent systems that stand for first passage: one for each way to fail that matters and, under
+// an envelope, for each of a few instants. Failure is the union of all their half-spaces.
+//
+// A design point u* spans the normals w of any random parameters and those of the load, u. Its linearised
+// response is X(0) + (x - X(0)) u* . (w, u) / |u*|^2. The part in u is a TELS; the part in w is taken to hold
+// at every instant that the TELS serves.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "telm/excitation/independent.hpp"
+#include "telm/excitation/scaled.hpp"
+#include "telm/linear/au_beck.hpp"
+#include "telm/tels/detail/stationary_window.hpp"
+#include "telm/tels/response_design_point.hpp"
+
+namespace telm {
+
+/// One TELS, and the time points that it serves.
+struct SystemSpan {
+  double threshold;
+  Probe probe;  ///< Of its design point.
+  LinearSystem system;
+  Vector mean;        ///< The response at u = 0.
+  Vector parameters;  ///< The coefficients of w.
+  Index first_point;
+  Index last_point;
+};
+
+namespace detail {
+
+/// An excitation whose components are its variables, constant in time.
+struct HeldNormals {
+  TimeGrid grid;
+  Index count;
+
+  [[nodiscard]] const TimeGrid& time() const { return grid; }
+  [[nodiscard]] Index variables() const { return count; }
+  [[nodiscard]] Index components() const { return count; }
+  static void apply(ConstVectorRef u, MatrixRef f) { f.rowwise() = u.transpose(); }
+  static void apply_transpose(ConstMatrixRef f, VectorRef u) { u = f.colwise().sum(); }
+  /// All its power is at 0.
+  [[nodiscard]] ComplexMatrix cross_spectrum(double /*omega*/) const {
+    return ComplexMatrix::Zero(count, count);
+  }
+};
+
+/// The span's response to the load and to its parameters together.
+inline GaussianResponse response_of(const SystemSpan& span, const AnyExcitation& excitation) {
+  const Index count = span.parameters.size();
+  if (count == 0) return {span.system, excitation, span.mean};
+  const LinearSystem& system = span.system;
+  Matrix impulse_response = Matrix::Zero(system.lags().points(), system.components() + count);
+  impulse_response.leftCols(system.components()) = system.impulse_response();
+  Vector direct(impulse_response.cols());
+  direct << system.direct(), span.parameters;
+  return {LinearSystem({system.lags().step(), impulse_response, direct}),
+          independent(excitation, HeldNormals{excitation.time(), count}), span.mean};
+}
+
+/// First passage over a long stationary duration from that in four windows: the first is the start from rest,
+/// and the others give the hazard a step, H = -log(1 - P). Nothing if the systems remember too long for that.
+inline std::optional<AuBeckEstimate> passage_by_hazard(const std::vector<LinearBarrier>& barriers,
+                                                       AuBeckOptions options) {
+  const AnyExcitation& excitation = barriers.front().response.excitation();
+  const Index last = excitation.time().steps();
+  Index window = shortest_window;
+  if (last < 8 * window || options.first_point > 0 || options.last_point.value_or(last) < last) return {};
+  for (const LinearBarrier& barrier : barriers) {
+    const Matrix& h = barrier.response.system().impulse_response();
+    window = std::max(window, window_steps(h.colwise().reverse(), h.rows() - 1));
+    const Vector& mean = barrier.response.mean();
+    const double drift = (mean.tail(last + 1 - std::min(window, last)).array() - mean[last]).abs().maxCoeff();
+    if (barrier.first_point > 0 || barrier.last_point.value_or(last) < last || 8 * window > last ||
+        drift > 0.003 * barrier.response.deviation(last)) {
+      return {};
+    }
+  }
+  const std::optional<AnyExcitation> load = stationary_window(excitation, 4 * window);
+  if (!load) return {};
+  std::vector<LinearBarrier> shortened;
+  for (const LinearBarrier& barrier : barriers) {
+    const LinearSystem& system = barrier.response.system();
+    const Index lags = std::min(window, system.lags().points());
+    const auto response = [&](double factor) {
+      return GaussianResponse(
+          LinearSystem({system.lags().step(), factor * system.impulse_response().topRows(lags),
+                        Vector(factor * system.direct())}),
+          *load, barrier.response.mean().head(4 * window + 1));
+    };
+    // The window's harmonics sample the spectrum more coarsely than the load's own.
+    const double factor = barrier.response.deviation(last) / response(1).deviation(4 * window);
+    if (!(std::abs(factor - 1) < 0.03)) return {};
+    shortened.push_back({response(factor), barrier.safe});
+  }
+  options.first_point = window + 1;
+  options.last_point = {};
+  AuBeckEstimate estimate = au_beck_first_passage(shortened, options);
+  const AuBeckEstimate start = au_beck_first_passage(shortened, {.cov = 2 * options.cov,
+                                                                 .max_samples = options.max_samples,
+                                                                 .seed = options.seed + 1,
+                                                                 .last_point = window});
+  const double repeats = static_cast<double>(last - window) / static_cast<double>(3 * window);
+  const auto whole = [&](double early, double late) {
+    return -std::expm1(std::log1p(-early) + repeats * std::log1p(-late));
+  };
+  const double late = estimate.probability;
+  estimate.probability = whole(start.probability, late);
+  estimate.interval = {whole(start.interval[0], estimate.interval[0]),
+                       whole(start.interval[1], estimate.interval[1])};
+  if (estimate.probability > 0) {
+    const double error = std::hypot(start.cov * start.probability, repeats * estimate.cov * late);
+    estimate.cov = error / (start.probability + repeats * late);
+  }
+  estimate.samples += start.samples;
+  estimate.reached_cov = estimate.reached_cov && start.reached_cov;
+  return estimate;
+}
+
+}  // namespace detail
+
+class CriticalSystems {
+ public:
+  /// The first span is that of the critical point. critical_analysis() makes them.
+  explicit CriticalSystems(std::vector<SystemSpan> spans, AnyExcitation excitation)
+      : spans_(std::move(spans)), excitation_(std::move(excitation)) {
+    detail::check_count(name, "the number of spans", std::ssize(spans_));
+  }
+
+  [[nodiscard]] const std::vector<SystemSpan>& spans() const { return spans_; }
+
+  /// The lowest among the systems, each at its own instant.
+  [[nodiscard]] double beta() const {
+    double least = std::numeric_limits<double>::infinity();
+    for (const SystemSpan& span : spans_) {
+      const double margin = (span.threshold < 0 ? -1 : 1) * (span.threshold - span.mean[span.probe.point]);
+      const double deviation = detail::response_of(span, excitation_).deviation(span.probe.point);
+      least = std::min(least, detail::in_deviations(margin, deviation));
+    }
+    return least;
+  }
+
+  /// From rest, over the duration.
+  [[nodiscard]] AuBeckEstimate first_passage(const AuBeckOptions& options = {}) const {
+    detail::check_au_beck_options(name, options, excitation_.time());
+    std::vector<LinearBarrier> barriers;
+    for (const SystemSpan& span : spans_) {
+      barriers.push_back({detail::response_of(span, excitation_), safe_interval(span.threshold),
+                          span.first_point, span.last_point});
+    }
+    // A parameter is drawn once, so passages in one window make those in the next likelier.
+    const std::optional<AuBeckEstimate> by_hazard =
+        is_random() ? std::nullopt : detail::passage_by_hazard(barriers, options);
+    return by_hazard ? *by_hazard : au_beck_first_passage(barriers, options);
+  }
+
+  /// With the random part of the load times a factor. A new search would find the same loads, unless the
+  /// structure is random: that is refused.
+  [[nodiscard]] CriticalSystems with_intensity(double factor) const {
+    detail::check_non_negative(name, "the intensity factor", factor);
+    detail::check(!is_random(), name,
+                  "the likeliest parameters change with the intensity: search again at each");
+    return CriticalSystems(spans_, scaled(excitation_, factor));
+  }
+
+ private:
+  static constexpr std::string_view name = "CriticalSystems";
+
+  [[nodiscard]] bool is_random() const { return spans_.front().parameters.size() > 0; }
+
+  std::vector<SystemSpan> spans_;
+  AnyExcitation excitation_;
+};
+
+}  // namespace telm

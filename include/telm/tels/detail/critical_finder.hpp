@@ -1,0 +1,224 @@
+// The whole way to the critical point. It uses symmetry where there is any, searches a long stationary load
+// in a short window, and treats apart a response that fails even at u = 0.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "telm/tels/detail/mode_points.hpp"
+#include "telm/tels/detail/stationary_window.hpp"
+
+namespace telm::detail {
+
+/// Each quantity at the threshold, and then at its opposite if that is a barrier too.
+inline std::vector<FailureMode> failure_modes(Index quantities, double threshold, Barrier barrier) {
+  std::vector<FailureMode> modes;
+  for (Index q = 0; q < quantities; ++q) modes.push_back({q, threshold});
+  if (barrier == Barrier::one_sided || threshold == 0) return modes;
+  for (Index q = 0; q < quantities; ++q) modes.push_back({q, -threshold});
+  return modes;
+}
+
+/// Whether the opposite load gives the opposite response, on samples from weak to overwhelming.
+inline bool is_odd(const ResponseFamily& family) {
+  constexpr Index pairs = 8;
+  if (!family.has_random_load() || !family.origin().isZero(0)) return false;
+  Matrix u(2 * pairs, family.variables());
+  for (Index k = 0; k < pairs; ++k) {
+    const Vector draw = RandomStream(0, 4).normals(static_cast<std::uint64_t>(k), family.variables());
+    const Vector load = std::pow(2.0, k) * family.load_part(draw);
+    u.row(2 * k) = family.with_load(draw, load);
+    u.row(2 * k + 1) = family.with_load(draw, -load);
+  }
+  const Matrix x = sample_histories(family, u);
+  for (Index k = 0; k < pairs; ++k) {
+    double size = 0;
+    for (Index j = 0; j < x.cols(); ++j) {
+      size = std::max(j % family.time().points() == 0 ? 0 : size, std::abs(x(2 * k, j)));
+      if (std::abs(x(2 * k, j) + x(2 * k + 1, j)) > 1e-7 * size) return false;
+    }
+  }
+  return true;
+}
+
+/// The design point at the opposite threshold of an odd response.
+inline ResponseDesignPoint mirrored(const ResponseFamily& family, ResponseDesignPoint point) {
+  const auto reverse = [&](Vector& u) {
+    if (u.size() > 0) u.tail(family.load_variables()) *= -1;
+  };
+  reverse(point.u);
+  reverse(point.gradient);
+  for (BundlePoint& one : point.bundle) reverse(one.u);
+  point.threshold = -point.threshold;
+  point.evaluations = 0;
+  return point;
+}
+
+struct CriticalFindings : ModePoints {
+  bool odd = false;  ///< If so, both sides of a barrier are among the modes, as mirror images.
+};
+
+class CriticalFinder {
+ public:
+  CriticalFinder(const ResponseFamily& family, const CriticalOptions& options, const AnySolver& solver)
+      : family_(&family),
+        options_(&options),
+        solver_(&solver),
+        goal_(critical_goal(options.search.tolerance, options.search.max_iterations)),
+        descents_(family, options.search.max_iterations, solver) {}
+
+  CriticalFindings run(std::vector<FailureMode> modes) {
+    if (std::optional<ModePoints> failed = from_failed_origin(modes)) return {std::move(*failed)};
+    const bool odd = is_paired(modes) && is_odd(*family_);
+    if (odd) modes.resize(modes.size() / 2);
+    std::optional<ModePoints> windowed = in_window(modes, odd);
+    ModePoints found = windowed ? std::move(*windowed) : in_whole_duration(modes, odd);
+    found.evaluations = descents_.evaluations();
+    found.probes = probes_;
+    if (odd && found.converged()) add_mirror_images(found);
+    return {std::move(found), odd};
+  }
+
+ private:
+  [[nodiscard]] Index last() const { return family_->time().steps(); }
+
+  void charge(const ModePoints& found) {
+    descents_.charge(found.evaluations);
+    probes_ += found.probes;
+  }
+
+  /// Whether the second half of the modes are the opposites of the first.
+  static bool is_paired(const std::vector<FailureMode>& modes) {
+    const auto opposite = [](const FailureMode& a, const FailureMode& b) {
+      return a == FailureMode{b.quantity, -b.level};
+    };
+    const auto middle = modes.begin() + std::ssize(modes) / 2;
+    return std::equal(modes.begin(), middle, middle, modes.end(), opposite);
+  }
+
+  /// beta is then negative, and is found at the instant at which the history at u = 0 is furthest beyond a
+  /// level; or at which it first passes one, if it goes on to run away.
+  std::optional<ModePoints> from_failed_origin(const std::vector<FailureMode>& modes) {
+    const bool runs_away = !family_->origin().allFinite();
+    std::optional<std::pair<FailureMode, Index>> worst;
+    double least = 0;
+    for (const FailureMode& mode : modes) {
+      const Vector margins = family_->margins(mode);
+      for (Index i = 0; i <= last(); ++i) {
+        if (!(margins[i] <= least) || (runs_away && worst && i >= worst->second)) continue;
+        worst = {mode, i};
+        least = runs_away ? 0 : margins[i];
+      }
+    }
+    // This throws, with the time at which the response runs away.
+    if (!worst && runs_away)
+      static_cast<void>(family_->median().history(Vector::Zero(family_->load_variables())));
+    if (!worst) return {};
+    const auto [mode, instant] = *worst;
+    ModePoints found{
+        {descents_.at_instant(mode, Vector::Zero(family_->variables()), std::max<Index>(instant, 1), goal_)}};
+    if (!found.converged()) {
+      found.points.front().message =
+          "the threshold is passed at t = " + to_text(family_->time().at(instant)) +
+          " with nothing random at work, so failure is all but certain; " + found.points.front().message;
+    }
+    found.evaluations = descents_.evaluations();
+    return found;
+  }
+
+  /// Under a stationary load a design point that is late in its duration is best at the very end.
+  static bool is_late(const ResponseFamily& family, const ResponseDesignPoint& point) {
+    return family.has_random_load() && family.median().excitation().is_stationary() &&
+           2 * point.probe.point >= family.time().steps();
+  }
+
+  /// The point of `from`, which may be a window, at an instant of the whole duration.
+  ResponseDesignPoint moved(const ResponseFamily& from, const ResponseDesignPoint& point, Index instant) {
+    const Matrix h = mode_of(point).side() * influence_at(from, point);
+    descents_.charge(std::ssize(bundle_of(point)));
+    return descents_.at_instant(mode_of(point), family_->delayed(point.u, h, instant - point.probe.point),
+                                instant, goal_);
+  }
+
+  ModePoints in_whole_duration(const std::vector<FailureMode>& modes, bool odd) {
+    ModePoints found =
+        ModePointSearch(*family_, *options_, *solver_).run(modes, odd, options_->search.starts);
+    charge(found);
+    if (!found.converged()) return found;
+    for (ResponseDesignPoint& point : found.points) {
+      if (!is_late(*family_, point) || point.probe.point == last()) continue;
+      ResponseDesignPoint at_end = moved(*family_, point, last());
+      if (at_end.converged() && at_end.beta() < (1 + goal_.aimed_gap) * point.beta())
+        point = std::move(at_end);
+    }
+    found.sort();
+    return found;
+  }
+
+  /// The window grows until the design load has died out within it. Nothing if none up to half the duration
+  /// will do.
+  std::optional<ModePoints> in_window(const std::vector<FailureMode>& modes, bool odd) {
+    const AnyExcitation& excitation = family_->median().excitation();
+    if (last() < 2 * shortest_window || !family_->has_random_load() || !excitation.is_stationary() ||
+        !options_->search.starts.empty()) {
+      return {};
+    }
+    // Without linear damping the structure at rest says nothing of the memory of one in motion.
+    Index steps = 2 * shortest_window;
+    if (descents_.linearise(modes.front(), Vector::Zero(family_->variables()), last())) {
+      const Index linear = window_steps(descents_.influence(), last());
+      if (linear < last()) steps = linear;
+    }
+    for (; 2 * steps <= last(); steps *= 4) {
+      const std::optional<AnyExcitation> load = stationary_window(excitation, steps);
+      if (!load) return {};
+      const ResponseFamily window = family_->with_excitation(*load);
+      ModePoints found = ModePointSearch(window, *options_, *solver_).run(modes, odd, {});
+      charge(found);
+      if (found.converged() && has_died_out(window, found.points.front()) && lift(window, found))
+        return found;
+    }
+    return {};
+  }
+
+  static bool has_died_out(const ResponseFamily& window, const ResponseDesignPoint& point) {
+    const Matrix h =
+        influence_of(window.at(point.u).excitation(), window.load_part(point.u), point.probe.point);
+    return !is_late(window, point) || h.topRows(point.probe.point / 5).squaredNorm() < 2e-3 * h.squaredNorm();
+  }
+
+  /// Moves the window's points to the whole duration. False if the nearest does not hold there.
+  bool lift(const ResponseFamily& window, ModePoints& found) {
+    std::vector<ResponseDesignPoint> lifted;
+    for (const ResponseDesignPoint& point : found.points) {
+      ResponseDesignPoint whole = moved(window, point, is_late(window, point) ? last() : point.probe.point);
+      if (lifted.empty() && !(whole.converged() && whole.beta() < 1.03 * point.beta())) return false;
+      if (whole.converged()) lifted.push_back(std::move(whole));
+    }
+    found.points = std::move(lifted);
+    found.sort();
+    return true;
+  }
+
+  void add_mirror_images(ModePoints& found) const {
+    for (std::size_t k = 0, count = found.points.size(); k < count; ++k)
+      found.points.push_back(mirrored(*family_, found.points[k]));
+    for (std::size_t k = 0, count = found.bounds.size(); k < count; ++k) {
+      const auto [mode, beta] = found.bounds[k];
+      found.bounds.push_back({{mode.quantity, -mode.level}, beta});
+    }
+    found.sort();
+  }
+
+  const ResponseFamily* family_;
+  const CriticalOptions* options_;
+  const AnySolver* solver_;
+  Goal goal_;
+  PeakDescents descents_;
+  Index probes_ = 0;
+};
+
+}  // namespace telm::detail

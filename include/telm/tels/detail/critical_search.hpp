@@ -1,0 +1,112 @@
+// The search for the nearest design point over all instants and failure modes.
+//
+// Wide samples rank the modes, and each that may matter gets rough descents from independent starts. Where
+// those agree the search ends. Where they do not there are many local points, and it goes on by basin
+// hopping: new starts, and variations of the best loads so far, until none has helped for a while.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "telm/tels/detail/variations.hpp"
+
+namespace telm::detail {
+
+class CriticalSearch {
+ public:
+  CriticalSearch(Starts& starts, std::uint64_t seed)
+      : starts_(&starts), modes_(&starts.modes()), variations_(starts, seed) {}
+
+  /// Leaves its candidates in the starts' modes.
+  void run(const std::vector<Vector>& given) {
+    for (const Vector& start : given) starts_->from_given(start);
+    survey();
+    if (starts_->beta() < out_of_reach) hop();
+  }
+
+ private:
+  /// A mode is screened out if it needs this many times the load of the leading one.
+  static constexpr double far_scale = 1.5;
+  /// Hopping stops after this many evaluations in any case.
+  static constexpr Index budget = 1500;
+
+  [[nodiscard]] const ModeRecord& mode(std::size_t m) const { return (*modes_)[m]; }
+
+  void survey() {
+    std::vector<std::size_t> order(modes_->size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](std::size_t a, std::size_t b) { return mode(a).scale < mode(b).scale; });
+    double leading_scale = out_of_reach;
+    int hopeless = 0;
+    for (const std::size_t m : order) {
+      const bool leads = !(starts_->beta() < out_of_reach);
+      if (mode(m).scale > far_scale * leading_scale || (hopeless >= 3 && leads)) break;
+      if (leads && starts_->family().is_elastic() && starts_->is_steady(m)) starts_->from_theory(m);
+      starts_->from_sample(m);
+      if (mode(m).beta() > 1.2 * starts_->beta() && !mode(m).candidates.empty()) continue;
+      if (mode(m).candidates.empty() || m != starts_->leader()) starts_->from_sample(m);
+      if (mode(m).candidates.empty() && leads) persist(m);
+      if (mode(m).candidates.empty()) {
+        ++hopeless;
+      } else {
+        leading_scale = std::min(leading_scale, mode(m).scale);
+      }
+    }
+  }
+
+  /// While no start at all has reached a level. A response that levels off needs a start on its steep part.
+  void persist(std::size_t m) {
+    starts_->from_theory(m);
+    for (const double stretch : {0.5, 2.0, 0.25, 1.0}) {
+      if (mode(m).candidates.empty()) starts_->from_sample(m, true, stretch);
+    }
+  }
+
+  /// Of the modes that could yet turn out the nearest, the one that has been varied least.
+  [[nodiscard]] std::size_t neglected_contender() const {
+    std::size_t found = starts_->leader();
+    for (std::size_t m = 0; m < modes_->size(); ++m) {
+      const bool contends = mode(m).beta() <= starts_->beta() * (1 + 0.3 / std::max(mode(m).starts, 1));
+      if (contends && mode(m).variations < mode(found).variations) found = m;
+    }
+    return found;
+  }
+
+  /// The variations in a row that may come to nothing. It grows with each sign of more local points.
+  [[nodiscard]] int patience(const ModeRecord& record) const {
+    if (!starts_->family().is_elastic()) return std::min(4 + 4 * record.doubts, 70);
+    if (record.agreements == 0) return 6;
+    return record.doubts == 0 ? 1 : 2;
+  }
+
+  void hop() {
+    double record = out_of_reach;
+    for (int fruitless = 0; starts_->evaluations() < budget || !(record < out_of_reach);) {
+      starts_->from_theory(starts_->leader());
+      while (starts_->beta() < (1 - same_beta / 3) * record) {
+        if (starts_->beta() < (1 - same_beta) * record) fruitless = 0;
+        record = starts_->beta();
+        variations_.polish(starts_->leader());
+      }
+      const std::size_t leader = starts_->leader();
+      const std::size_t other = neglected_contender();
+      const bool leader_is_done = fruitless >= patience(mode(leader));
+      if (leader_is_done && mode(other).variations >= std::min(fruitless, 4)) return;
+      const std::size_t m =
+          leader_is_done || 3 * mode(other).variations < mode(leader).variations ? other : leader;
+      fruitless += m == leader ? 1 : 0;
+      variations_.vary(m);
+    }
+  }
+
+  Starts* starts_;
+  const std::vector<ModeRecord>* modes_;
+  Variations variations_;
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,176 @@
+// The design points at one instant, by default the end, of every failure mode that can matter there. A mode's
+// critical beta bounds its beta at any one instant from below. That screens out far modes, and proves a point
+// that comes as near to be the nearest.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <numeric>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "telm/tels/critical_point.hpp"
+
+namespace telm::detail {
+
+/// Of one threshold.
+struct InstantPoints {
+  std::vector<FailureMode> modes;            ///< Those of the threshold's own side come first.
+  std::optional<CriticalFindings> critical;  ///< If it was searched.
+  std::vector<std::optional<ResponseDesignPoint>> points = {};  ///< For each mode that was searched.
+  Index wasted = 0;                                             ///< Evaluations of starts that led nowhere.
+
+  [[nodiscard]] bool is_guided() const { return critical && critical->converged(); }
+  [[nodiscard]] bool is_own_side(std::size_t m) const { return modes[m].level == modes.front().level; }
+  [[nodiscard]] bool is_mirror_image(std::size_t m) const {
+    return critical && critical->odd && !is_own_side(m);
+  }
+
+  [[nodiscard]] double bound(std::size_t m) const {
+    if (is_guided()) {
+      for (const ModeBound& known : critical->bounds) {
+        if (known.mode == modes[m]) return known.beta;
+      }
+    }
+    return -out_of_reach;
+  }
+
+  /// The mode of the threshold's own side that is expected to be the nearest.
+  [[nodiscard]] std::size_t leader() const {
+    std::size_t best = 0;
+    for (std::size_t m = 1; m < modes.size() && is_own_side(m); ++m) best = bound(m) < bound(best) ? m : best;
+    return best;
+  }
+
+  /// The lowest so far on the threshold's own side.
+  [[nodiscard]] double beta() const {
+    double least = out_of_reach;
+    for (std::size_t m = 0; m < modes.size() && is_own_side(m); ++m) {
+      if (const std::optional<ResponseDesignPoint>& point = points[m]; point && point->converged())
+        least = std::min(least, point->beta());
+    }
+    return least;
+  }
+};
+
+/// The search of one quantity at several levels, at the probe of the options.
+using Sweep = std::function<std::vector<ResponseDesignPoint>(
+    const std::vector<double>& levels, const ResponseSearchOptions& options, Effort effort)>;
+
+class InstantSearch {
+ public:
+  /// With `every_point` a mode is searched even if no figure needs it, unless the nearest point is on a kink.
+  InstantSearch(const ResponseFamily& family, Sweep sweep, const ResponseSearchOptions& options,
+                const AnySolver& solver, bool every_point)
+      : family_(&family),
+        sweep_(std::move(sweep)),
+        options_(&options),
+        solver_(&solver),
+        instant_(resolve_probe(family.median(), {.point = options.probe.point}).point),
+        every_point_(every_point) {}
+
+  void run(std::vector<InstantPoints>& thresholds) const {
+    const int threads = Threads(options_->threads).count();
+    parallel_for(threads, std::ssize(thresholds), [&](Index k) { from_critical_points(thresholds[k]); });
+    // The leaders come first, since their betas screen the rest.
+    for (const bool leaders : {true, false}) {
+      std::vector<std::vector<Slot>> groups(family_->quantities());
+      for (InstantPoints& one : thresholds) {
+        for (std::size_t m = 0; m < one.modes.size(); ++m) {
+          const bool leads = !one.is_guided() || one.modes[m].quantity == one.modes[one.leader()].quantity;
+          if (leads == leaders && is_wanted(one, m)) groups[one.modes[m].quantity].push_back({&one, m});
+        }
+      }
+      std::erase_if(groups, [](const std::vector<Slot>& group) { return group.empty(); });
+      if (groups.size() == 1) {
+        sweep(groups.front(), threads);
+      } else {
+        parallel_for(threads, std::ssize(groups), [&](Index k) { sweep(groups[k], 1); });
+      }
+    }
+    for (InstantPoints& one : thresholds) {
+      for (std::size_t m = 0; m < one.modes.size(); ++m) {
+        if (!one.is_mirror_image(m)) continue;
+        if (const std::optional<ResponseDesignPoint>& own = one.points[m - one.modes.size() / 2])
+          one.points[m] = mirrored(*family_, *own);
+      }
+    }
+  }
+
+ private:
+  struct Slot {
+    InstantPoints* threshold;
+    std::size_t mode;
+  };
+
+  [[nodiscard]] bool is_wanted(const InstantPoints& one, std::size_t m) const {
+    if (one.points[m] || one.is_mirror_image(m)) return false;
+    if (!one.is_guided()) return true;
+    const std::optional<ResponseDesignPoint>& lead = one.points[one.leader()];
+    if (lead && !lead->converged()) return false;
+    if (every_point_ && (!lead || lead->bundle.empty())) return true;
+    // The opposite side adds to the stationary formulas of first passage, and to nothing else.
+    const bool counts =
+        one.is_own_side(m) || (family_->parameters() == 0 && family_->median().excitation().is_stationary());
+    return counts && is_rival(one.bound(m), one.beta());
+  }
+
+  /// Under a stationary load the critical points lie at the end already.
+  void from_critical_points(InstantPoints& one) const {
+    one.points.resize(one.modes.size());
+    if (!one.critical || !one.is_guided()) return;
+    PeakDescents descents(*family_, options_->max_iterations, *solver_);
+    for (std::size_t m = 0; m < one.modes.size(); ++m) {
+      const std::vector<ResponseDesignPoint>& known = one.critical->points;
+      const auto own = std::find_if(known.begin(), known.end(), [&](const ResponseDesignPoint& point) {
+        return mode_of(point) == one.modes[m];
+      });
+      if (own == known.end() || own->probe.point != instant_ || one.is_mirror_image(m)) continue;
+      ResponseDesignPoint point = *own;
+      point.evaluations = 0;
+      if (point.bundle.empty()) {
+        point = descents.at_instant(one.modes[m], own->u, instant_,
+                                    Goal::of(options_->tolerance, options_->max_iterations));
+      }
+      if (point.converged() && point.beta() <= own->beta() + 1e-3 * std::abs(own->beta())) {
+        one.points[m] = std::move(point);
+      } else {
+        one.wasted += point.evaluations;
+      }
+    }
+  }
+
+  /// The slots are of one quantity.
+  void sweep(const std::vector<Slot>& slots, int threads) const {
+    std::vector<double> levels;
+    bool guided = true;
+    for (const auto& [one, m] : slots) {
+      guided = guided && one->is_guided();
+      if (std::find(levels.begin(), levels.end(), one->modes[m].level) == levels.end())
+        levels.push_back(one->modes[m].level);
+    }
+    ResponseSearchOptions options = *options_;
+    options.probe = {slots.front().threshold->modes[slots.front().mode].quantity, instant_};
+    options.threads = threads;
+    std::vector<ResponseDesignPoint> found;
+    try {
+      found = sweep_(levels, options, guided ? Effort::brief : Effort::full);
+    } catch (const StepFailure& failure) {  // At u = 0, after it has failed.
+      if (!guided) throw;
+      for (const double level : levels) found.push_back({{.message = failure.what()}, level, options.probe});
+    }
+    for (const auto& [one, m] : slots)
+      one->points[m] = found[std::find(levels.begin(), levels.end(), one->modes[m].level) - levels.begin()];
+  }
+
+  const ResponseFamily* family_;
+  Sweep sweep_;
+  const ResponseSearchOptions* options_;
+  const AnySolver* solver_;
+  Index instant_;
+  bool every_point_;
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,99 @@
+// A fixed or a random structure, as the critical search sees both: u holds the parameters' normals, if there
+// are any, and then the excitation's.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <utility>
+
+#include "telm/dynamics/any_response.hpp"
+#include "telm/tels/detail/influence.hpp"
+#include "telm/tels/random_response.hpp"
+
+namespace telm::detail {
+
+/// One way in which a response can fail: a quantity passes a level, upwards unless that is negative.
+struct FailureMode {
+  Index quantity = 0;
+  double level = 0;
+
+  [[nodiscard]] double side() const { return level < 0 ? -1 : 1; }
+  friend bool operator==(const FailureMode&, const FailureMode&) = default;
+};
+
+class ResponseFamily {
+ public:
+  explicit ResponseFamily(AnyResponse response)
+      : median_(std::move(response)), origin_(history_at_origin(median_)) {}
+
+  template <ResponseModel R>
+  explicit ResponseFamily(const RandomResponse<R>& random)
+      : median_(random.median()),
+        origin_(history_at_origin(median_)),
+        random_(random.parameters()),
+        build_([random](const Vector& normals) {
+          return AnyResponse(random.at(random.parameters().from_normal(normals)));
+        }) {}
+
+  [[nodiscard]] const AnyResponse& median() const { return median_; }
+  /// The history at u = 0, NaN from where it runs away.
+  [[nodiscard]] const Matrix& origin() const { return origin_; }
+  [[nodiscard]] const std::optional<RandomVector>& random() const { return random_; }
+  [[nodiscard]] const TimeGrid& time() const { return median_.time(); }
+  [[nodiscard]] Index quantities() const { return std::ssize(median_.quantities()); }
+  [[nodiscard]] Index parameters() const { return random_ ? random_->size() : 0; }
+  [[nodiscard]] Index load_variables() const { return median_.variables(); }
+  [[nodiscard]] Index variables() const { return parameters() + load_variables(); }
+  [[nodiscard]] bool has_random_load() const { return load_variables() > 0; }
+  /// Whether no law has a memory.
+  [[nodiscard]] bool is_elastic() const {
+    return ResponseAccess::dynamics(median_).initial().internal.size() == 0;
+  }
+
+  /// From the history at u = 0 to the level, at each instant.
+  [[nodiscard]] Vector margins(const FailureMode& mode) const {
+    return mode.side() * (mode.level - origin_.col(mode.quantity).array());
+  }
+
+  /// The structure at u, of which only the parameters' normals are read.
+  [[nodiscard]] AnyResponse at(const Vector& u) const {
+    return build_ ? build_(u.head(parameters())) : median_;
+  }
+  [[nodiscard]] Vector load_part(const Vector& u) const { return u.tail(load_variables()); }
+
+  /// The parameters of u under another load.
+  [[nodiscard]] Vector with_load(const Vector& u, const Vector& load) const {
+    Vector joined(parameters() + load.size());
+    joined.head(parameters()) = u.head(parameters());
+    joined.tail(load.size()) = load;
+    return joined;
+  }
+
+  /// The parameters of u under a load as likely as its own, whose influence function is h, `by` steps later.
+  /// u and h may be of the same structures under another excitation. NaN if the excitation is silent then.
+  [[nodiscard]] Vector delayed(const Vector& u, const Matrix& h, Index by) const {
+    const Vector load = normals_of(at(u).excitation(), detail::delayed(h, by, time().points()));
+    return with_load(u, u.tail(u.size() - parameters()).norm() / load.norm() * load);
+  }
+
+  /// Every structure under one excitation, whatever the parameters.
+  [[nodiscard]] ResponseFamily with_excitation(const AnyExcitation& other) const {
+    ResponseFamily family(median_.with_excitation(other));
+    family.random_ = random_;
+    if (build_)
+      family.build_ = [build = build_, other](const Vector& w) { return build(w).with_excitation(other); };
+    return family;
+  }
+
+ private:
+  static Matrix history_at_origin(const AnyResponse& response) {
+    return history_until_runaway(response, Vector::Zero(response.variables()));
+  }
+
+  AnyResponse median_;
+  Matrix origin_;
+  std::optional<RandomVector> random_;
+  std::function<AnyResponse(const Vector&)> build_;
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,64 @@
+// A short stretch of a long stationary load. Once the start is forgotten every instant is like any other, so
+// the design point and the rate of first passages can be found within a few decay times.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "telm/excitation/any_excitation.hpp"
+#include "telm/excitation/correlated_harmonics.hpp"
+#include "telm/excitation/deterministic.hpp"
+#include "telm/tels/detail/influence.hpp"
+
+namespace telm::detail {
+
+/// A shorter window would save too little to matter.
+inline constexpr Index shortest_window = 1000;
+
+/// Half as long again as the time in which an influence function spends 99.99% of its energy.
+inline Index window_steps(const Matrix& influence, Index instant) {
+  return std::max(shortest_window, 3 * lags_holding(influence, instant, 1 - 1e-4) / 2);
+}
+
+/// Whether it has a spectrum and a constant mean.
+inline bool is_steady_load(const AnyExcitation& excitation) {
+  const Matrix mean = excitation.mean();
+  return excitation.is_stationary() && (mean.rowwise() - mean.row(0)).norm() <= 1e-12 * mean.norm();
+}
+
+/// Harmonics over `steps` with the spectrum and the mean of the excitation. Nothing unless it is stationary
+/// with a constant mean, or if its components are so many that their coherence would cost more than it saves.
+inline std::optional<AnyExcitation> stationary_window(const AnyExcitation& excitation, Index steps) {
+  constexpr Index most_components = 16;
+  if (!is_steady_load(excitation) || excitation.components() > most_components) return {};
+  const TimeGrid time = TimeGrid::from_steps(excitation.time().step(), steps);
+  // The harmonics repeat after two windows, so the two ends of one are not correlated.
+  const double spacing = time.nyquist() / static_cast<double>(steps);
+  try {
+    Index count = steps;
+    while (count > 1 && excitation.cross_spectrum((static_cast<double>(count) - 0.5) * spacing).isZero(0))
+      --count;
+    std::vector<Spectrum> spectra;
+    for (Index c = 0; c < excitation.components(); ++c) {
+      spectra.emplace_back(
+          [excitation, c](double omega) { return excitation.cross_spectrum(omega)(c, c).real(); },
+          SpectralConvention::two_sided_per_radian);
+    }
+    const auto coherence = [excitation](Index i, Index j, double omega) {
+      const ComplexMatrix s = excitation.cross_spectrum(omega);
+      const double product = s(i, i).real() * s(j, j).real();
+      return product > 0 ? s(i, j) / std::sqrt(product) : std::complex<double>();
+    };
+    return with_mean(CorrelatedHarmonics(std::move(spectra), coherence, time,
+                                         {count, static_cast<double>(count) * spacing}),
+                     Matrix(excitation.mean().row(0).replicate(time.points(), 1)));
+  } catch (const InvalidArgument&) {  // The spectrum is unbounded, or too near singular to factor.
+    return {};
+  }
+}
+
+}  // namespace telm::detail
