@@ -53,7 +53,7 @@ void write_point(const Problem& problem, const Section& entry, const telm::Rando
   entry.set("beta", point.beta());
   entry.set_count("response", point.probe.quantity);
   entry.set_text("side", point.threshold < 0 ? "lower" : "upper");
-  entry.set_flag("kink", !point.bundle.empty());
+  entry.set(point.bundle.empty() ? "residual" : "gap", point.residual);
   write_parameters(problem, entry, point);
 }
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <utility>
@@ -93,21 +94,23 @@ class QuasiNewton {
   }
 
   [[nodiscard]] Step step_from(const Iterate& at) const {
-    const Vector h_u = times_inverse_hessian(at.u);
-    const Vector h_gradient = times_inverse_hessian(at.gradient);
+    const auto [h_u, h_gradient] = times_inverse_hessian({at.u, at.gradient});
     const double multiplier = (at.value - at.gradient.dot(h_u)) / at.gradient.dot(h_gradient);
     return {-h_u - multiplier * h_gradient, multiplier};
   }
 
-  /// Nocedal's two loops.
-  [[nodiscard]] Vector times_inverse_hessian(Vector x) const {
-    std::vector<double> weights(pairs_.size());
+  /// Nocedal's two loops, on two vectors at once so that each pair is fetched once for both.
+  [[nodiscard]] std::array<Vector, 2> times_inverse_hessian(std::array<Vector, 2> x) const {
+    std::vector<std::array<double, 2>> weights(pairs_.size());
     for (std::size_t i = pairs_.size(); i-- > 0;) {
-      weights[i] = pairs_[i].s.dot(x) / pairs_[i].curvature;
-      x -= weights[i] * pairs_[i].y;
+      for (std::size_t k = 0; k < 2; ++k) {
+        weights[i][k] = pairs_[i].s.dot(x[k]) / pairs_[i].curvature;
+        x[k] -= weights[i][k] * pairs_[i].y;
+      }
     }
     for (std::size_t i = 0; i < pairs_.size(); ++i) {
-      x += (weights[i] - pairs_[i].y.dot(x) / pairs_[i].curvature) * pairs_[i].s;
+      for (std::size_t k = 0; k < 2; ++k)
+        x[k] += (weights[i][k] - pairs_[i].y.dot(x[k]) / pairs_[i].curvature) * pairs_[i].s;
     }
     return x;
   }

@@ -41,11 +41,11 @@ class Continuation {
     for (const double threshold : thresholds) {
       Race<Solver> race = race_at(threshold);
       enter_mirror_image(race, threshold);
-      race.enter(predicted(path, threshold));
+      if (!race.is_far()) race.enter(predicted(path, threshold));
       for (const Vector& start : options_.starts) race.enter(start);
-      const bool disputed = race.is_open();
-      if (disputed || thresholds.size() == 1) race.enter(climb_to(threshold));
-      if (disputed) enter_other_starts(race, threshold);
+      const bool disputed = race.is_open() && !race.has_enough();
+      if (disputed || (thresholds.size() == 1 && !race.has_enough())) race.enter(climb_to(threshold));
+      if (disputed && !race.has_enough()) enter_other_starts(race, threshold);
       points.push_back(result(race.finish(), threshold));
       // A new branch may be the nearer one at the thresholds before too.
       for (std::size_t i = points.size() - 1; disputed && i > 0 && challenge(points[i - 1], points[i]); --i)

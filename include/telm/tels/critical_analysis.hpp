@@ -76,7 +76,7 @@ inline CriticalAnalysis analyse_critical(const ResponseFamily& family, CriticalF
           [](const ResponseDesignPoint& a, const ResponseDesignPoint& b) { return a.beta() < b.beta(); });
       const ResponseDesignPoint point =
           descents.at_instant(mode_of(other), other.u, other.probe.point,
-                              critical_goal(options.search.tolerance, options.search.max_iterations));
+                              Goal::loose(options.search.tolerance, options.search.max_iterations));
       found.evaluations += point.evaluations;
       if (point.converged()) adopt(found, family, point, 0);
       SpanBuilder again(family, found, options.search, solver);

@@ -56,7 +56,7 @@ template <ResponseModel R, DesignPointSolver Solver = QuasiNewton>
 std::vector<ResponseDesignPoint> design_points(const R& response, const std::vector<double>& thresholds,
                                                const ResponseSearchOptions& options = {},
                                                const Solver& solver = Solver()) {
-  return detail::sweep_thresholds(response, thresholds, options, solver, detail::Effort::full);
+  return detail::sweep_thresholds(response, thresholds, options, solver, detail::Effort());
 }
 
 /// The design point at one threshold: the nearest that several starts lead to.
@@ -75,7 +75,7 @@ ResponseDesignPoint local_design_point(const R& response, double threshold, cons
   detail::check_finite("local_design_point", "threshold", threshold);
   detail::check_size("local_design_point", "start", start.size(), response.variables());
   detail::check_all_finite("local_design_point", "start", start);
-  return detail::Continuation<R, Solver>(response, options, solver, detail::Effort::full)
+  return detail::Continuation<R, Solver>(response, options, solver, detail::Effort())
       .descend(threshold, start);
 }
 

@@ -14,8 +14,18 @@ namespace telm::detail {
 /// A residual at which it is clear which design point a start leads to.
 inline constexpr double rough_residual = 0.03;
 
-/// A brief search gives up early where the limit state has shown itself to be rough.
-enum class Effort { full, brief };
+/// What a critical point says of how much a search at one instant is worth.
+struct Effort {
+  double far_beta = out_of_reach;  ///< A point beyond this has no probability to speak of, so any will do.
+  bool on_kinks = false;  ///< The limit is known to have kinks, so bundle steps may take over sooner.
+
+  [[nodiscard]] Goal goal(double tolerance, int max_iterations) const {
+    Goal goal = on_kinks ? Goal::loose(tolerance, max_iterations) : Goal::of(tolerance, max_iterations);
+    goal.residual = tolerance;
+    goal.anchored = false;
+    return goal;
+  }
+};
 
 template <DesignPointSolver Solver>
 class Race {
@@ -31,6 +41,13 @@ class Race {
   [[nodiscard]] bool is_open() const { return !agreed_ || !best_.converged(); }
   [[nodiscard]] const DesignPoint& best() const { return best_; }
 
+  /// Whether the best point is too far away for any further start to be worth its cost.
+  [[nodiscard]] bool is_far() const { return best_.converged() && best_.u.norm() > effort_.far_beta; }
+  /// The same for more than the two independent starts: on kinks no two ever agree.
+  [[nodiscard]] bool has_enough() const {
+    return is_far() || (effort_.on_kinks && best_.converged() && !best_.bundle.empty());
+  }
+
   /// A point from an earlier search, which the starts must beat.
   void enter_point(const DesignPoint& point) {
     if (best_.u.size() == 0 || is_better(point, best_)) best_ = point;
@@ -41,7 +58,7 @@ class Race {
     if (joins(start)) return;
     Descent<Solver> descent = search_.start(solver_, start);
     bool joined = false;
-    search_.converge(descent, solver_, Goal::of(tolerance_, max_iterations_), [&] {
+    search_.converge(descent, solver_, effort_.goal(tolerance_, max_iterations_), [&] {
       joined = joins(descent.point.u);
       return joined || is_beaten(descent);
     });

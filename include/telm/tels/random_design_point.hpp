@@ -94,7 +94,7 @@ class RandomSearch {
  private:
   void descend(const Vector& start) {
     Descent<Solver> descent = search_.start(solver_, start);
-    search_.converge(descent, solver_, Goal::of(options_.tolerance, options_.max_iterations));
+    search_.converge(descent, solver_, effort_.goal(options_.tolerance, options_.max_iterations));
     if (best_.u.size() == 0 || is_better(descent.point, best_)) best_ = std::move(descent.point);
   }
 
@@ -160,7 +160,7 @@ RandomDesignPoint design_point(const RandomResponse<R>& random, double threshold
     detail::check_size("design_point", "a start", start.size(), random.variables());
     detail::check_all_finite("design_point", "a start", start);
   }
-  return detail::RandomSearch<R, Solver>(random, threshold, options, solver, detail::Effort::full).run();
+  return detail::RandomSearch<R, Solver>(random, threshold, options, solver, detail::Effort()).run();
 }
 
 /// A function from a design parameter to a response, random or not.

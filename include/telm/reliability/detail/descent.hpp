@@ -35,6 +35,26 @@ struct Goal {
             std::sqrt(tolerance),
             std::max(tolerance / 10, 1e-11)};
   }
+
+  /// For a start that is already near its point. The error of beta is about the square of the residual, so a
+  /// residual of sqrt(tolerance) will do.
+  [[nodiscard]] static Goal loose(double tolerance, Index max_iterations) {
+    const double root = std::sqrt(tolerance);
+    return {.residual = root,
+            .max_iterations = max_iterations,
+            .settled = root / 5,
+            .patience = 10,
+            .aimed_gap = root / 10,
+            .accepted_gap = root,
+            .precision = std::min(root / 100, 1e-5),
+            .anchored = true};
+  }
+
+  [[nodiscard]] Goal within(Index iterations) const {
+    Goal goal = *this;
+    goal.max_iterations = std::min(max_iterations, iterations);
+    return goal;
+  }
 };
 
 /// The trial that has shown the lowest beta, and how that has fallen.

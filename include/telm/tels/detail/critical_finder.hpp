@@ -57,6 +57,28 @@ inline ResponseDesignPoint mirrored(const ResponseFamily& family, ResponseDesign
   return point;
 }
 
+/// Under a stationary load a design point that is late in its duration is no worse at the very end.
+inline bool is_late(const ResponseFamily& family, const ResponseDesignPoint& point) {
+  return family.has_random_load() && family.median().excitation().is_stationary() &&
+         2 * point.probe.point >= family.time().steps();
+}
+
+/// The load of a point of `from`, moved to an instant of `to`. The gradient's influence function is corrected
+/// to give u itself: a resonant load loses its phase on an error of 1%.
+inline Vector moved_start(const ResponseFamily& from, const ResponseDesignPoint& point,
+                          const ResponseFamily& to, Index instant) {
+  const AnyExcitation excitation = from.at(point.u).excitation();
+  const Vector u = from.load_part(point.u);
+  Matrix h = influence_at(from, point);
+  const Vector along = normals_of(excitation, h);
+  const double factor = along.dot(u) / along.squaredNorm();
+  h = factor * h + influence_of(excitation, u - factor * along, point.probe.point);
+  return to.delayed(point.u, h, instant - point.probe.point);
+}
+
+/// A point that has only been moved converges in this many steps or not at all.
+inline constexpr Index steps_after_move = 60;
+
 struct CriticalFindings : ModePoints {
   bool odd = false;  ///< If so, both sides of a barrier are among the modes, as mirror images.
 };
@@ -67,7 +89,7 @@ class CriticalFinder {
       : family_(&family),
         options_(&options),
         solver_(&solver),
-        goal_(critical_goal(options.search.tolerance, options.search.max_iterations)),
+        goal_(Goal::loose(options.search.tolerance, options.search.max_iterations)),
         descents_(family, options.search.max_iterations, solver) {}
 
   CriticalFindings run(std::vector<FailureMode> modes) {
@@ -129,28 +151,17 @@ class CriticalFinder {
     return found;
   }
 
-  /// Under a stationary load a design point that is late in its duration is best at the very end.
-  static bool is_late(const ResponseFamily& family, const ResponseDesignPoint& point) {
-    return family.has_random_load() && family.median().excitation().is_stationary() &&
-           2 * point.probe.point >= family.time().steps();
-  }
-
-  /// The point of `from`, which may be a window, at an instant of the whole duration.
-  ResponseDesignPoint moved(const ResponseFamily& from, const ResponseDesignPoint& point, Index instant) {
-    const Matrix h = mode_of(point).side() * influence_at(from, point);
-    descents_.charge(std::ssize(bundle_of(point)));
-    return descents_.at_instant(mode_of(point), family_->delayed(point.u, h, instant - point.probe.point),
-                                instant, goal_);
-  }
-
   ModePoints in_whole_duration(const std::vector<FailureMode>& modes, bool odd) {
     ModePoints found =
         ModePointSearch(*family_, *options_, *solver_).run(modes, odd, options_->search.starts);
     charge(found);
     if (!found.converged()) return found;
     for (ResponseDesignPoint& point : found.points) {
-      if (!is_late(*family_, point) || point.probe.point == last()) continue;
-      ResponseDesignPoint at_end = moved(*family_, point, last());
+      if (!is_late(*family_, point) || point.probe.point == last() || has_died_out(*family_, point)) continue;
+      descents_.charge(std::ssize(bundle_of(point)));
+      ResponseDesignPoint at_end =
+          descents_.at_instant(mode_of(point), moved_start(*family_, point, *family_, last()), last(),
+                               goal_.within(steps_after_move));
       if (at_end.converged() && at_end.beta() < (1 + goal_.aimed_gap) * point.beta())
         point = std::move(at_end);
     }
@@ -194,7 +205,13 @@ class CriticalFinder {
   bool lift(const ResponseFamily& window, ModePoints& found) {
     std::vector<ResponseDesignPoint> lifted;
     for (const ResponseDesignPoint& point : found.points) {
-      ResponseDesignPoint whole = moved(window, point, is_late(window, point) ? last() : point.probe.point);
+      const Index instant = is_late(window, point) ? last() : point.probe.point;
+      descents_.charge(std::ssize(bundle_of(point)));
+      const Index slack = peak_slack(window.time());
+      const Candidate near = descents_.rough(
+          mode_of(point), moved_start(window, point, *family_, instant),
+          {std::max<Index>(instant - slack, 1), std::min(instant + slack, last())}, out_of_reach);
+      ResponseDesignPoint whole = near.found() ? descents_.finish(near, goal_) : ResponseDesignPoint();
       if (lifted.empty() && !(whole.converged() && whole.beta() < 1.03 * point.beta())) return false;
       if (whole.converged()) lifted.push_back(std::move(whole));
     }

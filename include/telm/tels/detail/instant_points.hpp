@@ -44,6 +44,11 @@ struct InstantPoints {
     return best;
   }
 
+  /// Whether the structure's laws have corners, by the evidence of the critical point.
+  [[nodiscard]] bool is_on_kinks(const ResponseFamily& family) const {
+    return critical && is_guided() && !critical->points.front().bundle.empty() && !family.is_elastic();
+  }
+
   /// The lowest so far on the threshold's own side.
   [[nodiscard]] double beta() const {
     double least = out_of_reach;
@@ -74,16 +79,13 @@ class InstantSearch {
   void run(std::vector<InstantPoints>& thresholds) const {
     const int threads = Threads(options_->threads).count();
     parallel_for(threads, std::ssize(thresholds), [&](Index k) { from_critical_points(thresholds[k]); });
-    // The leaders come first, since their betas screen the rest.
-    for (const bool leaders : {true, false}) {
+    for (bool first = true;; first = false) {
       std::vector<std::vector<Slot>> groups(family_->quantities());
       for (InstantPoints& one : thresholds) {
-        for (std::size_t m = 0; m < one.modes.size(); ++m) {
-          const bool leads = !one.is_guided() || one.modes[m].quantity == one.modes[one.leader()].quantity;
-          if (leads == leaders && is_wanted(one, m)) groups[one.modes[m].quantity].push_back({&one, m});
-        }
+        for (const std::size_t m : next_modes(one, first)) groups[one.modes[m].quantity].push_back({&one, m});
       }
       std::erase_if(groups, [](const std::vector<Slot>& group) { return group.empty(); });
+      if (groups.empty() && !first) break;
       if (groups.size() == 1) {
         sweep(groups.front(), threads);
       } else {
@@ -100,10 +102,27 @@ class InstantSearch {
   }
 
  private:
+  /// Its probability is 1e-33.
+  static constexpr double least_far_beta = 12;
+
   struct Slot {
     InstantPoints* threshold;
     std::size_t mode;
   };
+
+  /// The leading quantity comes first, since its beta screens the rest. On kinks, where a search is dear, so
+  /// do the others in turn.
+  [[nodiscard]] std::vector<std::size_t> next_modes(const InstantPoints& one, bool first) const {
+    std::vector<std::size_t> wanted;
+    for (std::size_t m = 0; m < one.modes.size(); ++m) {
+      if (is_wanted(one, m)) wanted.push_back(m);
+    }
+    if (wanted.empty() || !one.is_guided() || (!first && !one.is_on_kinks(*family_))) return wanted;
+    const auto nearer = [&](std::size_t a, std::size_t b) { return one.bound(a) < one.bound(b); };
+    const std::size_t next = first ? one.leader() : *std::min_element(wanted.begin(), wanted.end(), nearer);
+    std::erase_if(wanted, [&](std::size_t m) { return one.modes[m].quantity != one.modes[next].quantity; });
+    return wanted;
+  }
 
   [[nodiscard]] bool is_wanted(const InstantPoints& one, std::size_t m) const {
     if (one.points[m] || one.is_mirror_image(m)) return false;
@@ -114,27 +133,43 @@ class InstantSearch {
     // The opposite side adds to the stationary formulas of first passage, and to nothing else.
     const bool counts =
         one.is_own_side(m) || (family_->parameters() == 0 && family_->median().excitation().is_stationary());
-    return counts && is_rival(one.bound(m), one.beta());
+    return counts && is_rival(one.bound(m), one.beta()) &&
+           !(one.is_on_kinks(*family_) && follows_far_mode(one, m));
   }
 
-  /// Under a stationary load the critical points lie at the end already.
+  /// Whether a mode that was expected to be nearer has turned out to be no rival.
+  static bool follows_far_mode(const InstantPoints& one, std::size_t m) {
+    for (std::size_t other = 0; other < one.modes.size() && one.is_own_side(other); ++other) {
+      const std::optional<ResponseDesignPoint>& point = one.points[other];
+      if (point && one.bound(other) <= one.bound(m) &&
+          !(point->converged() && is_rival(point->beta(), one.beta())))
+        return true;
+    }
+    return false;
+  }
+
+  /// Under a stationary load a critical point need only be moved to the instant.
   void from_critical_points(InstantPoints& one) const {
     one.points.resize(one.modes.size());
     if (!one.critical || !one.is_guided()) return;
     PeakDescents descents(*family_, options_->max_iterations, *solver_);
+    const Goal goal = Goal::of(options_->tolerance, options_->max_iterations).within(2 * steps_after_move);
     for (std::size_t m = 0; m < one.modes.size(); ++m) {
       const std::vector<ResponseDesignPoint>& known = one.critical->points;
       const auto own = std::find_if(known.begin(), known.end(), [&](const ResponseDesignPoint& point) {
         return mode_of(point) == one.modes[m];
       });
-      if (own == known.end() || own->probe.point != instant_ || one.is_mirror_image(m)) continue;
-      ResponseDesignPoint point = *own;
-      point.evaluations = 0;
-      if (point.bundle.empty()) {
-        point = descents.at_instant(one.modes[m], own->u, instant_,
-                                    Goal::of(options_->tolerance, options_->max_iterations));
+      if (own == known.end() || one.is_mirror_image(m)) continue;
+      const bool is_there = own->probe.point == instant_;
+      if (!is_there && !(is_late(*family_, *own) && instant_ > own->probe.point)) continue;
+      ResponseDesignPoint point = descents.at_instant(
+          one.modes[m], is_there ? own->u : moved_start(*family_, *own, *family_, instant_), instant_, goal);
+      if (!point.converged() && is_there && !own->bundle.empty()) {
+        const Index spent = point.evaluations;
+        point = *own;
+        point.evaluations = spent;
       }
-      if (point.converged() && point.beta() <= own->beta() + 1e-3 * std::abs(own->beta())) {
+      if (point.converged() && point.beta() <= own->beta() + same_beta * std::abs(own->beta())) {
         one.points[m] = std::move(point);
       } else {
         one.wasted += point.evaluations;
@@ -146,8 +181,11 @@ class InstantSearch {
   void sweep(const std::vector<Slot>& slots, int threads) const {
     std::vector<double> levels;
     bool guided = true;
+    Effort effort{.far_beta = 0, .on_kinks = true};
     for (const auto& [one, m] : slots) {
       guided = guided && one->is_guided();
+      effort.far_beta = std::max({effort.far_beta, least_far_beta, 2 * one->bound(m)});
+      effort.on_kinks = effort.on_kinks && one->is_on_kinks(*family_);
       if (std::find(levels.begin(), levels.end(), one->modes[m].level) == levels.end())
         levels.push_back(one->modes[m].level);
     }
@@ -156,7 +194,7 @@ class InstantSearch {
     options.threads = threads;
     std::vector<ResponseDesignPoint> found;
     try {
-      found = sweep_(levels, options, guided ? Effort::brief : Effort::full);
+      found = sweep_(levels, options, guided ? effort : Effort());
     } catch (const StepFailure& failure) {  // At u = 0, after it has failed.
       if (!guided) throw;
       for (const double level : levels) found.push_back({{.message = failure.what()}, level, options.probe});

@@ -57,7 +57,7 @@ class ModePointSearch {
   ModePointSearch(const ResponseFamily& family, const CriticalOptions& options, const AnySolver& solver)
       : family_(&family),
         options_(&options),
-        goal_(critical_goal(options.search.tolerance, options.search.max_iterations)),
+        goal_(Goal::loose(options.search.tolerance, options.search.max_iterations)),
         descents_(family, options.search.max_iterations, solver) {}
 
   ModePoints run(const std::vector<FailureMode>& modes, bool odd, const std::vector<Vector>& given) {
@@ -93,7 +93,7 @@ class ModePointSearch {
 
   /// A descent that was cut short, and still more the scale of the samples, can overstate beta.
   static double bound(const ModeRecord& record, const ModeRecord& leader) {
-    if (!record.candidates.empty()) return 0.85 * record.beta();
+    if (!record.candidates.empty()) return (record.candidates.front().settled ? 0.93 : 0.85) * record.beta();
     return leader.beta() * std::max(0.7 * record.scale / std::min(leader.scale, 1e300), 1.0);
   }
 

@@ -34,20 +34,6 @@ struct Candidate {
   [[nodiscard]] bool found() const { return beta < out_of_reach; }
 };
 
-/// The error of beta is about the square of the residual, so a residual of sqrt(tolerance) will do. The
-/// instant is only known to a step in any case.
-inline Goal critical_goal(double tolerance, Index max_iterations) {
-  const double root = std::sqrt(tolerance);
-  return {.residual = root,
-          .max_iterations = max_iterations,
-          .settled = root / 5,
-          .patience = 10,
-          .aimed_gap = root / 10,
-          .accepted_gap = root,
-          .precision = std::min(root / 100, 1e-5),
-          .anchored = true};
-}
-
 /// A workspace for one thread.
 class PeakDescents {
  public:

@@ -40,7 +40,7 @@ class SpanBuilder {
       : family_(&family),
         found_(&found),
         excitation_(family.at(found.points.front().u).excitation()),
-        goal_(critical_goal(std::max(options.tolerance, further_tolerance), options.max_iterations)),
+        goal_(Goal::loose(std::max(options.tolerance, further_tolerance), options.max_iterations)),
         descents_(family, options.max_iterations, solver) {}
 
   /// Design points at further instants that turned out nearer than the critical one.
