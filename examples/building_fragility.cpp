@@ -1,15 +1,14 @@
 // A hysteretic building under a Rezaeian-Der Kiureghian ground motion, whose strength and frequency both
-// change in time: the tail of its lowest storey's drift, and a fragility curve that takes no further search.
+// change in time: the likeliest way for its lowest storey to drift too far, and a fragility curve that takes no
+// further search.
 #include <iostream>
 #include <numbers>
 #include <vector>
 
 #include "telm/excitation/rezaeian_der_kiureghian.hpp"
-#include "telm/linear/evolving.hpp"
-#include "telm/linear/linear_structure.hpp"
 #include "telm/structure/builders.hpp"
 #include "telm/structure/laws/bouc_wen.hpp"
-#include "telm/tels/analysis.hpp"
+#include "telm/tels/critical_analysis.hpp"
 #include "telm/tels/fragility.hpp"
 
 int main() {
@@ -33,19 +32,10 @@ int main() {
                                             time);
   const telm::Response drift(building, telm::ground_motion(shaking), telm::storey_drift(0));
 
-  // By the end the shaking is over, so the TELS is sought when the elastic building responds most.
-  const telm::GaussianResponse elastic(telm::LinearStructure::at_rest(drift).system(time), shaking);
-  telm::Index strongest = 0;
-  telm::evolving_moments(elastic).variance.maxCoeff(&strongest);
-  std::cout << "The elastic drift is largest at " << time.at(strongest) << " s, with a deviation of "
-            << elastic.deviation(strongest) << " m\n\n";
-
-  const telm::TailAnalysis analysis =
-      telm::tail_analysis(drift, {0.02, 0.03, 0.04},
-                          {.barrier = telm::Barrier::two_sided, .search = {.probe = {.point = strongest}}});
-  std::cout << analysis;
-  if (!analysis.converged()) return 1;
+  const telm::CriticalAnalysis found = telm::critical_analysis(drift, 0.04, {.barrier = telm::Barrier::two_sided});
+  std::cout << found;
+  if (!found.systems) return 1;
 
   std::cout << "\nA drift beyond 0.04 m either way, as the ground motion is scaled:\n"
-            << telm::fragility_curve(analysis.thresholds.back().systems, {0.5, 1, 1.5, 2, 3}, {.cov = 0.05});
+            << telm::fragility_curve(*found.systems, {0.5, 1, 1.5, 2, 3}, {.cov = 0.05});
 }

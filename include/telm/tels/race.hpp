@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -18,6 +19,8 @@ inline constexpr double rough_residual = 0.03;
 struct Effort {
   double far_beta = out_of_reach;  ///< A point beyond this has no probability to speak of, so any will do.
   bool on_kinks = false;  ///< The limit is known to have kinks, so bundle steps may take over sooner.
+  /// The steps after which a start that has not once come near the limit is given up.
+  Index patience = std::numeric_limits<Index>::max();
 
   [[nodiscard]] Goal goal(double tolerance, int max_iterations) const {
     Goal goal = on_kinks ? Goal::loose(tolerance, max_iterations) : Goal::of(tolerance, max_iterations);
@@ -60,10 +63,12 @@ class Race {
     bool joined = false;
     search_.converge(descent, solver_, effort_.goal(tolerance_, max_iterations_), [&] {
       joined = joins(descent.point.u);
-      return joined || is_beaten(descent);
+      return joined || is_beaten(descent) || is_hopeless(descent);
     });
     // Where one start has wandered along a kink, the others are given less time to do better.
-    if (descent.point.status == SearchStatus::iteration_limit)
+    const bool hopeless = is_hopeless(descent);
+    if (hopeless) effort_.patience = std::min<Index>(effort_.patience, 60);
+    if (descent.point.status == SearchStatus::iteration_limit || hopeless)
       max_iterations_ = std::max(max_iterations_ / 2, std::min(max_iterations_, 100));
     if (joined || (joins(descent.point.u) && !is_better(descent.point, best_))) return;
     if (best_.u.size() > 0 && (descent.point.residual < rough_residual || !best_.converged()))
@@ -84,6 +89,10 @@ class Race {
   [[nodiscard]] bool joins(const Vector& u) const {
     return std::any_of(ends_.begin(), ends_.end(),
                        [&](const Vector& end) { return (u - end).norm() <= 0.1 * end.norm(); });
+  }
+
+  [[nodiscard]] bool is_hopeless(const Descent<Solver>& descent) const {
+    return descent.point.iterations >= effort_.patience && !descent.progress.nearest();
   }
 
   [[nodiscard]] bool is_beaten(const Descent<Solver>& descent) const {

@@ -181,7 +181,7 @@ class InstantSearch {
   void sweep(const std::vector<Slot>& slots, int threads) const {
     std::vector<double> levels;
     bool guided = true;
-    Effort effort{.far_beta = 0, .on_kinks = true};
+    Effort effort{.far_beta = 0, .on_kinks = true, .patience = 100};
     for (const auto& [one, m] : slots) {
       guided = guided && one->is_guided();
       effort.far_beta = std::max({effort.far_beta, least_far_beta, 2 * one->bound(m)});

@@ -32,7 +32,13 @@ inline bool add_points(InstantPoints& found, ThresholdAnalysis& entry) {
     if (!point->converged() && entry.message.empty() && (!found.is_guided() || m == found.leader()))
       entry.message = failure_of(*point, several);
   }
-  if (!entry.message.empty()) return false;
+  if (!entry.message.empty()) {
+    if (found.is_guided())
+      entry.message +=
+          ". No start converged at this instant, where the load may have died down: ask at one of strong "
+          "shaking, or sample";
+    return false;
+  }
   std::erase_if(entry.points, [&](const ResponseDesignPoint& point) {
     const std::size_t m =
         std::find(found.modes.begin(), found.modes.end(), mode_of(point)) - found.modes.begin();

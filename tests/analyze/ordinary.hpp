@@ -1,0 +1,31 @@
+// The everyday problems of tests/analyze/ordinary/, each near one chance in a million.
+#pragma once
+
+#include <algorithm>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "problem/problem.hpp"
+
+namespace ordinary {
+
+inline std::filesystem::path folder() { return std::filesystem::path(__FILE__).parent_path() / "ordinary"; }
+
+inline std::vector<std::string> names() {
+  std::vector<std::string> found;
+  for (const std::filesystem::directory_entry& file : std::filesystem::directory_iterator(folder())) {
+    if (!file.path().stem().has_extension()) found.push_back(file.path().stem().string());
+  }
+  std::sort(found.begin(), found.end());
+  return found;
+}
+
+// With the TELM analysis alone.
+inline analyze::Problem problem(const std::string& name) {
+  analyze::Problem read = analyze::read_problem((folder() / (name + ".json")).string());
+  read.analyses = {"telm"};
+  return read;
+}
+
+}  // namespace ordinary
