@@ -1,6 +1,6 @@
 // A hysteretic building under a Rezaeian-Der Kiureghian ground motion, whose strength and frequency both
-// change in time: the likeliest way for its lowest storey to drift too far, and a fragility curve that takes no
-// further search.
+// change in time: the likeliest way for its lowest storey to drift too far, and a fragility curve that takes
+// no further search.
 #include <iostream>
 #include <numbers>
 #include <vector>
@@ -32,7 +32,8 @@ int main() {
                                             time);
   const telm::Response drift(building, telm::ground_motion(shaking), telm::storey_drift(0));
 
-  const telm::CriticalAnalysis found = telm::critical_analysis(drift, 0.04, {.barrier = telm::Barrier::two_sided});
+  const telm::CriticalAnalysis found =
+      telm::critical_analysis(drift, 0.04, {.barrier = telm::Barrier::two_sided});
   std::cout << found;
   if (!found.systems) return 1;
 

@@ -105,7 +105,7 @@ class Keys(Case):
         problem = changed(HYSTERETIC, {**changes, "excitation.0.spectrum.level": 15})
         done = call(self.write(problem), "--out", self.folder / "out")
         self.assertEqual(done.returncode, 0, done.stderr)
-        self.assertNotIn("nan", (self.folder / "out" / "design-response.csv").read_text().lower())
+        self.assertNotIn("nan", (self.folder / "out" / "plot-design-response.csv").read_text().lower())
         pushed = self.result(changed(problem, {"excitation.0.mean": 30, "analyses": ["history", "telm"]}))
         self.assertGreaterEqual(pushed["history"]["peak"], 1.5)
         self.assertGreater(pushed["thresholds"][0]["telm"]["first_passage"], 0.99)

@@ -18,13 +18,15 @@ CriticalPoint critical_of(const analyze::Problem& problem, std::uint64_t seed = 
              : critical_point(analyze::response_at(problem, {}), problem.thresholds[0], options);
 }
 
-// The design load as a plain history, through the plain integrator: the response over the threshold.
+// The design load as a plain history, through the plain integrator: how far the response
+// gets, from 0 at u = 0 to 1 at the threshold.
 double replayed(const analyze::Problem& problem, const CriticalPoint& point) {
   const AnyResponse response = analyze::response_at(problem, point.parameters);
   const Matrix load = load_history(response.excitation(), point.u.tail(response.variables()));
   const TimeGrid until = TimeGrid::from_steps(problem.time().step(), point.probe.point);
   const AnyResponse known = response.with_excitation(Deterministic(load.topRows(until.points()), until));
-  return known.history(Vector())(point.probe.point, point.probe.quantity) / point.threshold;
+  const double x = known.history(Vector())(point.probe.point, point.probe.quantity);
+  return (x - point.origin_value) / (point.threshold - point.origin_value);
 }
 
 TEST_CASE("Each ordinary problem has a near critical point, whose load reaches the threshold", "[slow]") {

@@ -204,18 +204,20 @@ T atan(const T& x) {
 namespace detail {
 template <Scalar T>
 T general_power(const T& x, double exponent) {
-  if constexpr (std::same_as<T, double>) {
-    return std::pow(x, exponent);
-  } else {
-    if (exponent != std::round(exponent) || std::abs(exponent) > 1024)
+  constexpr bool single = std::same_as<T, double>;
+  if (!(std::abs(exponent) <= (single ? 32 : 1024)) || exponent != static_cast<int>(exponent)) {
+    if constexpr (single) {
+      return std::pow(x, exponent);
+    } else {
       return telm::exp(exponent * telm::log(x));
-    T result = 1.0;
-    T square = x;
-    for (int bits = static_cast<int>(std::abs(exponent)); bits > 0; bits /= 2, square *= square) {
-      if (bits % 2 == 1) result *= square;
     }
-    return exponent < 0 ? 1.0 / result : result;
   }
+  T result = 1.0;
+  T square = x;
+  for (int bits = static_cast<int>(std::abs(exponent)); bits > 0; bits /= 2, square *= square) {
+    if (bits % 2 == 1) result *= square;
+  }
+  return exponent < 0 ? 1.0 / result : result;
 }
 }  // namespace detail
 

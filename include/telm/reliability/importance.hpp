@@ -9,6 +9,7 @@
 #include <concepts>
 #include <functional>
 #include <type_traits>
+#include <vector>
 
 #include "telm/reliability/design_point.hpp"
 #include "telm/reliability/limit_state.hpp"
@@ -47,15 +48,22 @@ inline Vector decorrelated(const RandomVector& variables, Vector along) {
   return along;
 }
 
-/// g at a design point. On a kink each side counts by its weight, which gives the right derivatives.
+/// The points at which g is differenced. On a kink each side counts by its weight, which gives the right
+/// derivatives. Each trial is first moved well into its own side, along its gradient's difference from the
+/// mean.
 template <LimitState G>
-double value_at(G& limit, const DesignPoint& point) {
-  double sum = 0;
-  for (const auto& [u, weight] : bundle_of(point)) sum += weight * limit.value(u);
-  return sum;
+std::vector<BundlePoint> sides_of(G& limit, const DesignPoint& point) {
+  std::vector<BundlePoint> sides = bundle_of(point);
+  if (sides.size() == 1) return sides;
+  Vector gradient(point.u.size());
+  for (BundlePoint& side : sides) {
+    telm::value_and_gradient(limit, side.u, gradient);
+    side.u += 1e-3 * point.beta() * (gradient - point.gradient).normalized();
+  }
+  return sides;
 }
 
-/// `margin` is that value, as a function of the design parameter.
+/// `margin` is the weighted value of g there, as a function of the design parameter.
 inline double beta_slope(const std::function<double(double)>& margin, double design, const DesignPoint& point,
                          double scale) {
   constexpr std::string_view name = "beta_sensitivity";
@@ -98,13 +106,16 @@ template <LimitStateFamily F>
 double beta_sensitivity(const F& make_limit, double design, const DesignPoint& point, double scale = 0) {
   constexpr std::string_view name = "beta_sensitivity";
   static_cast<void>(point.beta());
-  const auto margin = [&](double moved) -> double {
-    std::invoke_result_t<const F&, double> limit = make_limit(moved);
-    return detail::value_at(limit, point);
-  };
   std::invoke_result_t<const F&, double> limit = make_limit(detail::check_finite(name, "design", design));
   detail::check_size(name, "the design point", point.u.size(), limit.dimension());
   detail::check_on_limit(name, point, limit.value(point.u));
+  const std::vector<BundlePoint> sides = detail::sides_of(limit, point);
+  const auto margin = [&](double moved) -> double {
+    std::invoke_result_t<const F&, double> changed = make_limit(moved);
+    double sum = 0;
+    for (const auto& [u, weight] : sides) sum += weight * changed.value(u);
+    return sum;
+  };
   return detail::beta_slope(margin, design, point, scale);
 }
 

@@ -80,7 +80,7 @@ double value_and_gradient(G&& limit, const Vector& u, VectorRef gradient) {
     return limit.value_and_gradient(u, gradient);
   } else {
     const double g = limit.value(u);
-    detail::central_differences([&](const Vector& moved) { return limit.value(moved); }, u, gradient);
+    detail::differences_beside_kinks([&](const Vector& moved) { return limit.value(moved); }, u, g, gradient);
     return g;
   }
 }

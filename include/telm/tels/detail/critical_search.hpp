@@ -46,7 +46,7 @@ class CriticalSearch {
     for (const std::size_t m : order) {
       const bool leads = !(starts_->beta() < out_of_reach);
       if (mode(m).scale > far_scale * leading_scale || (hopeless >= 3 && leads)) break;
-      if (leads && starts_->family().is_elastic() && starts_->is_steady(m)) starts_->from_theory(m);
+      if (leads && starts_->is_resonant(m)) starts_->from_theory(m);
       starts_->from_sample(m);
       if (mode(m).beta() > 1.2 * starts_->beta() && !mode(m).candidates.empty()) continue;
       if (mode(m).candidates.empty() || m != starts_->leader()) starts_->from_sample(m);
@@ -71,17 +71,22 @@ class CriticalSearch {
   [[nodiscard]] std::size_t neglected_contender() const {
     std::size_t found = starts_->leader();
     for (std::size_t m = 0; m < modes_->size(); ++m) {
-      const bool contends = mode(m).beta() <= starts_->beta() * (1 + 0.3 / std::max(mode(m).starts, 1));
+      const bool by_samples = mode(m).starts > 0 && mode(m).scale <= 1.03 * mode(starts_->leader()).scale;
+      const bool contends =
+          by_samples || mode(m).beta() <= starts_->beta() * (1 + 0.3 / std::max(mode(m).starts, 1));
       if (contends && mode(m).variations < mode(found).variations) found = m;
     }
     return found;
   }
 
-  /// The variations in a row that may come to nothing. It grows with each sign of more local points.
-  [[nodiscard]] int patience(const ModeRecord& record) const {
-    if (!starts_->family().is_elastic()) return std::min(4 + 4 * record.doubts, 70);
-    if (record.agreements == 0) return 6;
-    return record.doubts == 0 ? 1 : 2;
+  /// The variations in a row that may come to nothing. It grows with each sign of more local points, and
+  /// shrinks as independent starts find the best again.
+  [[nodiscard]] int patience(std::size_t m) const {
+    const ModeRecord& record = mode(m);
+    const bool agreed = record.agreements > 0;
+    if (starts_->family().is_elastic() && agreed && record.doubts == 0) return 1;
+    if (starts_->is_resonant(m)) return agreed ? 2 : 6;
+    return std::clamp(10 + 4 * (record.doubts - 2 * record.agreements), 10, 70);
   }
 
   void hop() {
@@ -95,7 +100,7 @@ class CriticalSearch {
       }
       const std::size_t leader = starts_->leader();
       const std::size_t other = neglected_contender();
-      const bool leader_is_done = fruitless >= patience(mode(leader));
+      const bool leader_is_done = fruitless >= patience(leader);
       if (leader_is_done && mode(other).variations >= std::min(fruitless, 4)) return;
       const std::size_t m =
           leader_is_done || 3 * mode(other).variations < mode(leader).variations ? other : leader;

@@ -41,7 +41,8 @@ class PeakDescents {
       : limit_(family),
         origin_(&family.origin()),
         max_iterations_(max_iterations),
-        solver_(std::move(solver)) {}
+        solver_(std::move(solver)),
+        is_elastic_(family.is_elastic()) {}
 
   [[nodiscard]] Index evaluations() const { return evaluations_; }
   void charge(Index evaluations) { evaluations_ += evaluations; }
@@ -68,10 +69,12 @@ class PeakDescents {
       const double heading = std::min(progress.beta(), std::max(descent.distance(), descent.point.u.norm()));
       found.settled =
           progress.fall(patience) <= settled_fall && heading >= (1 - 2 * settled_fall) * progress.beta();
+      found.settled = found.settled || (!is_elastic_ && has_arrived(descent, heading, to_beat));
       return found.settled || progress.trials() >= most_trials || is_beaten(progress, heading, to_beat);
     });
     note_nearest(descent, found);
     found.settled = found.settled || descent.point.converged();
+    if (found.beta < (1 - settled_fall) * to_beat) verify(search, descent, found);
     evaluations_ += search.evaluations();
     found.solver = std::move(descent.solver);
     if (!found.found())
@@ -121,6 +124,16 @@ class PeakDescents {
 
   static bool is_cut_short(const DesignPoint& point) { return point.message == Search::given_up_message; }
 
+  /// Near a stationary point beta has about the square of the residual left to fall. That does not hold in
+  /// the long valleys of resonance.
+  static bool has_arrived(const Descent<AnySolver>& descent, double heading, double to_beat) {
+    const double residual = descent.point.residual;
+    const double beta = descent.progress.beta();
+    return residual < 0.05 && descent.progress.fall(2) <= 2 * settled_fall &&
+           heading >= (1 - settled_fall) * beta &&
+           beta * (1 - 5 * residual * residual) > (1 - settled_fall) * to_beat;
+  }
+
   /// A descent's excess over its final beta mostly stays below 40 / trials^2.
   static bool is_beaten(const Progress& progress, double heading, double to_beat) {
     const double trials = static_cast<double>(progress.trials());
@@ -135,13 +148,34 @@ class PeakDescents {
     return {std::ref(limit_), limit_.origin_value()};
   }
 
+  /// A record is checked along its ray. Where the response levels off, a trial just short of the limit can be
+  /// far from any that passes it.
+  void verify(Search& search, const Descent<AnySolver>& descent, Candidate& found) const {
+    const Rays rays(search.origin_value());
+    const std::optional<Iterate>& nearest = descent.progress.nearest();
+    const std::optional<Iterate>& beyond = descent.progress.beyond();
+    if (is_elastic_ || !nearest || (beyond && beyond->u.norm() <= 1.005 * found.beta)) return;
+    const Evaluate evaluate = [&](Vector u) { return search.evaluate(std::move(u)); };
+    std::optional<Iterate> passing = evaluate(1.005 * found.beta / nearest->u.norm() * nearest->u);
+    if (passing && rays.is_beyond(*passing)) return;
+    passing = rays.onto_limit(*nearest, 3e-3, evaluate);
+    if (beyond && (!passing || beyond->u.norm() < passing->u.norm())) passing = beyond;
+    found.beta = out_of_reach;
+    found.settled = false;
+    if (passing) passing = evaluate(passing->u);
+    if (passing) note(*passing, passing->u.norm(), found);
+  }
+
   /// The limit state still holds the history of the last trial, which is mostly the nearest.
   void note_nearest(const Descent<AnySolver>& descent, Candidate& found) const {
     const std::optional<Iterate>& nearest = descent.progress.nearest();
-    if (!nearest || !(descent.progress.beta() < found.beta)) return;
-    found.beta = descent.progress.beta();
-    found.u = nearest->u;
-    found.slope = nearest->gradient.norm();
+    if (nearest && descent.progress.beta() < found.beta) note(*nearest, descent.progress.beta(), found);
+  }
+
+  void note(const Iterate& trial, double beta, Candidate& found) const {
+    found.beta = beta;
+    found.u = trial.u;
+    found.slope = trial.gradient.norm();
     found.instant = limit_.instant();
     found.history = found.mode.side() * limit_.history().head(found.instant + 1);
   }
@@ -150,6 +184,7 @@ class PeakDescents {
   const Matrix* origin_;
   Index max_iterations_;
   AnySolver solver_;
+  bool is_elastic_;
   Index evaluations_ = 0;
 };
 

@@ -114,11 +114,21 @@ class PeakLimitState {
     for (Index i = watch_.last; i-- > watch_.first;) {
       if (mode_.side() * (x_[i] - x_[instant_]) > 0) instant_ = i;
     }
-    if (instant_ == watch_.first || instant_ == watch_.last) return {instant_};
+    if (instant_ == watch_.first || instant_ == watch_.last || is_corner(instant_)) return {instant_};
     const double rise = x_[instant_] - x_[instant_ - 1];
     const double fall = x_[instant_] - x_[instant_ + 1];
     const double t = (rise - fall) / (2 * (rise + fall));
     return {instant_ + 1, {t * (t + 1) / 2, 1 - t * t, t * (t - 1) / 2}};
+  }
+
+  /// A force or an acceleration can peak at the very moment of yield, which a parabola would overshoot.
+  [[nodiscard]] bool is_corner(Index i) const {
+    const auto bend = [&](Index at) {
+      return at > 0 && at < watch_.last ? std::abs(x_[at - 1] - 2 * x_[at] + x_[at + 1])
+                                        : std::abs(x_[i - 1] - 2 * x_[i] + x_[i + 1]);
+    };
+    const auto [least, most] = std::minmax({bend(i - 1), bend(i), bend(i + 1)});
+    return most > 3 * least;
   }
 
   /// A history that runs away after it has failed is continued along its tangent at the crossing.

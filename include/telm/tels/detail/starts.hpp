@@ -67,6 +67,10 @@ class Starts {
     return family_->median().excitation().is_stationary() && margins.minCoeff() >= 0.99 * margins[latest()];
   }
 
+  /// Whether theory gives the way to fail: an elastic structure in resonance with a steady load. Its valley
+  /// is so narrow that most other starts fail, which is no sign of a further local point.
+  [[nodiscard]] bool is_resonant(std::size_t m) const { return family_->is_elastic() && is_steady(m); }
+
   [[nodiscard]] Excursion excursion(const Matrix& x, Index row, std::size_t m) const {
     return excursion_of(x, row, last_ + 1, modes_[m].mode, modes_[m].margins.minCoeff());
   }
@@ -78,7 +82,7 @@ class Starts {
     ++record.starts;
     Candidate found = descents_->rough(record.mode, start, watch, std::min(record.beta(), rival_beta()));
     if (found.found()) return record.add(std::move(found), kind, 2 * slack_);
-    if (!record.candidates.empty() && kind != Start::mirror && !family_->is_elastic()) ++record.doubts;
+    if (!record.candidates.empty() && kind != Start::mirror && !is_resonant(m)) ++record.doubts;
     record.failure = found.failure;
   }
 

@@ -18,11 +18,11 @@ class Variations {
   Variations(Starts& starts, std::uint64_t seed)
       : starts_(&starts), family_(&starts.family()), random_(seed, 3) {}
 
-  /// The next move for a mode that has a candidate.
+  /// A mode's next move.
   void vary(std::size_t m) {
     ModeRecord& record = starts_->modes()[m];
     const int before = record.starts;
-    if (!family_->has_random_load()) {
+    if (!family_->has_random_load() || record.candidates.empty()) {
       ++record.variations;
       starts_->from_sample(m);
     } else if (record.splices_owed > 0) {
