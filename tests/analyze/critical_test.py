@@ -93,6 +93,23 @@ class Keys(Case):
         self.assert_close(entry["sensitivity"][0]["critical_beta"], (stronger - weaker) / 0.01, 0.05)
         self.assert_refused({**PIER, "sensitivity": {"parameters": ["strength"]}}, "sensitivity.parameters")
 
+    def test_under_a_known_load_a_narrow_band_of_parameters_is_not_missed(self):
+        times = [i / 50 for i in range(501)]
+        values = [2 * math.sin(6 * t) * math.exp(-(((t - 3) / 1.5) ** 2)) + 0.5 * math.sin(13 * t) for t in times]
+        law = {"stiffness": {"value": 60, "times": "e"}, "yield_deformation": {"value": 0.03, "times": "y"}}
+        problem = {
+            "structure": {"mass": 1, "damping": 0.5, "elements": [{**BILINEAR, **law, "alpha": 0.05}]},
+            "random": {name: {"distribution": "lognormal", "mean": 1, "cov": 0.15} for name in "ey"},
+            "time": {"step": 0.01, "duration": 10},
+            "excitation": [{"ground": [1], "history": {"times": times, "values": values}}],
+            "response": {"displacement": [1]},
+            "thresholds": [0.17],
+            "barrier": "double",
+        }
+        # On a polar grid of 5 degrees by 0.1, the nearest failure is at 8.3. A wider band begins at 10.7.
+        for seed in range(3):
+            self.assertLess(self.entry({**problem, "search": {"seed": seed}})["critical"]["beta"], 8.3)
+
     def test_a_force_beyond_its_ceiling_has_advice_and_no_figure(self):
         problem = changed(PIER, {"structure.elements.0.alpha": 0, "response": {"element_force": 0}, "thresholds": [5]})
         entry = self.result(problem, status=1)["thresholds"][0]

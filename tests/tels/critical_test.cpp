@@ -171,6 +171,22 @@ TEST_CASE("A long stationary load has the answers of its whole duration", "[slow
   CHECK_THAT(found.first_passage.value().probability, within_rel(whole.probability, 0.12));
 }
 
+TEST_CASE("After a critical transient a long load still counts, on both sides", "[slow]") {
+  const AnyResponse response = support::linear_response(
+      {.mass = 1, .damping = 2, .stiffness = 40, .initial_velocity = 5}, applied_load(noise(0.5, 0.02, 400)));
+  const GaussianResponse random = gaussian(response);
+  const GaussianResponse exact(random.system(), random.excitation(),
+                               response.history(Vector::Zero(response.variables())));
+  const CriticalAnalysis found = critical_analysis(response, 0.85, {.barrier = Barrier::two_sided});
+  const AuBeckEstimate whole = au_beck_first_passage(exact, {-0.85, 0.85}, {.cov = 0.02, .seed = 1});
+  CHECK(found.point.time < 1);
+  CHECK_THAT(found.first_passage.value().probability, within_rel(whole.probability, 0.12));
+  const AuBeckEstimate steady =
+      au_beck_first_passage(exact, {-0.85, 0.85}, {.cov = 0.02, .seed = 1, .first_point = 500});
+  CHECK_THAT(found.systems.value().first_passage({.first_point = 500}).probability,
+             within_rel(steady.probability, 0.12));
+}
+
 TEST_CASE("A quantity that cannot be reached costs the others nothing") {
   const auto watching = [](const support::Quantities& quantities) {
     return support::linear_response({.mass = {1, 1}, .damping = 1, .stiffness = 40},

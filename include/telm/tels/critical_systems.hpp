@@ -70,16 +70,21 @@ inline std::optional<AuBeckEstimate> passage_by_hazard(const std::vector<LinearB
   const Index last = excitation.time().steps();
   Index window = shortest_window;
   if (last < 8 * window || options.first_point > 0 || options.last_point.value_or(last) < last) return {};
+  const auto lasts = [&](const LinearBarrier& barrier) { return barrier.last_point.value_or(last) >= last; };
   for (const LinearBarrier& barrier : barriers) {
-    const Matrix& h = barrier.response.system().impulse_response();
-    window = std::max(window, window_steps(h.colwise().reverse(), h.rows() - 1));
-    const Vector& mean = barrier.response.mean();
-    const double drift = (mean.tail(last + 1 - std::min(window, last)).array() - mean[last]).abs().maxCoeff();
-    if (barrier.first_point > 0 || barrier.last_point.value_or(last) < last || 8 * window > last ||
-        drift > 0.003 * barrier.response.deviation(last)) {
-      return {};
-    }
+    // A yielding structure also remembers the transient at its start, which is no part of its steady state.
+    const Matrix& whole = barrier.response.system().impulse_response();
+    const Matrix h = whole.topRows(std::min(whole.rows(), last / 2));
+    window = std::max({window, window_steps(h.colwise().reverse(), h.rows() - 1), barrier.first_point,
+                       lasts(barrier) ? 0 : barrier.last_point.value_or(last)});
   }
+  const auto has_settled = [&](const LinearBarrier& barrier) {
+    const Vector& mean = barrier.response.mean();
+    return (mean.tail(last - window).array() - mean[last]).abs().maxCoeff() <=
+           0.003 * barrier.response.deviation(last);
+  };
+  while (8 * window <= last && !std::all_of(barriers.begin(), barriers.end(), has_settled)) window *= 2;
+  if (8 * window > last) return {};
   const std::optional<AnyExcitation> load = stationary_window(excitation, 4 * window);
   if (!load) return {};
   std::vector<LinearBarrier> shortened;
@@ -93,9 +98,10 @@ inline std::optional<AuBeckEstimate> passage_by_hazard(const std::vector<LinearB
           *load, barrier.response.mean().head(4 * window + 1));
     };
     // The window's harmonics sample the spectrum more coarsely than the load's own.
-    const double factor = barrier.response.deviation(last) / response(1).deviation(4 * window);
+    const double factor =
+        lasts(barrier) ? barrier.response.deviation(last) / response(1).deviation(4 * window) : 1;
     if (!(std::abs(factor - 1) < 0.03)) return {};
-    shortened.push_back({response(factor), barrier.safe});
+    shortened.push_back({response(factor), barrier.safe, barrier.first_point, barrier.last_point});
   }
   options.first_point = window + 1;
   options.last_point = {};

@@ -57,10 +57,13 @@ inline ResponseDesignPoint mirrored(const ResponseFamily& family, ResponseDesign
   return point;
 }
 
+inline bool has_stationary_load(const ResponseFamily& family) {
+  return family.has_random_load() && family.median().excitation().is_stationary();
+}
+
 /// Under a stationary load a design point that is late in its duration is no worse at the very end.
 inline bool is_late(const ResponseFamily& family, const ResponseDesignPoint& point) {
-  return family.has_random_load() && family.median().excitation().is_stationary() &&
-         2 * point.probe.point >= family.time().steps();
+  return has_stationary_load(family) && 2 * point.probe.point >= family.time().steps();
 }
 
 /// The load of a point of `from`, moved to an instant of `to`. The gradient's influence function is corrected
@@ -96,8 +99,19 @@ class CriticalFinder {
     if (std::optional<ModePoints> failed = from_failed_origin(modes)) return {std::move(*failed)};
     const bool odd = is_paired(modes) && is_odd(*family_);
     if (odd) modes.resize(modes.size() / 2);
-    std::optional<ModePoints> windowed = in_window(modes, odd);
-    ModePoints found = windowed ? std::move(*windowed) : in_whole_duration(modes, odd);
+    ModePoints found = search(modes, odd, Stretch::all);
+    // A transient can be the likeliest way to fail, and yet count for little beside hours of steady load.
+    if (found.converged() && has_stationary_load(*family_) && !is_late(*family_, found.points.front())) {
+      const ModePoints steady = search(modes, odd, Stretch::second_half);
+      if (steady.converged()) {
+        std::erase_if(found.points,
+                      [&](const ResponseDesignPoint& point) { return is_late(*family_, point); });
+        found.points.insert(found.points.end(), steady.points.begin(), steady.points.end());
+        found.sort();
+      } else if (steady.points.front().status != SearchStatus::unreachable) {
+        found.points = steady.points;
+      }
+    }
     found.evaluations = descents_.evaluations();
     found.probes = probes_;
     if (odd && found.converged()) add_mirror_images(found);
@@ -105,12 +119,9 @@ class CriticalFinder {
   }
 
  private:
-  [[nodiscard]] Index last() const { return family_->time().steps(); }
+  enum class Stretch { all, second_half };
 
-  void charge(const ModePoints& found) {
-    descents_.charge(found.evaluations);
-    probes_ += found.probes;
-  }
+  [[nodiscard]] Index last() const { return family_->time().steps(); }
 
   /// Whether the second half of the modes are the opposites of the first.
   static bool is_paired(const std::vector<FailureMode>& modes) {
@@ -151,10 +162,22 @@ class CriticalFinder {
     return found;
   }
 
-  ModePoints in_whole_duration(const std::vector<FailureMode>& modes, bool odd) {
-    ModePoints found =
-        ModePointSearch(*family_, *options_, *solver_).run(modes, odd, options_->search.starts);
-    charge(found);
+  ModePoints search(const std::vector<FailureMode>& modes, bool odd, Stretch stretch) {
+    std::optional<ModePoints> windowed = in_window(modes, odd, stretch);
+    return windowed ? std::move(*windowed) : in_whole_duration(modes, odd, stretch);
+  }
+
+  ModePoints search_on(const ResponseFamily& family, const std::vector<FailureMode>& modes, bool odd,
+                       Stretch stretch) {
+    const ResponseFamily watched = stretch == Stretch::all ? family : family.in_second_half();
+    ModePoints found = ModePointSearch(watched, *options_, *solver_).run(modes, odd, options_->search.starts);
+    descents_.charge(found.evaluations);
+    probes_ += found.probes;
+    return found;
+  }
+
+  ModePoints in_whole_duration(const std::vector<FailureMode>& modes, bool odd, Stretch stretch) {
+    ModePoints found = search_on(*family_, modes, odd, stretch);
     if (!found.converged()) return found;
     for (ResponseDesignPoint& point : found.points) {
       if (!is_late(*family_, point) || point.probe.point == last() || has_died_out(*family_, point)) continue;
@@ -171,12 +194,10 @@ class CriticalFinder {
 
   /// The window grows until the design load has died out within it. Nothing if none up to half the duration
   /// will do.
-  std::optional<ModePoints> in_window(const std::vector<FailureMode>& modes, bool odd) {
+  std::optional<ModePoints> in_window(const std::vector<FailureMode>& modes, bool odd, Stretch stretch) {
     const AnyExcitation& excitation = family_->median().excitation();
-    if (last() < 2 * shortest_window || !family_->has_random_load() || !excitation.is_stationary() ||
-        !options_->search.starts.empty()) {
+    if (last() < 2 * shortest_window || !has_stationary_load(*family_) || !options_->search.starts.empty())
       return {};
-    }
     // Without linear damping the structure at rest says nothing of the memory of one in motion.
     Index steps = 2 * shortest_window;
     if (descents_.linearise(modes.front(), Vector::Zero(family_->variables()), last())) {
@@ -187,8 +208,7 @@ class CriticalFinder {
       const std::optional<AnyExcitation> load = stationary_window(excitation, steps);
       if (!load) return {};
       const ResponseFamily window = family_->with_excitation(*load);
-      ModePoints found = ModePointSearch(window, *options_, *solver_).run(modes, odd, {});
-      charge(found);
+      ModePoints found = search_on(window, modes, odd, stretch);
       if (found.converged() && has_died_out(window, found.points.front()) && lift(window, found))
         return found;
     }

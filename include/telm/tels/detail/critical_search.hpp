@@ -84,6 +84,7 @@ class CriticalSearch {
   [[nodiscard]] int patience(std::size_t m) const {
     const ModeRecord& record = mode(m);
     const bool agreed = record.agreements > 0;
+    if (!starts_->family().has_random_load()) return 16;
     if (starts_->family().is_elastic() && agreed && record.doubts == 0) return 1;
     if (starts_->is_resonant(m)) return agreed ? 2 : 6;
     return std::clamp(10 + 4 * (record.doubts - 2 * record.agreements), 10, 70);

@@ -157,11 +157,11 @@ class InstantSearch {
     for (std::size_t m = 0; m < one.modes.size(); ++m) {
       const std::vector<ResponseDesignPoint>& known = one.critical->points;
       const auto own = std::find_if(known.begin(), known.end(), [&](const ResponseDesignPoint& point) {
-        return mode_of(point) == one.modes[m];
+        return mode_of(point) == one.modes[m] &&
+               (point.probe.point == instant_ || (is_late(*family_, point) && instant_ > point.probe.point));
       });
       if (own == known.end() || one.is_mirror_image(m)) continue;
       const bool is_there = own->probe.point == instant_;
-      if (!is_there && !(is_late(*family_, *own) && instant_ > own->probe.point)) continue;
       ResponseDesignPoint point = descents.at_instant(
           one.modes[m], is_there ? own->u : moved_start(*family_, *own, *family_, instant_), instant_, goal);
       if (!point.converged() && is_there && !own->bundle.empty()) {

@@ -139,8 +139,7 @@ class ModePointSearch {
       if (other.converged() && other.beta() <= 1.01 * record.beta()) point = std::move(other);
     };
     if (is_open())
-      attempt(descents_.rough(record.mode, point.u, watch_around(family_->time(), point.probe.point),
-                              out_of_reach));
+      attempt(descents_.rough(record.mode, point.u, watch_around(*family_, point.probe.point), out_of_reach));
     for (std::size_t k = 1; k < std::min<std::size_t>(record.candidates.size(), 3); ++k)
       attempt(record.candidates[k]);
     if (!point.converged()) {

@@ -21,8 +21,10 @@ struct Watch {
 /// The steps by which a peak may move in one descent.
 inline Index peak_slack(const TimeGrid& time) { return std::max<Index>(time.steps() / 20, 2); }
 
-inline Watch watch_around(const TimeGrid& time, Index instant) {
-  return {std::max<Index>(instant - peak_slack(time), 1), std::min(instant + peak_slack(time), time.steps())};
+inline Watch watch_around(const ResponseFamily& family, Index instant) {
+  const Index first = std::max<Index>(family.earliest(), 1);
+  const Index slack = peak_slack(family.time());
+  return {std::max(instant - slack, first), std::clamp(instant + slack, first, family.time().steps())};
 }
 
 /// A workspace for one thread.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <optional>
 #include <utility>
 
@@ -50,9 +51,14 @@ class ResponseFamily {
     return ResponseAccess::dynamics(median_).initial().internal.size() == 0;
   }
 
-  /// From the history at u = 0 to the level, at each instant.
+  /// The first time point that the search watches.
+  [[nodiscard]] Index earliest() const { return earliest_; }
+
+  /// From the history at u = 0 to the level, at each instant. Infinite where that is not watched.
   [[nodiscard]] Vector margins(const FailureMode& mode) const {
-    return mode.side() * (mode.level - origin_.col(mode.quantity).array());
+    Vector margins = mode.side() * (mode.level - origin_.col(mode.quantity).array());
+    margins.head(earliest_).setConstant(std::numeric_limits<double>::infinity());
+    return margins;
   }
 
   /// The structure at u, of which only the parameters' normals are read.
@@ -85,6 +91,12 @@ class ResponseFamily {
     return family;
   }
 
+  [[nodiscard]] ResponseFamily in_second_half() const {
+    ResponseFamily family = *this;
+    family.earliest_ = (time().steps() + 1) / 2;
+    return family;
+  }
+
  private:
   static Matrix history_at_origin(const AnyResponse& response) {
     return history_until_runaway(response, Vector::Zero(response.variables()));
@@ -94,6 +106,7 @@ class ResponseFamily {
   Matrix origin_;
   std::optional<RandomVector> random_;
   std::function<AnyResponse(const Vector&)> build_;
+  Index earliest_ = 0;
 };
 
 }  // namespace telm::detail

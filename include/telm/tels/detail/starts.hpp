@@ -72,10 +72,10 @@ class Starts {
   [[nodiscard]] bool is_resonant(std::size_t m) const { return family_->is_elastic() && is_steady(m); }
 
   [[nodiscard]] Excursion excursion(const Matrix& x, Index row, std::size_t m) const {
-    return excursion_of(x, row, last_ + 1, modes_[m].mode, modes_[m].margins.minCoeff());
+    return excursion_of(*family_, x, row, modes_[m].mode, modes_[m].margins.minCoeff());
   }
 
-  [[nodiscard]] Watch around(Index instant) const { return watch_around(family_->time(), instant); }
+  [[nodiscard]] Watch around(Index instant) const { return watch_around(*family_, instant); }
 
   void descend(std::size_t m, const Vector& start, const Watch& watch, Start kind) {
     ModeRecord& record = modes_[m];

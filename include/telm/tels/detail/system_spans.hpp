@@ -52,11 +52,10 @@ class SpanBuilder {
     std::vector<SystemSpan> spans;
     std::vector<FailureMode> done;
     for (const ResponseDesignPoint& point : found_->points) {
-      if (std::find(done.begin(), done.end(), mode_of(point)) != done.end()) continue;
-      if (!is_rival(point.beta(), found_->points.front().beta())) break;
+      if (!matters(point) || std::find(done.begin(), done.end(), mode_of(point)) != done.end()) continue;
       done.push_back(mode_of(point));
       if (found_->odd) done.push_back({point.probe.quantity, -point.threshold});
-      for (SystemSpan& span : spans_of(point)) {
+      for (SystemSpan& span : excitation_.is_stationary() ? stationary_spans(point) : evolving_spans(point)) {
         spans.push_back(span);
         if (!found_->odd) continue;
         span.threshold = -span.threshold;
@@ -72,11 +71,33 @@ class SpanBuilder {
 
   [[nodiscard]] Index last() const { return family_->time().steps(); }
 
+  /// Points in the steady state are compared among themselves, since it lasts far longer than a transient.
+  [[nodiscard]] bool matters(const ResponseDesignPoint& point) const {
+    const auto competes = [&](const ResponseDesignPoint& other) {
+      return is_late(*family_, other) || !is_late(*family_, point);
+    };
+    return is_rival(point.beta(),
+                    std::find_if(found_->points.begin(), found_->points.end(), competes)->beta());
+  }
+
+  /// That of the point. A transient's serves only its own peak, and the mode's steady state serves the rest.
+  [[nodiscard]] std::vector<SystemSpan> stationary_spans(const ResponseDesignPoint& point) const {
+    std::vector<SystemSpan> spans{span_of(*family_, excitation_, point, influence_at(*family_, point))};
+    if (is_late(*family_, point)) return spans;
+    spans[0].last_point = point.probe.point * 5 / 4;
+    for (const ResponseDesignPoint& steady : found_->points) {
+      if (mode_of(steady) != mode_of(point) || !is_late(*family_, steady)) continue;
+      spans.push_back(span_of(*family_, excitation_, steady, influence_at(*family_, steady)));
+      spans[0].last_point = std::min(spans[0].last_point, steady.probe.point - 1);
+      spans[1].first_point = spans[0].last_point + 1;
+      break;
+    }
+    return spans;
+  }
+
   /// The instants by which the system has spent 10%, 50% and 90% of its risk, where they are not near its
   /// own.
   [[nodiscard]] std::vector<Index> further_instants(const SystemSpan& span, double beta) const {
-    if (excitation_.is_stationary())
-      return 2 * span.probe.point < last() ? std::vector{last()} : std::vector<Index>();
     const Vector deviations = DeviationProfile::of({span.system, excitation_, span.mean}, 0, last());
     Vector risk(last() + 1);
     double total = 0;
@@ -98,7 +119,7 @@ class SpanBuilder {
   }
 
   /// The first is that of the point itself.
-  std::vector<SystemSpan> spans_of(const ResponseDesignPoint& point) {
+  std::vector<SystemSpan> evolving_spans(const ResponseDesignPoint& point) {
     const Matrix influence = influence_at(*family_, point);
     std::vector<SystemSpan> spans{span_of(*family_, excitation_, point, influence)};
     const double nearest = found_->points.front().beta();

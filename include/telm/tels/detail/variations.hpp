@@ -23,7 +23,7 @@ class Variations {
     ModeRecord& record = starts_->modes()[m];
     const int before = record.starts;
     if (!family_->has_random_load() || record.candidates.empty()) {
-      ++record.variations;
+      if (record.variations++ % 2 == 0 && !family_->has_random_load()) return from_nearer_parameters(m);
       starts_->from_sample(m);
     } else if (record.splices_owed > 0) {
       --record.splices_owed;
@@ -141,6 +141,23 @@ class Variations {
     for (Index k = 0; k < count; ++k) top = std::max(top, {starts_->excursion(x, k, m).reach, k});
     starts_->from_gradient(m, family_->with_load(best.u, loads.row(top.second)),
                            starts_->excursion(x, top.second, m).instant, true, best.beta, Start::independent);
+  }
+
+  /// Under a known load the response swings with the parameters, and a descent ends on the nearest ridge. So
+  /// draws look inside the sphere through the best point, and the one that gets furthest is the start.
+  void from_nearer_parameters(std::size_t m) {
+    Matrix u(128, family_->variables());
+    for (Index k = 0; k < u.rows(); ++k)
+      u.row(k) = (1 - 0.4 * uniform()) * starts_->beta() * random_.normals(draws_++, u.cols()).normalized();
+    const Matrix x = starts_->probe(*family_, u);
+    std::pair<double, Index> top{-out_of_reach, 0};
+    for (Index k = 0; k < u.rows(); ++k) {
+      for (std::size_t other = 0; other < starts_->modes().size(); ++other) {
+        const double reach = starts_->excursion(x, k, other).reach;
+        if (other == m || reach >= 1) top = std::max(top, {reach, k});
+      }
+    }
+    starts_->from_given(u.row(top.second));
   }
 
   /// From the gradient at a noisy copy of the best load.

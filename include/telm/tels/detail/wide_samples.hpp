@@ -44,12 +44,13 @@ struct Excursion {
   Index instant = 0;  ///< Of the peak; or of the crossing, if the history then escapes.
 };
 
-inline Excursion excursion_of(const Matrix& x, Index row, Index points, const FailureMode& mode,
-                              double margin) {
+inline Excursion excursion_of(const ResponseFamily& family, const Matrix& x, Index row,
+                              const FailureMode& mode, double margin) {
   constexpr double escaped = 2;
+  const Index points = family.time().points();
   Excursion found;
   Index crossing = -1;
-  for (Index i = 1; i < points; ++i) {
+  for (Index i = std::max<Index>(family.earliest(), 1); i < points; ++i) {
     const double reach = 1 + mode.side() * (x(row, mode.quantity * points + i) - mode.level) / margin;
     if (reach > found.reach) found = {reach, i};
     if (reach >= 1 && crossing < 0) crossing = i;
@@ -120,9 +121,9 @@ class WideSamples {
       const FailureMode opposite{modes_[m].quantity, -modes_[m].level};
       for (Index row = 0; row < block; ++row) {
         const std::uint64_t number = first + static_cast<std::uint64_t>(row);
-        Sample sample{excursion_of(x, row, family_->time().points(), modes_[m], margins_[m]), scale, number};
+        Sample sample{excursion_of(*family_, x, row, modes_[m], margins_[m]), scale, number};
         if (odd_) {
-          const Excursion other = excursion_of(x, row, family_->time().points(), opposite, margins_[m]);
+          const Excursion other = excursion_of(*family_, x, row, opposite, margins_[m]);
           if (other.reach > sample.excursion.reach) sample = {other, -scale, number};
         }
         samples[m].push_back(sample);
