@@ -15,7 +15,7 @@
 #include "telm/excitation/independent.hpp"
 #include "telm/excitation/scaled.hpp"
 #include "telm/linear/au_beck.hpp"
-#include "telm/tels/detail/stationary_window.hpp"
+#include "telm/tels/detail/hazard.hpp"
 #include "telm/tels/response_design_point.hpp"
 
 namespace telm {
@@ -60,71 +60,6 @@ inline GaussianResponse response_of(const SystemSpan& span, const AnyExcitation&
   direct << system.direct(), span.parameters;
   return {LinearSystem({system.lags().step(), impulse_response, direct}),
           independent(excitation, HeldNormals{excitation.time(), count}), span.mean};
-}
-
-/// First passage over a long stationary duration from that in four windows: the first is the start from rest,
-/// and the others give the hazard a step, H = -log(1 - P). Nothing if the systems remember too long for that.
-inline std::optional<AuBeckEstimate> passage_by_hazard(const std::vector<LinearBarrier>& barriers,
-                                                       AuBeckOptions options) {
-  const AnyExcitation& excitation = barriers.front().response.excitation();
-  const Index last = excitation.time().steps();
-  Index window = shortest_window;
-  if (last < 8 * window || options.first_point > 0 || options.last_point.value_or(last) < last) return {};
-  const auto lasts = [&](const LinearBarrier& barrier) { return barrier.last_point.value_or(last) >= last; };
-  for (const LinearBarrier& barrier : barriers) {
-    // A yielding structure also remembers the transient at its start, which is no part of its steady state.
-    const Matrix& whole = barrier.response.system().impulse_response();
-    const Matrix h = whole.topRows(std::min(whole.rows(), last / 2));
-    window = std::max({window, window_steps(h.colwise().reverse(), h.rows() - 1), barrier.first_point,
-                       lasts(barrier) ? 0 : barrier.last_point.value_or(last)});
-  }
-  const auto has_settled = [&](const LinearBarrier& barrier) {
-    const Vector& mean = barrier.response.mean();
-    return (mean.tail(last - window).array() - mean[last]).abs().maxCoeff() <=
-           0.003 * barrier.response.deviation(last);
-  };
-  while (8 * window <= last && !std::all_of(barriers.begin(), barriers.end(), has_settled)) window *= 2;
-  if (8 * window > last) return {};
-  const std::optional<AnyExcitation> load = stationary_window(excitation, 4 * window);
-  if (!load) return {};
-  std::vector<LinearBarrier> shortened;
-  for (const LinearBarrier& barrier : barriers) {
-    const LinearSystem& system = barrier.response.system();
-    const Index lags = std::min(window, system.lags().points());
-    const auto response = [&](double factor) {
-      return GaussianResponse(
-          LinearSystem({system.lags().step(), factor * system.impulse_response().topRows(lags),
-                        Vector(factor * system.direct())}),
-          *load, barrier.response.mean().head(4 * window + 1));
-    };
-    // The window's harmonics sample the spectrum more coarsely than the load's own.
-    const double factor =
-        lasts(barrier) ? barrier.response.deviation(last) / response(1).deviation(4 * window) : 1;
-    if (!(std::abs(factor - 1) < 0.03)) return {};
-    shortened.push_back({response(factor), barrier.safe, barrier.first_point, barrier.last_point});
-  }
-  options.first_point = window + 1;
-  options.last_point = {};
-  AuBeckEstimate estimate = au_beck_first_passage(shortened, options);
-  const AuBeckEstimate start = au_beck_first_passage(shortened, {.cov = 2 * options.cov,
-                                                                 .max_samples = options.max_samples,
-                                                                 .seed = options.seed + 1,
-                                                                 .last_point = window});
-  const double repeats = static_cast<double>(last - window) / static_cast<double>(3 * window);
-  const auto whole = [&](double early, double late) {
-    return -std::expm1(std::log1p(-early) + repeats * std::log1p(-late));
-  };
-  const double late = estimate.probability;
-  estimate.probability = whole(start.probability, late);
-  estimate.interval = {whole(start.interval[0], estimate.interval[0]),
-                       whole(start.interval[1], estimate.interval[1])};
-  if (estimate.probability > 0) {
-    const double error = std::hypot(start.cov * start.probability, repeats * estimate.cov * late);
-    estimate.cov = error / (start.probability + repeats * late);
-  }
-  estimate.samples += start.samples;
-  estimate.reached_cov = estimate.reached_cov && start.reached_cov;
-  return estimate;
 }
 
 }  // namespace detail
