@@ -60,7 +60,7 @@ class Generator {
     return choices[static_cast<std::size_t>(uniform() * static_cast<double>(choices.size()))];
   }
   std::string named(const std::vector<std::string>& choices) {
-    const std::string choice = pick(choices);
+    std::string choice = pick(choices);
     title_ += ", " + choice;
     return choice;
   }

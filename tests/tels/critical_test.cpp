@@ -172,8 +172,9 @@ TEST_CASE("A long stationary load has the answers of its whole duration", "[slow
 }
 
 TEST_CASE("After a critical transient a long load still counts, on both sides", "[slow]") {
-  const AnyResponse response = support::linear_response(
-      {.mass = 1, .damping = 2, .stiffness = 40, .initial_velocity = 5}, applied_load(noise(0.5, 0.02, 400)));
+  const AnyResponse response =
+      support::linear_response({.mass = 1, .damping = 2, .stiffness = 40, .initial_velocity = {5.0}},
+                               applied_load(noise(0.5, 0.02, 400)));
   const GaussianResponse random = gaussian(response);
   const GaussianResponse exact(random.system(), random.excitation(),
                                response.history(Vector::Zero(response.variables())));

@@ -95,7 +95,8 @@ void add_telm_tables(TableList& list, const Problem& problem, const std::vector<
     list.add({"rivals", "Other ways to fail", {"threshold"}}, nested_rows(rows, "critical/rivals"), point);
   list.add({"critical-parameters", "Random parameters at the critical point", {"threshold"}},
            nested_rows(rows, "critical/parameters"), parameter_columns);
-  list.add({"telm", "TELM, first order, " + instant_text(problem), {"threshold"}}, rows,
+  list.add({"telm", "TELM, first order, with beta and exceedance " + instant_text(problem), {"threshold"}},
+           rows,
            {{"response", "response", Format::count},
             {"beta", "beta"},
             {"exceedance", "telm/exceedance", Format::probability},

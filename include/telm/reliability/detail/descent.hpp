@@ -39,7 +39,7 @@ struct Goal {
   /// For a start that is already near its point. The error of beta is about the square of the residual, so a
   /// residual of sqrt(tolerance) will do.
   [[nodiscard]] static Goal loose(double tolerance, Index max_iterations) {
-    const double root = std::sqrt(tolerance);
+    const double root = std::min(std::sqrt(tolerance), 0.01);
     return {.residual = root,
             .max_iterations = max_iterations,
             .settled = root / 5,
