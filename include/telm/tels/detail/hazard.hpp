@@ -72,13 +72,18 @@ inline std::optional<AuBeckEstimate> passage_by_hazard(const std::vector<LinearB
     if (!(std::abs(factor - 1) < 0.03)) return {};
     barrier.response = shortened(barrier.response, window, factor, *load);
   }
+  // A transient feels that the true load's filters start from rest, which the window's harmonics do not.
+  const bool has_transient = std::any_of(barriers.begin(), barriers.end(), [&](const LinearBarrier& barrier) {
+    return barrier.last_point.value_or(last) < last;
+  });
   AuBeckOptions start = options;
   start.seed += 1;
   start.last_point = window;
   AuBeckOptions steady = options;
   steady.first_point = window + 1;
   steady.last_point = {};
-  return repeated(au_beck_first_passage(short_barriers, start), au_beck_first_passage(short_barriers, steady),
+  return repeated(au_beck_first_passage(has_transient ? barriers : short_barriers, start),
+                  au_beck_first_passage(short_barriers, steady),
                   static_cast<double>(last - window) / static_cast<double>(3 * window));
 }
 
