@@ -144,7 +144,14 @@ std::vector<Plot> plots_of_sign(const Problem& problem, const std::vector<Design
        plots) {  // What matters may happen at the last instant, so that must not lie on the frame.
     if (plot.x.label != time_axis().label) continue;
     plot.x.most = duration + 0.025 * (duration - from);
-    if (from > 0) plot.x.least = from;
+    if (from == 0) continue;
+    plot.x.least = from;
+    for (Series& series : plot.series) {
+      const std::ptrdiff_t hidden =
+          std::lower_bound(series.x.begin(), series.x.end(), from) - series.x.begin();
+      series.x.erase(series.x.begin(), series.x.begin() + hidden);
+      series.y.erase(series.y.begin(), series.y.begin() + hidden);
+    }
   }
   for (std::size_t c = 0; c < std::min(problem.loading.actions.size(), most_plotted); ++c) {
     for (Plot& plot : system_plots(problem, cases, static_cast<Index>(c))) plots.push_back(std::move(plot));

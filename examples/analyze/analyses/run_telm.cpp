@@ -136,9 +136,8 @@ void run_telm(const Job& job) {
   if (problem.asks_for("sensitivity")) add_sensitivity(job, analysis);
   if (!problem.asks_for("exceedance") && !problem.asks_for("first_passage")) {
     job.result.note(
-        "TELM's answers are of first order. They can be several times too high or too low, and far too low "
-        "for "
-        R"(a structure that drifts. The analyses "exceedance" and "first_passage" check them by sampling.)");
+        "TELM's answers are of first order, and can be tens of times too high or too low. "
+        R"(The analyses "exceedance" and "first_passage" check them by sampling.)");
   }
   if (job.options.plots) add_design_plots(job, analysis);
 }

@@ -10,7 +10,7 @@
 namespace analyze {
 namespace {
 
-enum class Format { number, rough, probability, count, text };
+enum class Format { number, time, rough, probability, count, text };
 
 struct Column {
   std::string heading;
@@ -29,6 +29,7 @@ Cell cell_of(const Section& figures, const Column& column) {
   if (column.format == Format::text) return {figures.text(column.key)};
   const std::optional<double> value = figures.number(column.key);
   if (!value) return {};
+  if (column.format == Format::time) return number_cell(*value);
   if (column.format == Format::count) return {grouped(std::llround(*value)), value};
   return {column.format == Format::probability ? scientific(*value, 2)
                                                : general(*value, column.format == Format::rough ? 2 : 4),
@@ -84,7 +85,7 @@ void add_telm_tables(TableList& list, const Problem& problem, const std::vector<
       {"name", "name", Format::text}, {"value", "value"}, {"importance", "importance"}};
   const std::vector<Column> point{{"response", "response", Format::count},
                                   {"side", "side", Format::text},
-                                  {"at time", "time"},
+                                  {"at time", "time", Format::time},
                                   {"beta", "beta"}};
   std::vector<Column> critical{{"first passage", "telm/first_passage", Format::probability}};
   for (const Column& column : point)

@@ -114,7 +114,7 @@ struct TailAnalysis {
         out << at << "no first passage: " << entry.critical->point.message << '\n';
       for (const std::string& note : entry.notes) out << at << note << '\n';
     }
-    return out << "These are first-order answers. They can be several times too high or too low: check them "
+    return out << "These are first-order answers. They can be tens of times too high or too low: check them "
                   "by sampling.\n";
   }
 };
