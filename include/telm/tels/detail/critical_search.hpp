@@ -18,8 +18,9 @@ namespace telm::detail {
 
 class CriticalSearch {
  public:
-  CriticalSearch(Starts& starts, std::uint64_t seed)
-      : starts_(&starts), modes_(&starts.modes()), variations_(starts, seed) {}
+  /// Hopping stops after `budget` evaluations in any case.
+  CriticalSearch(Starts& starts, std::uint64_t seed, Index budget)
+      : starts_(&starts), modes_(&starts.modes()), variations_(starts, seed), budget_(budget) {}
 
   /// Leaves its candidates in the starts' modes.
   void run(const std::vector<Vector>& given) {
@@ -31,8 +32,6 @@ class CriticalSearch {
  private:
   /// A mode is screened out if it needs this many times the load of the leading one.
   static constexpr double far_scale = 1.5;
-  /// Hopping stops after this many evaluations in any case.
-  static constexpr Index budget = 1500;
 
   [[nodiscard]] const ModeRecord& mode(std::size_t m) const { return (*modes_)[m]; }
 
@@ -92,7 +91,7 @@ class CriticalSearch {
 
   void hop() {
     double record = out_of_reach;
-    for (int fruitless = 0; starts_->evaluations() < budget || !(record < out_of_reach);) {
+    for (int fruitless = 0; starts_->evaluations() < budget_ || !(record < out_of_reach);) {
       starts_->from_theory(starts_->leader());
       while (starts_->beta() < (1 - same_beta / 3) * record) {
         if (starts_->beta() < (1 - same_beta) * record) fruitless = 0;
@@ -113,6 +112,7 @@ class CriticalSearch {
   Starts* starts_;
   const std::vector<ModeRecord>* modes_;
   Variations variations_;
+  Index budget_;
 };
 
 }  // namespace telm::detail

@@ -62,7 +62,9 @@ class ModePointSearch {
 
   ModePoints run(const std::vector<FailureMode>& modes, bool odd, const std::vector<Vector>& given) {
     Starts starts(*family_, descents_, modes, odd, options_->search.seed);
-    CriticalSearch(starts, options_->search.seed).run(given);
+    CriticalSearch(starts, options_->search.seed,
+                   3 * std::max<Index>(goal_.max_iterations, SearchOptions().max_iterations))
+        .run(given);
     std::vector<ModeRecord>& records = starts.modes();
     std::stable_sort(records.begin(), records.end(),
                      [](const ModeRecord& a, const ModeRecord& b) { return a.beta() < b.beta(); });
