@@ -33,6 +33,10 @@ struct AuBeckEstimate : Estimate {
 
 namespace detail {
 
+inline AuBeckEstimate exact_estimate(double probability) {
+  return {{probability, 0, {probability, probability}, 0}, true};
+}
+
 inline void check_au_beck_options(std::string_view function, const AuBeckOptions& options,
                                   const TimeGrid& time) {
   check_positive(function, "cov", options.cov);
@@ -70,12 +74,12 @@ inline AuBeckEstimate au_beck_first_passage(const std::vector<LinearBarrier>& ba
   for (const LinearBarrier& barrier : barriers) {
     detail::check_interval(name, barrier.safe);
     detail::check_same_excitation(name, excitation, barrier.response.excitation());
-    if (barrier.safe.lower == barrier.safe.upper) return {{1, 0, {1, 1}, 0}, true};
+    if (barrier.safe.lower == barrier.safe.upper) return detail::exact_estimate(1);
   }
   detail::HalfSpaceUnion events(barriers, options.first_point,
                                 options.last_point.value_or(excitation.time().steps()), options.seed);
   const double least = events.likeliest();
-  if (least == 1 || events.size() <= 1) return {{least, 0, {least, least}, 0}, true};
+  if (least == 1 || events.size() <= 1) return detail::exact_estimate(least);
 
   AuBeckEstimate estimate;
   double mean = 0;

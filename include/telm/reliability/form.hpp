@@ -99,9 +99,7 @@ class NearestPointSearch {
   }
 
   [[nodiscard]] bool is_new(const DesignPoint& point) const {
-    return point.converged() && std::none_of(points_.begin(), points_.end(), [&](const DesignPoint& known) {
-             return is_same_point(point, known);
-           });
+    return point.converged() && !is_among(point, points_);
   }
 
   /// Whether the start led to a new point. That is pushed aside, which a saddle does not survive.

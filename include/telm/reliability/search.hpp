@@ -12,6 +12,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "telm/reliability/detail/kink.hpp"
 
@@ -235,6 +236,11 @@ inline bool is_same_point(const DesignPoint& a, const DesignPoint& b) {
     return point.bundle.empty() ? 30 * point.residual : 5 * std::sqrt(point.residual);
   };
   return (a.u - b.u).norm() <= (1e-2 + std::max(error(a), error(b))) * std::max(a.u.norm(), 1.0);
+}
+
+inline bool is_among(const DesignPoint& point, const std::vector<DesignPoint>& known) {
+  return std::any_of(known.begin(), known.end(),
+                     [&](const DesignPoint& other) { return is_same_point(point, other); });
 }
 
 /// A converged point is better than one that is not, and then the nearer one, or the one of lower residual.

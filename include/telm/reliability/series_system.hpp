@@ -90,11 +90,6 @@ inline SeriesSystem series_system(std::vector<DesignPoint> points) {
 
 namespace detail {
 
-inline bool is_among(const DesignPoint& point, const std::vector<DesignPoint>& known) {
-  return std::any_of(known.begin(), known.end(),
-                     [&](const DesignPoint& other) { return is_same_point(point, other); });
-}
-
 /// Opposite pairs of random starts: in turn just beyond the nearest point, and so far out that the component
 /// along any one direction is of the order of beta, also among many variables.
 inline Vector spread_start(const DesignPoint& nearest, std::uint64_t seed, std::uint64_t number) {

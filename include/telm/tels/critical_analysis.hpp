@@ -58,10 +58,6 @@ inline void adopt(CriticalFindings& found, const ResponseFamily& family, const R
   found.sort();
 }
 
-inline AuBeckEstimate exact_estimate(double probability) {
-  return {{probability, 0, {probability, probability}, 0}, true};
-}
-
 inline CriticalAnalysis analyse_critical(const ResponseFamily& family, CriticalFindings found,
                                          const CriticalAnalysisOptions& options, const AnySolver& solver) {
   CriticalAnalysis analysis;

@@ -19,10 +19,7 @@ inline void check_critical(std::string_view function, const ResponseFamily& fami
   check_search(options.search.tolerance, options.search.max_iterations);
   check_count(function, "points_per_mode", options.points_per_mode);
   check(family.variables() > 0, function, "the excitation is not random, so no load is the most likely");
-  for (const Vector& start : options.search.starts) {
-    check_size(function, "a start", start.size(), family.variables());
-    check_all_finite(function, "a start", start);
-  }
+  check_starts(function, options.search.starts, family.variables());
 }
 
 inline CriticalFindings find_critical(const ResponseFamily& family, double threshold,

@@ -16,6 +16,7 @@
 #include "telm/excitation/scaled.hpp"
 #include "telm/linear/au_beck.hpp"
 #include "telm/tels/detail/hazard.hpp"
+#include "telm/tels/limit_state.hpp"
 #include "telm/tels/response_design_point.hpp"
 
 namespace telm {
@@ -78,7 +79,7 @@ class CriticalSystems {
   [[nodiscard]] double beta() const {
     double least = std::numeric_limits<double>::infinity();
     for (const SystemSpan& span : spans_) {
-      const double margin = (span.threshold < 0 ? -1 : 1) * (span.threshold - span.mean[span.probe.point]);
+      const double margin = detail::side_of(span.threshold) * (span.threshold - span.mean[span.probe.point]);
       const double deviation = detail::response_of(span, excitation_).deviation(span.probe.point);
       least = std::min(least, detail::in_deviations(margin, deviation));
     }

@@ -17,10 +17,7 @@ void check_response_search(const R& response, const ResponseSearchOptions& optio
   check_search(options.tolerance, options.max_iterations);
   check(response.variables() > 0, "design_point",
         "the excitation is not random, so no load is the most likely");
-  for (const Vector& start : options.starts) {
-    check_size("design_point", "a start", start.size(), response.variables());
-    check_all_finite("design_point", "a start", start);
-  }
+  check_starts("design_point", options.starts, response.variables());
 }
 
 template <ResponseModel R, DesignPointSolver Solver>

@@ -156,10 +156,7 @@ template <ResponseModel R, DesignPointSolver Solver = QuasiNewton>
 RandomDesignPoint design_point(const RandomResponse<R>& random, double threshold,
                                const ResponseSearchOptions& options = {}, const Solver& solver = Solver()) {
   detail::check_search(options.tolerance, options.max_iterations);
-  for (const Vector& start : options.starts) {
-    detail::check_size("design_point", "a start", start.size(), random.variables());
-    detail::check_all_finite("design_point", "a start", start);
-  }
+  detail::check_starts("design_point", options.starts, random.variables());
   return detail::RandomSearch<R, Solver>(random, threshold, options, solver, detail::Effort()).run();
 }
 

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <ostream>
+#include <string_view>
 #include <vector>
 
 #include "telm/dynamics/response.hpp"
@@ -32,6 +33,13 @@ struct ResponseDesignPoint : DesignPoint {
 };
 
 namespace detail {
+inline void check_starts(std::string_view function, const std::vector<Vector>& starts, Index variables) {
+  for (const Vector& start : starts) {
+    check_size(function, "a start", start.size(), variables);
+    check_all_finite(function, "a start", start);
+  }
+}
+
 /// The threshold's distance from X(0), in units of the point's.
 inline double share_of(const ResponseDesignPoint& point, double threshold) {
   const double span = point.threshold - point.origin_value;

@@ -216,9 +216,10 @@ class CriticalFinder {
   }
 
   static bool has_died_out(const ResponseFamily& window, const ResponseDesignPoint& point) {
+    if (!is_late(window, point)) return true;
     const Matrix h =
         influence_of(window.at(point.u).excitation(), window.load_part(point.u), point.probe.point);
-    return !is_late(window, point) || h.topRows(point.probe.point / 5).squaredNorm() < 2e-3 * h.squaredNorm();
+    return h.topRows(point.probe.point / 5).squaredNorm() < 2e-3 * h.squaredNorm();
   }
 
   /// Moves the window's points to the whole duration. False if the nearest does not hold there.

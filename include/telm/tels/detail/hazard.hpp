@@ -21,13 +21,17 @@ inline GaussianResponse shortened(const GaussianResponse& response, Index lags, 
           response.mean().head(excitation.time().points())};
 }
 
+inline bool ends_early(const LinearBarrier& barrier) {
+  return barrier.last_point && *barrier.last_point < barrier.response.time().steps();
+}
+
 /// Whether after this many steps the barrier has either ended, or stands in a steady state for good. A third
 /// of them must give nearly all its deviation; what is left is such as the slow drift of a yielding
 /// structure.
 inline bool has_settled(const LinearBarrier& barrier, Index window) {
   const GaussianResponse& response = barrier.response;
   const Index last = response.time().steps();
-  if (barrier.last_point.value_or(last) < last) return barrier.last_point <= window;
+  if (ends_early(barrier)) return barrier.last_point <= window;
   const double deviation = response.deviation(last);
   const double swing = (response.mean().tail(last - window).array() - response.mean()[last]).abs().maxCoeff();
   return barrier.first_point <= window && swing <= 0.003 * deviation &&
@@ -65,7 +69,7 @@ inline std::optional<AuBeckEstimate> passage_by_hazard(const std::vector<LinearB
   std::vector<LinearBarrier> short_barriers = barriers;
   for (LinearBarrier& barrier : short_barriers) {
     // The window's harmonics sample the spectrum more coarsely than the load's own.
-    const double factor = barrier.last_point.value_or(last) < last
+    const double factor = ends_early(barrier)
                               ? 1
                               : barrier.response.deviation(last) /
                                     shortened(barrier.response, window, 1, *load).deviation(4 * window);
@@ -73,9 +77,7 @@ inline std::optional<AuBeckEstimate> passage_by_hazard(const std::vector<LinearB
     barrier.response = shortened(barrier.response, window, factor, *load);
   }
   // A transient feels that the true load's filters start from rest, which the window's harmonics do not.
-  const bool has_transient = std::any_of(barriers.begin(), barriers.end(), [&](const LinearBarrier& barrier) {
-    return barrier.last_point.value_or(last) < last;
-  });
+  const bool has_transient = std::any_of(barriers.begin(), barriers.end(), ends_early);
   AuBeckOptions start = options;
   start.seed += 1;
   start.last_point = window;

@@ -44,9 +44,7 @@ struct ModeRecord {
     const auto lower = [](const Candidate& a, const Candidate& b) { return a.beta < b.beta; };
     const auto place = std::upper_bound(candidates.begin(), candidates.end(), found, lower);
     candidates.insert(place, std::move(found));
-    if (candidates.size() > 1) {
-      for (auto other = candidates.begin() + 1; other != candidates.end(); ++other) other->solver.reset();
-    }
+    for (auto other = candidates.begin() + 1; other != candidates.end(); ++other) other->solver.reset();
   }
 
  private:

@@ -9,6 +9,7 @@
 
 #include "telm/dynamics/any_response.hpp"
 #include "telm/tels/detail/influence.hpp"
+#include "telm/tels/limit_state.hpp"
 #include "telm/tels/random_response.hpp"
 
 namespace telm::detail {
@@ -18,7 +19,7 @@ struct FailureMode {
   Index quantity = 0;
   double level = 0;
 
-  [[nodiscard]] double side() const { return level < 0 ? -1 : 1; }
+  [[nodiscard]] double side() const { return side_of(level); }
   friend bool operator==(const FailureMode&, const FailureMode&) = default;
 };
 
