@@ -18,6 +18,7 @@
 #include "telm/excitation/deterministic.hpp"
 #include "telm/excitation/envelopes.hpp"
 #include "telm/excitation/filtered.hpp"
+#include "telm/excitation/half_step.hpp"
 #include "telm/excitation/harmonics.hpp"
 #include "telm/excitation/independent.hpp"
 #include "telm/excitation/mixed.hpp"

@@ -30,6 +30,9 @@ class AnyDynamics {
   struct ManyInterface {
     virtual ~ManyInterface() = default;
     virtual void run(const Matrix& load, const std::vector<Output>& outputs, MatrixRef& x) = 0;
+    [[nodiscard]] virtual CarriedSize carried_size() const = 0;
+    virtual void advance(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs,
+                         MatrixRef& state, MatrixRef& x) = 0;
   };
 
  public:
@@ -64,6 +67,11 @@ class AnyDynamics {
 
     void run(const Matrix& load, const std::vector<Output>& outputs, MatrixRef x) const {
       held->run(load, outputs, x);
+    }
+    [[nodiscard]] CarriedSize carried_size() const { return held->carried_size(); }
+    void advance(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef state,
+                 MatrixRef x) const {
+      held->advance(starts, load, outputs, state, x);
     }
   };
 
@@ -127,6 +135,11 @@ class AnyDynamics {
     explicit ManyHolder(const Dynamics<S>& dynamics) : integrator(dynamics.model) {}
     void run(const Matrix& load, const std::vector<Output>& outputs, MatrixRef& x) override {
       integrator.run(load, outputs, x);
+    }
+    [[nodiscard]] CarriedSize carried_size() const override { return integrator.carried_size(); }
+    void advance(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef& state,
+                 MatrixRef& x) override {
+      integrator.advance(starts, load, outputs, state, x);
     }
 
     LaneIntegrator<S> integrator;

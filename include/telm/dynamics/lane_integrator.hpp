@@ -27,14 +27,46 @@ class LaneIntegrator {
 
   /// Both matrices have Lanes::width rows; a column is one component, or one output, at one point.
   void run(const Matrix& load, const std::vector<Output>& outputs, MatrixRef x) {
+    step_through(true, load, outputs, x);
+  }
+
+  [[nodiscard]] CarriedSize carried_size() const { return lanes_.carried_size(); }
+
+  /// The same for a stretch of the histories, from their start or else from `state`, which is brought up to
+  /// date. The rows are any multiple of Lanes::width.
+  void advance(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef state,
+               MatrixRef x) {
+    const Index stride = state.outerStride();
+    for (Index row = 0; row < x.rows(); row += Lanes::width) {
+      double* const first = state.data() + row;
+      Index column = 0;
+      if (!starts) {
+        lanes_.for_each_carried([&](Lanes& entry)
+                                    TELM_INLINE_LAMBDA { entry = Lanes::load(first + stride * column++); });
+        lanes_.refactor();
+        lanes_.has_slopes = true;
+      }
+      MatrixRef rows = x.middleRows(row, Lanes::width);
+      step_through(starts, load.middleRows(row, Lanes::width), outputs, rows);
+      column = 0;
+      lanes_.for_each_carried([&](const Lanes& entry)
+                                  TELM_INLINE_LAMBDA { entry.store(first + stride * column++); });
+    }
+  }
+
+ private:
+  /// A lane that is lost is NaN from there on.
+  void step_through(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef& x) {
     const Index points = x.cols() / std::ssize(outputs);
+    const double* const loads = load.data();
+    const Index stride = load.outerStride();
     lost_at_.fill(points);
     for (Index i = 0; i < points; ++i) {
       for (Index c = 0; c < std::ssize(lanes_.load); ++c) {
-        lanes_.load[c] = Lanes::load(&load(0, c * points + i));
-        if (i + 1 < points) Lanes::prefetch(&load(0, c * points + i + 1));
+        lanes_.load[c] = Lanes::load(loads + stride * (c * points + i));
+        if (i + 1 < points) Lanes::prefetch(loads + stride * (c * points + i + 1));
       }
-      if (i == 0) {
+      if (i == 0 && starts) {
         lanes_.start(model_->initial());
       } else {
         const LaneMask solved = attempt();
@@ -46,14 +78,13 @@ class LaneIntegrator {
       }
     }
     for (int lane = 0; lane < Lanes::width; ++lane) {
-      for (Index q = 0; q < std::ssize(outputs); ++q) {
+      for (Index q = 0; q < std::ssize(outputs) && lost_at_[lane] < points; ++q) {
         for (Index i = lost_at_[lane]; i < points; ++i)
           x(lane, q * points + i) = std::numeric_limits<double>::quiet_NaN();
       }
     }
   }
 
- private:
   TELM_INLINE LaneMask attempt() {
     if constexpr (std::same_as<typename Model<S>::Algebra, SparseAlgebra>) {
       if (!model_->discrete().chain.empty()) return chain_.attempt(*model_, lanes_);

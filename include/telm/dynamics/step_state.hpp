@@ -32,6 +32,11 @@ struct InternalState {
   T last_change = 0.0;
 };
 
+struct CarriedSize {
+  Index motion = 0;  ///< Displacements, velocities, internal variables and deformations.
+  Index all = 0;
+};
+
 template <class Algebra, Scalar T>
 class StepState {
  public:
@@ -203,6 +208,29 @@ class StepState {
       pair(internal[i].last_change, other.internal[i].last_change);
     }
     for (std::size_t c = 0; c < load.size(); ++c) pair(load[c], other.load[c]);
+  }
+
+  /// Calls visit(number) on all that the next step needs: first the motion, then the solver's memory.
+  template <class Visitor>
+  TELM_INLINE void for_each_carried(const Visitor& visit) {
+    for (T& entry : displacement) visit(entry);
+    for (T& entry : velocity) visit(entry);
+    for (InternalState<T>& z : internal) visit(z.value);
+    for (ElementState<T>& element : elements) visit(element.deformation);
+    for (T& entry : acceleration) visit(entry);
+    for (ElementState<T>& element : elements) {
+      for (T* entry : {&element.velocity, &element.force, &element.peak_force, &element.tangent})
+        visit(*entry);
+    }
+    for (InternalState<T>& z : internal) {
+      for (T* entry : {&z.slope, &z.last_change}) visit(*entry);
+    }
+  }
+
+  /// How many numbers those are.
+  [[nodiscard]] CarriedSize carried_size() const {
+    const Index motion = 2 * std::ssize(displacement) + std::ssize(internal) + std::ssize(elements);
+    return {motion, motion + std::ssize(acceleration) + 4 * std::ssize(elements) + 2 * std::ssize(internal)};
   }
 
   Dofs displacement;

@@ -2,11 +2,20 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <utility>
 
-#include "telm/excitation/excitation.hpp"
+#include "telm/excitation/step_form.hpp"
 
 namespace telm {
+
+class AnyExcitation;
+
+namespace detail {
+/// What the optional member `at_half_step()` gives, or nothing.
+template <Excitation E>
+std::optional<AnyExcitation> own_half_step(const E& excitation);
+}  // namespace detail
 
 class AnyExcitation {
  public:
@@ -27,6 +36,8 @@ class AnyExcitation {
   [[nodiscard]] bool is_stationary() const { return held_->is_stationary(); }
   [[nodiscard]] ComplexMatrix cross_spectrum(double omega) const { return held_->cross_spectrum(omega); }
   [[nodiscard]] std::optional<MarkovModel> markov_model() const { return held_->markov_model(); }
+  [[nodiscard]] std::optional<StepForm> step_form() const { return held_->step_form(); }
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const { return held_->at_half_step(); }
 
  private:
   struct Interface {
@@ -38,6 +49,8 @@ class AnyExcitation {
     [[nodiscard]] virtual bool is_stationary() const = 0;
     [[nodiscard]] virtual ComplexMatrix cross_spectrum(double omega) const = 0;
     [[nodiscard]] virtual std::optional<MarkovModel> markov_model() const = 0;
+    [[nodiscard]] virtual std::optional<StepForm> step_form() const = 0;
+    [[nodiscard]] virtual std::optional<AnyExcitation> at_half_step() const = 0;
   };
 
   template <Excitation E>
@@ -54,6 +67,10 @@ class AnyExcitation {
     [[nodiscard]] std::optional<MarkovModel> markov_model() const override {
       return telm::markov_model(excitation);
     }
+    [[nodiscard]] std::optional<StepForm> step_form() const override { return telm::step_form(excitation); }
+    [[nodiscard]] std::optional<AnyExcitation> at_half_step() const override {
+      return detail::own_half_step(excitation);
+    }
 
     E excitation;
   };
@@ -63,5 +80,14 @@ class AnyExcitation {
   Index components_;
   std::shared_ptr<const Interface> held_;
 };
+
+template <Excitation E>
+std::optional<AnyExcitation> detail::own_half_step([[maybe_unused]] const E& excitation) {
+  if constexpr (requires { excitation.at_half_step(); }) {
+    return excitation.at_half_step();
+  } else {
+    return std::nullopt;
+  }
+}
 
 }  // namespace telm

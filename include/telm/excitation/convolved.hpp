@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "telm/core/fft.hpp"
+#include "telm/excitation/detail/realization.hpp"
 #include "telm/excitation/row_group.hpp"
 #include "telm/excitation/wrapper.hpp"
 
@@ -67,6 +68,20 @@ class Convolved : public detail::ExcitationWrapper<E> {
       gain.re += shared_->weights[i];
     }
     return (gain.re * gain.re + gain.im * gain.im) * telm::cross_spectrum(this->source(), omega);
+  }
+
+  /// None for a kernel that no small linear system follows.
+  [[nodiscard]] std::optional<StepForm> step_form() const {
+    const Vector& weights = shared_->weights;
+    const Matrix system = detail::realization_of(weights);
+    if (system.rows() > detail::most_realization_states) return std::nullopt;
+    const auto at_first_point = [](double factor) {
+      return [factor](Index first, MatrixRef& load) { load *= first == 0 ? factor : 1; };
+    };
+    return detail::followed_by(
+        detail::through_recursion(detail::followed_by(telm::step_form(this->source()), at_first_point(0.5)),
+                                  this->components(), system, Vector::Zero(system.rows() - 1)),
+        at_first_point(0));
   }
 
  private:

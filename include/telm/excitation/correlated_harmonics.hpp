@@ -15,6 +15,7 @@
 #include <utility>
 #include <vector>
 
+#include "telm/excitation/detail/recombined.hpp"
 #include "telm/excitation/harmonic_sum.hpp"
 #include "telm/excitation/spectrum.hpp"
 
@@ -120,6 +121,11 @@ class CorrelatedHarmonics {
         result(i, j) = roots[i] * roots[j] * (omega < 0 ? std::conj(result(i, j)) : result(i, j));
     }
     return result;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    return CorrelatedHarmonics(shared_->spectra, shared_->coherence, detail::halved(time_),
+                               {count(), cutoff()});
   }
 
  private:

@@ -2,9 +2,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+#include <functional>
 #include <memory>
 #include <utility>
 
+#include "telm/excitation/half_step.hpp"
 #include "telm/excitation/state_space.hpp"
 #include "telm/excitation/wrapper.hpp"
 
@@ -21,8 +24,18 @@ class Deterministic {
     detail::check_all_finite("Deterministic", "load", *load_);
   }
 
+  /// The function is read now, at the time points and midway between them, and is not kept.
   template <RealFunction F>
-  Deterministic(F load, const TimeGrid& time) : Deterministic(Matrix(detail::sample_on(time, load)), time) {}
+  Deterministic(F load, const TimeGrid& time) : Deterministic(Matrix(detail::sample_on(time, load)), time) {
+    Matrix finer = detail::with_midpoints(*load_);
+    for (Index i = 1; i < finer.rows(); i += 2) {
+      const double value = load(time.at(i) / 2);
+      if (std::isfinite(value)) finer(i, 0) = value;
+    }
+    finer_ = [kept = std::make_shared<const Matrix>(std::move(finer))](const TimeGrid& grid) {
+      return Deterministic(*kept, grid);
+    };
+  }
 
   [[nodiscard]] const TimeGrid& time() const { return time_; }
   [[nodiscard]] static Index variables() { return 0; }
@@ -39,10 +52,21 @@ class Deterministic {
   [[nodiscard]] std::optional<MarkovModel> markov_model() const {
     return detail::static_gain(Matrix(components(), 0));
   }
+  [[nodiscard]] static std::optional<StepForm> step_form() {
+    return StepForm{.advance = [](Index /*first*/, ConstMatrixRef /*noise*/, const MatrixRef& /*state*/,
+                                  MatrixRef load) { load.setZero(); }};
+  }
+  [[nodiscard]] Deterministic at_half_step() const {
+    const TimeGrid grid = detail::halved(time_);
+    return finer_ ? finer_(grid) : Deterministic(detail::with_midpoints(*load_), grid);
+  }
 
  private:
+  friend Deterministic recorded(const VectorInput& samples, double step, const TimeGrid& time);
+
   std::shared_ptr<const Matrix> load_;
   TimeGrid time_;
+  std::function<Deterministic(const TimeGrid&)> finer_;  ///< Where more is known than the time points show.
 };
 
 /// A record with a step of its own, read at the time points. It starts at t = 0, is linear between its
@@ -58,7 +82,11 @@ inline Deterministic recorded(const VectorInput& samples, double step, const Tim
     const Index i = std::min(static_cast<Index>(position), last - 1);
     return values[i] + (position - static_cast<double>(i)) * (values[i + 1] - values[i]);
   };
-  return {load, time};
+  Deterministic record(Matrix(detail::sample_on(time, load)), time);
+  record.finer_ = [kept = std::make_shared<const Vector>(values), step](const TimeGrid& grid) {
+    return recorded(*kept, step, grid);
+  };
+  return record;
 }
 
 /// An excitation plus a known load.
@@ -81,6 +109,13 @@ class WithMean : public detail::ExcitationWrapper<E> {
     return telm::cross_spectrum(this->source(), omega);
   }
   [[nodiscard]] std::optional<MarkovModel> markov_model() const { return telm::markov_model(this->source()); }
+
+  [[nodiscard]] std::optional<StepForm> step_form() const { return telm::step_form(this->source()); }
+
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    return this->wrapped_half_step(
+        [&](const AnyExcitation& finer) { return WithMean<AnyExcitation>(finer, added_.at_half_step()); });
+  }
 
  private:
   Deterministic added_;

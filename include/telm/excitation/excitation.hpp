@@ -21,6 +21,8 @@ namespace telm {
 ///   ComplexMatrix cross_spectrum(double omega) const;
 ///   bool is_stationary() const;                              // if only some objects have a spectrum
 ///   std::optional<MarkovModel> markov_model() const;
+///   std::optional<StepForm> step_form() const;               // see step_form.hpp
+///   std::optional<AnyExcitation> at_half_step() const;       // see half_step.hpp
 template <class E>
 concept Excitation = requires(const E& excitation, VectorRef u, MatrixRef f, ConstVectorRef given_u,
                               ConstMatrixRef given_f) {

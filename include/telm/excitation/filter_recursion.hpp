@@ -11,6 +11,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "telm/excitation/detail/linear_recursion.hpp"
 #include "telm/excitation/filter.hpp"
 #include "telm/excitation/row_group.hpp"
 
@@ -55,6 +56,11 @@ class FilterRecursion {
           false, f.cols(), [&](Index i) { return group.get(f, i); },
           [&](Index i, const Lanes& value) { group.set(f, i, value); });
     }
+  }
+
+  /// Filters each component of a step form.
+  [[nodiscard]] std::optional<StepForm> after(const std::optional<StepForm>& source, Index components) const {
+    return through_recursion(source, components, forward_, -lead_);
   }
 
  private:

@@ -57,6 +57,15 @@ class Filtered : public detail::ExcitationWrapper<E> {
     return detail::in_series(*input, filters);
   }
 
+  [[nodiscard]] std::optional<StepForm> step_form() const {
+    return shared_->recursion.after(telm::step_form(this->source()), this->components());
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    return this->wrapped_half_step(
+        [&](const AnyExcitation& finer) { return Filtered<AnyExcitation>(finer, filter()); });
+  }
+
  private:
   struct Shared {
     Filter filter;

@@ -5,10 +5,15 @@
 // The variables are all of u and then all of v.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <memory>
+#include <mutex>
+#include <optional>
 #include <utility>
 
+#include "telm/excitation/detail/realization.hpp"
+#include "telm/excitation/detail/recombined.hpp"
 #include "telm/excitation/harmonic_sum.hpp"
 #include "telm/excitation/spectrum.hpp"
 
@@ -49,11 +54,44 @@ class Harmonics {
     return ComplexMatrix::Constant(1, 1, std::abs(omega) > cutoff() ? 0 : spectrum_(omega));
   }
 
+  /// A linear system under white noise that has the same law. None if the harmonics are too few to stand for
+  /// their spectrum.
+  [[nodiscard]] std::optional<StepForm> step_form() const {
+    std::call_once(stepped_->made, [&] {
+      Vector amplitudes = Vector::Zero(variables());
+      amplitudes.tail(count()) = sigmas();
+      Matrix covariance(time_.points(), 1);
+      apply(amplitudes, covariance);
+      // Beyond half their period the harmonics' covariance only mirrors itself.
+      const auto lags =
+          std::min(time_.points(), 1 + static_cast<Index>(detail::pi / (spacing() * time_.step())));
+      stepped_->form =
+          detail::stationary_form(spectrum_, cutoff(), time_.step(), covariance.col(0).head(lags));
+    });
+    return stepped_->form;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    std::call_once(stepped_->halved, [&] {
+      stepped_->finer = Harmonics(spectrum_, detail::halved(time_), {count(), cutoff()});
+    });
+    return stepped_->finer;
+  }
+
  private:
+  /// Made when first asked for, and shared by the copies.
+  struct Stepped {
+    std::once_flag made;
+    std::optional<StepForm> form;
+    std::once_flag halved;
+    std::optional<AnyExcitation> finer;
+  };
+
   Spectrum spectrum_;
   TimeGrid time_;
   std::shared_ptr<const detail::HarmonicSum> sum_;
   std::shared_ptr<const Vector> sigmas_;
+  std::shared_ptr<Stepped> stepped_ = std::make_shared<Stepped>();
 };
 
 }  // namespace telm

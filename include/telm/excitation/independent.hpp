@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "telm/excitation/detail/recombined.hpp"
 #include "telm/excitation/parts.hpp"
 #include "telm/excitation/state_space.hpp"
 
@@ -95,6 +96,48 @@ class Independent {
       };
     }
     return whole;
+  }
+
+  [[nodiscard]] std::optional<StepForm> step_form() const {
+    const std::vector<StepForm> forms = detail::step_forms(parts_);
+    if (forms.empty()) return std::nullopt;
+    StepForm whole;
+    for (const StepForm& form : forms) {
+      whole.states += form.states;
+      whole.noises += form.noises;
+      whole.takes_variables = whole.takes_variables && form.takes_variables;
+    }
+    std::vector<Index> widths;
+    detail::for_each_part(parts_, [&](const auto& part) { widths.push_back(part.components()); });
+    whole.advance = [forms, widths, components = components_](Index first, ConstMatrixRef noise,
+                                                              MatrixRef state, MatrixRef load) {
+      const Index count = load.cols() / components;
+      Index noises = 0;
+      Index states = 0;
+      Index component = 0;
+      for (std::size_t k = 0; k < forms.size(); ++k) {
+        forms[k].advance(first, noise.middleCols(noises * count, forms[k].noises * count),
+                         state.middleCols(states, forms[k].states),
+                         load.middleCols(component * count, widths[k] * count));
+        noises += forms[k].noises;
+        states += forms[k].states;
+        component += widths[k];
+      }
+    };
+    return whole;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    std::vector<AnyExcitation> finer = detail::half_steps(parts_);
+    if (finer.empty()) return std::nullopt;
+    std::vector<detail::Recombined::Blend> rows;
+    Index next_detail = variables_;
+    std::size_t k = 0;
+    for_each([&](const auto& part, Index variable, Index /*component*/) {
+      for (Index j = 0, count = finer[k++].variables(); j < count; ++j)
+        rows.push_back({.first = j < part.variables() ? variable + j : next_detail++});
+    });
+    return detail::Recombined(Independent<std::vector<AnyExcitation>>(std::move(finer)), std::move(rows));
   }
 
  private:

@@ -56,6 +56,24 @@ class Mixed : public detail::ExcitationWrapper<E> {
     return detail::in_series(*model, detail::static_gain(weights_));
   }
 
+  [[nodiscard]] std::optional<StepForm> step_form() const {
+    std::optional<StepForm> form = telm::step_form(this->source());
+    if (!form) return form;
+    form->advance = [source = form->advance, own = *this](Index first, ConstMatrixRef noise,
+                                                          const MatrixRef& state, const MatrixRef& load) {
+      const Index count = load.cols() / own.components();
+      Matrix g(load.rows(), count * own.weights_.cols());
+      source(first, noise, state, g);
+      own.combine(g, load, count);
+    };
+    return form;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    return this->wrapped_half_step(
+        [&](const AnyExcitation& finer) { return Mixed<AnyExcitation>(finer, weights_); });
+  }
+
  private:
   /// Each component takes `width` columns.
   void combine(const Matrix& g, MatrixRef f, Index width) const {

@@ -61,6 +61,20 @@ class Modulated : public detail::ExcitationWrapper<E> {
     return model;
   }
 
+  [[nodiscard]] std::optional<StepForm> step_form() const {
+    return detail::followed_by(telm::step_form(this->source()),
+                               [factors = factors_](Index first, MatrixRef& load) {
+                                 const Index count = load.cols() / factors->cols();
+                                 for (Index j = 0; j < load.cols(); ++j)
+                                   load.col(j) *= (*factors)(first + j % count, j / count);
+                               });
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    return this->wrapped_half_step(
+        [&](const AnyExcitation& finer) { return Modulated<AnyExcitation>(finer, envelope_); });
+  }
+
  private:
   std::function<Vector(double)> envelope_;
   std::shared_ptr<const Matrix> factors_;

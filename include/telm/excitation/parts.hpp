@@ -6,7 +6,7 @@
 #include <tuple>
 #include <vector>
 
-#include "telm/excitation/excitation.hpp"
+#include "telm/excitation/any_excitation.hpp"
 
 namespace telm::detail {
 
@@ -39,18 +39,33 @@ TimeGrid common_grid(std::string_view function, const Parts& parts) {
   return grids.front();
 }
 
-/// The Markov model of every part, or an empty list if one has none.
-template <ExcitationList Parts>
-std::vector<MarkovModel> markov_models(const Parts& parts) {
-  std::vector<MarkovModel> models;
+/// What `ask` gives for every part, or an empty list if it gives nothing for one.
+template <class Answer, ExcitationList Parts, class Ask>
+std::vector<Answer> of_every_part(const Parts& parts, const Ask& ask) {
+  std::vector<Answer> answers;
   bool complete = true;
   for_each_part(parts, [&](const auto& part) {
-    const std::optional<MarkovModel> model = telm::markov_model(part);
-    if (model) models.push_back(*model);
-    complete = complete && model.has_value();
+    const std::optional<Answer> answer = ask(part);
+    if (answer) answers.push_back(*answer);
+    complete = complete && answer.has_value();
   });
-  if (!complete) models.clear();
-  return models;
+  if (!complete) answers.clear();
+  return answers;
+}
+
+template <ExcitationList Parts>
+std::vector<MarkovModel> markov_models(const Parts& parts) {
+  return of_every_part<MarkovModel>(parts, [](const auto& part) { return telm::markov_model(part); });
+}
+
+template <ExcitationList Parts>
+std::vector<StepForm> step_forms(const Parts& parts) {
+  return of_every_part<StepForm>(parts, [](const auto& part) { return telm::step_form(part); });
+}
+
+template <ExcitationList Parts>
+std::vector<AnyExcitation> half_steps(const Parts& parts) {
+  return of_every_part<AnyExcitation>(parts, [](const auto& part) { return own_half_step(part); });
 }
 
 }  // namespace telm::detail

@@ -12,6 +12,7 @@
 #include <complex>
 #include <memory>
 
+#include "telm/excitation/detail/recombined.hpp"
 #include "telm/excitation/envelopes.hpp"
 #include "telm/excitation/filter_recursion.hpp"
 #include "telm/excitation/swept_sum.hpp"
@@ -74,11 +75,22 @@ class RezaeianDerKiureghian {
     shared_->high_pass.apply_rows(f);
   }
 
+  [[nodiscard]] std::optional<StepForm> step_form() const {
+    const Vector angles = angles_per_step(shared_->parameters, time_);
+    return shared_->high_pass.after(
+        detail::SweptSum::step_form(pole_of(shared_->parameters), angles, angles, shared_->scales), 1);
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    return detail::with_split_pulses(RezaeianDerKiureghian(shared_->parameters, detail::halved(time_)));
+  }
+
  private:
   static constexpr const char* name = "RezaeianDerKiureghian";
 
   // Entry j of a vector belongs to time point j + 1.
   struct Shared {
+    Parameters parameters;
     GammaEnvelope envelope;
     detail::SweptSum pulses;
     Vector scales;  // q over the deviation of the pulses' sum.
@@ -95,13 +107,18 @@ class RezaeianDerKiureghian {
                                  ? Filter::high_pass({.omega = p.omega_high_pass, .zeta = 1})
                                  : Filter({.d = 1});
     const Vector angles = angles_per_step(p, time);
-    const std::complex<double> c(-p.zeta, std::sqrt(1 - p.zeta * p.zeta));
+    const std::complex<double> c = pole_of(p);
     Vector scales = variances(c, angles);
     for (Index j = 0; j < scales.size(); ++j) {
       scales[j] = scales[j] > 0 ? envelope(time.at(j + 1)) / std::sqrt(scales[j]) : 0;
     }
     return std::make_shared<const Shared>(
-        Shared{envelope, {c, angles, angles}, std::move(scales), {high_pass, time.step()}});
+        Shared{p, envelope, {c, angles, angles}, std::move(scales), {high_pass, time.step()}});
+  }
+
+  /// Of the filter, at a frequency of 1.
+  static std::complex<double> pole_of(const Parameters& p) {
+    return {-p.zeta, std::sqrt(1 - p.zeta * p.zeta)};
   }
 
   /// w_i dt. It also serves as the amplitude of h_i, since a common factor cancels.

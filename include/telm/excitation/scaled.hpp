@@ -46,6 +46,16 @@ class Scaled : public detail::ExcitationWrapper<E> {
     return model;
   }
 
+  [[nodiscard]] std::optional<StepForm> step_form() const {
+    return detail::followed_by(telm::step_form(this->source()),
+                               [factor = factor_](Index /*first*/, MatrixRef& load) { load *= factor; });
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    return this->wrapped_half_step(
+        [&](const AnyExcitation& finer) { return Scaled<AnyExcitation>(finer, factor_); });
+  }
+
  private:
   double factor_;
 };

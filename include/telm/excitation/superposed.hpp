@@ -91,6 +91,37 @@ class Superposed {
     return *model_;
   }
 
+  /// None unless the parts' noise is their variables, which is what ties them together.
+  [[nodiscard]] std::optional<StepForm> step_form() const {
+    const std::vector<StepForm> forms = detail::step_forms(parts_);
+    if (forms.empty()) return std::nullopt;
+    StepForm sum{.noises = forms.front().noises};
+    for (const StepForm& form : forms) {
+      if (!form.takes_variables) return std::nullopt;
+      sum.states += form.states;
+    }
+    sum.advance = [forms](Index first, ConstMatrixRef noise, MatrixRef state, MatrixRef load) {
+      load.setZero();
+      Matrix term(load.rows(), load.cols());
+      Index states = 0;
+      for (const StepForm& form : forms) {
+        form.advance(first, noise, state.middleCols(states, form.states), term);
+        load += term;
+        states += form.states;
+      }
+    };
+    return sum;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    std::vector<AnyExcitation> finer = detail::half_steps(parts_);
+    if (finer.empty()) return std::nullopt;
+    for (const AnyExcitation& part : finer) {
+      if (part.variables() != finer.front().variables()) return std::nullopt;
+    }
+    return Superposed<std::vector<AnyExcitation>>(std::move(finer));
+  }
+
  private:
   template <class Plain, class Term>
   void add_up(Eigen::Ref<Plain>& sum, const Term& compute) const {

@@ -9,9 +9,12 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <memory>
 #include <vector>
 
 #include "telm/core/fft.hpp"
+#include "telm/excitation/row_group.hpp"
+#include "telm/excitation/step_form.hpp"
 
 namespace telm::detail {
 
@@ -19,14 +22,14 @@ class SweptSum {
  public:
   /// The frequencies are positive and monotone.
   SweptSum(std::complex<double> c, const Vector& frequencies, const Vector& gains) {
-    const double strip = std::atan2(-c.real(), std::abs(c.imag()));
+    const double strip = strip_of(c);
     const Index size = frequencies.size();
     for (Index first = 0, last = 0; first < size; first = last) {
       while (last < size && std::abs(std::log(frequencies[last] / frequencies[first])) <= strip / 2) ++last;
       const double slowest = -c.real() * std::min(frequencies[first], frequencies[last - 1]);
       const double ringing = std::min(std::ceil(digits / slowest), static_cast<double>(size - last));
       Run run{.first = first, .last = last, .end = last + static_cast<Index>(ringing)};
-      interpolate(run, c, strip, frequencies, gains);
+      interpolate(run, c, frequencies, gains, digits);
       runs_.push_back(std::move(run));
     }
   }
@@ -70,6 +73,35 @@ class SweptSum {
     }
   }
 
+  /// Im y of every input in one run, to 1e-6, so that each state means the same at all times. Input j and
+  /// y_j times scales_j belong to point j + 1.
+  [[nodiscard]] static StepForm step_form(std::complex<double> c, const Vector& frequencies,
+                                          const Vector& gains, const Vector& scales) {
+    Run whole{.last = frequencies.size()};
+    interpolate(whole, c, frequencies, gains, digits / 2);
+    const Index nodes = std::ssize(whole.poles);
+    const auto advance = [run = std::make_shared<const Run>(std::move(whole)), nodes,
+                          factors = std::make_shared<const Vector>(scales)](Index first, ConstMatrixRef noise,
+                                                                            MatrixRef state, MatrixRef load) {
+      load.setZero();
+      if (first == 0) state.setZero();
+      for (Index row = 0; row < load.rows() && first > 0; row += Lanes::width) {
+        const RowGroup<Lanes> group(row, load.rows());
+        for (Index m = 0; m < nodes; ++m) {
+          Phasor<Lanes> ringing{group.get(state, 2 * m), group.get(state, 2 * m + 1)};
+          for (Index i = 0; i < load.cols(); ++i) {
+            group.set(load, i, group.get(load, i) + ringing.im * (*factors)[first + i - 1]);
+            ringing.re += group.get(noise, i) * run->weights_at(first + i - 1)[m];
+            ringing = ringing.times(run->poles[m]);
+          }
+          group.set(state, 2 * m, ringing.re);
+          group.set(state, 2 * m + 1, ringing.im);
+        }
+      }
+    };
+    return {.states = 2 * nodes, .noises = 1, .advance = advance};
+  }
+
  private:
   static constexpr double digits = 28;  // exp(-28) is below 1e-12.
 
@@ -84,12 +116,16 @@ class SweptSum {
     [[nodiscard]] const double* weights_at(Index i) const { return &weights[(i - first) * poles.size()]; }
   };
 
-  static void interpolate(Run& run, std::complex<double> c, double strip, const Vector& frequencies,
-                          const Vector& gains) {
+  static double strip_of(std::complex<double> c) { return std::atan2(-c.real(), std::abs(c.imag())); }
+
+  /// The error is about exp(-accuracy).
+  static void interpolate(Run& run, std::complex<double> c, const Vector& frequencies, const Vector& gains,
+                          double accuracy) {
     const double start = frequencies[run.first];
     const double half_width = std::log(frequencies[run.last - 1] / start) / 2;
     // Each node gains the factor of the largest Bernstein ellipse in the strip.
-    const double nodes = half_width == 0 ? 1 : std::ceil(digits / std::asinh(strip / std::abs(half_width)));
+    const double nodes =
+        half_width == 0 ? 1 : std::ceil(accuracy / std::asinh(strip_of(c) / std::abs(half_width)));
     std::vector<double> places(static_cast<Index>(nodes));
     for (Index m = 0; m < std::ssize(places); ++m) {
       places[m] = std::cos(pi * (static_cast<double>(m) + 0.5) / nodes);

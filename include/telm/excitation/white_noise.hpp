@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "telm/excitation/excitation.hpp"
+#include "telm/excitation/detail/recombined.hpp"
 #include "telm/excitation/spectral_level.hpp"
 
 namespace telm {
@@ -41,6 +41,16 @@ class WhiteNoise {
                        .b = Matrix(0, 1),
                        .c = Matrix(1, 0),
                        .d = Matrix::Constant(1, 1, std::sqrt(level_.two_sided_per_radian()))};
+  }
+
+  [[nodiscard]] std::optional<StepForm> step_form() const {
+    return StepForm{.noises = 1,
+                    .advance = [sigma = sigma_](Index first, ConstMatrixRef noise, const MatrixRef& /*state*/,
+                                                MatrixRef load) { load = (first == 0 ? 0 : sigma) * noise; }};
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    return detail::with_split_pulses(WhiteNoise(level_, detail::halved(time_)));
   }
 
  private:

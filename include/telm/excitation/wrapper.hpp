@@ -1,9 +1,11 @@
 // What an excitation that is built on one other has in common with it.
 #pragma once
 
+#include <concepts>
+#include <optional>
 #include <utility>
 
-#include "telm/excitation/excitation.hpp"
+#include "telm/excitation/any_excitation.hpp"
 
 namespace telm::detail {
 
@@ -18,6 +20,14 @@ class ExcitationWrapper {
 
  protected:
   ExcitationWrapper(std::in_place_t /*tag*/, E source) : source_(std::move(source)), time_(source_.time()) {}
+
+  /// wrap(the source at half the step), if the source has such a form.
+  template <std::invocable<const AnyExcitation&> Wrap>
+  [[nodiscard]] std::optional<AnyExcitation> wrapped_half_step(const Wrap& wrap) const {
+    const std::optional<AnyExcitation> finer = own_half_step(source_);
+    if (!finer) return std::nullopt;
+    return wrap(*finer);
+  }
 
  private:
   E source_;

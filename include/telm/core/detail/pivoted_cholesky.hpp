@@ -1,0 +1,36 @@
+// c = L L' for a covariance matrix that may be singular. Each pivot is the variable that those before it
+// explain the least.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "telm/core/types.hpp"
+
+namespace telm::detail {
+
+struct PivotedCholesky {
+  std::vector<Index> pivots;
+  Matrix factor;  ///< L, with a column for each pivot.
+
+  /// It stops at `most` pivots, or when no variable has more than `least` of variance left.
+  PivotedCholesky(Matrix c, double least, Index most) : factor(Matrix::Zero(c.rows(), c.rows())) {
+    const Index n = c.rows();
+    for (Index k = 0; k < n && k < most; ++k) {
+      Index pivot = 0;
+      for (Index i = 1; i < n; ++i) {
+        if (c(i, i) > c(pivot, pivot)) pivot = i;
+      }
+      if (!(c(pivot, pivot) > least)) break;
+      pivots.push_back(pivot);
+      const double root = std::sqrt(c(pivot, pivot));
+      for (Index i = 0; i < n; ++i) factor(i, k) = c(i, pivot) / root;
+      for (Index j = 0; j < n; ++j) {
+        for (Index i = 0; i < n; ++i) c(i, j) -= factor(i, k) * factor(j, k);
+      }
+    }
+    factor = Matrix(factor.leftCols(std::ssize(pivots)));
+  }
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,81 @@
+// (s', f) = M (s, g): a linear system of one input and one output, stepped for a sample in each row. Several
+// steps are one product, which spares most of the work on a large state.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <vector>
+
+#include "telm/excitation/row_group.hpp"
+#include "telm/excitation/state_space.hpp"
+#include "telm/excitation/step_form.hpp"
+
+namespace telm::detail {
+
+class LinearRecursion {
+ public:
+  explicit LinearRecursion(const Matrix& step) : order_(step.rows() - 1) {
+    const Index n = order_;
+    Matrix block = Matrix::Identity(n, n);
+    for (Index count = 1; count <= longest_block; ++count) {
+      Matrix before = Matrix::Zero(n + 1, n + count);
+      before.topLeftCorner(n, n + count - 1) = block.topRows(n);
+      before(n, n + count - 1) = 1;
+      const Matrix after = small_product(step, before);
+      Matrix longer = Matrix::Zero(n + count, n + count);
+      longer.topLeftCorner(n + count - 1, n + count - 1) = block;
+      longer.topRows(n) = after.topRows(n);
+      longer.row(n + count - 1) = after.row(n);
+      block = longer;
+      transposed_blocks_.emplace_back(block.transpose());
+    }
+  }
+
+  [[nodiscard]] Index order() const { return order_; }
+
+  /// Replaces the inputs in `signal`, a column for each step, by the outputs.
+  void advance(MatrixRef state, MatrixRef signal) const {
+    std::vector<Lanes> given(order_ + longest_block);
+    for (Index row = 0; row < signal.rows(); row += Lanes::width) {
+      const RowGroup<Lanes> group(row, signal.rows());
+      for (Index first = 0; first < signal.cols(); first += longest_block) {
+        const Matrix& block = transposed_blocks_[std::min(longest_block, signal.cols() - first) - 1];
+        for (Index j = 0; j < block.rows(); ++j)
+          given[j] = j < order_ ? group.get(state, j) : group.get(signal, first + j - order_);
+        for (Index k = 0; k < block.cols(); ++k) {
+          const double* const weights = &block(0, k);
+          Lanes sum = 0.0;
+          for (Index j = 0; j < block.rows(); ++j) sum += given[j] * weights[j];
+          group.set(k < order_ ? state : signal, k < order_ ? k : first + k - order_, sum);
+        }
+      }
+    }
+  }
+
+ private:
+  static constexpr Index longest_block = 8;
+
+  Index order_;
+  std::vector<Matrix> transposed_blocks_;  ///< Entry k: (s, g_1..g_(k+1)) to (s', f_1..f_(k+1)).
+};
+
+/// Every component of a form through one recursion, which starts at s = `start` g.
+inline std::optional<StepForm> through_recursion(std::optional<StepForm> form, Index components,
+                                                 const Matrix& step, const Vector& start) {
+  if (!form) return form;
+  const auto recursion = std::make_shared<const LinearRecursion>(step);
+  form->advance = [source = *form, components, recursion, start](Index first, ConstMatrixRef noise,
+                                                                 MatrixRef state, MatrixRef load) {
+    source.advance(first, noise, state.leftCols(source.states), load);
+    const Index count = load.cols() / components;
+    for (Index c = 0; c < components; ++c) {
+      MatrixRef own = state.middleCols(source.states + c * start.size(), start.size());
+      for (Index k = 0; first == 0 && k < start.size(); ++k) own.col(k) = start[k] * load.col(c);
+      recursion->advance(own, load.middleCols(c * count, count));
+    }
+  };
+  form->states += components * start.size();
+  return form;
+}
+
+}  // namespace telm::detail

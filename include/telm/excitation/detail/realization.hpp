@@ -1,0 +1,151 @@
+// A sum of harmonics has no state, so for splitting it is replaced by a linear system that has the same law.
+//
+// 1. Kolmogorov's factorisation gives the causal kernel h of least delay with |H|^2 = S, from the cepstrum.
+// 2. The forecast z_j = E f_(t+j) is a state: z' = shift(z) + h w. It is long, but stays close to the span of
+//    a few shifts of h. Projected on an orthonormal basis of that span the shift is still a contraction, so
+//    the small system is stable.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <complex>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "telm/core/detail/pivoted_cholesky.hpp"
+#include "telm/core/fft.hpp"
+#include "telm/excitation/detail/linear_recursion.hpp"
+
+namespace telm::detail {
+
+/// The share of a kernel's root mean square that may be lost.
+inline constexpr double realization_tolerance = 2e-5;
+inline constexpr Index most_realization_states = 96;
+
+/// power(angle) is the variance a step of white noise would need to match the spectrum at that angle a step.
+inline Vector minimum_phase_kernel(const std::function<double(double)>& power, Index size) {
+  constexpr double floor = 1e-9;  // Of the peak: a spectrum with a band of zeros has no causal factor.
+  const auto n = static_cast<double>(size);
+  const ChirpZ forward(-2 * pi / n, 0, size, size);
+  const auto inverse = [&](ComplexVector x) {
+    for (std::complex<double>& entry : x) entry = std::conj(entry) / n;
+    return forward(x);  // Conjugated, which the real results do not show.
+  };
+  Vector powers(size / 2 + 1);
+  for (Index k = 0; k < powers.size(); ++k)
+    powers[k] = power(2 * pi * std::max(static_cast<double>(k), 0.25) / n);
+  const double peak = powers.maxCoeff();
+  if (!(peak > 0)) return Vector::Zero(1);
+  ComplexVector x(size);
+  for (Index k = 0; k < size; ++k) x[k] = std::log(powers[std::min(k, size - k)] / peak + floor);
+  x = inverse(x);
+  for (Index k = 0; k < size; ++k) x[k] = x[k].real() * (k % (size / 2) == 0 ? 0.5 : k < size / 2 ? 1 : 0);
+  x = forward(x);
+  for (std::complex<double>& entry : x) entry = std::exp(entry);
+  x = inverse(x);
+  Vector kernel(size / 2);
+  for (Index k = 0; k < kernel.size(); ++k) kernel[k] = std::sqrt(peak) * x[k].real();
+  return kernel;
+}
+
+/// An orthonormal basis of the shifts of h, by Gram and Schmidt with pivoting. Late shifts are much alike, so
+/// few of them are taken.
+inline std::vector<Vector> forecast_basis(const Vector& h) {
+  std::vector<Vector> shifts;
+  for (Index lag = 0; lag < h.size(); lag += 1 + lag / 24) {
+    shifts.emplace_back(Vector::Zero(h.size()));
+    shifts.back().head(h.size() - lag) = h.tail(h.size() - lag);
+  }
+  std::vector<Vector> basis;
+  const double least = realization_tolerance * h.norm();
+  Index pivot = 0;
+  for (double left = h.norm(); left > least && std::ssize(basis) < most_realization_states;) {
+    const Vector& direction = basis.emplace_back(shifts[pivot] / left);
+    left = 0;
+    for (Index k = 0; k < std::ssize(shifts); ++k) {
+      shifts[k] -= direction.dot(shifts[k]) * direction;
+      const double norm = shifts[k].norm();
+      if (norm <= left) continue;
+      left = norm;
+      pivot = k;
+    }
+  }
+  return basis;
+}
+
+/// The matrix of a LinearRecursion whose impulse response is close to the kernel.
+inline Matrix realization_of(const Vector& kernel) {
+  Index length = kernel.size();
+  const double spare = std::pow(realization_tolerance, 2) * kernel.squaredNorm();
+  for (double lost = 0; length > 1 && (lost += std::pow(kernel[length - 1], 2)) <= spare;) --length;
+  const Vector h = kernel.head(length);
+  const std::vector<Vector> basis = forecast_basis(h);
+  const Index n = std::ssize(basis);
+  Matrix step = Matrix::Zero(n + 1, n + 1);
+  for (Index i = 0; i < n; ++i) {
+    for (Index j = 0; j < n; ++j) step(i, j) = basis[i].head(length - 1).dot(basis[j].tail(length - 1));
+    step(i, n) = basis[i].dot(h);
+    for (Index j = 0; j <= n; ++j) step(n, j) += basis[i][0] * step(i, j);
+  }
+  return step;
+}
+
+/// Of the state under white noise of variance 1, by doubling the time.
+inline Matrix stationary_covariance(const Matrix& step) {
+  const Index n = step.rows() - 1;
+  Matrix flow = step.topLeftCorner(n, n);
+  const Matrix input = step.topRightCorner(n, 1);
+  Matrix covariance = small_product<Matrix>(input, input.transpose());
+  for (int doubling = 0; doubling < 24 && sum_of_magnitudes(flow) > 1e-8; ++doubling) {
+    covariance += small_product<Matrix>(small_product(flow, covariance), flow.transpose());
+    flow = small_product(flow, flow);
+  }
+  return covariance;
+}
+
+/// Whether the output's covariance at the first lags is the given one. Tails are most sensitive to lag 0.
+inline bool has_covariance(const Matrix& step, const Matrix& of_state, const Vector& covariance) {
+  const Index n = step.rows() - 1;
+  Matrix given = Matrix::Zero(n + 1, n + 1);
+  given.topLeftCorner(n, n) = of_state;
+  given(n, n) = 1;
+  Matrix with_output = small_product(step, small_product<Matrix>(given, step.row(n).transpose()));
+  for (Index lag = 0; lag < covariance.size(); ++lag) {
+    if (!(std::abs(with_output(n, 0) - covariance[lag]) <= (lag == 0 ? 1e-3 : 5e-3) * covariance[0]))
+      return false;
+    with_output(n, 0) = 0;
+    with_output = small_product(step, with_output);
+  }
+  return true;
+}
+
+/// The stationary process of a two-sided spectrum up to a cut-off. Nothing unless it has the given
+/// covariance.
+inline std::optional<StepForm> stationary_form(const std::function<double(double)>& spectrum, double cutoff,
+                                               double step, const Vector& covariance) {
+  constexpr double edge =
+      0.005;  // The cut-off is rounded over this share of itself, or h would ring for ever.
+  const auto size = static_cast<Index>(
+      std::bit_ceil(static_cast<std::size_t>(std::clamp(40 / (edge * cutoff * step), 8192.0, 262'144.0))));
+  const auto power = [&](double angle) {
+    const double omega = angle / step;
+    const double kept = cutoff * step > (1 - 4 * edge) * pi ? 1 : std::erfc((omega / cutoff - 1) / edge) / 2;
+    return kept < 1e-15 ? 0 : 2 * pi / step * kept * spectrum(std::min(omega, cutoff));
+  };
+  const Matrix system = realization_of(minimum_phase_kernel(power, size));
+  const Matrix of_state = stationary_covariance(system);
+  if (!has_covariance(system, of_state, covariance)) return std::nullopt;
+  const Matrix root = PivotedCholesky(of_state, 1e-14 * covariance[0], of_state.rows()).factor;
+  const auto recursion = std::make_shared<const LinearRecursion>(system);
+  const auto advance = [recursion, root](Index first, ConstMatrixRef noise, MatrixRef state, MatrixRef load) {
+    if (first == 0) state = small_product<Matrix>(state.leftCols(root.cols()), root.transpose());
+    load = noise;
+    recursion->advance(state, load);
+  };
+  return StepForm{.states = recursion->order(), .noises = 1, .advance = advance, .takes_variables = false};
+}
+
+}  // namespace telm::detail

@@ -1,0 +1,62 @@
+// The same load at half the time step.
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "telm/excitation/detail/recombined.hpp"
+
+namespace telm {
+namespace detail {
+
+/// Each column with the means of its neighbouring entries put between them.
+inline Matrix with_midpoints(const Matrix& f) {
+  Matrix finer(2 * f.rows() - 1, f.cols());
+  for (Index c = 0; c < f.cols(); ++c) {
+    for (Index i = 0; i < finer.rows(); ++i) finer(i, c) = (f(i / 2, c) + f((i + 1) / 2, c)) / 2;
+  }
+  return finer;
+}
+
+/// A load that is straight between its own time points.
+class Interpolated {
+ public:
+  Interpolated(AnyExcitation source, const TimeGrid& half) : source_(std::move(source)), time_(half) {}
+
+  [[nodiscard]] const TimeGrid& time() const { return time_; }
+  [[nodiscard]] Index variables() const { return source_.variables(); }
+  [[nodiscard]] Index components() const { return source_.components(); }
+  [[nodiscard]] Matrix mean() const { return with_midpoints(source_.mean()); }
+
+  void apply(ConstVectorRef u, MatrixRef f) const {
+    Matrix coarse(source_.time().points(), components());
+    source_.apply(u, coarse);
+    f = with_midpoints(coarse);
+  }
+
+  void apply_transpose(ConstMatrixRef f, const VectorRef& u) const {
+    Matrix coarse = Matrix::Zero(source_.time().points(), components());
+    for (Index c = 0; c < f.cols(); ++c) {
+      for (Index i = 0; i < f.rows(); ++i) {
+        coarse(i / 2, c) += f(i, c) / 2;
+        coarse((i + 1) / 2, c) += f(i, c) / 2;
+      }
+    }
+    source_.apply_transpose(coarse, u);
+  }
+
+ private:
+  AnyExcitation source_;
+  TimeGrid time_;
+};
+
+}  // namespace detail
+
+/// Its first variables are those of the given load, and make nearly the same history; any others add the
+/// detail that the finer grid holds. A load that has no member `at_half_step()` is interpolated.
+inline AnyExcitation at_half_step(const AnyExcitation& excitation) {
+  const std::optional<AnyExcitation> finer = excitation.at_half_step();
+  return finer ? *finer : detail::Interpolated(excitation, detail::halved(excitation.time()));
+}
+
+}  // namespace telm
