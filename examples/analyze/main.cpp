@@ -16,14 +16,16 @@ void print(const std::string& text) {
 }
 
 Status analyze_problem(const CommandLine& line) {
-  const Problem problem = read_problem(line.problem);
+  Problem problem = read_problem(line.problem);
   if (problem.from_code_page)
     std::cerr << "telm-analyze: the file is not Unicode and was read as Windows-1252; save it as UTF-8 if a "
                  "name looks wrong\n";
   if (line.out) check_output_folder(*line.out);
   const Result result = [&] {
     Progress progress;
-    return run(problem, {.threads = line.threads, .plots = line.out.has_value()}, progress);
+    const RunOptions options{.threads = line.threads, .plots = line.out.has_value()};
+    problem = with_chosen_step(problem, options, progress);
+    return run(problem, options, progress);
   }();
   if (line.out) write_files(*line.out, report_files(problem, result));
   print(line.json ? result.figures.json() : report_text(problem, result));

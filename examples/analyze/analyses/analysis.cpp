@@ -1,6 +1,7 @@
 #include "analyses/analysis.hpp"
 
 #include <algorithm>
+#include <telm/excitation/step_warnings.hpp>
 #include <telm/version.hpp>
 
 #include "report/drawing.hpp"
@@ -41,6 +42,16 @@ void attempt(const Analysis& analysis, const Job& job) {
     job.result.note("The analysis " + in_quotes(name) + " takes the random parameters at their means.");
 }
 
+void warn_of_step(const Problem& problem, const Result& result) {
+  const double step = problem.time().step();
+  if (step > 1.001 * problem.sample_steps.of_records) {
+    result.note("The time step of " + general(step, 6) + " is too coarse for a record whose own is " +
+                general(problem.sample_steps.of_records, 6) +
+                R"(: samples are dropped. Shorten the step, or give "step": "automatic".)");
+  }
+  for (const std::string& warning : telm::step_warnings(problem.loading.excitation)) result.note(warning);
+}
+
 }  // namespace
 
 void Job::for_each_response(std::string_view key,
@@ -74,11 +85,15 @@ std::string instant_text(const Problem& problem) {
 std::string at_threshold(double threshold) { return "At " + general(threshold, 6) + ": "; }
 
 Result run(const Problem& problem, const RunOptions& options, Progress& progress) {
+  if (problem.settings.automatic_step)
+    return run(with_chosen_step(problem, options, progress), options, progress);
   Result result;
   result.figures.set_count("version", format_version);
   result.figures.set_text("program", "telm-analyze " + std::string(telm::version));
   if (!problem.title.empty()) result.figures.set_text("title", problem.title);
   result.figures.set_flag("complete", false);
+  result.figures.set("time/step", problem.time().step());
+  result.figures.set("time/duration", problem.time().duration());
   if (problem.settings.instant) result.figures.set("instant", problem.time().at(problem.instant()));
   result.figures.set_list("thresholds", {});
   for (std::size_t k = 0; k < problem.thresholds.size(); ++k) {
@@ -89,9 +104,12 @@ Result run(const Problem& problem, const RunOptions& options, Progress& progress
   const telm::AnyResponse response =
       Value(*problem.document)["structure"].blame([&] { return response_at(problem, problem.random.mean); });
   const Job job{problem, response, options, progress, result};
+  warn_of_step(problem, result);
   for (const Analysis& analysis : all_analyses) {
     if (problem.asks_for(analysis.name)) attempt(analysis, job);
   }
+  if (problem.asks_for("telm") && !problem.asks_for("first_passage") && problem.settings.checks_telm)
+    check_telm(job);
   if (options.plots && !problem.asks_for("linear") && !problem.settings.instant) add_linear_curves(job);
   result.figures.set_flag("complete", result.complete());
   return result;

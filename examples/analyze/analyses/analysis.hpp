@@ -15,6 +15,9 @@ struct RunOptions {
   bool plots = false;  ///< Whether to compute what only the report shows.
 };
 
+/// The problem itself, unless its step is automatic and still to be chosen.
+Problem with_chosen_step(const Problem& problem, const RunOptions& options, Progress& progress);
+
 /// Throws BadInput where the problem is outside the assumptions of an analysis that it asks for.
 Result run(const Problem& problem, const RunOptions& options, Progress& progress);
 
@@ -43,6 +46,9 @@ void run_linear(const Job& job);
 void run_linearization(const Job& job);
 void run_statistics(const Job& job);
 void run_telm(const Job& job);  ///< With the analyses that use its design points.
+
+/// A rough sampled first passage beside TELM's. It is never a shortfall.
+void check_telm(const Job& job);
 
 /// The linear system in the plots of exceedance and first passage, where there is one.
 void add_linear_curves(const Job& job);

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
+#include <limits>
 #include <memory>
 #include <set>
 #include <string>
@@ -58,6 +60,8 @@ struct SearchSettings {
 struct Settings {
   telm::Barrier barrier = telm::Barrier::one_sided;
   telm::Stepping stepping = {};
+  bool automatic_step = false;  ///< The step is only a start, to be halved as often as needed.
+  bool checks_telm = true;
   std::optional<double> instant = {};  ///< Of beta and exceedance, if not the end of the duration.
   SearchSettings search = {};
   telm::SamplingOptions sampling = {};
@@ -66,6 +70,12 @@ struct Settings {
   bool evolving = false;  ///< Linearization follows the start even under a stationary load.
   std::optional<Index> density_points = {};
   std::vector<double> intensities = {};
+};
+
+/// The shortest steps between the samples of known loads.
+struct SampleSteps {
+  double of_records = std::numeric_limits<double>::infinity();
+  double of_tables = std::numeric_limits<double>::infinity();
 };
 
 struct Problem {
@@ -79,7 +89,9 @@ struct Problem {
   std::vector<double> thresholds;
   std::set<std::string, std::less<>> analyses;
   Settings settings;
-  bool from_code_page = false;  ///< The file was not Unicode, so its title may have been misread.
+  bool from_code_page = false;        ///< The file was not Unicode, so its title may have been misread.
+  std::filesystem::path folder = {};  ///< Of the file.
+  SampleSteps sample_steps = {};
 
   [[nodiscard]] const telm::TimeGrid& time() const { return loading.excitation.time(); }
   /// The time point of beta and exceedance.
@@ -91,11 +103,16 @@ struct Problem {
   [[nodiscard]] bool asks_for(std::string_view analysis) const { return analyses.contains(analysis); }
   [[nodiscard]] bool has_random_load() const { return loading.excitation.variables() > 0; }
   [[nodiscard]] bool has_random_structure() const { return !random.names.empty(); }
+  /// The most steps that the limits allow an automatic one to make.
+  [[nodiscard]] Index most_steps() const;
   /// Where the file asks for an analysis: the place to blame if the problem does not suit it.
   [[nodiscard]] Value place_of(std::string_view analysis) const;
 };
 
 /// Throws BadInput, which names the key and its place.
 Problem read_problem(const std::string& path);
+
+/// The same problem with its duration in so many steps.
+Problem at_steps(Problem problem, Index steps);
 
 }  // namespace analyze

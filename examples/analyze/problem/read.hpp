@@ -57,7 +57,8 @@ std::function<double(double)> read_envelope(const Value& envelope);
 /// Numbers at the times that go with them: linear in between, and 0 outside.
 std::function<double(double)> read_time_table(const Value& table);
 telm::Loading<telm::AnyExcitation> read_loading(const Value& root, Index dofs, const telm::TimeGrid& time,
-                                                const std::filesystem::path& folder);
+                                                const std::filesystem::path& folder,
+                                                SampleSteps& sample_steps);
 
 std::vector<ResponseSpec> read_responses(const Value& responses, const StructureModel& structure,
                                          const Units& units);

@@ -58,8 +58,8 @@ telm::CorrelatedHarmonics::Coherence read_coherence(const Value& coherence, Inde
 
 class ExcitationReader {
  public:
-  ExcitationReader(const telm::TimeGrid& time, const std::filesystem::path& folder)
-      : time_(time), folder_(folder) {}
+  ExcitationReader(const telm::TimeGrid& time, const std::filesystem::path& folder, SampleSteps& sample_steps)
+      : time_(time), folder_(folder), sample_steps_(sample_steps) {}
 
   /// scale q(t) f(t) + mean.
   [[nodiscard]] AnyExcitation component(const Value& entry) const {
@@ -134,7 +134,12 @@ class ExcitationReader {
     if (kind == "record") return record(given);
     if (kind == "history") {
       given.allow({"times", "values"});
-      return given.blame([&] { return telm::Deterministic(read_time_table(given), time_); });
+      const telm::Deterministic known =
+          given.blame([&] { return telm::Deterministic(read_time_table(given), time_); });
+      const std::vector<double> times = given["times"].numbers();
+      for (std::size_t i = 1; i < times.size(); ++i)
+        sample_steps_.of_tables = std::min(sample_steps_.of_tables, times[i] - times[i - 1]);
+      return known;
     }
     std::vector<AnyExcitation> terms;
     for (const Value& term : given.list(limits::components)) {
@@ -153,18 +158,20 @@ class ExcitationReader {
     return given["file"].blame([&] {
       telm::Record motion = telm::read_record(read_path(given["file"], folder_), options);
       if (given.has("peak")) motion = motion.scaled_to_peak(given["peak"].positive());
+      sample_steps_.of_records = std::min(sample_steps_.of_records, motion.step());
       return telm::recorded(motion.acceleration(), motion.step(), time_);
     });
   }
 
   const telm::TimeGrid& time_;
   const std::filesystem::path& folder_;
+  SampleSteps& sample_steps_;
 };
 
 }  // namespace
 
 telm::Loading<AnyExcitation> read_loading(const Value& root, Index dofs, const telm::TimeGrid& time,
-                                          const std::filesystem::path& folder) {
+                                          const std::filesystem::path& folder, SampleSteps& sample_steps) {
   const std::vector<Value> entries = root["excitation"].one_or_list(limits::components);
   std::vector<telm::Action> actions;
   for (const Value& entry : entries) {
@@ -172,7 +179,7 @@ telm::Loading<AnyExcitation> read_loading(const Value& root, Index dofs, const t
                  "terms", "scale", "mean"});
     actions.push_back(read_action(entry, dofs));
   }
-  const ExcitationReader reader(time, folder);
+  const ExcitationReader reader(time, folder, sample_steps);
   if (root.has("coherence")) return {reader.correlated(entries, root["coherence"]), actions};
   std::vector<AnyExcitation> components;
   components.reserve(entries.size());

@@ -60,9 +60,16 @@ void check_needs(const Problem& problem, const AnalysisKind& kind) {
   }
 }
 
+/// An automatic step starts from this many steps, and from at most the other on account of the load.
+constexpr double coarsest_steps = 200;
+constexpr Index most_steps_to_start = 51'200;
+
 telm::TimeGrid read_time(const Value& time) {
   time.allow({"step", "duration", "scheme"});
-  const double step = time["step"].positive();
+  if (time["step"].is_text() && time["step"].text() != "automatic")
+    time["step"].refuse(R"(must be a number or "automatic", not a text)");
+  const double step =
+      time["step"].is_text() ? time["duration"].positive() / coarsest_steps : time["step"].positive();
   const double duration = time["duration"].positive();
   if (duration / step > limits::steps + 0.5)
     time.refuse("duration / step is " + general(duration / step, 7) + ", beyond the limit of " +
@@ -70,10 +77,45 @@ telm::TimeGrid read_time(const Value& time) {
   return time.blame([&] { return telm::TimeGrid({step, duration}); });
 }
 
-void check_history_size(const Value& root, const telm::TimeGrid& time, const StructureModel& structure) {
+Index values_a_point(const Value& root, const StructureModel& structure) {
   const auto count = [&](std::string_view key) { return root[key].is_list() ? root[key].size() : 1; };
-  const Index values = time.points() * (structure.dofs() + std::ssize(structure.elements) +
-                                        count("excitation") + count("response"));
+  return structure.dofs() + std::ssize(structure.elements) + count("excitation") + count("response");
+}
+
+/// A grid that is too coarse for a load is refused by it, so the step is halved until none does. It is then
+/// made to see every sample of a record or a table.
+telm::TimeGrid first_automatic_grid(const Value& root, Index dofs, telm::TimeGrid time,
+                                    const std::filesystem::path& folder) {
+  for (const Value& entry : root["excitation"].one_or_list(limits::components)) {
+    std::vector<Value> owners =
+        entry.is_object() ? entry.list_at("terms", limits::components) : std::vector<Value>();
+    owners.push_back(entry);
+    for (const Value& owner : owners) {
+      if (owner.has("spectrum") && owner["spectrum"].has("type") &&
+          owner["spectrum"]["type"].text() == "impulse_response")
+        root["time"]["step"].refuse(
+            "cannot be automatic, since the values of an impulse response are given at it");
+    }
+  }
+  const double duration = time.duration();
+  SampleSteps known;
+  for (bool suits = false; !suits;) {
+    try {
+      read_loading(root, dofs, time, folder, known);
+      suits = true;
+    } catch (const BadInput&) {
+      if (time.steps() >= most_steps_to_start) throw;
+      time = telm::TimeGrid::from_steps(time.step() / 2, 2 * time.steps());
+    }
+  }
+  const double finest = std::min(known.of_records, std::max(known.of_tables, duration / most_steps_to_start));
+  if (finest >= time.step()) return time;
+  const double steps = std::min(std::ceil(duration / finest - 1e-6), static_cast<double>(limits::steps));
+  return telm::TimeGrid({duration / steps, duration});
+}
+
+void check_history_size(const Value& root, const telm::TimeGrid& time, const StructureModel& structure) {
+  const Index values = time.points() * values_a_point(root, structure);
   if (values <= limits::history_values) return;
   root["time"].refuse("the steps times the degrees of freedom, elements, components and responses come to " +
                       grouped(values) + ", beyond the limit of " + grouped(limits::history_values));
@@ -130,6 +172,20 @@ Value Problem::place_of(std::string_view analysis) const {
   return Value(*document);
 }
 
+Index Problem::most_steps() const {
+  return std::min(limits::steps / 4,
+                  limits::history_values / values_a_point(Value(*document), structure) - 1);
+}
+
+Problem at_steps(Problem problem, Index steps) {
+  const telm::TimeGrid time =
+      telm::TimeGrid::from_steps(problem.time().duration() / static_cast<double>(steps), steps);
+  problem.loading = read_loading(Value(*problem.document), problem.structure.dofs(), time, problem.folder,
+                                 problem.sample_steps);
+  problem.settings.automatic_step = false;
+  return problem;
+}
+
 Problem read_problem(const std::string& path) {
   const std::shared_ptr<const Document> document = read_document(path);
   const Value root(*document);
@@ -145,19 +201,23 @@ Problem read_problem(const std::string& path) {
   const Units units = read_units(root);
   const RandomModel random = read_random(root);
   const StructureModel structure = read_structure(root, random);
-  const telm::TimeGrid time = read_time(root["time"]);
+  const std::filesystem::path folder = std::filesystem::path(path).parent_path();
+  telm::TimeGrid time = read_time(root["time"]);
+  if (root["time"]["step"].is_text()) time = first_automatic_grid(root, structure.dofs(), time, folder);
   check_history_size(root, time, structure);
-  Problem problem{
-      .document = document,
-      .title = root.has("title") ? root["title"].text() : "",
-      .units = units,
-      .random = random,
-      .structure = structure,
-      .loading = read_loading(root, structure.dofs(), time, std::filesystem::path(path).parent_path()),
-      .responses = read_responses(root["response"], structure, units),
-      .thresholds = {},
-      .analyses = {},
-      .settings = read_settings(root)};
+  SampleSteps sample_steps;
+  Problem problem{.document = document,
+                  .title = root.has("title") ? root["title"].text() : "",
+                  .units = units,
+                  .random = random,
+                  .structure = structure,
+                  .loading = read_loading(root, structure.dofs(), time, folder, sample_steps),
+                  .responses = read_responses(root["response"], structure, units),
+                  .thresholds = {},
+                  .analyses = {},
+                  .settings = read_settings(root),
+                  .folder = folder,
+                  .sample_steps = sample_steps};
   problem.from_code_page = is_from_code_page(path, document->text());
   check_record_units(root, units);
   for (const Value& threshold : root.list_at("thresholds", limits::thresholds))

@@ -25,13 +25,16 @@ void read_search(const Value& given, SearchSettings& search) {
   if (given.has("seed")) search.seed = given["seed"].whole(0, largest_seed);
 }
 
-void read_sampling(const Value& given, telm::SamplingOptions& sampling) {
-  given.allow({"cov", "seed", "max_samples", "method"});
+void read_sampling(const Value& given, Settings& settings) {
+  telm::SamplingOptions& sampling = settings.sampling;
+  given.allow({"cov", "seed", "max_samples", "method", "telm_check"});
+  if (given.has("telm_check")) settings.checks_telm = given["telm_check"].choice({"rough", "none"}) == 0;
   if (given.has("cov")) sampling.cov = read_fraction(given["cov"]);
   if (given.has("seed")) sampling.seed = given["seed"].whole(0, largest_seed);
   if (given.has("max_samples")) sampling.max_samples = given["max_samples"].whole(1, limits::samples);
   if (given.has("method")) {
-    const std::size_t method = given["method"].choice({"automatic", "monte_carlo", "importance", "subset"});
+    const std::size_t method =
+        given["method"].choice({"automatic", "monte_carlo", "importance", "subset", "splitting"});
     sampling.method = static_cast<telm::SamplingMethod>(method);
   }
 }
@@ -53,6 +56,7 @@ Settings read_settings(const Value& root) {
   if (root.has("barrier"))
     settings.barrier = static_cast<telm::Barrier>(root["barrier"].choice({"single", "double"}));
   settings.sampling.barrier = settings.barrier;
+  settings.automatic_step = root["time"]["step"].is_text();
   if (const std::optional<Value> scheme = root["time"].find("scheme"))
     settings.stepping.scheme = static_cast<telm::Scheme>(scheme->choice({"smooth", "backward_euler"}));
   if (const std::optional<Value> instant = root.find("instant")) {
@@ -61,7 +65,7 @@ Settings read_settings(const Value& root) {
       instant->refuse("must be at most the duration");
   }
   if (root.has("search")) read_search(root["search"], settings.search);
-  if (root.has("sampling")) read_sampling(root["sampling"], settings.sampling);
+  if (root.has("sampling")) read_sampling(root["sampling"], settings);
   if (root.has("statistics"))
     read_statistics(root["statistics"], root["time"]["duration"].number(), settings);
   if (const std::optional<Value> linearization = root.find("linearization")) {

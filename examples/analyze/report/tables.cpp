@@ -10,7 +10,7 @@
 namespace analyze {
 namespace {
 
-enum class Format { number, time, rough, probability, count, text };
+enum class Format { number, time, rough, probability, count, text, factor };
 
 struct Column {
   std::string heading;
@@ -30,6 +30,7 @@ Cell cell_of(const Section& figures, const Column& column) {
   const std::optional<double> value = figures.number(column.key);
   if (!value) return {};
   if (column.format == Format::time) return number_cell(*value);
+  if (column.format == Format::factor) return {"x " + general(*value, 3), value};
   if (column.format == Format::count) return {grouped(std::llround(*value)), value};
   return {column.format == Format::probability ? scientific(*value, 2)
                                                : general(*value, column.format == Format::rough ? 2 : 4),
@@ -136,6 +137,7 @@ void add_sampled_table(TableList& list, std::vector<Row> rows, const std::string
                               {"c.o.v.", "cov", Format::rough},
                               {"histories", "cost", Format::count},
                               {"method", "method", Format::text},
+                              {"at half the step", "half_step_ratio", Format::factor},
                               {"TELM is", "telm_is", Format::text}};
   const auto falls_short = [](const Row& row) { return row.figures.text("status") != "converged"; };
   if (std::any_of(rows.begin(), rows.end(), falls_short))
@@ -153,6 +155,9 @@ std::vector<Table> result_tables(const Problem& problem, const Result& result) {
   const std::vector<Row> rows = threshold_rows(problem, result);
   const std::string barrier = problem.settings.barrier == telm::Barrier::two_sided ? ", double barrier" : "";
   add_telm_tables(list, problem, rows);
+  add_sampled_table(
+      list, rows, "telm/check",
+      {"telm-check", "First passage, roughly sampled as a check of TELM" + barrier, {"threshold"}});
   add_sampled_table(list, rows, "exceedance",
                     {"exceedance", "Exceedance " + instant_text(problem) + ", sampled", {"threshold"}});
   add_sampled_table(list, rows, "first_passage",

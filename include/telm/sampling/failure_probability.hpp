@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "telm/reliability/limit_state.hpp"
-#include "telm/sampling/strategy.hpp"
+#include "telm/sampling/detail/strategy.hpp"
 
 namespace telm {
 namespace detail {
@@ -32,21 +32,21 @@ template <LimitState G>
 SampledProbability failure_probability(const G& limit, const SamplingOptions& options = {}) {
   detail::check_options("failure_probability", options);
   const Index dimension = detail::check_count("failure_probability", "the dimension", G(limit).dimension());
-  detail::SamplingRun run({dimension, [&](detail::Route) { return detail::margins_of(limit, dimension); }},
-                          options);
-  const detail::Guide guide{.map = detail::LoadMap(dimension),
-                            .slopes =
-                                [&] {
-                                  return [own = limit](const detail::Site&, const Vector& u,
-                                                       Vector& gradient) mutable {
-                                    return telm::value_and_gradient(own, u, gradient);
-                                  };
-                                },
-                            .slope_cost = detail::HasGradient<G> ? 1 : 2 * dimension + 1};
-  const bool cheap_slopes = guide.slope_cost <= 128;
-  detail::Strategy strategy(run,
-                            cheap_slopes || options.method == SamplingMethod::importance ? &guide : nullptr);
-  return strategy.answer();
+  detail::check(options.method != SamplingMethod::splitting, "failure_probability",
+                "splitting needs a response in time, which a limit state has not");
+  detail::SamplingRun run(
+      detail::event_of(dimension, [&](detail::Route) { return detail::margins_of(limit, dimension); }),
+      options);
+  const detail::Sensitivities sensitivities{
+      .map = detail::LoadMap(dimension),
+      .slopes =
+          [&] {
+            return [own = limit](const detail::Crossing&, const Vector& u, Vector& gradient) mutable {
+              return telm::value_and_gradient(own, u, gradient);
+            };
+          },
+      .slope_cost = detail::HasGradient<G> ? 1 : 2 * dimension + 1};
+  return detail::Strategy(run, sensitivities).answer().back();
 }
 
 }  // namespace telm

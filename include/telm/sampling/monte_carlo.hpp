@@ -11,9 +11,9 @@
 #include <vector>
 
 #include "telm/core/random.hpp"
-#include "telm/sampling/histories.hpp"
+#include "telm/sampling/detail/histories.hpp"
+#include "telm/sampling/detail/streaming_sums.hpp"
 #include "telm/sampling/options.hpp"
-#include "telm/sampling/streaming_sums.hpp"
 
 namespace telm {
 

@@ -12,7 +12,7 @@
 
 namespace telm {
 
-enum class SamplingMethod { automatic, monte_carlo, importance, subset };
+enum class SamplingMethod { automatic, monte_carlo, importance, subset, splitting };
 
 constexpr std::string_view name(SamplingMethod method) {
   switch (method) {
@@ -22,6 +22,8 @@ constexpr std::string_view name(SamplingMethod method) {
       return "importance sampling";
     case SamplingMethod::subset:
       return "subset simulation";
+    case SamplingMethod::splitting:
+      return "splitting";
     default:
       return "automatic";
   }
@@ -36,15 +38,20 @@ struct SamplingProgress {
 /// Called between rounds of work, on the calling thread. It returns false to cancel.
 using ProgressCallback = std::function<bool(const SamplingProgress&)>;
 
+namespace detail {
+inline constexpr Index default_max_samples = 5'000'000;
+}  // namespace detail
+
 struct SamplingOptions {
   double cov = 0.05;  ///< Sampling stops when standard error <= cov * probability.
   std::uint64_t seed = 0;
-  Index max_samples = 5'000'000;  ///< The budget in time histories, searches included.
+  Index max_samples = detail::default_max_samples;  ///< The budget in time histories, searches included.
   SamplingMethod method = SamplingMethod::automatic;
   Barrier barrier = Barrier::one_sided;  ///< How a threshold is read. A SafeInterval does not use it.
   bool compare_with_telm = true;         ///< Whether to spend a design-point search on `first_order`.
   AnyExecutor executor = {};
   ProgressCallback progress = {};
+  bool check_step = true;  ///< Whether first passage is also to find `half_step_ratio`.
 };
 
 namespace detail {

@@ -2,28 +2,27 @@
 // several quantities, any of them may fail.
 #pragma once
 
-#include <optional>
-#include <string_view>
+#include <vector>
 
-#include "telm/sampling/first_order.hpp"
-#include "telm/sampling/strategy.hpp"
+#include "telm/sampling/detail/tail_sampling.hpp"
 
 namespace telm {
+
+/// The same structure under the same load at half the time step; see at_half_step of an excitation.
+template <ResponseModel R>
+AnyResponse at_half_step(const R& response) {
+  return AnyResponse(response).with_excitation(at_half_step(AnyExcitation(response.excitation())));
+}
+
 namespace detail {
 
-template <ResponseModel R>
-SampledProbability sample_response(std::string_view function, const R& response, const SafeInterval& safe,
-                                   Index first, Index last, const SamplingOptions& options) {
-  check_options(function, options);
-  check_interval(function, safe);
-  ResponseEvent event(response, safe, first, last);
-  SamplingRun run(event.event(), options);
-  std::optional<double> first_order;
-  if (options.compare_with_telm) first_order = telm_probability(run, response, event.modes(), first, last);
-  const Guide guide = event.guide();
-  SampledProbability result = Strategy(run, &guide).answer();
-  result.first_order = first_order;
-  return result;
+inline SampledResponse sampled(const AnyResponse& response) {
+  return {ResponseFamily(response),
+          histories_of(response),
+          [response] { return source_of(at_half_step(response)); },
+          gradients_of(response),
+          1,
+          LoadMap(response.excitation())};
 }
 
 }  // namespace detail
@@ -33,7 +32,8 @@ template <ResponseModel R>
 SampledProbability exceedance(const R& response, const SafeInterval& safe,
                               const SamplingOptions& options = {}, Index point = last_point) {
   point = detail::resolve_probe(response, {.point = point}).point;
-  return detail::sample_response("exceedance", response, safe, point, point, options);
+  return detail::sample_levels("exceedance", detail::sampled(response), {{safe}, point, point}, options)
+      .front();
 }
 
 template <ResponseModel R>
@@ -47,13 +47,23 @@ SampledProbability exceedance(const R& response, double threshold, const Samplin
 template <ResponseModel R>
 SampledProbability first_passage(const R& response, const SafeInterval& safe,
                                  const SamplingOptions& options = {}) {
-  return detail::sample_response("first_passage", response, safe, 0, response.time().steps(), options);
+  return detail::sample_levels("first_passage", detail::sampled(response),
+                               {{safe}, 0, response.time().steps()}, options)
+      .front();
 }
 
 template <ResponseModel R>
 SampledProbability first_passage(const R& response, double threshold, const SamplingOptions& options = {}) {
   detail::check_finite("first_passage", "threshold", threshold);
   return first_passage(response, safe_interval(threshold, options.barrier), options);
+}
+
+/// First passage at each threshold. Those of one side share a run, and so its cost and its budget, as far as
+/// it serves them all.
+template <ResponseModel R>
+std::vector<SampledProbability> first_passage_tail(const R& response, const VectorInput& thresholds,
+                                                   const SamplingOptions& options = {}) {
+  return detail::sample_tail("first_passage_tail", detail::sampled(response), thresholds.values, options);
 }
 
 }  // namespace telm

@@ -11,15 +11,14 @@
 namespace telm {
 namespace detail {
 
-/// The structure of a sample. Importance sampling strays far into the tails, where even a normal stiffness of
-/// small c.o.v. is negative. Beyond 6 deviations a missing structure is therefore not an error in the model,
-/// but a sample that diverged: it is reported, and counts as a failure.
+/// The structure of a sample; see farthest_structure.
 template <ResponseModel R>
 R sampled_structure(const RandomResponse<R>& random, const Vector& u) {
   try {
     return random.at(random.parameters_at(u));
   } catch (const InvalidArgument& error) {
-    if (u.head(random.parameters().size()).cwiseAbs().maxCoeff() > 6) throw StepFailure(error.what());
+    if (u.head(random.parameters().size()).cwiseAbs().maxCoeff() > farthest_structure)
+      throw StepFailure(error.what());
     throw;
   }
 }
@@ -41,6 +40,11 @@ std::function<Histories()> histories_of(const RandomResponse<R>& random) {
       }
     };
   };
+}
+
+template <ResponseModel R>
+HistorySource source_of(const RandomResponse<R>& random) {
+  return {histories_of(random), random.variables(), random.time()};
 }
 
 }  // namespace detail

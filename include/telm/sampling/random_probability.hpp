@@ -3,13 +3,20 @@
 #pragma once
 
 #include <functional>
-#include <string_view>
+#include <vector>
 
 #include "telm/sampling/probability.hpp"
 #include "telm/sampling/random_monte_carlo.hpp"
 #include "telm/tels/random_limit_state.hpp"
 
 namespace telm {
+
+/// Every structure under its load at half the time step.
+template <ResponseModel R>
+RandomResponse<AnyResponse> at_half_step(const RandomResponse<R>& random) {
+  return {random.parameters(), [random](const Vector& theta) { return at_half_step(random.at(theta)); }};
+}
+
 namespace detail {
 
 /// An excitation after a constant component for each parameter's normal. First passage moves a way to fail
@@ -58,22 +65,17 @@ double random_gradient(const RandomResponse<R>& random, const Probe& probe, cons
 }
 
 template <ResponseModel R>
-SampledProbability sample_random(std::string_view function, const RandomResponse<R>& random,
-                                 const SafeInterval& safe, Index first, Index last,
-                                 const SamplingOptions& options) {
-  check_options(function, options);
-  check_interval(function, safe);
+SampledResponse sampled(const RandomResponse<R>& random) {
   const Index count = random.parameters().size();
-  const bool in_time = first < last && !Guide{.map = LoadMap(random.variables())}.few_variables();
-  const LoadMap map = in_time ? LoadMap(AnyExcitation(LoadAndParameters{count, random.median().excitation()}))
-                              : LoadMap(random.variables());
-  const auto gradients = [&]() -> Gradients { return std::bind_front(random_gradient<R>, random); };
-  ResponseEvent event(histories_of(random), gradients, map, std::ssize(random.median().quantities()),
-                      random.time().points(), safe, first, last);
-  SamplingRun run(event.event(), options);
-  Guide guide = event.guide();
-  guide.slope_cost = 1 + 2 * count;
-  return Strategy(run, &guide).answer();
+  const LoadMap of_variables(random.variables());
+  return {ResponseFamily(random),
+          histories_of(random),
+          [random] { return source_of(at_half_step(random)); },
+          [random]() -> Gradients { return std::bind_front(random_gradient<R>, random); },
+          1 + 2 * count,
+          Sensitivities{.map = of_variables}.few_variables()
+              ? of_variables
+              : LoadMap(AnyExcitation(LoadAndParameters{count, random.median().excitation()}))};
 }
 
 }  // namespace detail
@@ -83,7 +85,7 @@ template <ResponseModel R>
 SampledProbability exceedance(const RandomResponse<R>& random, const SafeInterval& safe,
                               const SamplingOptions& options = {}, Index point = last_point) {
   const Index at = detail::resolve_probe(random.median(), {.point = point}).point;
-  return detail::sample_random("exceedance", random, safe, at, at, options);
+  return detail::sample_levels("exceedance", detail::sampled(random), {{safe}, at, at}, options).front();
 }
 
 template <ResponseModel R>
@@ -96,13 +98,22 @@ SampledProbability exceedance(const RandomResponse<R>& random, double threshold,
 template <ResponseModel R>
 SampledProbability first_passage(const RandomResponse<R>& random, const SafeInterval& safe,
                                  const SamplingOptions& options = {}) {
-  return detail::sample_random("first_passage", random, safe, 0, random.time().steps(), options);
+  return detail::sample_levels("first_passage", detail::sampled(random), {{safe}, 0, random.time().steps()},
+                               options)
+      .front();
 }
 
 template <ResponseModel R>
 SampledProbability first_passage(const RandomResponse<R>& random, double threshold,
                                  const SamplingOptions& options = {}) {
   return first_passage(random, safe_interval(threshold, options.barrier), options);
+}
+
+template <ResponseModel R>
+std::vector<SampledProbability> first_passage_tail(const RandomResponse<R>& random,
+                                                   const VectorInput& thresholds,
+                                                   const SamplingOptions& options = {}) {
+  return detail::sample_tail("first_passage_tail", detail::sampled(random), thresholds.values, options);
 }
 
 }  // namespace telm

@@ -1,6 +1,7 @@
 // A probability sampled on the true system, and how far a first-order answer is from it.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <ostream>
@@ -79,10 +80,16 @@ struct SamplingDiagnostics {
   double effective_failures = 0;    ///< (sum of weights)^2 / sum of squared weights.
   double largest_weight_share = 0;  ///< Of the sum of weights.
   double pareto_shape = 0;          ///< Of the weights' tail. From 0.5 up they have no variance.
-  double unreached_share = 0;       ///< Of the cross-check's failures, where the mixture hardly reaches.
-  Index replicates = 0;             ///< Subset simulation: independent runs.
+  double unreached_share = 0;  ///< Of the failures that a check found, those that the method hardly reaches.
+  Index replicates = 0;        ///< Subset simulation and splitting: independent runs.
   std::optional<Estimate> cross_check = {};  ///< By the other method, where two were run.
   std::vector<std::string> notes = {};       ///< Why the method changed, and what to beware of.
+  double half_step_cov = 0;                  ///< Of `half_step_ratio`.
+};
+
+/// The probability of having failed by a time. Where no sample had, it is 0, and the interval bounds it.
+struct PassageByTime : Estimate {
+  double time = 0;
 };
 
 struct SampledProbability : Estimate {
@@ -92,8 +99,18 @@ struct SampledProbability : Estimate {
   Index diverged = 0;  ///< Samples that could not be completed. Each counts as a failure.
   SamplingDiagnostics diagnostics = {};
   std::optional<double> first_order = {};  ///< TELM's answer to the same question, if it has one.
+  /// First passage: the probability at half the time step over this one, if the budget had room to find it.
+  std::optional<double> half_step_ratio = {};
+  /// First passage: at up to 101 evenly spaced times. Subset simulation leaves it empty.
+  std::vector<PassageByTime> against_time = {};
 
   [[nodiscard]] bool converged() const { return status == SamplingStatus::converged; }
+
+  /// Whether `half_step_ratio` is beyond a factor of 2, or surely beyond 12%.
+  [[nodiscard]] bool step_is_too_coarse() const {
+    return half_step_ratio && std::abs(std::log(*half_step_ratio)) >
+                                  std::min(std::log(1.12) + 2 * diagnostics.half_step_cov, std::log(2.0));
+  }
 
   friend std::ostream& operator<<(std::ostream& out, const SampledProbability& result) {
     if (std::isinf(result.cov)) {

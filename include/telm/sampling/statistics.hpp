@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "telm/sampling/intervals.hpp"
+#include "telm/sampling/detail/intervals.hpp"
 
 namespace telm {
 

@@ -12,9 +12,9 @@
 
 #include "telm/core/barrier.hpp"
 #include "telm/core/time_grid.hpp"
-#include "telm/sampling/blocks.hpp"
+#include "telm/sampling/detail/blocks.hpp"
+#include "telm/sampling/detail/welch.hpp"
 #include "telm/sampling/statistics.hpp"
-#include "telm/sampling/welch.hpp"
 
 namespace telm::detail {
 

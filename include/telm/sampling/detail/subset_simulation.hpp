@@ -12,8 +12,9 @@
 #include <utility>
 #include <vector>
 
-#include "telm/sampling/subset_replicate.hpp"
-#include "telm/sampling/weights.hpp"
+#include "telm/sampling/detail/half_step_ratio.hpp"
+#include "telm/sampling/detail/subset_replicate.hpp"
+#include "telm/sampling/detail/weights.hpp"
 
 namespace telm::detail {
 
@@ -35,10 +36,10 @@ class SubsetSimulation {
     return levels_ / std::max(1.0, static_cast<double>(replicates()));
   }
   /// Those found since the last call.
-  [[nodiscard]] std::vector<Witness> take_witnesses() { return std::exchange(witnesses_, {}); }
+  [[nodiscard]] std::vector<FailedSample> take_failed() { return std::exchange(failed_samples_, {}); }
 
   /// Runs `count` more replicates, or fewer if `budget` would cut them short. Returns how many.
-  Index draw(Index count, Index budget, Index witnesses = 0) {
+  Index draw(Index count, Index budget, Index failed_samples = 0) {
     budget = std::min(budget, run_->remaining());
     const double levels = replicates() > 0 ? mean_levels() + 1
                           : plan_.complete ? static_cast<double>(plan_.levels.size() + 2)
@@ -52,16 +53,17 @@ class SubsetSimulation {
            const std::uint64_t first_sample = static_cast<std::uint64_t>(replicates() + i) << 32U;
            return SubsetReplicate(run_->event(), routes_[(replicates() + i) % 2], stream_, first_sample,
                                   chains_)
-               .run(plan_, budget / count, witnesses);
+               .run(plan_, budget / count, failed_samples);
          })) {
       estimates_.push_back(result[SubsetReplicate::probability]);
+      sums_.add(estimates_.back());
       failures_ += std::llround(result[SubsetReplicate::failures]);
       levels_ += result[SubsetReplicate::levels];
       samples_ += std::llround(result[SubsetReplicate::cost]);
       run_->spend(result[SubsetReplicate::cost], result[SubsetReplicate::diverged]);
       const Index first = SubsetReplicate::entries + 2 * (std::llround(result[SubsetReplicate::levels]) - 1);
       for (Index i = first; i < result.size(); i += dimension) {
-        witnesses_.push_back({vector_of(result.data() + i, dimension), estimates_.back()});
+        failed_samples_.push_back({vector_of(result.data() + i, dimension), estimates_.back()});
       }
     }
     run_->report(SamplingMethod::subset, estimate());
@@ -73,16 +75,13 @@ class SubsetSimulation {
   [[nodiscard]] Estimate estimate() const {
     if (failures_ == 0) return binomial_estimate(0, replicates() * level_size());
     if (mean_levels() == 1) return binomial_estimate(failures_, samples_);
-    const double n = static_cast<double>(replicates());
-    double mean = 0;
-    for (const double p : estimates_) mean += p / n;
-    double variance = 0;
-    for (const double p : estimates_) variance += (p / mean - 1) * (p / mean - 1) / std::max(n - 1, 1.0);
     // A few replicates can agree by chance. They cannot scatter less than independent samples would.
     const double levels = mean_levels();
+    const double mean = sums_.mean(replicates()).probability;
     const double least = levels * (std::pow(mean, -1 / levels) - 1) / static_cast<double>(level_size());
-    variance = std::max(variance, replicates() == 1 ? 1 : least);
-    return skewed_estimate(mean, std::sqrt(variance / n), student_975(n - 1), samples_);
+    Estimate found = sums_.mean(replicates(), std::sqrt(least / static_cast<double>(replicates())));
+    found.samples = samples_;
+    return found;
   }
 
   [[nodiscard]] double rough_probability() const { return failures_ > 0 ? estimate().probability : 0; }
@@ -118,10 +117,12 @@ class SubsetSimulation {
   /// Draws until the target or the budget is reached, unless there is no sign of failure.
   void finish() {
     while (failures_ > 0 && !(estimate().cov <= run_->options().cov && sound())) {
+      run_->trust(sound());
       const double n = static_cast<double>(replicates());
       const double ratio = estimate().cov / run_->options().cov;
       const double wanted = std::clamp(std::min(n * ratio * ratio - n, n), 8.0, 128.0);
       if (draw(static_cast<Index>(wanted), run_->remaining()) == 0) break;
+      prolonged_ = true;
     }
   }
 
@@ -129,8 +130,21 @@ class SubsetSimulation {
     const bool trusted = failures_ == 0 || sound();
     if (!trusted)
       run_->note("Too few replicates of subset simulation carry the sum for its interval to hold.");
-    return run_->result(SamplingMethod::subset, estimate(),
-                        {.failures = failures_, .replicates = replicates()}, trusted);
+    return run_->result(SamplingMethod::subset, {estimate()},
+                        {.failures = failures_, .replicates = replicates()}, trusted,
+                        prolonged_ ? sums_.stopping_factor(replicates()) : 1);
+  }
+
+  /// With the error of the time step, where that is asked for.
+  [[nodiscard]] SampledProbability checked_result() {
+    std::vector<SampledProbability> results{result()};
+    if (!run_->event().at_half_step || !results.front().converged()) return results.front();
+    run_->trust(true);
+    const FailureEvent finer = run_->event().at_half_step();
+    compare_half_step(*run_, results, [&](std::vector<PairedSums>& sums) {
+      return draw_pairs(finer, results.front().probability, sums.front());
+    });
+    return results.front();
   }
 
  private:
@@ -139,11 +153,48 @@ class SubsetSimulation {
   /// Chains that hardly move give replicates that are mostly far too low, and now and then far too high.
   [[nodiscard]] bool sound() const {
     if (mean_levels() == 1) return true;
-    std::vector<double> logs;
-    for (const double p : estimates_) {
-      if (p > 0) logs.push_back(std::log(p));
+    return sums_.effective() >= std::clamp(static_cast<double>(replicates()) / 3, 4.0, 100.0);
+  }
+
+  /// Replicates on the event that a sample fails at either step. Its failed samples show at which.
+  bool draw_pairs(const FailureEvent& finer, double probability, PairedSums& sums) {
+    constexpr Index count = 8;
+    const Index dimension = run_->event().dimension;
+    const Index allowance = std::min(run_->remaining() / (3 * count) - 2 * block_rows, 20 * level_size());
+    if (allowance < 2 * level_size()) return false;
+    const FailureEvent either = event_of(finer.dimension, [&](Route route) -> Margins {
+      return [whole = run_->event().margins(route), half = finer.margins(route), dimension](const Matrix& u,
+                                                                                            Vector& g) {
+        Vector other(g.size());
+        whole(u.leftCols(dimension), g);
+        half(u, other);
+        for (Index i = 0; i < g.size(); ++i)
+          g[i] = std::isnan(other[i]) ? other[i] : std::min(g[i], other[i]);
+      };
+    });
+    const RandomStream stream = run_->new_stream();
+    for (const Vector& pair : run_->map(count, [&](Index i) {
+           const Vector result = SubsetReplicate(either, Route::direct, stream,
+                                                 static_cast<std::uint64_t>(i) << 32U, block_rows)
+                                     .run({}, allowance, block_rows);
+           Vector found = vector_of({result[SubsetReplicate::cost] + block_rows, 0, 0});
+           if (result[SubsetReplicate::failures] == 0) return found;
+           const Matrix u =
+               Eigen::Map<const Matrix>(result.data() + result.size() - block_rows * finer.dimension,
+                                        finer.dimension, block_rows)
+                   .transpose();
+           const double mass = result[SubsetReplicate::probability] / (block_rows * probability);
+           const Index last = finer.levels - 1;
+           run_->event().outcomes()(u.leftCols(dimension),
+                                    [&](Index, Index level, Index) { found[1] += level == last ? mass : 0; });
+           finer.outcomes()(u, [&](Index, Index level, Index) { found[2] += level == last ? mass : 0; });
+           return found;
+         })) {
+      run_->spend(3 * pair[0], 0);
+      sums.add(pair[1], pair[2]);
     }
-    return summarise_weights(logs).effective >= std::clamp(static_cast<double>(replicates()) / 3, 4.0, 100.0);
+    sums.count(count);
+    return true;
   }
 
   SamplingRun* run_;
@@ -152,7 +203,9 @@ class SubsetSimulation {
   std::array<Route, 2> routes_;
   LevelPlan plan_;
   std::vector<double> estimates_;
-  std::vector<Witness> witnesses_;
+  WeightSums sums_;
+  bool prolonged_ = false;  ///< The c.o.v. has had a say in the number of replicates.
+  std::vector<FailedSample> failed_samples_;
   Index failures_ = 0;
   Index samples_ = 0;
   double levels_ = 0;

@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "telm/core/random.hpp"
-#include "telm/sampling/filter_bank.hpp"
-#include "telm/sampling/load_map.hpp"
+#include "telm/sampling/detail/filter_bank.hpp"
+#include "telm/sampling/detail/load_map.hpp"
 
 namespace telm::detail {
 

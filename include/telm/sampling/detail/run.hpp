@@ -10,10 +10,10 @@
 #include <vector>
 
 #include "telm/core/random.hpp"
-#include "telm/sampling/blocks.hpp"
-#include "telm/sampling/intervals.hpp"
+#include "telm/sampling/detail/blocks.hpp"
+#include "telm/sampling/detail/intervals.hpp"
+#include "telm/sampling/detail/vectors.hpp"
 #include "telm/sampling/result.hpp"
-#include "telm/sampling/vectors.hpp"
 
 namespace telm::detail {
 
@@ -30,10 +30,22 @@ enum class Route {
   by_either_side  ///< The same, but the opposite barrier will do too, as the response may diverge there.
 };
 
+/// Calls pass(row, level, entry) for each level that the sample in a row of u passes, with the first entry of
+/// the curve against time that counts it. Returns how many diverged. It serves one thread.
+using Outcomes = std::function<double(const Matrix& u, const std::function<void(Index, Index, Index)>& pass)>;
+
+/// An event may have nested levels. The margins are those of the last.
 struct FailureEvent {
   Index dimension = 0;
   std::function<Margins(Route)> margins = {};
+  std::function<Outcomes()> outcomes = {};
   bool has_detours = false;
+  Index levels = 1;
+  std::vector<double> times = {};  ///< Of the curve, for first passage.
+  /// Where the time step is to be checked. Its first variables are these.
+  std::function<FailureEvent()> at_half_step = {};
+
+  [[nodiscard]] Index entries() const { return std::max<Index>(std::ssize(times), 1); }
 };
 
 /// Turns each NaN into the worst failure, and returns how many there were.
@@ -47,17 +59,35 @@ inline double settle_diverged(Vector& g) {
   return count;
 }
 
+/// An event of one level and no time.
+inline FailureEvent event_of(Index dimension, const std::function<Margins(Route)>& margins) {
+  const auto outcomes = [margins]() -> Outcomes {
+    return [own = margins(Route::direct)](const Matrix& u,
+                                          const std::function<void(Index, Index, Index)>& pass) {
+      Vector g(u.rows());
+      own(u, g);
+      const double diverged = settle_diverged(g);
+      for (Index row = 0; row < g.size(); ++row) {
+        if (g[row] <= 0) pass(row, 0, 0);
+      }
+      return diverged;
+    };
+  };
+  return {dimension, margins, outcomes};
+}
+
 /// A failed sample, and the share of the failure probability that it stands for, up to a common factor.
-struct Witness {
+struct FailedSample {
   Vector u;
   double mass = 0;
 };
 
-/// One block of witnesses as rows. The last one fills what is left over.
-inline Matrix block_of(const std::vector<Witness>& witnesses, Index block) {
-  Matrix u(block_rows, witnesses[0].u.size());
+/// One block of failed samples as rows. The last one fills what is left over.
+inline Matrix block_of(const std::vector<FailedSample>& failed_samples, Index block) {
+  Matrix u(block_rows, failed_samples[0].u.size());
   for (Index row = 0; row < block_rows; ++row) {
-    const Vector& sample = witnesses[std::min(block * block_rows + row, std::ssize(witnesses) - 1)].u;
+    const Vector& sample =
+        failed_samples[std::min(block * block_rows + row, std::ssize(failed_samples) - 1)].u;
     for (Index j = 0; j < sample.size(); ++j) u(row, j) = sample[j];
   }
   return u;
@@ -79,11 +109,18 @@ class SamplingRun {
 
   [[nodiscard]] Index diverged() const { return diverged_; }
   [[nodiscard]] Index cost() const { return cost_; }
-  [[nodiscard]] Index remaining() const {
+  [[nodiscard]] Index budget_left() const {
     return cancelled_ ? 0 : std::max<Index>(0, options_.max_samples - cost_);
   }
+  /// What may be spent now. The default budget is only for a method whose checks pass.
+  [[nodiscard]] Index remaining() const {
+    if (trusted_ || options_.max_samples != default_max_samples) return budget_left();
+    return std::clamp<Index>(budget_in_doubt - cost_, 0, budget_left());
+  }
+  void trust(bool trusted) { trusted_ = trusted; }
+
   void spend(double samples, double diverged) {
-    cost_ += std::llround(samples);
+    cost_ += static_cast<Index>(std::ceil(samples - 1e-6));
     diverged_ += std::llround(diverged);
   }
   void spend_on_searches(double histories) {
@@ -99,8 +136,11 @@ class SamplingRun {
 
   void note(std::string text) { notes_.push_back(std::move(text)); }
 
-  [[nodiscard]] SampledProbability result(SamplingMethod method, const Estimate& estimate,
-                                          SamplingDiagnostics diagnostics, bool trusted = true) const {
+  /// `curve` ends with the estimate. Once that has converged, all are multiplied by `stopping_factor`.
+  [[nodiscard]] SampledProbability result(SamplingMethod method, std::vector<Estimate> curve,
+                                          SamplingDiagnostics diagnostics, bool trusted = true,
+                                          double stopping_factor = 1) const {
+    const Estimate& estimate = curve.back();
     SamplingStatus status = SamplingStatus::converged;
     if (!(estimate.cov <= options_.cov)) status = SamplingStatus::budget_spent;
     if (!trusted) status = SamplingStatus::unreliable;
@@ -108,10 +148,28 @@ class SamplingRun {
     if (cancelled_ && status != SamplingStatus::converged) status = SamplingStatus::cancelled;
     diagnostics.search_cost = search_cost_;
     diagnostics.notes = notes_;
-    return {estimate, method, status, cost_, diverged_, std::move(diagnostics)};
+    for (Estimate& one : curve) {
+      if (status != SamplingStatus::converged || std::isinf(one.cov)) continue;
+      one.probability = std::min(one.probability * stopping_factor, 1.0);
+      one.interval = {std::min(one.interval[0] * stopping_factor, one.probability),
+                      std::clamp(one.interval[1] * stopping_factor, one.probability, 1.0)};
+    }
+    SampledProbability found{estimate, method, status, cost_, diverged_, std::move(diagnostics)};
+    if (curve.size() != event_.times.size()) return found;
+    found.against_time.resize(curve.size());
+    double bound = 1;
+    for (std::size_t j = curve.size(); j-- > 0;) {
+      // What has failed by a time has failed by any later one.
+      bound = curve[j].interval[1] = std::max(std::min(curve[j].interval[1], bound), curve[j].interval[0]);
+      if (std::isinf(curve[j].cov)) curve[j].probability = 0;
+      found.against_time[j] = {curve[j], event_.times[j]};
+    }
+    return found;
   }
 
  private:
+  static constexpr Index budget_in_doubt = 300'000;
+
   FailureEvent event_;
   SamplingOptions options_;
   std::uint64_t streams_ = 0;
@@ -119,6 +177,7 @@ class SamplingRun {
   Index search_cost_ = 0;
   Index diverged_ = 0;
   bool cancelled_ = false;
+  bool trusted_ = false;
   std::vector<std::string> notes_;
 };
 

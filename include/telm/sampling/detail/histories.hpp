@@ -20,4 +20,21 @@ std::function<Histories()> histories_of(const R& response) {
   };
 }
 
+/// Sampling strays far into the tails, where even a normal stiffness of small c.o.v. is negative. Beyond this
+/// many deviations a missing structure is therefore not an error in the model, but a sample that diverged: it
+/// is reported, and counts as a failure.
+inline constexpr double farthest_structure = 6;
+
+/// The histories of a fixed or a random structure, with their size.
+struct HistorySource {
+  std::function<Histories()> histories;
+  Index variables;
+  TimeGrid time;
+};
+
+template <ResponseModel R>
+HistorySource source_of(const R& response) {
+  return {histories_of(response), response.variables(), response.time()};
+}
+
 }  // namespace telm::detail

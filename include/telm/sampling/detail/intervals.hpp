@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string>
 
 #include "telm/core/estimate.hpp"
 
@@ -44,5 +45,7 @@ inline Estimate skewed_estimate(double mean, double cov, double quantile, Index 
           .interval = {probability * std::exp(-reach), std::min(1.0, mean * above)},
           .samples = samples};
 }
+
+inline std::string percent(double share) { return to_text(std::round(1000 * share) / 10, 3) + "%"; }
 
 }  // namespace telm::detail

@@ -10,7 +10,7 @@
 
 #include "telm/core/fft.hpp"
 #include "telm/excitation/row_group.hpp"
-#include "telm/sampling/blocks.hpp"
+#include "telm/sampling/detail/blocks.hpp"
 
 namespace telm::detail {
 

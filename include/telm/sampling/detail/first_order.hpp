@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "telm/sampling/response_event.hpp"
+#include "telm/sampling/detail/response_event.hpp"
 #include "telm/tels/critical_analysis.hpp"
 #include "telm/tels/design_point.hpp"
 #include "telm/tels/first_passage.hpp"

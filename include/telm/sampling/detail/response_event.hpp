@@ -7,11 +7,11 @@
 #include <utility>
 #include <vector>
 
-#include "telm/core/barrier.hpp"
 #include "telm/dynamics/evaluator.hpp"
-#include "telm/sampling/blocks.hpp"
-#include "telm/sampling/guide.hpp"
-#include "telm/sampling/histories.hpp"
+#include "telm/sampling/detail/blocks.hpp"
+#include "telm/sampling/detail/histories.hpp"
+#include "telm/sampling/detail/passage.hpp"
+#include "telm/sampling/detail/sensitivities.hpp"
 
 namespace telm::detail {
 
@@ -50,30 +50,25 @@ inline std::vector<Mode> modes_of(Index quantities, const SafeInterval& safe) {
   return modes;
 }
 
-/// Its event and its guide refer to it, so it must outlive them.
+/// Its event and its sensitivities refer to it, so it must outlive them.
 class ResponseEvent {
  public:
-  ResponseEvent(std::function<Histories()> histories, std::function<Gradients()> gradients, LoadMap map,
-                Index quantities, Index points, const SafeInterval& safe, Index first, Index last)
-      : histories_(std::move(histories)),
+  ResponseEvent(const HistorySource& source, Index quantities, const Passage& passage,
+                std::function<Gradients()> gradients, LoadMap map)
+      : histories_(source.histories),
         gradients_(std::move(gradients)),
         map_(std::move(map)),
-        modes_(modes_of(quantities, safe)),
-        points_(points),
-        columns_(points * quantities),
-        first_(first),
-        last_(last) {}
-
-  template <ResponseModel R>
-  ResponseEvent(const R& response, const SafeInterval& safe, Index first, Index last)
-      : ResponseEvent(
-            histories_of(response), gradients_of(response),
-            first < last ? LoadMap(AnyExcitation(response.excitation())) : LoadMap(response.variables()),
-            std::ssize(response.quantities()), response.time().points(), safe, first, last) {}
+        modes_(modes_of(quantities, passage.levels.back())),
+        passage_(passage),
+        time_(source.time),
+        points_(time_.points()),
+        columns_(points_ * quantities),
+        first_(passage.first),
+        last_(passage.last) {}
 
   [[nodiscard]] const std::vector<Mode>& modes() const { return modes_; }
 
-  [[nodiscard]] FailureEvent event() const {
+  [[nodiscard]] FailureEvent event(const std::function<HistorySource()>& at_half_step = {}) const {
     const auto margins = [this](Route route) -> Margins {
       return [this, route, run = histories_(), x = Matrix(Matrix::Zero(block_rows, columns_))](
                  const Matrix& u, Vector& g) mutable {
@@ -81,27 +76,50 @@ class ResponseEvent {
         set_margins(x, route, g);
       };
     };
-    return {map_.variables(), margins, first_ > 0};
+    FailureEvent event{map_.variables(), margins, [this] { return outcomes(); }, first_ > 0, passage_.size()};
+    for (Index j = 0; first_ < last_ && j <= passage_.stretches(); ++j)
+      event.times.push_back(time_.at(passage_.curve_point(j)));
+    if (!at_half_step) return event;
+    event.at_half_step = [this, at_half_step] {
+      const HistorySource source = at_half_step();
+      const auto finer = std::make_shared<const ResponseEvent>(
+          source, columns_ / points_, passage_.at_half_step(), nullptr, LoadMap(source.variables));
+      FailureEvent owning = finer->event();
+      owning.outcomes = [finer] { return finer->outcomes(); };
+      return owning;
+    };
+    return event;
   }
 
-  [[nodiscard]] Guide guide() {
-    Guide guide{.map = map_, .slopes = [this] { return slopes(); }};
+  [[nodiscard]] Sensitivities sensitivities() {
+    Sensitivities sensitivities{.map = map_, .slopes = [this] { return slopes(); }};
     if (map_.in_time() || modes_.size() > 1) {
-      guide.locate = [this](const Matrix& u) { return locate(u); };
-      guide.likely_sites = [this](SamplingRun& run) { return survey(run); };
+      sensitivities.locate = [this](const Matrix& u) { return locate(u); };
+      sensitivities.likely_crossings = [this](SamplingRun& run) { return survey(run); };
     }
     if (map_.in_time()) {
-      guide.gap = [this](const Site& site) {
-        const Mode& mode = modes_[site.mode];
-        const double x = at_origin_.size() > 0 ? at_origin_[mode.quantity * points_ + site.point] : 0;
+      sensitivities.gap = [this](const Crossing& crossing) {
+        const Mode& mode = modes_[crossing.mode];
+        const double x = at_origin_.size() > 0 ? at_origin_[mode.quantity * points_ + crossing.point] : 0;
         return mode.factor * (mode.barrier - (std::isfinite(x) ? x : mode.barrier));
       };
     }
-    return guide;
+    return sensitivities;
   }
 
  private:
-  [[nodiscard]] Site site(Index mode, Index point) const {
+  [[nodiscard]] Outcomes outcomes() const {
+    return [this, run = histories_(), x = Matrix(Matrix::Zero(block_rows, columns_))](
+               const Matrix& u, const std::function<void(Index, Index, Index)>& pass) mutable {
+      run(u, x.topRows(u.rows()));
+      std::vector<Index> passed(u.rows(), 0);
+      return static_cast<double>(passage_.scan(
+          x, columns_ / points_, 0, points_, passed,
+          [&](Index row, Index level, Index point) { pass(row, level, passage_.curve_entry(point)); }));
+    };
+  }
+
+  [[nodiscard]] Crossing crossing(Index mode, Index point) const {
     return {mode, map_.in_time() ? point : map_.last()};
   }
 
@@ -140,7 +158,7 @@ class ResponseEvent {
   }
 
   [[nodiscard]] Slopes slopes() const {
-    return [this, gradients = gradients_()](const Site& at, const Vector& u, Vector& gradient) {
+    return [this, gradients = gradients_()](const Crossing& at, const Vector& u, Vector& gradient) {
       const Mode& mode = modes_[at.mode];
       const double x =
           gradients({mode.quantity, map_.in_time() ? at.point : last_}, u, map_.in_time(), gradient);
@@ -150,12 +168,12 @@ class ResponseEvent {
   }
 
   /// The top of the first excursion, or the part of it near the barrier if it runs away.
-  [[nodiscard]] std::vector<Site> locate(const Matrix& u) const {
+  [[nodiscard]] std::vector<Crossing> locate(const Matrix& u) const {
     const Matrix x = histories(u);
-    std::vector<Site> sites;
+    std::vector<Crossing> crossings;
     for (Index row = 0; row < u.rows(); ++row) {
       double least = std::numeric_limits<double>::infinity();
-      Site at = site(0, last_);
+      Crossing at = crossing(0, last_);
       for (Index i = first_; i <= last_; ++i) {
         const double before = least;
         for (Index k = 0; k < std::ssize(modes_); ++k) {
@@ -163,19 +181,19 @@ class ResponseEvent {
           const double margin = mode.factor * (mode.barrier - x(row, mode.quantity * points_ + i));
           if (!(margin < least)) continue;
           least = margin;
-          at = site(k, i);
+          at = crossing(k, i);
         }
         const Mode& mode = modes_[at.mode];
         if (before <= 0 && (least == before || least < -0.1 * std::abs(mode.factor * mode.barrier))) break;
       }
-      sites.push_back(at);
+      crossings.push_back(at);
     }
-    return sites;
+    return crossings;
   }
 
   /// Runs u = 0 and some plain samples. Returns the modes that are the fewest deviations from their barriers,
   /// each at the last point at which it is about as near as ever.
-  [[nodiscard]] std::vector<Site> survey(SamplingRun& run) {
+  [[nodiscard]] std::vector<Crossing> survey(SamplingRun& run) {
     const Index blocks = std::min<Index>(8, run.remaining() / (8 * block_rows));
     if (blocks == 0) return {};
     const RandomStream stream = run.new_stream();
@@ -215,17 +233,19 @@ class ResponseEvent {
     }
     std::sort(ranks.begin(), ranks.end());
     ranks.resize(std::min<std::size_t>(ranks.size(), 16));
-    std::vector<Site> sites;
-    sites.reserve(ranks.size());
+    std::vector<Crossing> crossings;
+    crossings.reserve(ranks.size());
     for (const std::pair<double, Index>& rank : ranks)
-      sites.push_back(site(rank.second, instants[rank.second]));
-    return sites;
+      crossings.push_back(crossing(rank.second, instants[rank.second]));
+    return crossings;
   }
 
   std::function<Histories()> histories_;
   std::function<Gradients()> gradients_;
   LoadMap map_;
   std::vector<Mode> modes_;
+  Passage passage_;
+  TimeGrid time_;
   Index points_;
   Index columns_;
   Index first_;

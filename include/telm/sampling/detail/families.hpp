@@ -1,8 +1,8 @@
-// From a cluster of clues to a family of centres.
+// From a cluster of tangents to a family of centres.
 //
 // The cluster's kernel is a linear system. At point i it has the deviation sigma_i = |S' h(t_i - t)| and is
-// gap_i from the barrier, so the distance of the centre goes as gap_i / sigma_i. The clues set the factor. If
-// they lie at m +- s along the kernel's direction, the centre is put a little nearer the origin than m, as
+// gap_i from the barrier, so the distance of the centre goes as gap_i / sigma_i. The tangents set the factor.
+// If they lie at m +- s along the kernel's direction, the centre is put a little nearer the origin than m, as
 // the heavy weights are on that side.
 #pragma once
 
@@ -10,8 +10,8 @@
 #include <cmath>
 #include <vector>
 
-#include "telm/sampling/clusters.hpp"
-#include "telm/sampling/mixture.hpp"
+#include "telm/sampling/detail/clusters.hpp"
+#include "telm/sampling/detail/mixture.hpp"
 
 namespace telm::detail {
 
@@ -43,7 +43,7 @@ inline Index stride_of(const LoadMap& map, const Vector& kernel, Index point, do
 }
 
 /// The shares of a family's instants, summing to 1. Most follow the linear system's probabilities. Since that
-/// system is only a model, the rest follow a flatter law, and the times at which the clues failed.
+/// system is only a model, the rest follow a flatter law, and the times at which the tangents failed.
 inline void share_out(const Cluster& cluster, Index reach, std::vector<Centre>& centres) {
   double nearest = std::numeric_limits<double>::infinity();
   for (const Centre& centre : centres) nearest = std::min(nearest, centre.distance);
@@ -59,8 +59,9 @@ inline void share_out(const Cluster& cluster, Index reach, std::vector<Centre>& 
   };
   spread(0.4, 1, 0, std::numeric_limits<Index>::max());
   spread(0.2, 0.3, 0, std::numeric_limits<Index>::max());
-  for (const Clue* clue : cluster.clues) {
-    spread(0.4 * clue->mass / cluster.mass, 0.3, clue->site.point - reach, clue->site.point + reach);
+  for (const Tangent* tangent : cluster.tangents) {
+    spread(0.4 * tangent->mass / cluster.mass, 0.3, tangent->crossing.point - reach,
+           tangent->crossing.point + reach);
   }
   const double least = 1e-4 / static_cast<double>(centres.size());
   std::erase_if(centres, [&](const Centre& centre) { return !(centre.share > least); });
@@ -68,19 +69,20 @@ inline void share_out(const Cluster& cluster, Index reach, std::vector<Centre>& 
 
 /// The centres of a cluster, as numbers for a task to return: four for each, in the order of Centre's
 /// members.
-inline Vector packed_centres(const Guide& guide, const Cluster& cluster, const Vector& kernel) {
-  const LoadMap& map = guide.map;
-  const Clue* heaviest = cluster.clues[0];
+inline Vector packed_centres(const Sensitivities& sensitivities, const Cluster& cluster,
+                             const Vector& kernel) {
+  const LoadMap& map = sensitivities.map;
+  const Tangent* heaviest = cluster.tangents[0];
   std::vector<std::array<double, 3>> seen;  // Mass, position along the direction, gap over sigma.
   double position = 0;
   double ratio = 0;
-  for (const Clue* clue : cluster.clues) {
-    if (clue->mass > heaviest->mass) heaviest = clue;
-    const Vector direction = map.direction(kernel, clue->site.point);
+  for (const Tangent* tangent : cluster.tangents) {
+    if (tangent->mass > heaviest->mass) heaviest = tangent;
+    const Vector direction = map.direction(kernel, tangent->crossing.point);
     const double sigma = direction.norm();
     if (sigma == 0) continue;
-    seen.push_back({clue->mass / cluster.mass, direction.dot(clue->u) / sigma,
-                    std::max(guide.gap(clue->site), 0.0) / sigma});
+    seen.push_back({tangent->mass / cluster.mass, direction.dot(tangent->u) / sigma,
+                    std::max(sensitivities.gap(tangent->crossing), 0.0) / sigma});
     position += seen.back()[0] * seen.back()[1];
     ratio += seen.back()[0] * seen.back()[2];
   }
@@ -89,11 +91,13 @@ inline Vector packed_centres(const Guide& guide, const Cluster& cluster, const V
   for (const std::array<double, 3>& one : seen) variance += one[0] * std::pow(one[1] - factor * one[2], 2);
   factor /= 1 + std::clamp(variance / 2, 0.03, 0.25);
 
-  const Index stride = map.in_time() ? stride_of(map, kernel, heaviest->site.point, position) : map.points();
+  const Index stride =
+      map.in_time() ? stride_of(map, kernel, heaviest->crossing.point, position) : map.points();
   std::vector<Centre> centres;
   for (Index point = map.last(); point >= 0; point -= stride) {
     const double sigma = map.direction(kernel, point).norm();
-    const double distance = factor * std::max(guide.gap({heaviest->site.mode, point}), 0.0) / sigma;
+    const double distance =
+        factor * std::max(sensitivities.gap({heaviest->crossing.mode, point}), 0.0) / sigma;
     if (std::isfinite(distance / sigma)) centres.push_back({point, distance / sigma, distance});
   }
   share_out(cluster, std::max(stride, map.points() / 16), centres);
@@ -109,13 +113,14 @@ inline Vector packed_centres(const Guide& guide, const Cluster& cluster, const V
 }
 
 /// One family for each cluster. The shares of each sum to about 1.
-inline std::vector<Family> families_of(const SamplingRun& run, const Guide& guide,
+inline std::vector<Family> families_of(const SamplingRun& run, const Sensitivities& sensitivities,
                                        const std::vector<Cluster>& clusters) {
   std::vector<Family> families;
   families.reserve(clusters.size());
-  for (const Cluster& cluster : clusters) families.push_back({shortened(guide.map, cluster.kernel)});
-  const std::vector<Vector> packed = run.map(
-      std::ssize(clusters), [&](Index k) { return packed_centres(guide, clusters[k], families[k].kernel); });
+  for (const Cluster& cluster : clusters) families.push_back({shortened(sensitivities.map, cluster.kernel)});
+  const std::vector<Vector> packed = run.map(std::ssize(clusters), [&](Index k) {
+    return packed_centres(sensitivities, clusters[k], families[k].kernel);
+  });
   for (std::size_t k = 0; k < families.size(); ++k) {
     for (const double* at = packed[k].data(); at != packed[k].data() + packed[k].size(); at += 4) {
       families[k].centres.push_back({std::llround(at[0]), at[1], at[2], at[3]});

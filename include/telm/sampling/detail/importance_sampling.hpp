@@ -2,36 +2,37 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 #include <vector>
 
-#include "telm/sampling/mixture.hpp"
-#include "telm/sampling/run.hpp"
-#include "telm/sampling/weights.hpp"
+#include "telm/sampling/detail/mixture.hpp"
+#include "telm/sampling/detail/run.hpp"
+#include "telm/sampling/detail/weights.hpp"
 
 namespace telm::detail {
 
 class ImportanceSampling {
  public:
   ImportanceSampling(SamplingRun& run, Mixture mixture)
-      : run_(&run), mixture_(std::move(mixture)), stream_(run.new_stream()) {}
+      : run_(&run), mixture_(std::move(mixture)), stream_(run.new_stream()), curve_(run.event().entries()) {}
 
   [[nodiscard]] const Mixture& mixture() const { return mixture_; }
   [[nodiscard]] Index samples() const { return samples_; }
-  [[nodiscard]] Index failures() const { return std::ssize(failed_); }
-  [[nodiscard]] const WeightSummary& weights() const { return summary_; }
+  [[nodiscard]] Index failures() const { return failures_; }
+  [[nodiscard]] const WeightSums& weights() const { return curve_.back(); }
+  [[nodiscard]] double pareto_shape() const { return largest_.shape(); }
   [[nodiscard]] double log_probability() const {
-    return summary_.log_sum - std::log(static_cast<double>(std::max<Index>(samples_, 1)));
+    return weights().log_sum() - std::log(static_cast<double>(std::max<Index>(samples_, 1)));
   }
+  [[nodiscard]] Estimate estimate() const { return weights().mean(samples_); }
 
-  /// With no failure the weights bound nothing.
-  [[nodiscard]] Estimate estimate() const {
-    if (failed_.empty()) return {.probability = 1, .samples = samples_};
-    const double cov = std::sqrt(std::max(1 / summary_.effective - 1 / static_cast<double>(samples_), 0.0));
-    // The variance rests on few samples where one of them holds much of it.
-    const double freedom = 1 / (summary_.effective * summary_.largest_share * summary_.largest_share);
-    return skewed_estimate(std::exp(log_probability()), cov, student_975(2 + 2 * freedom), samples_);
+  [[nodiscard]] std::vector<Estimate> curve() const {
+    std::vector<Estimate> estimates;
+    estimates.reserve(curve_.size());
+    for (const WeightSums& so_far : curve_) estimates.push_back(so_far.mean(samples_));
+    return estimates;
   }
 
   /// Draws `count` more samples, or what the budget allows.
@@ -44,27 +45,30 @@ class ImportanceSampling {
            return weigh_failures(first, std::min(first + rows, end));
          })) {
       run_->spend(0, found[0]);
-      for (Index i = 1; i < found.size(); i += 2) {
+      for (Index i = 1; i < found.size(); i += 3) {
+        const double log_weight = found[i + 2];
+        for (Index j = std::llround(found[i + 1]); j < std::ssize(curve_); ++j) curve_[j].add_log(log_weight);
+        largest_.add_log(log_weight);
+        if (++failures_ > most_listed) continue;
         failed_.push_back(std::llround(found[i]));
-        log_weights_.push_back(found[i + 1]);
+        log_weights_.push_back(log_weight);
       }
     }
     run_->spend(static_cast<double>(end - samples_), 0);
     samples_ = end;
-    summary_ = summarise_weights(log_weights_);
     run_->report(SamplingMethod::importance, estimate());
   }
 
-  /// Up to `count` failed samples. They are picked in proportion to the root of their weight, so that a minor
-  /// way to fail is not lost; their masses make up for that.
-  [[nodiscard]] std::vector<Witness> witnesses(Index count) const {
-    const auto root = [&](Index i) { return std::exp((log_weights_[i] - summary_.log_sum) / 2); };
+  /// Up to `count` of the first failed samples. They are picked in proportion to the root of their weight, so
+  /// that a minor way to fail is not lost; their masses make up for that.
+  [[nodiscard]] std::vector<FailedSample> failed_samples(Index count) const {
+    const auto root = [&](Index i) { return std::exp((log_weights_[i] - weights().log_sum()) / 2); };
     double spacing = 0;
-    for (Index i = 0; i < failures(); ++i) spacing += root(i) / static_cast<double>(count);
-    std::vector<Witness> picked;
+    for (Index i = 0; i < std::ssize(failed_); ++i) spacing += root(i) / static_cast<double>(count);
+    std::vector<FailedSample> picked;
     Matrix u(1, run_->event().dimension);
     double position = spacing / 2;
-    for (Index i = 0; i < failures(); ++i) {
+    for (Index i = 0; i < std::ssize(failed_); ++i) {
       position += root(i);
       if (position < spacing) continue;
       position = std::fmod(position, spacing);
@@ -75,33 +79,32 @@ class ImportanceSampling {
   }
 
  private:
-  /// The number that diverged, and then the number and ln w of each failed sample.
+  static constexpr Index most_listed = 4096;
+
+  /// The number that diverged, and then for each failed sample its number, its entry of the curve and ln w.
   [[nodiscard]] Vector weigh_failures(Index first, Index end) const {
-    const Margins margins = run_->event().margins(Route::direct);
+    const Outcomes outcomes = run_->event().outcomes();
     std::vector<double> found{0};
     Matrix u;
-    Vector g;
     Matrix waiting = Matrix::Zero(block_rows, run_->event().dimension);
-    std::vector<Index> numbers;
+    std::vector<std::array<double, 2>> numbers;
     const auto weigh = [&] {
       const Vector log_weights = mixture_.log_weights(waiting);
       for (Index row = 0; row < std::ssize(numbers); ++row) {
-        found.insert(found.end(), {static_cast<double>(numbers[row]), log_weights[row]});
+        found.insert(found.end(), {numbers[row][0], numbers[row][1], log_weights[row]});
       }
       numbers.clear();
     };
     for (; first < end; first += block_rows) {
       u.resize(std::min(block_rows, end - first), waiting.cols());
-      g.resize(u.rows());
       mixture_.draw(stream_, first, u);
-      margins(u, g);
-      found[0] += settle_diverged(g);
-      for (Index row = 0; row < u.rows(); ++row) {
-        if (g[row] > 0) continue;
+      const double diverged = outcomes(u, [&](Index row, Index level, Index entry) {
+        if (level + 1 < run_->event().levels) return;
         copy_row(u, row, waiting, std::ssize(numbers));
-        numbers.push_back(first + row);
+        numbers.push_back({static_cast<double>(first + row), static_cast<double>(entry)});
         if (std::ssize(numbers) == block_rows) weigh();
-      }
+      });
+      found[0] += diverged;
     }
     if (!numbers.empty()) weigh();
     return vector_of(found);
@@ -111,9 +114,11 @@ class ImportanceSampling {
   Mixture mixture_;
   RandomStream stream_;
   Index samples_ = 0;
+  Index failures_ = 0;
   std::vector<Index> failed_;
   std::vector<double> log_weights_;
-  WeightSummary summary_;
+  std::vector<WeightSums> curve_;  ///< Of the samples that have failed by each time.
+  LargestWeights largest_;
 };
 
 }  // namespace telm::detail

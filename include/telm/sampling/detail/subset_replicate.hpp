@@ -8,7 +8,7 @@
 #include <cmath>
 #include <vector>
 
-#include "telm/sampling/run.hpp"
+#include "telm/sampling/detail/run.hpp"
 
 namespace telm::detail {
 
@@ -43,7 +43,7 @@ class SubsetReplicate {
 
   /// It takes the planned levels, and then, if need be, finds its own. It stops at the level at which
   /// `allowance` runs out; the share of failures there is still an estimate.
-  Vector run(const LevelPlan& plan, Index allowance, Index witnesses) {
+  Vector run(const LevelPlan& plan, Index allowance, Index failed_samples) {
     for (Index block = 0; block < std::ssize(blocks_); ++block) {
       draw(blocks_[block]);
       evaluate(block);
@@ -65,7 +65,7 @@ class SubsetReplicate {
       taken.push_back({level, step_});
     }
     const std::vector<Index> failed = samples_where([](double g) { return g <= 0; });
-    const Index kept = failed.empty() ? 0 : witnesses;
+    const Index kept = failed.empty() ? 0 : failed_samples;
     const Index dimension = blocks_[0].cols();
     Vector result(entries + 2 * std::ssize(taken) + kept * dimension);
     result[probability] = reached * static_cast<double>(failed.size()) / size;

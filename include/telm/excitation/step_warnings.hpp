@@ -1,0 +1,46 @@
+// Signs, in the load alone, that the time step is too coarse for it.
+#pragma once
+
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "telm/excitation/half_step.hpp"
+#include "telm/excitation/state_space.hpp"
+
+namespace telm {
+
+/// A sentence for a known load that has much detail between the time points, and one for a filter that has
+/// fewer than four steps to its fastest period.
+inline std::vector<std::string> step_warnings(const AnyExcitation& excitation) {
+  constexpr double most_lost = 0.05;  // Of the root mean square: what ten steps to a period lose.
+  std::vector<std::string> warnings;
+  const Matrix mean = excitation.mean();
+  if (mean.squaredNorm() > 0 && 2 * excitation.time().steps() <= TimeGrid::max_steps) {
+    const Matrix finer = at_half_step(excitation).mean();
+    const Matrix lost = finer - detail::with_midpoints(mean);
+    double share = 0;
+    for (Index c = 0; c < finer.cols(); ++c) {
+      if (finer.col(c).norm() > 0) share = std::max(share, lost.col(c).norm() / finer.col(c).norm());
+    }
+    if (share > most_lost) {
+      warnings.push_back("The time step is too coarse for the known load: about " +
+                         detail::to_text(100 * share, 2) +
+                         "% of its root mean square lies between the time points, and is dropped.");
+    }
+  }
+  const std::optional<MarkovModel> model = excitation.markov_model();
+  if (model && model->a.size() > 0) {
+    const double fastest = std::exp(detail::log_spectral_radius(model->a));
+    if (fastest > excitation.time().nyquist() / 2) {
+      warnings.push_back("The time step is too coarse for the load's filter, whose fastest pole is at " +
+                         detail::to_text(fastest, 3) +
+                         " rad/s: the load is aliased unless the step is well below " +
+                         detail::to_text(detail::pi / (2 * fastest), 2) + ".");
+    }
+  }
+  return warnings;
+}
+
+}  // namespace telm

@@ -1,0 +1,129 @@
+// What the committor sees of a path: its state, whitened so that no unit matters and the fit is well
+// conditioned; the normals of the structure's parameters; and the time.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "telm/core/detail/pivoted_cholesky.hpp"
+#include "telm/sampling/detail/paths.hpp"
+
+namespace telm::detail {
+
+/// A sample of the numbers that may become features. Of a large structure they are an even selection.
+class StateSample {
+ public:
+  void add(const Paths& paths, Index row) {
+    if (columns_.empty()) choose_columns(paths);
+    if (paths.state().cols() <= columns_.back()) return;
+    for (const Index column : columns_) values_.push_back(paths.state()(row, column));
+  }
+
+  [[nodiscard]] const std::vector<Index>& columns() const { return columns_; }
+  /// A column for each path.
+  [[nodiscard]] Matrix values() const {
+    const Index rows = std::ssize(columns_);
+    return Eigen::Map<const Matrix>(values_.data(), rows, std::ssize(values_) / std::max<Index>(rows, 1));
+  }
+
+ private:
+  static constexpr Index most_columns = 192;
+
+  void choose_columns(const Paths& paths) {
+    const Index stride = 1 + paths.motion_end() / most_columns;
+    for (Index j = 0; j < paths.motion_end(); j += j < most_columns / 4 ? 1 : stride) columns_.push_back(j);
+    for (Index j = 0; j < std::min(paths.form().states, most_columns); ++j)
+      columns_.push_back(paths.load_states() + j);
+  }
+
+  std::vector<Index> columns_;
+  std::vector<double> values_;
+};
+
+/// What all the paths of an ensemble have in common.
+struct Circumstances {
+  Vector normals = {};   ///< Of the structure's parameters.
+  double elapsed = 0;    ///< As a share of the duration.
+  double remaining = 0;  ///< In renewals.
+};
+
+class Features {
+ public:
+  /// Where the problem is `symmetric`, the mirror image of a path is as likely to fail as the path.
+  Features(const StateSample& sample, Index parameters, bool symmetric)
+      : parameters_(parameters), symmetric_(symmetric) {
+    Matrix z = sample.values();
+    const Index n = z.rows();
+    const auto count = static_cast<double>(z.cols());
+    Vector mean(n);
+    Vector scale(n);
+    for (Index j = 0; j < n; ++j) {
+      mean[j] = symmetric ? 0 : z.row(j).sum() / count;
+      z.row(j).array() -= mean[j];
+      const double deviation = z.row(j).norm() / std::sqrt(count);
+      scale[j] = deviation > 1e-9 * std::abs(mean[j]) ? 1 / deviation : 0;
+      z.row(j) *= scale[j];
+    }
+    Matrix correlation = Matrix::Zero(n, n);
+    for (Index i = 0; i < z.cols(); ++i) {
+      for (Index j = 0; j < n; ++j) correlation.col(j) += z(j, i) / count * z.col(i);
+    }
+    // The ridge falls a little along the columns, which settles ties for the quantities, which come first.
+    for (Index j = 0; j < n; ++j) correlation(j, j) += ridge * (1 - 1e-5 * static_cast<double>(j));
+    const PivotedCholesky cholesky(correlation, 2.5 * ridge, most_states);
+    for (const Index j : cholesky.pivots)
+      states_.push_back({sample.columns()[j], mean[j], scale[j], cholesky.factor.row(j)});
+  }
+
+  [[nodiscard]] Index size() const { return std::ssize(states_) + parameters_ + clocks; }
+  /// The number of features, from the first, that change sign in a mirror image; 0 without symmetry.
+  [[nodiscard]] Index mirrored() const { return symmetric_ ? std::ssize(states_) : 0; }
+
+  /// Sets entry j * stride + i to feature j of path first + i, for one set of lanes. The load's state is that
+  /// of `loaded`.
+  void fill(const Paths& paths, const Paths& loaded, Index first, const Circumstances& common, float* entries,
+            Index stride) const {
+    std::array<Lanes, most_states> whitened;
+    for (Index k = 0; k < std::ssize(states_); ++k, entries += stride) {
+      const Whitening& one = states_[k];
+      const Matrix& state = one.column < loaded.load_states() ? paths.state() : loaded.state();
+      Lanes z =
+          one.column < state.cols() ? (Lanes::load(&state(first, one.column)) - one.mean) * one.scale : 0.0;
+      for (Index j = 0; j < k; ++j) z -= whitened[j] * one.factor[j];
+      z = z / one.factor[k];
+      whitened[k] = primitive::select(primitive::abs(z) < far, z, primitive::times_sign(far, z));
+      const std::array<double, Lanes::width> values = whitened[k].values();
+      for (Index i = 0; i < Lanes::width; ++i) entries[i] = static_cast<float>(values[i]);
+    }
+    const auto add = [&](double value) {
+      std::fill_n(entries, Lanes::width, static_cast<float>(value));
+      entries += stride;
+    };
+    for (Index j = 0; j < parameters_; ++j) add(common.normals[j] / 2);
+    const double c = std::cos(pi * common.elapsed);
+    for (const double clock : {c, 2 * c * c - 1, (4 * c * c - 3) * c, 2 / (1 + common.remaining / 8)})
+      add(clock);
+  }
+
+ private:
+  static constexpr Index most_states = 64;
+  static constexpr Index clocks = 4;  ///< Three cosines of the time, and the nearness of the end.
+  /// Added to the variance of each standardised number, so that rounding is not blown up to a feature.
+  static constexpr double ridge = 1e-3;
+  static constexpr double far = 20;  ///< In deviations. A path that runs away is seen as only so far out.
+
+  struct Whitening {
+    Index column;
+    double mean;
+    double scale;
+    Vector factor;  ///< Its row of the correlation's Cholesky factor.
+  };
+
+  std::vector<Whitening> states_;
+  Index parameters_;
+  bool symmetric_;
+};
+
+}  // namespace telm::detail

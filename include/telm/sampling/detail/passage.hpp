@@ -1,0 +1,84 @@
+// The question that sampling answers for a response: when does it first leave each of some nested intervals?
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <limits>
+#include <vector>
+
+#include "telm/core/barrier.hpp"
+#include "telm/core/lanes.hpp"
+
+namespace telm::detail {
+
+struct Passage {
+  std::vector<SafeInterval> levels;  ///< Each holds those before it.
+  Index first = 0;                   ///< The first and the last point that are watched.
+  Index last = 0;
+
+  /// The curve against time has at most this many points after its first.
+  static constexpr Index most_stretches = 100;
+
+  [[nodiscard]] Index size() const { return std::ssize(levels); }
+  [[nodiscard]] Index stretches() const { return std::min(last - first, most_stretches); }
+  /// The time point of entry j of the curve.
+  [[nodiscard]] Index curve_point(Index j) const {
+    return j == 0 ? first : first + j * (last - first) / stretches();
+  }
+  /// The first entry of the curve that counts a passage at this point.
+  [[nodiscard]] Index curve_entry(Index point) const {
+    return point <= first ? 0 : ((point - first) * stretches() + last - first - 1) / (last - first);
+  }
+
+  /// How far x is on the way from `origin` to the outermost barriers: 0 there, and 1 on them.
+  [[nodiscard]] double nearness(double x, double origin) const {
+    const SafeInterval& safe = levels.back();
+    const double way = (x > origin ? safe.upper : safe.lower) - origin;
+    return way * (x - origin) > 0 ? (x - origin) / way : 0;
+  }
+
+  [[nodiscard]] Passage at_half_step() const { return {levels, 2 * first, 2 * last}; }
+
+  /// Reads `count` points from `start` on, of the first passed.size() rows of x, whose column q * count + i
+  /// is quantity q at point start + i. Calls cross(row, level, point) for each level that a row passes now,
+  /// and counts it in `passed`. A history that diverges is NaN from there on, and passes them all. Returns
+  /// how many did. x has whole lanes of rows.
+  template <std::invocable<Index, Index, Index> Cross>
+  Index scan(const Matrix& x, Index quantities, Index start, Index count, std::vector<Index>& passed,
+             const Cross& cross) const {
+    const Index from = std::max<Index>(first - start, 0);
+    const Index end = std::min(count, last + 1 - start);
+    Index diverged = 0;
+    for (Index base = 0; base < std::ssize(passed); base += Lanes::width) {
+      Lanes low = std::numeric_limits<double>::infinity();
+      Lanes high = -low;
+      for (Index q = 0; q < quantities; ++q) {
+        for (Index i = from; i < end; ++i) {
+          const Lanes value = Lanes::load(&x(base, q * count + i));
+          low = primitive::min(low, value);
+          high = primitive::max(high, value);
+        }
+      }
+      for (Index row = base; row < std::min(base + Lanes::width, std::ssize(passed)); ++row) {
+        Index& level = passed[row];
+        const auto lane = static_cast<int>(row - base);
+        const bool lost = !std::isfinite(x(row, end - 1));
+        if (level == size() ||
+            (!lost && low.get(lane) > levels[level].lower && high.get(lane) < levels[level].upper))
+          continue;
+        diverged += lost ? 1 : 0;
+        for (Index i = std::min(from, end - 1); i < end; ++i) {
+          for (Index q = 0; q < quantities; ++q) {
+            const double value = x(row, q * count + i);
+            while (level < size() && !(value > levels[level].lower && value < levels[level].upper))
+              cross(row, level++, start + i);
+          }
+        }
+      }
+    }
+    return diverged;
+  }
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,104 @@
+// Many histories of one structure, made side by side a few steps at a time. Each is a row of a state matrix,
+// so it can be copied or dropped between the steps.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "telm/dynamics/any_response.hpp"
+
+namespace telm::detail {
+
+class Paths {
+ public:
+  /// At most `capacity` paths, advanced by at most `longest` steps at a time.
+  Paths(AnyResponse response, StepForm form, Index capacity, Index longest)
+      : response_(std::move(response)),
+        form_(std::move(form)),
+        integrator_(ResponseAccess::dynamics(response_).many()),
+        carried_(integrator_.carried_size()),
+        mean_(response_.excitation().mean()),
+        has_mean_(mean_.squaredNorm() > 0),
+        // An odd number of cache lines keeps the columns from competing for one set of the cache.
+        state_(Matrix::Zero(capacity + 8, load_states() + form_.states)),
+        spare_(state_),
+        load_(state_.rows(), longest * components()),
+        x_(state_.rows(), longest * quantities()) {}
+
+  [[nodiscard]] const StepForm& form() const { return form_; }
+  [[nodiscard]] Index quantities() const { return std::ssize(response_.quantities()); }
+  [[nodiscard]] Index components() const { return mean_.cols(); }
+
+  /// Its columns are the quantities and the load at the last point, the structure's motion, what else the
+  /// integrator carries, and from load_states() on the load's state.
+  [[nodiscard]] const Matrix& state() const { return state_; }
+  [[nodiscard]] Index motion_end() const { return quantities() + components() + carried_.motion; }
+  [[nodiscard]] Index load_states() const { return quantities() + components() + carried_.all; }
+
+  /// Of the last advance: column q * count + i is quantity q at point first + i, or NaN if it diverged.
+  [[nodiscard]] const Matrix& histories() const { return x_; }
+
+  /// `normals` has a column for each state of the load, and one for each noise.
+  void start(ConstMatrixRef normals) {
+    state_.block(0, load_states(), normals.rows(), form_.states) = normals.leftCols(form_.states);
+    advance(0, 1, normals.rightCols(form_.noises));
+  }
+
+  void advance(Index first, Index count, ConstMatrixRef noise) {
+    const Index rows = noise.rows();
+    form_.advance(first, noise, state_.block(0, load_states(), rows, form_.states), load(rows, count));
+    for (Index j = 0; j < count * components() && has_mean_; ++j)
+      load_.col(j).head(rows).array() += mean_(first + j % count, j / count);
+    respond(first, count, rows);
+  }
+
+  /// At half the step of `coarse`, which has just advanced, under its load drawn straight between the points.
+  void follow(const Paths& coarse, Index first, Index count, Index rows) {
+    for (Index c = 0; c < components(); ++c) {
+      for (Index i = 0; i < count; ++i) {
+        const Index end = c * ((count + 1) / 2) + i / 2;
+        const double* const after = &coarse.load_(0, end);
+        const double* before = i == 0 ? &state_(0, quantities() + c) : &load_(0, c * count + i - 1);
+        if (first == 0 || i % 2 == 1) before = after;
+        for (Index row = 0; row < rows; ++row) load_(row, c * count + i) = (before[row] + after[row]) / 2;
+      }
+    }
+    respond(first, count, rows);
+  }
+
+  /// Path i becomes a copy of path parents[i].
+  void select(const std::vector<Index>& parents) {
+    for (Index j = 0; j < state_.cols(); ++j) {
+      const double* const from = &state_(0, j);
+      double* to = &spare_(0, j);
+      for (const Index parent : parents) *to++ = from[parent];
+    }
+    state_.swap(spare_);
+  }
+
+ private:
+  MatrixRef load(Index rows, Index count) { return load_.topLeftCorner(rows, count * components()); }
+
+  void respond(Index first, Index count, Index rows) {
+    integrator_.advance(first == 0, load(rows, count), ResponseAccess::outputs(response_),
+                        state_.block(0, quantities() + components(), rows, carried_.all),
+                        x_.topLeftCorner(rows, count * quantities()));
+    for (Index q = 0; q < quantities(); ++q) std::copy_n(&x_(0, (q + 1) * count - 1), rows, &state_(0, q));
+    for (Index c = 0; c < components(); ++c)
+      std::copy_n(&load_(0, (c + 1) * count - 1), rows, &state_(0, quantities() + c));
+  }
+
+  AnyResponse response_;
+  StepForm form_;
+  AnyDynamics::Many integrator_;
+  CarriedSize carried_;
+  Matrix mean_;
+  bool has_mean_;
+  Matrix state_;
+  Matrix spare_;
+  Matrix load_;
+  Matrix x_;
+};
+
+}  // namespace telm::detail

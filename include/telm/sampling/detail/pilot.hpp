@@ -1,0 +1,199 @@
+// The pilot runs of splitting, which fit the committor. They begin with a wide probe: noise so strong that
+// plain paths often fail. The noise is then annealed to its true level, each run being steered by what the
+// last one taught.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "telm/sampling/detail/run.hpp"
+#include "telm/sampling/detail/stepped_family.hpp"
+#include "telm/tels/detail/critical_finder.hpp"
+
+namespace telm::detail {
+
+class Pilot {
+ public:
+  Pilot(SamplingRun& run, const SteppedFamily& family, const Passage& passage)
+      : run_(&run),
+        family_(&family),
+        passage_{{passage.levels.back()}, passage.first, passage.last},
+        steering_{.shift = Vector::Zero(family.parameters())},
+        most_size_(run.remaining() / 100) {}
+
+  [[nodiscard]] const Steering& steering() const { return steering_; }
+
+  /// Returns false if no path failed at the true level of the noise.
+  [[nodiscard]] bool learn() {
+    steering_.interval = renewal_interval();
+    const std::optional<StateSample> states = find_wide_noise();
+    if (!states) return false;
+    steering_.committor.emplace(Features(*states, family_->parameters(), is_symmetric()),
+                                family_->form().noises, run_->new_stream());
+    run_stage();
+    probe_ = tree_;
+    const double widest = steering_.noise;
+    const int stages = std::clamp(static_cast<int>(std::ceil(std::log(widest) / std::log(cooling))), 1, 12);
+    for (int k = 1; k <= stages; ++k) {
+      const double noise = std::pow(widest, 1 - static_cast<double>(k) / stages);
+      steering_.committor->scale_noise(noise / std::exchange(steering_.noise, noise));
+      tree_ = {};
+      run_stage();
+    }
+    const bool failed = refine();
+    return refine() || failed;
+  }
+
+  /// One more run at the true level. The fit keeps the paths of the runs before it, as far as memory allows.
+  bool refine() {
+    if (std::ssize(tree_.nodes) > 4 * nodes_a_stage) tree_ = {};
+    return run_stage();
+  }
+
+  /// The share of the wide probe's failures that the committor did not see coming: it was near its floor at
+  /// each of the last renewals before.
+  [[nodiscard]] double unforeseen_share() const {
+    const std::vector<double> values = steering_.committor->values_of(probe_);
+    const double low = std::min(1000 * steering_.committor->floor(), 1e-3);
+    double failed = 0;
+    double unforeseen = 0;
+    for (const Genealogy::Node& node : probe_.nodes) {
+      if (node.fate != Genealogy::Fate::failed) continue;
+      double most = 0;
+      for (Index k = node.parent, back = 0; k >= 0 && back < 4; k = probe_.nodes[k].parent, ++back)
+        most = std::max(most, values[k]);
+      failed += 1;
+      unforeseen += most < low ? 1 : 0;
+    }
+    return unforeseen / std::max(failed, 1.0);
+  }
+
+ private:
+  static constexpr double renewals_a_period = 8;
+  static constexpr double cooling = 1.3;  ///< The most that the noise falls from one run to the next.
+  static constexpr Index nodes_a_stage = 60'000;
+  /// In renewals. The horizon doubles with each run, since values spread back through time only slowly.
+  static constexpr double first_horizon = 16;
+  static constexpr double last_horizon = 200;
+
+  struct Tally {
+    double probability = 0;
+    double failures = 0;
+    double histories = 0;
+  };
+
+  [[nodiscard]] Index renewals() const { return passage_.last / steering_.interval + 1; }
+
+  [[nodiscard]] bool is_symmetric() const {
+    if (passage_.levels[0].lower != -passage_.levels[0].upper) return false;
+    run_->spend(16, 0);
+    return is_odd(family_->family());
+  }
+
+  /// From the period at which the quantities swing: 2 pi times the ratio of their first and second
+  /// differences.
+  [[nodiscard]] Index renewal_interval() {
+    const StepForm& form = family_->form();
+    const Index count = std::clamp<Index>(passage_.last, 1, 64);
+    Paths paths(family_->family().median(), form, Lanes::width, count);
+    const RandomStream stream = run_->new_stream();
+    Matrix normals(Lanes::width, form.states + form.noises);
+    stream.fill_normals(0, normals);
+    paths.start(normals);
+    Matrix squares = Matrix::Zero(paths.quantities(), 2);
+    normals.resize(Lanes::width, count * form.noises);
+    for (Index first = 1; first + count <= passage_.last + 1; first += count) {
+      stream.fill_normals(static_cast<std::uint64_t>(first * Lanes::width), normals);
+      paths.advance(first, count, normals);
+      const Matrix& x = paths.histories();
+      for (Index j = 0; j < x.cols(); ++j) {
+        for (Index row = 0; row < Lanes::width && j % count >= 2; ++row) {
+          if (!std::isfinite(x(row, x.cols() - 1))) continue;
+          squares(j / count, 0) += std::pow(x(row, j) - x(row, j - 1), 2);
+          squares(j / count, 1) += std::pow(x(row, j) - 2 * x(row, j - 1) + x(row, j - 2), 2);
+        }
+      }
+    }
+    run_->spend(Lanes::width, 0);
+    auto period = static_cast<double>(passage_.last);
+    for (Index q = 0; q < squares.rows(); ++q) {
+      if (squares(q, 1) > 0) period = std::min(period, 2 * pi * std::sqrt(squares(q, 0) / squares(q, 1)));
+    }
+    return std::clamp<Index>(std::llround(period / renewals_a_period), 1,
+                             std::clamp<Index>(passage_.last / 24, 1, 64));
+  }
+
+  /// Sets the noise at which a plain path fails about once within the last horizon, and samples its states.
+  [[nodiscard]] std::optional<StateSample> find_wide_noise() {
+    constexpr int trials = 12;
+    const double horizons = std::max(static_cast<double>(renewals()) / last_horizon, 1.0);
+    double weak = 0;
+    double strong = 0;
+    steering_.noise = 2;
+    for (int trial = 1; trial <= trials; ++trial) {
+      StateSample states;
+      const Tally tally = sample({.size = horizons > 4 ? 32 : 64, .states = &states});
+      const double rate = tally.failures / std::max(tally.histories, 1.0) / horizons;
+      (rate < 1 ? weak : strong) = steering_.noise;
+      const bool is_last =
+          trial == trials || (rate >= 1 && steering_.noise == 1) || (strong > 0 && strong < 1.1 * weak);
+      if ((rate > 0.5 && rate < 2) || (is_last && rate > 0))
+        return states.values().cols() > 1 ? std::optional(states) : std::nullopt;
+      if (strong == 0) {
+        steering_.noise *= rate > 0 ? 1.25 : 1.7;
+      } else {
+        steering_.noise = weak == 0 ? std::max(strong / cooling, 1.0) : std::sqrt(weak * strong);
+      }
+    }
+    return std::nullopt;
+  }
+
+  /// Returns whether any path failed.
+  bool run_stage() {
+    const Index size = std::min(std::clamp<Index>(nodes_a_stage / renewals(), 64, 512), most_size_);
+    const Tally tally = sample(
+        {.size = size, .genealogy = &tree_, .recorded_one_in = 1 + size * renewals() / (2 * nodes_a_stage)});
+    if (tally.histories == 0) return false;
+    const bool first = horizon_ == 0;
+    horizon_ = first ? first_horizon : std::min(2 * horizon_, last_horizon);
+    const double typical = tally.probability * std::min(horizon_ / static_cast<double>(renewals()), 1.0);
+    Committor& committor = *steering_.committor;
+    committor.fit(tree_, {.horizon = horizon_,
+                          .floor = typical > 0 ? typical / 100 : committor.floor(),
+                          .sweeps = first ? 8 : 5});
+    family_->shift_parameters(steering_, passage_, run_->new_stream());
+    return tally.failures > 0;
+  }
+
+  /// A random structure shares the paths among many ensembles. Every process runs them all, since a tree is
+  /// too large to be worth sending.
+  Tally sample(EnsemblePlan plan) {
+    const RandomStream stream = run_->new_stream();
+    const Index ensembles = family_->parameters() > 0 ? std::max<Index>(plan.size / 8, 8) : 1;
+    if (ensembles > 1) plan.size = 16;
+    Tally tally;
+    for (Index k = 0; k < ensembles && plan.most_histories() <= run_->remaining(); ++k) {
+      const EnsembleSums sums = family_->run(steering_, passage_, plan, stream, k);
+      tally.probability += sums.passed.sum() / static_cast<double>(ensembles);
+      tally.failures += sums.failures[0];
+      tally.histories += sums.histories;
+      run_->spend(sums.histories, 0);
+    }
+    run_->report(SamplingMethod::splitting, {});
+    return tally;
+  }
+
+  SamplingRun* run_;
+  const SteppedFamily* family_;
+  Passage passage_;
+  Steering steering_;
+  Index most_size_;  ///< A small budget makes for small runs.
+  double horizon_ = 0;
+  Genealogy tree_;
+  Genealogy probe_;
+};
+
+}  // namespace telm::detail

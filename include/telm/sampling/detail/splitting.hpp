@@ -1,0 +1,190 @@
+// Splitting along time with an honest interval: after the pilot, the estimate is the mean of independent
+// weighted ensembles. One run gives every level, at every time.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "telm/sampling/detail/half_step_ratio.hpp"
+#include "telm/sampling/detail/pilot.hpp"
+#include "telm/sampling/detail/weights.hpp"
+
+namespace telm::detail {
+
+class Splitting {
+ public:
+  Splitting(SamplingRun& run, const SteppedFamily& family, const Passage& passage)
+      : run_(&run),
+        family_(&family),
+        passage_(passage),
+        pilot_(run, family, passage),
+        stream_(run.new_stream()),
+        curves_(passage.size(), std::vector<WeightSums>(passage.stretches() + 1)),
+        failures_(Vector::Zero(passage.size())) {}
+
+  [[nodiscard]] bool saw_failure() const { return !last().empty(); }
+  [[nodiscard]] Estimate estimate() const { return estimate_of(last()); }
+
+  /// Draws until the last level reaches the target with sound weights, or the budget is spent, and returns
+  /// true. Once `patience` histories are spent in all, it gives up on a doubt, or if `other_cost` would be
+  /// less.
+  bool run(Index patience, const std::function<double(double probability)>& other_cost) {
+    if (!pilot_.learn()) return run_->remaining() == 0;
+    unforeseen_ = pilot_.unforeseen_share();
+    draw(family_->parameters() > 0 ? 4 * least_ensembles : least_ensembles);
+    for (int refinements = 0; !lost_form_;) {
+      const bool sound = doubt().empty();
+      run_->trust(sound);
+      double needed = needed_for(last());
+      if (sound && needed <= 1) {
+        // The lower levels are worth as much again.
+        if (top_ensembles_ == 0) top_ensembles_ = ensembles_;
+        const double most = 1.8 * static_cast<double>(top_ensembles_) / static_cast<double>(ensembles_);
+        for (const std::vector<WeightSums>& curve : curves_) {
+          if (needed_for(curve.back()) <= most) needed = std::max(needed, needed_for(curve.back()));
+        }
+        if (needed <= 1) return true;
+      }
+      const bool slow = (needed - 1) * histories_ > other_cost(estimate().probability);
+      if (run_->cost() >= patience && (!sound || slow)) return false;
+      for (int k = 0; k < 2 && (needed > 3 || !sound) && refinements < most_refinements; ++k, ++refinements)
+        pilot_.refine();
+      const double growth = sound ? std::clamp(needed - 1, 0.125, 1.0) : 1;
+      if (draw(std::min<Index>(std::llround(growth * static_cast<double>(ensembles_)), 512)) == 0)
+        return true;
+      prolonged_ = true;
+    }
+    return false;
+  }
+
+  /// Why the estimate cannot be trusted; empty if it can.
+  [[nodiscard]] std::string doubt() const {
+    if (lost_form_) return "at some values of the parameters the load cannot be stepped";
+    if (!saw_failure()) return "no path reached failure";
+    if (unforeseen_ > 2) {
+      return "it does not foresee " + percent(unforeseen_) + " of the failures that a wide probe found";
+    }
+    if (last().effective() < least_effective)
+      return "its ensembles are worth only " + to_text(last().effective(), 2) + " equal ones";
+    return {};
+  }
+
+  /// One for each level.
+  [[nodiscard]] std::vector<SampledProbability> results() {
+    const std::string reason = doubt();
+    if (!reason.empty() && saw_failure()) run_->note("Splitting cannot be trusted: " + reason + ".");
+    std::vector<SampledProbability> all;
+    for (Index k = 0; k < passage_.size(); ++k) {
+      const WeightSums& sums = curves_[k].back();
+      const bool sound = k + 1 == passage_.size() ? reason.empty() : sums.effective() >= least_effective;
+      std::vector<Estimate> curve;
+      for (const WeightSums& so_far : curves_[k]) curve.push_back(estimate_of(so_far));
+      all.push_back(run_->result(SamplingMethod::splitting, curve,
+                                 {.failures = std::llround(failures_[k]),
+                                  .effective_failures = sums.effective(),
+                                  .largest_weight_share = sums.largest_share(),
+                                  .unreached_share = unforeseen_,
+                                  .replicates = ensembles_},
+                                 sound, prolonged_ ? sums.stopping_factor(ensembles_) : 1));
+    }
+    if (run_->event().at_half_step && saw_failure())
+      compare_half_step(*run_, all, [&](std::vector<PairedSums>& sums) { return draw_twins(all, sums); });
+    return all;
+  }
+
+ private:
+  static constexpr Index least_ensembles = 40;
+  static constexpr double least_effective = 15;
+  static constexpr int most_refinements = 12;
+
+  [[nodiscard]] const WeightSums& last() const { return curves_.back().back(); }
+
+  [[nodiscard]] Estimate estimate_of(const WeightSums& sums) const {
+    Estimate estimate = sums.mean(ensembles_);
+    estimate.samples = std::llround(histories_);
+    return estimate;
+  }
+
+  /// The ensembles for the target, over those so far.
+  [[nodiscard]] double needed_for(const WeightSums& sums) const {
+    return std::pow(sums.mean(ensembles_).cov / run_->options().cov, 2);
+  }
+
+  /// A long history holds many chances to fail, and a random structure needs many ensembles, so theirs are
+  /// small.
+  [[nodiscard]] Index ensemble_size() const {
+    return family_->parameters() > 0 || passage_.last / pilot_.steering().interval > 1500 ? 32 : 64;
+  }
+
+  /// As many of `count` ensembles as the budget is sure to pay for.
+  [[nodiscard]] std::vector<EnsembleSums> run_ensembles(const EnsemblePlan& plan, Index count) {
+    std::vector<EnsembleSums> all;
+    while (std::ssize(all) < count) {
+      const Index now = std::min(count - std::ssize(all), run_->remaining() / plan.most_histories());
+      if (now == 0) break;
+      for (const Vector& numbers : run_->map(now, [&](Index k) {
+             std::vector<double> packed;
+             family_->run(pilot_.steering(), passage_, plan, stream_, drawn_ + k)
+                 .for_each([&](double number) { packed.push_back(number); });
+             return vector_of(packed);
+           })) {
+        const double* next = numbers.data();
+        all.emplace_back(passage_).for_each([&](double& number) { number = *next++; });
+        run_->spend(all.back().histories, plan.twins ? 0 : all.back().diverged);
+      }
+      drawn_ += now;
+    }
+    return all;
+  }
+
+  /// Returns how many it ran.
+  Index draw(Index count) {
+    const std::vector<EnsembleSums> all = run_ensembles({.size = ensemble_size()}, count);
+    for (const EnsembleSums& sums : all) {
+      lost_form_ = lost_form_ || std::isnan(sums.passed(0, 0));
+      for (Index k = 0; k < passage_.size(); ++k) {
+        double so_far = 0;
+        for (Index j = 0; j < sums.passed.rows(); ++j) curves_[k][j].add(so_far += sums.passed(j, k));
+      }
+      add_scaled(failures_, 1, sums.failures);
+      histories_ += sums.histories;
+    }
+    ensembles_ += std::ssize(all);
+    run_->report(SamplingMethod::splitting, estimate());
+    return std::ssize(all);
+  }
+
+  bool draw_twins(const std::vector<SampledProbability>& results, std::vector<PairedSums>& pairs) {
+    const std::vector<EnsembleSums> all =
+        run_ensembles({.size = 32, .twins = true}, std::clamp<Index>(ensembles_ / 16, 12, 256));
+    for (const EnsembleSums& sums : all) {
+      for (Index k = 0; k < passage_.size(); ++k) {
+        pairs[k].add(sums.passed.col(k).sum() / results[k].probability,
+                     sums.by_twins[k] / results[k].probability);
+        pairs[k].count(1);
+      }
+    }
+    return !all.empty();
+  }
+
+  SamplingRun* run_;
+  const SteppedFamily* family_;
+  Passage passage_;
+  Pilot pilot_;
+  RandomStream stream_;
+  std::vector<std::vector<WeightSums>>
+      curves_;  ///< By level and time, of the weight that has passed by then.
+  Vector failures_;
+  Index drawn_ = 0;
+  Index ensembles_ = 0;      ///< Those in the estimate.
+  Index top_ensembles_ = 0;  ///< Those at which the last level had reached the target.
+  double histories_ = 0;
+  double unforeseen_ = 0;
+  bool prolonged_ = false;  ///< The c.o.v. has had a say in the number of ensembles.
+  bool lost_form_ = false;
+};
+
+}  // namespace telm::detail

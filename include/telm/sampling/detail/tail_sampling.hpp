@@ -1,0 +1,121 @@
+// The probabilities of several nested levels of one response. A run aims at the rarest level that is still
+// open, and settles every other that it finds well enough on the way.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "telm/excitation/step_warnings.hpp"
+#include "telm/sampling/detail/first_order.hpp"
+#include "telm/sampling/detail/splitting.hpp"
+#include "telm/sampling/detail/strategy.hpp"
+
+namespace telm::detail {
+
+/// A fixed or a random structure, as the samplers see it.
+struct SampledResponse {
+  ResponseFamily family;
+  std::function<Histories()> histories;
+  std::function<HistorySource()> at_half_step;
+  std::function<Gradients()> gradients;
+  Index slope_cost;
+  LoadMap map_in_time;  ///< For first passage.
+};
+
+inline SplittingAttempt splitting_of(std::string_view function, SamplingRun& run,
+                                     const ResponseFamily& family, const Passage& passage) {
+  return [function, &run, &family, &passage](
+             Index patience, const std::function<double(double)>& other_cost) -> std::optional<Answers> {
+    const bool chosen = run.options().method == SamplingMethod::splitting;
+    const std::optional<StepForm> form = family.median().excitation().step_form();
+    if (!form || form->noises == 0 || passage.last == 0) {
+      check(!chosen, function,
+            "splitting needs a random load that has a step-by-step form, and time to split in");
+      return std::nullopt;
+    }
+    const SteppedFamily stepped(family, *form);
+    Splitting splitting(run, stepped, passage);
+    const bool finished = splitting.run(patience, other_cost);
+    if (chosen || (finished && splitting.saw_failure())) return splitting.results();
+    const std::string doubt = splitting.doubt();
+    run.note("Splitting was given up: " + (doubt.empty() ? "it converged too slowly" : doubt) + ".");
+    return std::nullopt;
+  };
+}
+
+/// TELM's answers are paid from the budget of the run that aims at each level.
+inline Answers sample_last_level(std::string_view function, const SampledResponse& response,
+                                 const Passage& passage, const SamplingOptions& options) {
+  const ResponseFamily& family = response.family;
+  const bool in_time = passage.first < passage.last;
+  ResponseEvent event({response.histories, family.variables(), family.time()}, family.quantities(), passage,
+                      response.gradients, in_time ? response.map_in_time : LoadMap(family.variables()));
+  SamplingRun run(event.event(in_time && options.check_step ? response.at_half_step : nullptr), options);
+  std::optional<double> first_order;
+  if (options.compare_with_telm && !family.random())
+    first_order = telm_probability(run, family.median(), event.modes(), passage.first, passage.last);
+  Sensitivities sensitivities = event.sensitivities();
+  sensitivities.slope_cost = response.slope_cost;
+  Answers answers = Strategy(run, sensitivities, splitting_of(function, run, family, passage)).answer();
+  answers.back().first_order = first_order;
+  return answers;
+}
+
+/// A result for each of the passage's levels.
+inline Answers sample_levels(std::string_view function, const SampledResponse& response,
+                             const Passage& passage, const SamplingOptions& options) {
+  check_options(function, options);
+  for (const SafeInterval& safe : passage.levels) check_interval(function, safe);
+  Answers results(passage.levels.size());
+  std::vector<Index> open(results.size());
+  std::iota(open.begin(), open.end(), 0);
+  while (!open.empty()) {
+    Passage rest{{}, passage.first, passage.last};
+    for (const Index k : open) rest.levels.push_back(passage.levels[k]);
+    const Answers found = sample_last_level(function, response, rest, options);
+    const SamplingStatus last = found.back().status;
+    const Index skipped = std::ssize(open) - std::ssize(found);
+    for (Index j = std::ssize(found) - 1; j >= 0; --j) {
+      const bool as_good_as_last =
+          found[j].status == last && found[j].diagnostics.failures > 0 && last != SamplingStatus::unreliable;
+      if (j + 1 < std::ssize(found) && !found[j].converged() && !as_good_as_last) continue;
+      results[open[skipped + j]] = found[j];
+      open.erase(open.begin() + skipped + j);
+    }
+    for (; last == SamplingStatus::cancelled && !open.empty(); open.pop_back())
+      results[open.back()] = {{.probability = 1}, found.back().method, last};
+  }
+  const std::vector<std::string> warnings =
+      options.check_step ? step_warnings(response.family.median().excitation()) : std::vector<std::string>();
+  for (SampledProbability& result : results)
+    result.diagnostics.notes.insert(result.diagnostics.notes.end(), warnings.begin(), warnings.end());
+  return results;
+}
+
+/// First passage at thresholds in any order. Those of one side are nested, and share their runs.
+inline Answers sample_tail(std::string_view function, const SampledResponse& response,
+                           const Vector& thresholds, const SamplingOptions& options) {
+  check_all_finite(function, "thresholds", thresholds);
+  Answers results(thresholds.size());
+  for (const bool lower : {false, true}) {
+    std::vector<Index> order;
+    for (Index k = 0; k < thresholds.size(); ++k) {
+      if (lower == (thresholds[k] < 0 && options.barrier == Barrier::one_sided)) order.push_back(k);
+    }
+    std::stable_sort(order.begin(), order.end(),
+                     [&](Index a, Index b) { return std::abs(thresholds[a]) < std::abs(thresholds[b]); });
+    Passage passage{{}, 0, response.family.time().steps()};
+    for (const Index k : order) passage.levels.push_back(safe_interval(thresholds[k], options.barrier));
+    const Answers found = sample_levels(function, response, passage, options);
+    for (std::size_t j = 0; j < order.size(); ++j) results[order[j]] = found[j];
+  }
+  return results;
+}
+
+}  // namespace telm::detail

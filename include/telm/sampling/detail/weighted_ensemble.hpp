@@ -1,0 +1,284 @@
+// One run of splitting along time, as a weighted ensemble: paths advance side by side, and at each renewal
+// the promising ones are copied and the others thinned. The weight that passes a level estimates its
+// probability, with no bias whatever the committor.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "telm/excitation/half_step.hpp"
+#include "telm/sampling/detail/population.hpp"
+#include "telm/sampling/detail/push.hpp"
+#include "telm/sampling/detail/resampling.hpp"
+
+namespace telm::detail {
+
+struct EnsemblePlan {
+  Index size = 0;                        ///< See Resampling.
+  Index interval = 1;                    ///< The steps between renewals.
+  double noise = 1;                      ///< The deviation of the load's normals.
+  const Committor* committor = nullptr;  ///< Without one, the survivors only fill the gaps.
+  bool twins = false;              ///< Each path has a twin at half the step, under the same load refined.
+  StateSample* states = nullptr;   ///< Gets a sample of the states.
+  Genealogy* genealogy = nullptr;  ///< Gets the paths' tree,
+  Index recorded_one_in = 1;       ///< or that of one stretch of time in so many.
+
+  [[nodiscard]] Index capacity() const { return (3 * size / Lanes::width + 1) * Lanes::width; }
+  /// A twin's history counts as two.
+  [[nodiscard]] Index most_histories() const { return capacity() * (twins ? 3 : 1); }
+};
+
+struct EnsembleSums {
+  Matrix passed;    ///< The weight that passes each level (column) in each stretch of the curve (row).
+  Vector by_twins;  ///< That of the twins, by level.
+  Vector failures;  ///< The number of paths, by level.
+  double histories = 0;
+  double diverged = 0;
+
+  explicit EnsembleSums(const Passage& passage)
+      : passed(Matrix::Zero(passage.stretches() + 1, passage.size())),
+        by_twins(Vector::Zero(passage.size())),
+        failures(by_twins) {}
+
+  /// Calls visit(number) on every number, for a task to hand them over.
+  template <std::invocable<double&> Visitor>
+  void for_each(const Visitor& visit) {
+    for (Index j = 0; j < passed.size(); ++j) visit(passed.data()[j]);
+    for (double& sum : by_twins) visit(sum);
+    for (double& count : failures) visit(count);
+    visit(histories);
+    visit(diverged);
+  }
+};
+
+class WeightedEnsemble {
+ public:
+  /// Ensemble `number` of a stream.
+  WeightedEnsemble(const AnyResponse& response, const StepForm& form, const Passage& passage,
+                   const EnsemblePlan& plan, const RandomStream& stream, Index number)
+      : plan_(plan),
+        stream_(stream),
+        sample_(static_cast<std::uint64_t>(number) << 36U),
+        steps_(static_cast<double>(response.time().steps())),
+        resampling_(static_cast<double>(plan.size), plan.capacity()),
+        own_{Paths(response, form, plan.capacity(), plan.interval), passage},
+        sums_(passage),
+        pushed_(plan.capacity(), 1 + (plan.committor != nullptr ? plan.committor->pushes() : 0)) {
+    if (plan.twins) {
+      const AnyExcitation finer = at_half_step(response.excitation());
+      const std::optional<StepForm> finer_form = finer.step_form();
+      twins_follow_ = !finer_form || finer_form->noises != form.noises;
+      twins_.emplace(
+          Population{Paths(response.with_excitation(finer), twins_follow_ ? StepForm() : *finer_form,
+                           plan.capacity(), 2 * plan.interval),
+                     passage.at_half_step()});
+    }
+    start();
+  }
+
+  /// The committor at the start, given the normals of the structure's parameters.
+  [[nodiscard]] double value_at_start(const Vector& normals) {
+    common_.normals = normals;
+    evaluate(0);
+    return values_.front();
+  }
+
+  [[nodiscard]] EnsembleSums run(const Vector& normals) {
+    common_.normals = normals;
+    const Index last = own_.passage.last;
+    for (Index point = 0;; point = std::min(point + plan_.interval, last)) {
+      if (plan_.genealogy != nullptr) record_nodes(point);
+      if (plan_.states != nullptr) sample_states(point);
+      evaluate(point);
+      if (point == last) break;
+      renew();
+      if (weights_.empty()) break;
+      advance(point + 1, std::min(plan_.interval, last - point));
+    }
+    return std::move(sums_);
+  }
+
+ private:
+  /// A path keeps at least this share of its last value. The true committor jumps at a peak that just reaches
+  /// the barrier, where a fitted one may write off a path that is about to fail.
+  static constexpr double least_kept = 0.3;
+
+  [[nodiscard]] Index rows() const { return std::ssize(weights_); }
+  [[nodiscard]] Index pushes() const { return pushed_.cols() - 1; }
+
+  /// Fresh normals, a row for each path.
+  MatrixRef draw(Matrix& room, Index columns) {
+    if (room.cols() < columns || room.rows() == 0) room.resize(own_.paths.state().rows(), columns);
+    MatrixRef normals = room.topLeftCorner(rows(), columns);
+    stream_.fill_normals(sample_, normals);
+    sample_ += static_cast<std::uint64_t>(rows());
+    return normals;
+  }
+
+  void start() {
+    const Index count = std::max<Index>(plan_.size / Lanes::width, 1) * Lanes::width;
+    weights_.assign(count, 1 / static_cast<double>(count));
+    const auto start_up = [&](Paths& paths) {
+      MatrixRef normals = draw(noise_, paths.form().states + paths.form().noises);
+      paths.start(normals *= plan_.noise);
+    };
+    own_.passed.assign(count, 0);
+    start_up(own_.paths);
+    origins_ = own_.paths.state().topLeftCorner(count, own_.paths.quantities()).colwise().mean();
+    if (twins_) twins_->passed = own_.passed;
+    if (twins_ && twins_follow_) twins_->paths.follow(own_.paths, 0, 1, count);
+    if (twins_ && !twins_follow_) start_up(twins_->paths);
+    count_passages(0, 1);
+  }
+
+  void renew() {
+    for (Index i = 0; i < std::ssize(last_values_); ++i) {
+      if (values_[i] > 0) values_[i] = std::max(values_[i], least_kept * last_values_[i]);
+    }
+    if (plan_.genealogy != nullptr) parent_weights_ = weights_;
+    resampling_.run(weights_, values_, stream_.uniform(sample_++));
+    last_values_.swap(values_);
+    inherit(last_values_, resampling_.parents());
+    own_.select(resampling_.parents());
+    if (twins_) twins_->select(resampling_.parents());
+  }
+
+  void advance(Index first, Index count) {
+    MatrixRef noise = draw(noise_, count * own_.paths.form().noises);
+    push_noise(noise, count, pushes_, resampling_.parents(), pushed_);
+    for (Index row = 0; row < rows(); ++row) weights_[row] *= pushed_(row, pushes());
+    if (plan_.noise != 1) noise *= plan_.noise;
+    own_.paths.advance(first, count, noise);
+    if (twins_ && twins_follow_) twins_->paths.follow(own_.paths, 2 * first - 1, 2 * count, rows());
+    if (twins_ && !twins_follow_) {
+      MatrixRef split = draw(finer_noise_, 2 * noise.cols());
+      for (Index j = 0; j < noise.cols(); ++j) {
+        split.col(2 * j) = std::sqrt(0.5) * (noise.col(j) + split.col(2 * j + 1));
+        split.col(2 * j + 1) = std::sqrt(2.0) * noise.col(j) - split.col(2 * j);
+      }
+      twins_->paths.advance(2 * first - 1, 2 * count, split);
+    }
+    sums_.histories += static_cast<double>(rows() * count * (twins_ ? 3 : 1)) / steps_;
+    count_passages(first, count);
+  }
+
+  void count_passages(Index first, Index count) {
+    sums_.diverged += static_cast<double>(own_.scan(first, count, [&](Index row, Index level, Index point) {
+      sums_.passed(own_.passage.curve_entry(point), level) += weights_[row];
+      sums_.failures[level] += 1;
+    }));
+    if (!twins_) return;
+    twins_->scan(std::max<Index>(2 * first - 1, 0), first == 0 ? 1 : 2 * count,
+                 [&](Index row, Index level, Index /*point*/) { sums_.by_twins[level] += weights_[row]; });
+  }
+
+  /// Sets each path's push, and its value: the committor, or 0 once it has passed every level, plus its
+  /// twin's.
+  void evaluate(Index point) {
+    const Index last = own_.passage.last;
+    common_.elapsed = static_cast<double>(point) / static_cast<double>(std::max<Index>(last, 1));
+    common_.remaining = static_cast<double>(last - point) / static_cast<double>(plan_.interval);
+    values_.assign(rows(), 0);
+    pushes_.resize(rows() * pushes());
+    if (twins_) add_values(*twins_);
+    add_values(own_);
+  }
+
+  void add_values(const Population& population) {
+    std::array<double, Network::batch> values{};
+    values.fill(1);
+    for (Index first = 0; first < rows(); first += Network::batch) {
+      const Index count = std::min(Network::batch, rows() - first);
+      if (plan_.committor != nullptr) {
+        fill_features(population, first, count);
+        plan_.committor->evaluate({features_.data(), 1, Network::batch}, count, activations_, values.data(),
+                                  pushes_.data() + first * pushes());
+      }
+      for (Index i = 0; i < count; ++i) values_[first + i] += population.is_safe(first + i) ? values[i] : 0;
+    }
+  }
+
+  void fill_features(const Population& population, Index first, Index count) {
+    const Features& features = plan_.committor->features();
+    features_.resize(features.size() * Network::batch);
+    for (Index i = 0; i < count; i += Lanes::width)
+      features.fill(population.paths, own_.paths, first + i, common_, &features_[i], Network::batch);
+    for (Index i = 0; i < count && first_node_ >= 0; ++i) {
+      for (Index j = 0; j < features.size(); ++j)
+        plan_.genealogy->features.push_back(features_[j * Network::batch + i]);
+    }
+  }
+
+  void record_nodes(Index point) {
+    constexpr Index stretch = 64;  // Renewals.
+    Genealogy& tree = *plan_.genealogy;
+    const Passage& passage = own_.passage;
+    const bool recorded = (passage.last - point) / (plan_.interval * stretch) % plan_.recorded_one_in == 0;
+    const Index first_parent = std::exchange(first_node_, recorded ? std::ssize(tree.nodes) : -1);
+    for (Index row = 0; row < rows() && recorded; ++row) {
+      Genealogy::Node& node = tree.nodes.emplace_back();
+      for (Index k = 0; k < pushes(); ++k)
+        tree.noises.push_back(first_parent < 0 ? 0 : static_cast<float>(pushed_(row, k)));
+      if (first_parent < 0) continue;
+      const Index parent = resampling_.parents()[row];
+      const double likelihood = pushed_(row, pushes());
+      node = {
+          .parent = first_parent + parent,
+          .weight = weights_[row],
+          .share = static_cast<float>(std::min(weights_[row] / (likelihood * parent_weights_[parent]), 1e6)),
+          .likelihood = static_cast<float>(likelihood),
+          .nearness = static_cast<float>(std::min(nearness(row, point), 1.0))};
+      if (point == passage.last) node.fate = Genealogy::Fate::ended;
+      if (!own_.is_safe(row)) node.fate = Genealogy::Fate::failed;
+    }
+  }
+
+  /// The most at the watched points of the last advance, which ended at `point`.
+  [[nodiscard]] double nearness(Index row, Index point) const {
+    const Index count = (point - 1) % plan_.interval + 1;
+    double most = 0;
+    for (Index q = 0; q < own_.paths.quantities(); ++q) {
+      for (Index i = std::max<Index>(own_.passage.first - point + count - 1, 0); i < count; ++i)
+        most = std::max(most, own_.passage.nearness(own_.paths.histories()(row, q * count + i), origins_[q]));
+    }
+    return most;
+  }
+
+  void sample_states(Index point) {
+    constexpr Index wanted = 2000;
+    const Index stride = 1 + (own_.passage.last / plan_.interval + 1) * rows() / wanted;
+    for (Index row = point / plan_.interval * 7 % stride; row < rows(); row += stride) {
+      if (own_.is_safe(row)) plan_.states->add(own_.paths, row);
+    }
+  }
+
+  EnsemblePlan plan_;
+  RandomStream stream_;
+  std::uint64_t sample_;
+  double steps_;
+  Resampling resampling_;
+  Population own_;
+  std::optional<Population> twins_;
+  bool twins_follow_ = false;  ///< The load has no finer step form, so the twins' is interpolated.
+  EnsembleSums sums_;
+  Circumstances common_;
+  Vector origins_;  ///< The quantities at the start.
+  std::vector<double> weights_;
+  std::vector<double> parent_weights_;
+  std::vector<double> values_;
+  std::vector<double> last_values_;
+  std::vector<double> pushes_;
+  Matrix pushed_;          ///< See push_noise.
+  Index first_node_ = -1;  ///< Of the present paths in the genealogy, if they are recorded.
+  Matrix noise_;
+  Matrix finer_noise_;
+  std::vector<float> features_;
+  Network::Activations activations_;
+};
+
+}  // namespace telm::detail

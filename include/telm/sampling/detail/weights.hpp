@@ -1,0 +1,132 @@
+// Weights, as of the failed samples of importance sampling or of whole runs: their mean, and how far to trust
+// it.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include "telm/sampling/detail/intervals.hpp"
+
+namespace telm::detail {
+
+/// The shape k of a generalised Pareto law fitted to the first `tail` of `sorted` (descending), by Zhang and
+/// Stephens' posterior mean. Moments of order 1 / k and above do not exist.
+inline double pareto_shape(const std::vector<double>& sorted, Index tail) {
+  if (tail < 10) return 0;
+  const double n = static_cast<double>(tail);
+  const double quartile = sorted[3 * tail / 4] - sorted[tail];
+  if (quartile <= 0) return 0;
+  const auto shape_at = [&](double theta) {
+    double sum = 0;
+    for (Index i = 0; i < tail; ++i) sum += std::log1p(-theta * (sorted[i] - sorted[tail]));
+    return sum / n;
+  };
+  constexpr int nodes = 40;
+  double best = -std::numeric_limits<double>::infinity();
+  double total = 0;
+  double mean = 0;
+  for (int j = 0; j < nodes; ++j) {
+    const double theta = 1 / (sorted[0] - sorted[tail]) + (1 - std::sqrt(nodes / (j + 0.5))) / (3 * quartile);
+    const double shape = shape_at(theta);
+    const double likelihood = n * (std::log(-theta / shape) - shape - 1);
+    if (!std::isfinite(likelihood)) continue;
+    const double rescale = std::exp(std::min(best - likelihood, 0.0));
+    best = std::max(best, likelihood);
+    total = total * rescale + std::exp(likelihood - best);
+    mean = mean * rescale + theta * std::exp(likelihood - best);
+  }
+  return total > 0 ? shape_at(mean / total) : 0;
+}
+
+/// The first three powers of non-negative terms, summed as they stream by. They are kept in units of the
+/// largest, since squares underflow long before a probability does.
+class WeightSums {
+ public:
+  void add(double term) {
+    if (term > 0) add_log(std::log(term));
+  }
+
+  void add_log(double log_term) {
+    if (log_term > top_) {
+      const double shrink = std::exp(std::exchange(top_, log_term) - log_term);
+      sums_ = {sums_[0] * shrink, sums_[1] * shrink * shrink, sums_[2] * shrink * shrink * shrink};
+    }
+    const double term = std::exp(log_term - top_);
+    if (term > 0) sums_ = {sums_[0] + term, sums_[1] + term * term, sums_[2] + term * term * term};
+  }
+
+  [[nodiscard]] bool empty() const { return sums_[0] == 0; }
+  [[nodiscard]] double log_sum() const { return top_ + std::log(sums_[0]); }
+  /// (sum w)^2 / sum w^2
+  [[nodiscard]] double effective() const { return empty() ? 0 : sums_[0] * sums_[0] / sums_[1]; }
+  /// max w / sum w
+  [[nodiscard]] double largest_share() const { return empty() ? 0 : 1 / sums_[0]; }
+
+  /// The mean of `count` terms, of which those not added are 0. With none the weights bound nothing.
+  [[nodiscard]] Estimate mean(Index count, double least_cov = 0) const {
+    if (empty()) return {.probability = 1, .samples = count};
+    const auto n = static_cast<double>(count);
+    const double cov = count < 2 ? 1 : std::sqrt(spread(n) * n / (n - 1)) / sums_[0];
+    // The variance rests on few terms where one of them holds much of it.
+    const double freedom = 2 + 2 * spread(n) / std::max(std::pow(1 - sums_[0] / n, 2), 1e-30);
+    return skewed_estimate(std::exp(log_sum()) / n, std::max(cov, least_cov),
+                           student_975(std::min(freedom, n - 1)), count);
+  }
+
+  /// A run that stops when its own c.o.v. is small favours runs that have met no heavy term. To first order
+  /// in 1 / count its mean is off by -cov(mean, v) / v, where v is the sample's variance over its mean
+  /// squared. This factor takes that out.
+  [[nodiscard]] double stopping_factor(Index count) const {
+    const auto n = static_cast<double>(count);
+    if (empty() || !(spread(n) > 1e-12 * sums_[1])) return 1;
+    const double mean = sums_[0] / n;
+    const double skew = sums_[2] - 3 * mean * sums_[1] + 2 * n * mean * mean * mean;
+    return 1 + skew / (spread(n) * sums_[0]) - 2 * spread(n) / (sums_[0] * sums_[0]);
+  }
+
+ private:
+  /// The sum of squares about the mean.
+  [[nodiscard]] double spread(double n) const { return std::max(sums_[1] - sums_[0] * sums_[0] / n, 0.0); }
+
+  double top_ = -std::numeric_limits<double>::infinity();
+  std::array<double, 3> sums_ = {};
+};
+
+inline WeightSums sums_of_logs(const std::vector<double>& log_terms) {
+  WeightSums sums;
+  for (const double log_term : log_terms) sums.add_log(log_term);
+  return sums;
+}
+
+/// The largest of a stream of weights, for the shape of their tail.
+class LargestWeights {
+ public:
+  void add_log(double log_weight) {
+    ++count_;
+    logs_.push_back(log_weight);
+    if (logs_.size() < 2 * kept) return;
+    std::nth_element(logs_.begin(), logs_.begin() + kept, logs_.end(), std::greater<>());
+    logs_.resize(kept);
+  }
+
+  [[nodiscard]] double shape() const {
+    std::vector<double> sorted = logs_;
+    std::sort(sorted.begin(), sorted.end(), std::greater<>());
+    for (std::size_t i = sorted.size(); i-- > 0;) sorted[i] = std::exp(sorted[i] - sorted[0]);
+    const double tail = std::min({count_ / 5, 3 * std::sqrt(count_), static_cast<double>(kept - 1)});
+    return pareto_shape(sorted, static_cast<Index>(tail));
+  }
+
+ private:
+  static constexpr std::size_t kept = 2048;
+
+  std::vector<double> logs_;
+  double count_ = 0;
+};
+
+}  // namespace telm::detail
