@@ -21,10 +21,10 @@ class Pilot {
       : run_(&run),
         family_(&family),
         passage_{{passage.levels.back()}, passage.first, passage.last},
-        steering_{.shift = Vector::Zero(family.parameters())},
+        steering_{ParameterProposal(family.parameters())},
         most_size_(run.remaining() / 100) {}
 
-  [[nodiscard]] const Steering& steering() const { return steering_; }
+  [[nodiscard]] Steering& steering() { return steering_; }
 
   /// Returns false if no path failed at the true level of the noise.
   [[nodiscard]] bool learn() {
@@ -40,6 +40,7 @@ class Pilot {
     for (int k = 1; k <= stages; ++k) {
       const double noise = std::pow(widest, 1 - static_cast<double>(k) / stages);
       steering_.committor->scale_noise(noise / std::exchange(steering_.noise, noise));
+      steering_.parameters.set_noise(noise);
       tree_ = {};
       run_stage();
     }
@@ -72,7 +73,10 @@ class Pilot {
   }
 
  private:
-  static constexpr double renewals_a_period = 8;
+  /// A history of many periods builds up slowly, and is renewed less often.
+  static constexpr double usual_renewals = 600;
+  static constexpr double most_renewals_a_period = 8;
+  static constexpr double fewest_renewals_a_period = 2.5;
   static constexpr double cooling = 1.3;  ///< The most that the noise falls from one run to the next.
   static constexpr Index nodes_a_stage = 60'000;
   /// In renewals. The horizon doubles with each run, since values spread back through time only slowly.
@@ -122,8 +126,10 @@ class Pilot {
     for (Index q = 0; q < squares.rows(); ++q) {
       if (squares(q, 1) > 0) period = std::min(period, 2 * pi * std::sqrt(squares(q, 0) / squares(q, 1)));
     }
-    return std::clamp<Index>(std::llround(period / renewals_a_period), 1,
-                             std::clamp<Index>(passage_.last / 24, 1, 64));
+    const auto steps = static_cast<double>(passage_.last);
+    const double interval = std::clamp(steps / usual_renewals, period / most_renewals_a_period,
+                                       period / fewest_renewals_a_period);
+    return std::clamp<Index>(std::llround(interval), 1, std::clamp<Index>(passage_.last / 24, 1, 64));
   }
 
   /// Sets the noise at which a plain path fails about once within the last horizon, and samples its states.
@@ -135,6 +141,7 @@ class Pilot {
     steering_.noise = 2;
     for (int trial = 1; trial <= trials; ++trial) {
       StateSample states;
+      steering_.parameters.set_noise(steering_.noise);
       const Tally tally = sample({.size = horizons > 4 ? 32 : 64, .states = &states});
       const double rate = tally.failures / std::max(tally.histories, 1.0) / horizons;
       (rate < 1 ? weak : strong) = steering_.noise;
@@ -164,7 +171,7 @@ class Pilot {
     committor.fit(tree_, {.horizon = horizon_,
                           .floor = typical > 0 ? typical / 100 : committor.floor(),
                           .sweeps = first ? 8 : 5});
-    family_->shift_parameters(steering_, passage_, run_->new_stream());
+    steering_.parameters.fit(run_->new_stream());
     return tally.failures > 0;
   }
 
@@ -178,6 +185,7 @@ class Pilot {
     for (Index k = 0; k < ensembles && plan.most_histories() <= run_->remaining(); ++k) {
       const EnsembleSums sums = family_->run(steering_, passage_, plan, stream, k);
       tally.probability += sums.passed.sum() / static_cast<double>(ensembles);
+      steering_.observe(stream, k, sums.passed.sum());
       tally.failures += sums.failures[0];
       tally.histories += sums.histories;
       run_->spend(sums.histories, 0);

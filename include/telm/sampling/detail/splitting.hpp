@@ -34,7 +34,7 @@ class Splitting {
   bool run(Index patience, const std::function<double(double probability)>& other_cost) {
     if (!pilot_.learn()) return run_->remaining() == 0;
     unforeseen_ = pilot_.unforeseen_share();
-    draw(family_->parameters() > 0 ? 4 * least_ensembles : least_ensembles);
+    draw(ensembles().second);
     for (int refinements = 0; !lost_form_;) {
       const bool sound = doubt().empty();
       run_->trust(sound);
@@ -64,7 +64,7 @@ class Splitting {
   [[nodiscard]] std::string doubt() const {
     if (lost_form_) return "at some values of the parameters the load cannot be stepped";
     if (!saw_failure()) return "no path reached failure";
-    if (unforeseen_ > 2) {
+    if (unforeseen_ > most_unforeseen) {
       return "it does not foresee " + percent(unforeseen_) + " of the failures that a wide probe found";
     }
     if (last().effective() < least_effective)
@@ -96,8 +96,8 @@ class Splitting {
   }
 
  private:
-  static constexpr Index least_ensembles = 40;
-  static constexpr double least_effective = 15;
+  static constexpr double least_effective = 12;
+  static constexpr double most_unforeseen = 0.2;
   static constexpr int most_refinements = 12;
 
   [[nodiscard]] const WeightSums& last() const { return curves_.back().back(); }
@@ -113,10 +113,12 @@ class Splitting {
     return std::pow(sums.mean(ensembles_).cov / run_->options().cov, 2);
   }
 
-  /// A long history holds many chances to fail, and a random structure needs many ensembles, so theirs are
-  /// small.
-  [[nodiscard]] Index ensemble_size() const {
-    return family_->parameters() > 0 || passage_.last / pilot_.steering().interval > 1500 ? 32 : 64;
+  /// The size and the least number of the ensembles. A random structure needs many for its parameters. A long
+  /// history holds many chances to fail, so few will do, but each must hold every stage of the way at once.
+  [[nodiscard]] std::pair<Index, Index> ensembles() {
+    if (family_->parameters() > 0) return {32, 160};
+    if (passage_.last / pilot_.steering().interval > 700) return {112, 20};
+    return {64, 40};
   }
 
   /// As many of `count` ensembles as the budget is sure to pay for.
@@ -142,8 +144,10 @@ class Splitting {
 
   /// Returns how many it ran.
   Index draw(Index count) {
-    const std::vector<EnsembleSums> all = run_ensembles({.size = ensemble_size()}, count);
+    const std::vector<EnsembleSums> all = run_ensembles({.size = ensembles().first}, count);
+    Index number = drawn_ - std::ssize(all);
     for (const EnsembleSums& sums : all) {
+      pilot_.steering().observe(stream_, number++, sums.passed.col(passage_.size() - 1).sum());
       lost_form_ = lost_form_ || std::isnan(sums.passed(0, 0));
       for (Index k = 0; k < passage_.size(); ++k) {
         double so_far = 0;
@@ -153,6 +157,7 @@ class Splitting {
       histories_ += sums.histories;
     }
     ensembles_ += std::ssize(all);
+    pilot_.steering().parameters.fit(run_->new_stream());
     run_->report(SamplingMethod::splitting, estimate());
     return std::ssize(all);
   }

@@ -81,13 +81,7 @@ class WeightedEnsemble {
     start();
   }
 
-  /// The committor at the start, given the normals of the structure's parameters.
-  [[nodiscard]] double value_at_start(const Vector& normals) {
-    common_.normals = normals;
-    evaluate(0);
-    return values_.front();
-  }
-
+  /// `normals` are those of the structure's parameters.
   [[nodiscard]] EnsembleSums run(const Vector& normals) {
     common_.normals = normals;
     const Index last = own_.passage.last;
