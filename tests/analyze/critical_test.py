@@ -19,7 +19,7 @@ class Ordinary(Case):
             expected = json.loads(path.read_text())["thresholds"][0]
             problem = json.loads(path.with_name(name + ".json").read_text())
             with self.subTest(name):
-                entry = self.entry({**problem, "analyses": ["telm"]})
+                entry = self.entry({**problem, "analyses": ["telm"], "sampling": {"telm_check": "none"}})
                 self.assertTrue(entry["critical"]["converged"])
                 self.assertLessEqual(entry["critical"]["beta"], expected.get("beta_at_most", math.inf))
                 self.assertLessEqual(entry["critical"]["beta"], entry.get("beta", math.inf))

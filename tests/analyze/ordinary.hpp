@@ -25,6 +25,7 @@ inline std::vector<std::string> names() {
 inline analyze::Problem problem(const std::string& name) {
   analyze::Problem read = analyze::read_problem((folder() / (name + ".json")).string());
   read.analyses = {"telm"};
+  read.settings.checks_telm = false;
   return read;
 }
 

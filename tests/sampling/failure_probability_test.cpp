@@ -97,6 +97,37 @@ TEST_CASE("a misleading slope does not hide the main way to fail") {
   check_sampled(sample(2, g), normal_tail(4) + normal_tail(5));
 }
 
+struct Hard {
+  Index dimension;
+  Function g;
+  double truth;
+};
+
+const std::vector<Hard> hard_limit_states{
+    {2, [](const Vector& u) { return std::min(3.2 - u[0], 10 * (3 + u[1])); }, 2.036e-3},
+    {20, [](const Vector& u) { return std::min(5 - u[0], 10 * (4 + u[1])); }, 3.196e-5},
+    {1, [](const Vector& u) { return std::tanh(4 - u[0]); }, 3.167e-5},
+    {2, [](const Vector& u) { return std::max(u[0] * u[0] - 8 * u[1] + 16, -16 * u[0] + u[1] + 32); },
+     4.149e-5}};
+
+TEST_CASE("a steep branch, a flat start and a corner are right on twenty seeds", "[slow]") {
+  for (const Hard& one : hard_limit_states) {
+    for (std::uint64_t seed = 0; seed < 20; ++seed) {
+      CAPTURE(one.truth, seed);
+      check_sampled(sample(one.dimension, one.g, {.seed = seed}), one.truth);
+    }
+  }
+}
+
+TEST_CASE("the wide probe also watches subset simulation", "[slow]") {
+  const Hard& one = hard_limit_states[1];
+  const SampledProbability forced = sample(20, one.g, {.cov = 0.15, .method = SamplingMethod::subset});
+  CHECK(forced.status == SamplingStatus::unreliable);
+  CHECK(forced.interval[1] > one.truth / 1.2);
+  // In so many variables slopes are dear, and subset simulation comes first.
+  check_sampled(sample(100, one.g), one.truth);
+}
+
 TEST_CASE("weights that cannot be trusted are noticed", "[slow]") {
   // Outside a sphere in 60 variables no few centres will do. P(chi^2_60 > 140) = 2.4328e-08.
   const Function g = [](const Vector& u) { return 140 - u.squaredNorm(); };
@@ -121,9 +152,10 @@ TEST_CASE("NaN counts as a diverged sample, and an exception reaches the caller"
 
 TEST_CASE("the Pareto shape of known tails") {
   for (const double shape : {-0.5, 0.3, 0.9}) {
-    std::vector<double> logs(10'000);
-    for (int i = 0; i < 10'000; ++i) logs[i] = std::log((std::pow((i + 0.5) / 1e4, -shape) - 1) / shape);
-    CHECK_THAT(detail::summarise_weights(logs).shape, support::within_abs(shape, 0.05));
+    detail::LargestWeights weights;
+    for (int i = 0; i < 10'000; ++i)
+      weights.add_log(std::log((std::pow((i + 0.5) / 1e4, -shape) - 1) / shape));
+    CHECK_THAT(weights.shape(), support::within_abs(shape, 0.05));
   }
 }
 

@@ -6,7 +6,9 @@
 #include <stdexcept>
 #include <string>
 
+#include "support/cases.hpp"
 #include "telm/sampling/failure_probability.hpp"
+#include "telm/sampling/probability.hpp"
 
 namespace {
 
@@ -57,6 +59,18 @@ int main(int argc, char** argv) {
     check(shared.converged() && shared.interval == alone.interval && shared.cost == alone.cost,
           "ranks equal threads");
   }
+
+  const auto split = [](const AnyExecutor& executor) {
+    const AnyResponse spring = support::linear_response({.mass = 1, .damping = 2, .stiffness = 40},
+                                                        support::white_ground(1, 0.05, 3));
+    return first_passage(
+        spring, 0.9, {.method = SamplingMethod::splitting, .compare_with_telm = false, .executor = executor});
+  };
+  const SampledProbability on_ranks = split(ranks);
+  const SampledProbability on_threads = split(Threads(2));
+  check(on_ranks.converged() && on_ranks.interval == on_threads.interval &&
+            on_ranks.cost == on_threads.cost && on_ranks.half_step_ratio == on_threads.half_step_ratio,
+        "splitting on ranks equals threads");
 
   const auto throwing = [&](const Vector& u) { return last ? throw std::domain_error("mine") : saddle(u); };
   check(all_throw(last, "mine", [&] { sample(throwing, {.executor = ranks}); }), "an exception on one rank");

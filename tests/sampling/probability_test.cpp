@@ -80,7 +80,8 @@ TEST_CASE("a sampled probability does not depend on threads or units") {
   };
   const SampledProbability one = run(1, 1);
   const SampledProbability three = run(1, 3);
-  CHECK(one.method == SamplingMethod::importance);
+  CHECK(one.method == SamplingMethod::splitting);
+  CHECK(one.half_step_ratio == three.half_step_ratio);
   CHECK(one.interval == three.interval);
   CHECK(one.cost == three.cost);
   CHECK_THAT(run(0x1p-40, 1).probability, within_rel(one.probability, 1e-9));

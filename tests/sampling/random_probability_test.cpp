@@ -67,8 +67,11 @@ TEST_CASE("the first passage of a random structure is the mean of those of known
       [&](double s) { return s > 1 && s < 6 ? first_passage(linear(40, s), 1.8, options).probability : 0; },
       1);
   const auto result = first_passage(random, 1.8, options);
-  CHECK(result.method == SamplingMethod::importance);
+  CHECK(result.method == SamplingMethod::splitting);
   check_estimate(result, exact, 0.03);
+  check_estimate(
+      first_passage(random, 1.8, {.method = SamplingMethod::importance, .barrier = Barrier::two_sided}),
+      exact, 0.03);
 }
 
 TEST_CASE("under a known load a rare first passage has its closed form", "[slow]") {

@@ -15,11 +15,19 @@ namespace telm {
 /// fewer than four steps to its fastest period.
 inline std::vector<std::string> step_warnings(const AnyExcitation& excitation) {
   constexpr double most_lost = 0.05;  // Of the root mean square: what ten steps to a period lose.
+  constexpr Index most_values_to_look_into = 100'000;
   std::vector<std::string> warnings;
   const Matrix mean = excitation.mean();
-  if (mean.squaredNorm() > 0 && 2 * excitation.time().steps() <= TimeGrid::max_steps) {
-    const Matrix finer = at_half_step(excitation).mean();
-    const Matrix lost = finer - detail::with_midpoints(mean);
+  if (mean.size() <= most_values_to_look_into) {
+    // At an eighth of the step, since a short spike can hide between the midpoints too.
+    AnyExcitation detailed = excitation;
+    Matrix straight = mean;
+    for (int halving = 0; halving < 3; ++halving) {
+      detailed = at_half_step(detailed);
+      straight = detail::with_midpoints(straight);
+    }
+    const Matrix finer = detailed.mean();
+    const Matrix lost = finer - straight;
     double share = 0;
     for (Index c = 0; c < finer.cols(); ++c) {
       if (finer.col(c).norm() > 0) share = std::max(share, lost.col(c).norm() / finer.col(c).norm());
