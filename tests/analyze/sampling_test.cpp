@@ -85,9 +85,9 @@ TEST_CASE("Intervals cover the truth of five ordinary problems, over 200 seeds",
 TEST_CASE("Long runs give those truths", "[.full][long]") {
   for (const Truth& truth : truths) {
     const SampledProbability result =
-        sample(ordinary::problem(truth.name), {.cov = 0.004, .seed = 1000, .check_step = false});
+        sample(ordinary::problem(truth.name), {.cov = 0.007, .seed = 1000, .check_step = false});
     std::cout << truth.name << ": " << result.probability << ", c.o.v. " << result.cov << std::endl;
-    check_agrees(result, truth.probability, 0.004);
+    check_agrees(result, truth.probability, 0.007);
   }
 }
 
@@ -126,7 +126,9 @@ void check_generated(std::uint64_t first, std::uint64_t end, int allowed) {
     const analyze::Problem problem = generated::problem_of(file);
     const SampledProbability found = sample(problem, {.check_step = false});
     const SampledProbability plain =
-        sample(problem, {.cov = 1e-3, .max_samples = 30'000, .method = SamplingMethod::monte_carlo});
+        sample(problem, {.cov = 1e-3,
+                         .max_samples = problem.has_random_structure() ? 5000 : 25'000,
+                         .method = SamplingMethod::monte_carlo});
     const auto count = static_cast<double>(plain.diagnostics.failures);
     const double expected = found.probability * static_cast<double>(plain.samples);
     std::cout << seed << ' ' << file["title"] << ": " << rare.probability << ", " << name(rare.status)

@@ -1,14 +1,19 @@
 // Problems and checks that the sampling tests share.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <limits>
 #include <utility>
+#include <vector>
 
 #include "support/cases.hpp"
 #include "support/catch.hpp"
 #include "telm/core/estimate.hpp"
+#include "telm/core/inverse_normal.hpp"
+#include "telm/core/normal.hpp"
+#include "telm/core/random.hpp"
 #include "telm/excitation/white_noise.hpp"
 
 namespace sampling_fixtures {
@@ -42,6 +47,33 @@ inline Matrix unit_responses(const AnyResponse& response) {
   const Matrix origin = response.history(Vector::Zero(n));
   for (Index j = 0; j < n; ++j) a.col(j) = (response.history(Vector::Unit(n, j)) - origin).col(0);
   return a;
+}
+
+/// First passage of a linear response by a point, good to 0.6%: the union of its half-spaces, each sample
+/// drawn in one of them and weighed by the number that hold it.
+inline double linear_passage(const AnyResponse& response, double threshold, Index last = last_point) {
+  constexpr Index samples = 20'000;
+  const Index points = last == last_point ? response.time().points() : last + 1;
+  const double side = threshold < 0 ? -1 : 1;
+  const Matrix a = side * unit_responses(response).topRows(points);
+  const Vector gaps =
+      side * (threshold - response.history(Vector::Zero(a.cols())).col(0).head(points).array());
+  const Matrix covariance = a * a.transpose();
+  std::vector<double> tails(points + 1, 0.0);
+  for (Index i = 0; i < points; ++i)
+    tails[i + 1] = tails[i] + (covariance(i, i) > 0 ? normal_tail(gaps[i] / std::sqrt(covariance(i, i))) : 0);
+  const RandomStream random(5);
+  double sum = 0;
+  for (Index k = 0; k < samples; ++k) {
+    const double pick = tails.back() * (static_cast<double>(k) + 0.5) / samples;
+    const Index i = std::lower_bound(tails.begin(), tails.end(), pick) - tails.begin() - 1;
+    const double beyond =
+        std::sqrt(covariance(i, i)) * inverse_normal_tail(random.uniform(k) * (tails[i + 1] - tails[i]));
+    Vector x = a * random.normals(k, a.cols());
+    x += covariance.col(i) * ((beyond - x[i]) / covariance(i, i));
+    sum += 1 / std::max(static_cast<double>((x.array() >= gaps.array()).count()), 1.0);
+  }
+  return tails.back() * sum / samples;
 }
 
 /// White noise that a user's function then tampers with.

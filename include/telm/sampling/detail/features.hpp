@@ -1,10 +1,11 @@
 // What the committor sees of a path: its state, whitened so that no unit matters and the fit is well
-// conditioned; the normals of the structure's parameters; and the time.
+// conditioned; the normals of the structure's parameters; the time; and what a known load is about to do.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "telm/core/detail/pivoted_cholesky.hpp"
@@ -47,13 +48,15 @@ struct Circumstances {
   Vector normals = {};   ///< Of the structure's parameters.
   double elapsed = 0;    ///< As a share of the duration.
   double remaining = 0;  ///< In renewals.
+  Index renewal = 0;
 };
 
 class Features {
  public:
-  /// Where the problem is `symmetric`, the mirror image of a path is as likely to fail as the path.
-  Features(const StateSample& sample, Index parameters, bool symmetric)
-      : parameters_(parameters), symmetric_(symmetric) {
+  /// Where the problem is `symmetric`, the mirror image of a path is as likely to fail as the path. `outlook`
+  /// has further features in a row for each renewal.
+  Features(const StateSample& sample, Index parameters, bool symmetric, Matrix outlook)
+      : parameters_(parameters), symmetric_(symmetric), outlook_(std::move(outlook)) {
     Matrix z = sample.values();
     const Index n = z.rows();
     const auto count = static_cast<double>(z.cols());
@@ -77,7 +80,7 @@ class Features {
       states_.push_back({sample.columns()[j], mean[j], scale[j], cholesky.factor.row(j)});
   }
 
-  [[nodiscard]] Index size() const { return std::ssize(states_) + parameters_ + clocks; }
+  [[nodiscard]] Index size() const { return std::ssize(states_) + parameters_ + outlook_.cols() + clocks; }
   /// The number of features, from the first, that change sign in a mirror image; 0 without symmetry.
   [[nodiscard]] Index mirrored() const { return symmetric_ ? std::ssize(states_) : 0; }
 
@@ -102,6 +105,7 @@ class Features {
       entries += stride;
     };
     for (Index j = 0; j < parameters_; ++j) add(common.normals[j] / 2);
+    for (Index j = 0; j < outlook_.cols(); ++j) add(outlook_(common.renewal, j));
     const double c = std::cos(pi * common.elapsed);
     for (const double clock : {c, 2 * c * c - 1, (4 * c * c - 3) * c, 2 / (1 + common.remaining / 8)})
       add(clock);
@@ -124,6 +128,7 @@ class Features {
   std::vector<Whitening> states_;
   Index parameters_;
   bool symmetric_;
+  Matrix outlook_;
 };
 
 }  // namespace telm::detail

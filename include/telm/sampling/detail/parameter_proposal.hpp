@@ -22,8 +22,12 @@ struct DrawnParameters {
 
 class ParameterProposal {
  public:
-  explicit ParameterProposal(Index count)
-      : count_(count), shift_(Vector::Zero(count)), surface_(Vector::Zero(terms())) {
+  /// For `several_levels`, the lower ones need parameters nearer the origin too.
+  ParameterProposal(Index count, bool several_levels)
+      : count_(count),
+        several_levels_(several_levels),
+        shift_(Vector::Zero(count)),
+        surface_(Vector::Zero(terms())) {
     forget();
   }
 
@@ -71,10 +75,19 @@ class ParameterProposal {
   /// err.
   [[nodiscard]] DrawnParameters draw(const RandomStream& stream, Index number) const {
     std::vector<DrawnParameters> all = candidates(stream, number, 64);
-    std::vector<double> shares;
+    std::vector<double> shares(all.size(), 0.0);
     double total = 0;
-    for (const DrawnParameters& one : all)
-      total += shares.emplace_back(std::pow(one.weight * chance(one.normals), 0.8));
+    // A lower level's chance is about a power of the highest one's.
+    for (const double power : {1.0, 0.6, 0.2}) {
+      if (power < 1 && !several_levels_) break;
+      const auto share_of = [&](const DrawnParameters& one) {
+        return std::pow(one.weight * std::pow(chance(one.normals), power), 0.8);
+      };
+      double sum = 0;
+      for (const DrawnParameters& one : all) sum += share_of(one);
+      for (std::size_t k = 0; k < all.size(); ++k) shares[k] += share_of(all[k]) / sum;
+      total += 1;
+    }
     std::size_t k = 0;
     for (double left = total * stream.uniform(number, 1); k + 1 < all.size() && (left -= shares[k]) > 0;) ++k;
     all[k].weight *= total / (shares[k] * static_cast<double>(all.size()));
@@ -129,6 +142,7 @@ class ParameterProposal {
   }
 
   Index count_;
+  bool several_levels_;
   double deviation_ = 1;
   Vector shift_;
   Vector surface_;  ///< The coefficients of r.

@@ -21,7 +21,7 @@ class Pilot {
       : run_(&run),
         family_(&family),
         passage_{{passage.levels.back()}, passage.first, passage.last},
-        steering_{ParameterProposal(family.parameters())},
+        steering_{ParameterProposal(family.parameters(), passage.size() > 1)},
         most_size_(run.remaining() / 100) {}
 
   [[nodiscard]] Steering& steering() { return steering_; }
@@ -30,8 +30,8 @@ class Pilot {
   [[nodiscard]] bool learn() {
     steering_.interval = renewal_interval();
     const std::optional<StateSample> states = find_wide_noise();
-    if (!states) return false;
-    steering_.committor.emplace(Features(*states, family_->parameters(), is_symmetric()),
+    if (!states || run_->remaining() < 16) return false;
+    steering_.committor.emplace(Features(*states, family_->parameters(), is_symmetric(), outlook()),
                                 family_->form().noises, run_->new_stream());
     run_stage();
     probe_ = tree_;
@@ -95,6 +95,27 @@ class Pilot {
     if (passage_.levels[0].lower != -passage_.levels[0].upper) return false;
     run_->spend(16, 0);
     return is_odd(family_->family());
+  }
+
+  /// How near the response to the known load alone comes to each barrier, within the next 4 and the next 16
+  /// renewals, with a row for each renewal. It has no columns if that never changes by much.
+  [[nodiscard]] Matrix outlook() const {
+    const Matrix& origin = family_->family().origin();
+    Matrix near = Matrix::Zero(renewals() + 1, 4);
+    for (Index point = 1; point <= passage_.last; ++point) {
+      const Index renewal = (point - 1) / steering_.interval;
+      for (Index q = 0; q < origin.cols(); ++q) {
+        const double nearness = std::isfinite(origin(point, q))
+                                    ? std::min(passage_.nearness(origin(point, q), origin(0, q)), 1.0)
+                                    : 1;
+        const Index side = origin(point, q) > origin(0, q) ? 0 : 1;
+        for (Index ahead = 0; ahead < 16 && ahead <= renewal; ++ahead) {
+          for (Index column = side + (ahead < 4 ? 0 : 2); column < 4; column += 2)
+            near(renewal - ahead, column) = std::max(near(renewal - ahead, column), nearness);
+        }
+      }
+    }
+    return near.maxCoeff() > 0.02 ? Matrix(2 / near.maxCoeff() * near) : Matrix(near.rows(), 0);
   }
 
   /// From the period at which the quantities swing: 2 pi times the ratio of their first and second

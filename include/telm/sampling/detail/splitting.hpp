@@ -113,12 +113,10 @@ class Splitting {
     return std::pow(sums.mean(ensembles_).cov / run_->options().cov, 2);
   }
 
-  /// The size and the least number of the ensembles. A random structure needs many for its parameters. A long
-  /// history holds many chances to fail, so few will do, but each must hold every stage of the way at once.
-  [[nodiscard]] std::pair<Index, Index> ensembles() {
-    if (family_->parameters() > 0) return {32, 160};
-    if (passage_.last / pilot_.steering().interval > 700) return {112, 20};
-    return {64, 40};
+  /// The size and the least number of the ensembles. Each must hold every stage of the way to failure at
+  /// once, or its estimate is heavy-tailed. A random structure needs many for its parameters.
+  [[nodiscard]] std::pair<Index, Index> ensembles() const {
+    return family_->parameters() > 0 ? std::pair<Index, Index>(32, 160) : std::pair<Index, Index>(128, 24);
   }
 
   /// As many of `count` ensembles as the budget is sure to pay for.

@@ -173,15 +173,15 @@ class Strategy {
     if (!simulation.plan() && automatic()) return plain_.finish();
     simulation.start();
     const Estimate early = simulation.estimate();
+    if (!by_importance_) by_importance_ = probed(simulation.rough_probability());
+    // Where slopes are dear, importance sampling has not had its turn. It gets one if it does better.
+    if (automatic() && pilot_.replicates() == 0 && by_importance_ && by_importance_->cov < 0.1 &&
+        (has_missed_a_way(early) || early.cov > 0.25)) {
+      if (std::optional<Answers> found = importance()) return *found;
+    }
     if (automatic() && simulation.failures() > 0 && early.cov > run_->options().cov &&
         plain_cost(early.probability) < early.cov * early.cov * static_cast<double>(early.samples)) {
       return plain_.finish();
-    }
-    if (!by_importance_) by_importance_ = probed(simulation.rough_probability());
-    if (automatic() && !tried_dear_slopes_ && pilot_.replicates() == 0 && has_missed_a_way(early)) {
-      tried_dear_slopes_ = true;
-      run_->note("A wide probe found a way to fail that subset simulation had missed.");
-      if (std::optional<Answers> found = importance()) return *found;
     }
     simulation.finish();
     SampledProbability result =
@@ -220,7 +220,6 @@ class Strategy {
   PlainSampling plain_;
   SubsetSimulation pilot_;  ///< A small one, which finds failed samples for importance sampling.
   std::optional<Estimate> by_importance_;
-  bool tried_dear_slopes_ = false;
 };
 
 }  // namespace telm::detail

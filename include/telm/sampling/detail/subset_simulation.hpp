@@ -27,7 +27,7 @@ class SubsetSimulation {
   /// More chains make a replicate less skewed. They must leave budget for many replicates, and fit in memory.
   [[nodiscard]] static Index chains_for(const SamplingRun& run) {
     return block_rows *
-           std::clamp<Index>(std::min(run.remaining() / 60'000, 50'000 / run.event().dimension), 1, 4);
+           std::clamp<Index>(std::min(run.budget_left() / 60'000, 50'000 / run.event().dimension), 1, 4);
   }
 
   [[nodiscard]] Index replicates() const { return std::ssize(estimates_); }
@@ -110,8 +110,7 @@ class SubsetSimulation {
 
   /// Draws the fewest replicates that give an interval.
   void start() {
-    while (replicates() < 24 && draw(8, run_->remaining()) > 0) {
-    }
+    while (replicates() < 24 && draw(8, run_->remaining()) > 0) run_->trust(failures_ > 0 && sound());
   }
 
   /// Draws until the target or the budget is reached, unless there is no sign of failure.

@@ -177,6 +177,7 @@ class WeightedEnsemble {
     const Index last = own_.passage.last;
     common_.elapsed = static_cast<double>(point) / static_cast<double>(std::max<Index>(last, 1));
     common_.remaining = static_cast<double>(last - point) / static_cast<double>(plan_.interval);
+    common_.renewal = (point + plan_.interval - 1) / plan_.interval;
     values_.assign(rows(), 0);
     pushes_.resize(rows() * pushes());
     if (twins_) add_values(*twins_);

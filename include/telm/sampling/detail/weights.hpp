@@ -80,13 +80,16 @@ class WeightSums {
 
   /// A run that stops when its own c.o.v. is small favours runs that have met no heavy term. To first order
   /// in 1 / count its mean is off by -cov(mean, v) / v, where v is the sample's variance over its mean
-  /// squared. This factor takes that out.
+  /// squared. This factor takes that out. A term with a share s of the variance has lengthened the run 1 / (1
+  /// - s) times, and for the largest that is followed beyond first order.
   [[nodiscard]] double stopping_factor(Index count) const {
     const auto n = static_cast<double>(count);
     if (empty() || !(spread(n) > 1e-12 * sums_[1])) return 1;
     const double mean = sums_[0] / n;
     const double skew = sums_[2] - 3 * mean * sums_[1] + 2 * n * mean * mean * mean;
-    return 1 + skew / (spread(n) * sums_[0]) - 2 * spread(n) / (sums_[0] * sums_[0]);
+    const double share = std::min(std::pow(1 - mean, 2) / spread(n), 0.6);
+    const double beyond = (1 - mean) * share * share / (1 - share);
+    return 1 + (skew / spread(n) + beyond) / sums_[0] - 2 * spread(n) / (sums_[0] * sums_[0]);
   }
 
  private:
