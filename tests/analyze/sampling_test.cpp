@@ -43,12 +43,12 @@ struct Truth {
   double probability;
 };
 
-// From the test below that is tagged [long].
-const std::vector<Truth> truths{{"bilinear_pier", 1.4e-6},
-                                {"p_delta_column", 1.7e-6},
-                                {"hardening_spring", 3.4e-6},
-                                {"ship_roll", 1.7e-4},
-                                {"uncertain_pier", 1.3e-6}};
+// From the test below that is tagged [long], each good to 0.7%.
+const std::vector<Truth> truths{{"bilinear_pier", 1.421e-6},
+                                {"p_delta_column", 1.713e-6},
+                                {"hardening_spring", 3.323e-6},
+                                {"ship_roll", 1.690e-4},
+                                {"uncertain_pier", 1.266e-6}};
 
 // The share of the seeds whose interval holds the truth.
 double coverage(const Truth& truth, int seeds) {
