@@ -165,6 +165,10 @@ void run_first_passage(const Job& job) {
 }
 
 void check_telm(const Job& job) {
+  bool has_figures = false;
+  for (std::size_t k = 0; k < job.problem.thresholds.size(); ++k)
+    has_figures = has_figures || job.result.threshold(k)["telm"].exists();
+  if (!has_figures) return;
   job.progress.begin("a sampled check of TELM");
   telm::SamplingOptions options = options_of(job.problem, job.options, job.progress);
   options.cov = check_cov;
@@ -180,6 +184,7 @@ void check_telm(const Job& job) {
   for (std::size_t k = 0; k < tail.size(); ++k) {
     const telm::SampledProbability& found = tail[k];
     const Section answers = job.result.threshold(k)["telm"];
+    if (!answers.exists()) continue;
     const std::optional<double> first_order = answers.number("first_passage");
     write_estimate(answers["check"], found);
     write_verdict(answers["check"], first_order, found);

@@ -49,14 +49,18 @@ struct Circumstances {
   double elapsed = 0;    ///< As a share of the duration.
   double remaining = 0;  ///< In renewals.
   Index renewal = 0;
+  double unrevealed = 0;  ///< The share of a random start's variance that is still to be drawn.
 };
 
 class Features {
  public:
   /// Where the problem is `symmetric`, the mirror image of a path is as likely to fail as the path. `outlook`
   /// has further features in a row for each renewal.
-  Features(const StateSample& sample, Index parameters, bool symmetric, Matrix outlook)
-      : parameters_(parameters), symmetric_(symmetric), outlook_(std::move(outlook)) {
+  Features(const StateSample& sample, Index parameters, bool symmetric, bool random_start, Matrix outlook)
+      : parameters_(parameters),
+        symmetric_(symmetric),
+        random_start_(random_start),
+        outlook_(std::move(outlook)) {
     Matrix z = sample.values();
     const Index n = z.rows();
     const auto count = static_cast<double>(z.cols());
@@ -80,7 +84,10 @@ class Features {
       states_.push_back({sample.columns()[j], mean[j], scale[j], cholesky.factor.row(j)});
   }
 
-  [[nodiscard]] Index size() const { return std::ssize(states_) + parameters_ + outlook_.cols() + clocks; }
+  [[nodiscard]] Index size() const {
+    return std::ssize(states_) + parameters_ + outlook_.cols() + clocks + (random_start_ ? 1 : 0);
+  }
+  [[nodiscard]] bool has_random_start() const { return random_start_; }
   /// The number of features, from the first, that change sign in a mirror image; 0 without symmetry.
   [[nodiscard]] Index mirrored() const { return symmetric_ ? std::ssize(states_) : 0; }
 
@@ -106,6 +113,7 @@ class Features {
     };
     for (Index j = 0; j < parameters_; ++j) add(common.normals[j] / 2);
     for (Index j = 0; j < outlook_.cols(); ++j) add(outlook_(common.renewal, j));
+    if (random_start_) add(3 * common.unrevealed);
     const double c = std::cos(pi * common.elapsed);
     for (const double clock : {c, 2 * c * c - 1, (4 * c * c - 3) * c, 2 / (1 + common.remaining / 8)})
       add(clock);
@@ -128,6 +136,7 @@ class Features {
   std::vector<Whitening> states_;
   Index parameters_;
   bool symmetric_;
+  bool random_start_;
   Matrix outlook_;
 };
 

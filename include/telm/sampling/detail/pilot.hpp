@@ -31,8 +31,9 @@ class Pilot {
     steering_.interval = renewal_interval();
     const std::optional<StateSample> states = find_wide_noise();
     if (!states || run_->remaining() < 16) return false;
-    steering_.committor.emplace(Features(*states, family_->parameters(), is_symmetric(), outlook()),
-                                family_->form().noises, run_->new_stream());
+    steering_.committor.emplace(
+        Features(*states, family_->parameters(), is_symmetric(), has_random_start(), outlook()),
+        family_->form().noises, run_->new_stream());
     run_stage();
     probe_ = tree_;
     const double widest = steering_.noise;
@@ -95,6 +96,14 @@ class Pilot {
     if (passage_.levels[0].lower != -passage_.levels[0].upper) return false;
     run_->spend(16, 0);
     return is_odd(family_->family());
+  }
+
+  [[nodiscard]] bool has_random_start() const {
+    const StepForm& form = family_->form();
+    Matrix state = Matrix::Ones(1, form.states);
+    Matrix load(1, family_->family().median().excitation().components());
+    form.advance(0, Matrix::Zero(1, form.noises), state, load);
+    return state.squaredNorm() > 0;
   }
 
   /// How near the response to the known load alone comes to each barrier, within the next 4 and the next 16

@@ -42,9 +42,10 @@ class PlainSampling {
     run_->report(SamplingMethod::monte_carlo, estimate());
   }
 
-  /// Draws until the target or the budget is reached, and gives a result for each level.
-  std::vector<SampledProbability> finish() {
-    const bool chosen = run_->options().method == SamplingMethod::monte_carlo;
+  /// Draws until the target or the budget is reached, and gives a result for each level. It is in doubt until
+  /// it sees a failure, unless another method has shown that it is `in_reach`.
+  std::vector<SampledProbability> finish(bool in_reach = false) {
+    const bool chosen = in_reach || run_->options().method == SamplingMethod::monte_carlo;
     const Index at_first = samples_;
     for (run_->trust(chosen || failures() > 0); !reached() && run_->remaining() > 0;) {
       const double ratio = estimate().cov / run_->options().cov;

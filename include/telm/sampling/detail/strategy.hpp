@@ -117,7 +117,7 @@ class Strategy {
   /// It is tried once.
   [[nodiscard]] std::optional<Answers> splitting() {
     const SplittingAttempt attempt = std::exchange(splitting_, {});
-    if (!attempt) return std::nullopt;
+    if (!attempt || run_->remaining() < least_budget / 2) return std::nullopt;
     const bool has_rival = automatic() && run_->budget_left() >= 4 * patience;
     std::optional<Answers> found =
         attempt(has_rival ? run_->cost() + patience : never,
@@ -163,9 +163,9 @@ class Strategy {
   }
 
   [[nodiscard]] Answers subset() {
+    const double rough = std::max(rough_probability(), by_importance_ ? by_importance_->probability : 0);
+    if (automatic() && rough > 0 && plain_cost(rough) < subset_cost(rough)) return plain_.finish(true);
     if (run_->remaining() < least_budget / 2) return so_far();
-    const double rough = rough_probability();
-    if (automatic() && rough > 0 && plain_cost(rough) < subset_cost(rough)) return plain_.finish();
     if (run_->event().has_detours && pilot_.replicates() == 0) pilot_.draw(8, run_->remaining() / 8);
     const bool runs_away = run_->event().has_detours && run_->diverged() > 0;
     const Route route = runs_away ? Route::by_either_side : pilot_.better_route();
@@ -181,7 +181,7 @@ class Strategy {
     }
     if (automatic() && simulation.failures() > 0 && early.cov > run_->options().cov &&
         plain_cost(early.probability) < early.cov * early.cov * static_cast<double>(early.samples)) {
-      return plain_.finish();
+      return plain_.finish(true);
     }
     simulation.finish();
     SampledProbability result =

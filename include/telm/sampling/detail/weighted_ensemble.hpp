@@ -78,12 +78,12 @@ class WeightedEnsemble {
                            plan.capacity(), 2 * plan.interval),
                      passage.at_half_step()});
     }
-    start();
   }
 
   /// `normals` are those of the structure's parameters.
   [[nodiscard]] EnsembleSums run(const Vector& normals) {
     common_.normals = normals;
+    start();
     const Index last = own_.passage.last;
     for (Index point = 0;; point = std::min(point + plan_.interval, last)) {
       if (plan_.genealogy != nullptr) record_nodes(point);
@@ -115,19 +115,43 @@ class WeightedEnsemble {
   }
 
   void start() {
-    const Index count = std::max<Index>(plan_.size / Lanes::width, 1) * Lanes::width;
-    weights_.assign(count, 1 / static_cast<double>(count));
+    const Index size = std::max<Index>(plan_.size / Lanes::width, 1) * Lanes::width;
+    weights_.assign(size, 1 / static_cast<double>(size));
+    own_.passed.assign(size, 0);
     const auto start_up = [&](Paths& paths) {
       MatrixRef normals = draw(noise_, paths.form().states + paths.form().noises);
       paths.start(normals *= plan_.noise);
     };
-    own_.passed.assign(count, 0);
     start_up(own_.paths);
-    origins_ = own_.paths.state().topLeftCorner(count, own_.paths.quantities()).colwise().mean();
+    origins_ = own_.paths.state().topLeftCorner(size, own_.paths.quantities()).colwise().mean();
+    if (plan_.committor != nullptr && plan_.committor->features().has_random_start()) reveal_start();
     if (twins_) twins_->passed = own_.passed;
-    if (twins_ && twins_follow_) twins_->paths.follow(own_.paths, 0, 1, count);
+    if (twins_ && twins_follow_) twins_->paths.follow(own_.paths, 0, 1, rows());
     if (twins_ && !twins_follow_) start_up(twins_->paths);
     count_passages(0, 1);
+  }
+
+  /// A random start may decide the first few periods of a load. So its normals are made as a sum of many
+  /// parts, with a renewal after each, and are split like the rest.
+  void reveal_start() {
+    constexpr int parts = 24;
+    std::optional<Population> twins = std::exchange(twins_, std::nullopt);
+    Matrix normals = Matrix::Zero(rows(), own_.paths.form().states + own_.paths.form().noises);
+    pushed_.setZero();
+    pushed_.col(pushes()).setOnes();
+    for (int part = 0; part < parts; ++part) {
+      common_.unrevealed = 1 - static_cast<double>(part) / parts;
+      own_.paths.start(normals);
+      if (plan_.genealogy != nullptr) record_nodes(0);
+      evaluate(0);
+      renew();
+      Matrix more = plan_.noise / std::sqrt(parts) * draw(noise_, normals.cols());
+      for (Index row = 0; row < rows(); ++row) more.row(row) += normals.row(resampling_.parents()[row]);
+      normals.swap(more);
+    }
+    common_.unrevealed = 0;
+    own_.paths.start(normals);
+    twins_ = std::move(twins);
   }
 
   void renew() {
