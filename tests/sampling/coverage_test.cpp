@@ -21,7 +21,7 @@ std::vector<Problem> problems() {
   const AnyResponse drifting = support::drifting_oscillator();
   // The sum of 8 squares of normals: P(chi^2_8 > 40) = (1 + 20 + 200 + 4000 / 3) exp(-20).
   const auto sphere = limit_state(8, [](const Vector& u) { return 40 - u.squaredNorm(); });
-  // The Bouc-Wen figures are from splitting along time, good to 0.6%; see docs/sampling.md.
+  // The Bouc-Wen figures are from splitting along time, good to 0.6%; see docs/sampling-methods.md.
   return {{"Bouc-Wen, exceedance at 1.2", 1.208e-6,
            [=](const auto& options) { return exceedance(frame, 1.2, options); }},
           {"Bouc-Wen, first passage at 1.5", 8.84e-7,
