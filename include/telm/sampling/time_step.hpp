@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <string_view>
 
 #include "telm/sampling/random_probability.hpp"
 
@@ -45,31 +44,35 @@ inline double peak_change(const HistorySource& whole, const HistorySource& half,
   return most;
 }
 
+/// Plain histories rule out a step that is far too coarse, and decide alone where sampling gives no ratio.
+template <class Halved>
+bool is_fine_enough(const Halved& response, const Halved& finer, const Vector& thresholds,
+                    const SamplingOptions& options) {
+  constexpr double hopeless_change = 0.1;
+  const SampledResponse whole = sampled(response);
+  if (!step_warnings(whole.family.median().excitation()).empty()) return false;
+  const double change = peak_change(source_of(response), source_of(finer), whole.family.quantities());
+  const bool peaks_settle = change <= options.cov / 5;
+  if (thresholds.size() == 0 || response.variables() == 0) return peaks_settle;
+  return change <= hopeless_change &&
+         std::ranges::all_of(sample_tail("with_automatic_step", whole, thresholds, options),
+                             [&](const SampledProbability& result) {
+                               if (!result.half_step_ratio) return peaks_settle;
+                               return std::abs(std::log(*result.half_step_ratio)) <=
+                                      std::max(options.cov, result.diagnostics.half_step_cov);
+                             });
+}
+
 /// `Halved` is an AnyResponse or a RandomResponse of one.
 template <class Halved>
 Halved halved_enough(Halved response, const Vector& thresholds, SamplingOptions options, Index most_steps) {
-  constexpr std::string_view function = "with_automatic_step";
-  check_options(function, options);
-  const double tolerance = options.cov;
+  check_options("with_automatic_step", options);
   options.compare_with_telm = false;
   options.check_step = true;
   options.method = SamplingMethod::automatic;
   for (int halving = 0; halving < most_halvings && 2 * response.time().steps() <= most_steps; ++halving) {
-    const SampledResponse whole = sampled(response);
     const Halved finer = at_half_step(response);
-    // Plain histories rule out a step that is far too coarse, and decide alone where there is no tail to
-    // sample.
-    const bool has_tail = thresholds.size() > 0 && response.variables() > 0;
-    bool enough = step_warnings(whole.family.median().excitation()).empty() &&
-                  peak_change(source_of(response), source_of(finer), whole.family.quantities()) <=
-                      (has_tail ? 0.1 : tolerance / 5);
-    if (enough && has_tail) {
-      for (const SampledProbability& result : sample_tail(function, whole, thresholds, options)) {
-        const double distance = std::abs(std::log(result.half_step_ratio.value_or(1)));
-        enough = enough && distance <= std::max(tolerance, result.diagnostics.half_step_cov);
-      }
-    }
-    if (enough) break;
+    if (is_fine_enough(response, finer, thresholds, options)) break;
     response = finer;
   }
   return response;

@@ -101,6 +101,7 @@ inline Answers sample_levels(std::string_view function, const SampledResponse& r
 /// First passage at thresholds in any order. Those of one side are nested, and share their runs.
 inline Answers sample_tail(std::string_view function, const SampledResponse& response,
                            const Vector& thresholds, const SamplingOptions& options) {
+  check_options(function, options);
   check_all_finite(function, "thresholds", thresholds);
   Answers results(thresholds.size());
   for (const bool lower : {false, true}) {
@@ -108,6 +109,7 @@ inline Answers sample_tail(std::string_view function, const SampledResponse& res
     for (Index k = 0; k < thresholds.size(); ++k) {
       if (lower == (thresholds[k] < 0 && options.barrier == Barrier::one_sided)) order.push_back(k);
     }
+    if (order.empty()) continue;
     std::stable_sort(order.begin(), order.end(),
                      [&](Index a, Index b) { return std::abs(thresholds[a]) < std::abs(thresholds[b]); });
     Passage passage{{}, 0, response.family.time().steps()};
