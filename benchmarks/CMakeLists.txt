@@ -1,7 +1,7 @@
 find_package(benchmark REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *_benchmark.cpp)
-if(NOT TARGET telm_analyze_core)
+if(NOT TARGET telm_problem)
   list(FILTER sources EXCLUDE REGEX "/analyze[^/]*$")
 endif()
 if(TELM_UNITY)
@@ -18,6 +18,6 @@ file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_executable(telm-benchmarks ${sources} ${support})
 target_include_directories(telm-benchmarks PRIVATE .)
 target_link_libraries(telm-benchmarks PRIVATE telm_own telm_cases benchmark::benchmark
-                                              $<TARGET_NAME_IF_EXISTS:telm_analyze_core>)
+                                              $<TARGET_NAME_IF_EXISTS:telm_problem>)
 
 add_subdirectory(peers)

@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <string>
 #include <telm/sampling/probability.hpp>
-#include <telm/sampling/random_probability.hpp>
 #include <vector>
 
 #include "../tests/analyze/ordinary.hpp"
-#include "analyses/random_response.hpp"
+#include "problem/analyses/random_response.hpp"
 #include "support/ratios.hpp"
 
 namespace analyze_ordinary_benchmark {

@@ -3,12 +3,12 @@
 #include <cmath>
 #include <set>
 #include <string>
-#include <telm/sampling/random_probability.hpp>
+#include <telm/sampling/probability.hpp>
 #include <vector>
 
 #include "../tests/analyze/ordinary.hpp"
 
-#include "analyses/random_response.hpp"
+#include "problem/analyses/random_response.hpp"
 #include "support/cases.hpp"
 #include "support/ratios.hpp"
 

@@ -5,7 +5,7 @@
 #include "../examples/eight_storey_frame.hpp"
 #include "support/ratios.hpp"
 #include "telm/density/evolution.hpp"
-#include "telm/sampling/random_monte_carlo.hpp"
+#include "telm/sampling/monte_carlo.hpp"
 
 namespace density_benchmark {
 

@@ -10,11 +10,13 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
-# telm_strict: the library with warnings and sanitizers. telm_own: the same for this machine.
+# telm_strict: the library with warnings and sanitizers. telm_own: the same for this machine, with the samplers and
+# the critical search compiled once.
 add_library(telm_strict INTERFACE)
-add_library(telm_own INTERFACE)
+add_library(telm_own STATIC cmake/compiled.cpp)
+target_compile_definitions(telm_own PUBLIC TELM_SEPARATE_COMPILATION)
 target_link_libraries(telm_strict INTERFACE telm::telm)
-target_link_libraries(telm_own INTERFACE telm_strict)
+target_link_libraries(telm_own PUBLIC telm_strict)
 if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   return()
 endif()
@@ -31,7 +33,7 @@ endif()
 if(TELM_NATIVE)
   include(CheckCXXCompilerFlag)
   check_cxx_compiler_flag(-march=native TELM_HAS_MARCH_NATIVE)
-  target_compile_options(telm_own INTERFACE $<$<BOOL:${TELM_HAS_MARCH_NATIVE}>:-march=native>)
+  target_compile_options(telm_own PUBLIC $<$<BOOL:${TELM_HAS_MARCH_NATIVE}>:-march=native>)
 endif()
 
 if(TELM_SANITIZE)

@@ -15,7 +15,7 @@
 #include "telm/structure/builders.hpp"
 #include "telm/structure/laws/bilinear.hpp"
 #include "telm/structure/laws/tangent_damped.hpp"
-#include "telm/tels/random_response.hpp"
+#include "telm/uncertain/random_response.hpp"
 
 namespace eight_storey {
 

@@ -1,5 +1,6 @@
 option(TELM_TEST_PORTABILITY "Also test other vector widths, MPI, misuse at compile time and packaging" ON)
 
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
 find_package(Catch2 REQUIRED)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   add_library(telm_catch INTERFACE)
@@ -59,4 +60,6 @@ if(TELM_TEST_PORTABILITY)
   include(headers.cmake)
   add_subdirectory(compile_fail)
   add_subdirectory(packaging)
+  add_subdirectory(released)
+  add_subdirectory(manual)
 endif()

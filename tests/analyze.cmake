@@ -1,10 +1,9 @@
 # The tests of telm-analyze: scripts that are given the program, and Catch2 tests of its parts.
 file(GLOB parts CONFIGURE_DEPENDS analyze/*_test.cpp)
 if(parts)
-  telm_add_tests(telm-analyze-tests SOURCES ${parts} LIBRARIES telm_analyze_core PREFIX "analyze/")
+  telm_add_tests(telm-analyze-tests SOURCES ${parts} LIBRARIES telm_problem PREFIX "analyze/")
 endif()
 
-find_package(Python3 REQUIRED COMPONENTS Interpreter)
 file(GLOB scripts CONFIGURE_DEPENDS analyze/*_test.py)
 foreach(script IN LISTS scripts)
   cmake_path(GET script STEM name)

@@ -87,6 +87,13 @@ class Syntax(Case):
             ('{"title": "a", "title": "b"}', "given twice"),
             ('{"title": "C:\\data"}', "path"),
             ("{} {}", "more text"),
+            ('{"title": "a" "time": 1}', "column 15: title: not valid JSON: expected ',' or '}'"),
+            ('{"title" "a"}', "expected ':'"),
+            ('{"title": }', "expected a value"),
+            ("{title: 1}", "expected a key"),
+            ('{"thresholds": [1 2]}', "expected ',' or ']'"),
+            ('{"title": "a\nb"}', "column 13: title: not valid JSON: the text has no closing"),
+            ('{"title": "ab', "no closing"),
         ]:
             self.assert_refused(text, "line 1, column", words)
 

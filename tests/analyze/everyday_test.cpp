@@ -2,9 +2,9 @@
 #include <telm/excitation/deterministic.hpp>
 #include <telm/tels/critical_point.hpp>
 
-#include "analyses/random_response.hpp"
 #include "analyze/generator.hpp"
 #include "analyze/ordinary.hpp"
+#include "problem/analyses/random_response.hpp"
 #include "support/catch.hpp"
 
 namespace everyday_test {

@@ -14,7 +14,7 @@
 #include <telm/dynamics/batch.hpp>
 #include <vector>
 
-#include "problem/response.hpp"
+#include "problem/file/response.hpp"
 
 namespace generated {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "problem/problem.hpp"
+#include "problem/file/problem.hpp"
 
 namespace ordinary {
 

@@ -1,10 +1,10 @@
 // The true probability with no option set, on the ordinary problems and on generated ones.
 #include <iostream>
-#include <telm/sampling/random_probability.hpp>
+#include <telm/sampling/probability.hpp>
 
-#include "analyses/random_response.hpp"
 #include "analyze/generator.hpp"
 #include "analyze/ordinary.hpp"
+#include "problem/analyses/random_response.hpp"
 #include "sampling/fixtures.hpp"
 
 namespace analyze_sampling_test {

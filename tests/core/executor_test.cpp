@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "support/catch.hpp"
+#include "telm/core/detail/transfer.hpp"
 
 namespace executor_test {
 
@@ -40,6 +41,30 @@ TEST_CASE("AnyExecutor passes a vote on only to an executor that spans processes
   CHECK_FALSE(AnyExecutor().any(false));
   CHECK(AnyExecutor().any(true));
   CHECK(AnyExecutor(Unanimous()).any(false));
+}
+
+struct Parcel {
+  telm::Index count = 0;
+  telm::Matrix table = {};
+  std::vector<std::optional<std::pair<bool, double>>> items = {};
+
+  auto fields() { return std::tie(count, table, items); }
+};
+
+TEST_CASE("Structured results pass through an executor whole") {
+  const auto make = [](telm::Index k) {
+    return Parcel{(telm::Index{1} << 52) + k,
+                  telm::Matrix::Constant(k, 3 - k, 0.5),
+                  {std::nullopt, std::pair(k == 1, -0.1)}};
+  };
+  const std::vector<Parcel> parcels = telm::detail::map_results(telm::Threads(2), 4, make);
+  REQUIRE(parcels.size() == 4);
+  for (telm::Index k = 0; k < 4; ++k) {
+    Parcel own = make(k);
+    Parcel passed = parcels[k];
+    REQUIRE(passed.table.rows() == k);
+    CHECK((own.fields() == passed.fields()));
+  }
 }
 
 }  // namespace executor_test

@@ -1,4 +1,4 @@
-#include "telm/core/fft.hpp"
+#include "telm/core/detail/fft.hpp"
 
 #include "support/catch.hpp"
 #include "telm/core/random.hpp"

@@ -3,7 +3,7 @@
 #include "support/records.hpp"
 #include "telm/density/evolution.hpp"
 #include "telm/io/read_record.hpp"
-#include "telm/sampling/random_monte_carlo.hpp"
+#include "telm/sampling/monte_carlo.hpp"
 #include "telm/tels/random_design_point.hpp"
 
 namespace eight_storey_test {

@@ -1,4 +1,4 @@
-#include "telm/density/transport.hpp"
+#include "telm/density/detail/transport.hpp"
 
 #include <vector>
 

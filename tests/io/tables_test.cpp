@@ -94,9 +94,14 @@ TEST_CASE("Errors name the file, and writing leaves nothing half done", "[io]") 
   CHECK_THROWS_WITH(telm::read_record(path, {.step = 0.02, .units = "g"}),
                     contains(path + ": the file holds velocity"));
 
+  telm::write_text_file(folder / "Brücke-橋.txt", "wide");
+  CHECK(telm::read_text_file(folder / "Brücke-橋.txt") == "wide");
+
+#ifndef _WIN32  // There a link takes a privilege.
   fs::create_symlink(path, folder / "link");
   telm::write_text_file(folder / "link", "through");
   CHECK(telm::read_text_file(path) == "through");
+#endif
 }
 
 }  // namespace tables_test

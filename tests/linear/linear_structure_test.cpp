@@ -1,11 +1,12 @@
 #include "linear/exact_oscillator.hpp"
+#include "support/all_laws.hpp"
 #include "support/cases.hpp"
 #include "support/catch.hpp"
 #include "telm/core/random.hpp"
 #include "telm/excitation/filtered.hpp"
 #include "telm/excitation/harmonics.hpp"
 #include "telm/excitation/independent.hpp"
-#include "telm/linear/lyapunov.hpp"
+#include "telm/linear/detail/lyapunov.hpp"
 #include "telm/linear/structure_spectra.hpp"
 
 namespace linear_structure_test {
@@ -121,6 +122,28 @@ TEST_CASE("At rest a hysteretic element has its initial stiffness") {
   const std::complex<double> expected = -1.0 / std::complex<double>(70 - 64, 4);
   CHECK(std::abs(h(0, 0) / expected - 1.0) < 1e-12);
   CHECK(std::abs(h(1, 0) / expected / 2.1e7 - 1.0) < 1e-12);
+}
+
+TEST_CASE("At rest a damper keeps its slope, and one with none or an infinite one is refused") {
+  const auto at_rest = [](const auto& law) {
+    return LinearStructure::at_rest(
+        support::response_of({.mass = 1, .stiffness = 4}, support::elements_of(element_to_ground(law, 0)),
+                             support::white_ground(1, 0.1, 1), {displacement(0)}));
+  };
+  for (const LinearStructure& damped :
+       {at_rest(PowerLawDamper({0.5, 1})), at_rest(PolynomialDamper({{0.5, 3e6}}))})
+    CHECK_THAT(std::abs(damped.frequency_response(2)(0, 0)), support::within_rel(1, 1e-9));
+  CHECK_NOTHROW(at_rest(PowerLawDamper({0, 0.3})));
+  for (const double coefficient : {1e-9, 1e9}) {
+    for (const double exponent : {0.1, 0.5, 0.95})
+      CHECK_THROWS_WITH(at_rest(PowerLawDamper({coefficient, exponent})),
+                        support::contains("element 0 is infinitely steep"));
+    for (const double exponent : {1.05, 2.0})
+      CHECK_THROWS_WITH(at_rest(PowerLawDamper({coefficient, exponent})),
+                        support::contains("neither stiffness nor damping"));
+    CHECK_THROWS_WITH(at_rest(CubicSpring({0, coefficient})),
+                      support::contains("neither stiffness nor damping"));
+  }
 }
 
 TEST_CASE("A structure with no stationary response is refused") {

@@ -1,4 +1,4 @@
-#include "telm/linearization/law_fit.hpp"
+#include "telm/linearization/detail/law_fit.hpp"
 
 #include <random>
 
@@ -15,7 +15,7 @@ using support::within_rel;
 
 template <Law L>
 EquivalentLaw fitted(const L& law, const Gaussian& state) {
-  detail::LawFit fit(detail::AnyLaw(law), internal_variables_of<L>, 0.01, detail::Fineness::fine);
+  detail::LawFit fit(detail::ErasedLaw(law), internal_variables_of<L>, 0.01, detail::Fineness::fine);
   EquivalentLaw result;
   REQUIRE(fit.fit(state, result));
   return result;

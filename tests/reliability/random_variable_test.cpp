@@ -8,7 +8,7 @@
 #include <sstream>
 
 #include "support/catch.hpp"
-#include "telm/reliability/sobol.hpp"
+#include "telm/reliability/detail/sobol.hpp"
 
 namespace random_variable_test {
 
@@ -147,20 +147,21 @@ TEST_CASE("a correlation that cannot be reached is refused") {
   CHECK_THROWS_AS(RandomVector(std::vector<RandomVariable>()), InvalidArgument);
 }
 
-TEST_CASE("the Sobol sequence is Boost's in its first 21 coordinates, and even in all") {
+TEST_CASE("the Sobol sequence is Boost's after its first point, and even in every coordinate") {
   detail::SobolSequence ours(60);
-  boost::random::sobol_engine<std::uint32_t, 32> theirs(21);
+  boost::random::sobol_engine<std::uint32_t, 32> theirs(60);
   Eigen::MatrixXi hits = Eigen::MatrixXi::Zero(1024, 60);
   double largest = 0;
   Vector point;
   for (int k = 0; k < 1024; ++k) {
     ours.next(point);
-    for (int j = 0; j < 21 && k > 0; ++j)
+    for (int j = 0; j < 60 && k > 0; ++j)
       largest = std::max(largest, std::abs(point[j] - theirs() * 0x1p-32));
     for (int j = 0; j < 60; ++j) ++hits(static_cast<int>(1024 * point[j]), j);
   }
   CHECK(largest < 1e-9);
   CHECK(hits.minCoeff() == 1);
+  CHECK_THROWS_AS(detail::SobolSequence(5000), InvalidArgument);
 }
 
 }  // namespace random_variable_test

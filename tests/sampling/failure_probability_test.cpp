@@ -150,6 +150,19 @@ TEST_CASE("NaN counts as a diverged sample, and an exception reaches the caller"
   CHECK_THROWS_AS(sample(1, throwing, {.executor = Threads(3)}), std::domain_error);
 }
 
+TEST_CASE("an exception from a gradient reaches the caller, even if only a search meets it") {
+  struct Limit {
+    [[nodiscard]] static Index dimension() { return 2; }
+    [[nodiscard]] static double value(ConstVectorRef u) { return 5 - u[0]; }
+    static double value_and_gradient(ConstVectorRef /*u*/, const VectorRef& /*gradient*/) {
+      throw std::domain_error("mine");
+    }
+  };
+  for (const SamplingMethod method :
+       {SamplingMethod::automatic, SamplingMethod::importance, SamplingMethod::subset})
+    CHECK_THROWS_AS(failure_probability(Limit(), {.method = method}), std::domain_error);
+}
+
 TEST_CASE("the Pareto shape of known tails") {
   for (const double shape : {-0.5, 0.3, 0.9}) {
     detail::LargestWeights weights;

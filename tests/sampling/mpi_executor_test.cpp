@@ -1,10 +1,13 @@
 // Run on two ranks or more. A rank that is left waiting shows as a timeout.
 #include "telm/sampling/mpi_executor.hpp"
 
+#include <atomic>
+#include <chrono>
 #include <functional>
 #include <iostream>
 #include <stdexcept>
 #include <string>
+#include <thread>
 
 #include "support/cases.hpp"
 #include "telm/sampling/failure_probability.hpp"
@@ -51,6 +54,18 @@ int main(int argc, char** argv) {
 
   const Task uneven = [](Index i) { return Vector::Constant(i % 3, static_cast<double>(i)); };
   for (const Index count : {0, 1, 7}) check(ranks.map(count, uneven) == Threads().map(count, uneven), "map");
+
+  int level = 0;
+  MPI_Query_thread(&level);
+  const std::thread::id caller = std::this_thread::get_id();
+  std::atomic<bool> elsewhere = false;
+  static_cast<void>(MpiExecutor(MPI_COMM_WORLD, Threads(4)).map(16, [&](Index) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    if (std::this_thread::get_id() != caller) elsewhere = true;
+    return Vector();
+  }));
+  check(level > MPI_THREAD_SINGLE || !elsewhere, "no threads unless MPI allows them");
+  check(throws<Error>("disagree", [&] { return ranks.map(last ? 3 : 4, uneven); }), "ranks that disagree");
 
   for (const auto method :
        {SamplingMethod::monte_carlo, SamplingMethod::importance, SamplingMethod::subset}) {

@@ -1,4 +1,4 @@
-#include "telm/sampling/random_probability.hpp"
+#include "telm/sampling/probability.hpp"
 
 #include "support/cases.hpp"
 #include "support/catch.hpp"

@@ -1,4 +1,4 @@
-#include "telm/structure/profile.hpp"
+#include "telm/structure/detail/profile.hpp"
 
 #include <vector>
 

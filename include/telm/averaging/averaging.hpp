@@ -17,6 +17,7 @@
 
 namespace telm {
 
+/// Which slowly varying quantity is averaged over a cycle.
 enum class AveragingForm {
   /// Harmonic cycles, for a symmetric force. It overstates a hardening spring's deviation by 4 to 10%.
   amplitude,

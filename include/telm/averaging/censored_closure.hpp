@@ -18,6 +18,7 @@
 
 namespace telm {
 
+/// How the equations of the peak's moments are closed.
 enum class PeakMethod {
   advanced,  ///< F is Gumbel's law, and crossings come in clumps.
   poisson,   ///< F is Gumbel's law, and crossings are independent: chi = 1.

@@ -12,7 +12,7 @@
 #include <utility>
 #include <vector>
 
-#include "telm/averaging/levels.hpp"
+#include "telm/averaging/detail/levels.hpp"
 #include "telm/linear/crossings.hpp"
 
 namespace telm {

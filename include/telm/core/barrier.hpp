@@ -18,6 +18,7 @@ struct SafeInterval {
   double upper = std::numeric_limits<double>::infinity();
 };
 
+/// The values that a threshold leaves safe.
 inline SafeInterval safe_interval(double threshold, Barrier barrier = Barrier::one_sided) {
   detail::check_finite("safe_interval", "threshold", threshold);
   if (barrier == Barrier::two_sided) return {-std::abs(threshold), std::abs(threshold)};
@@ -25,6 +26,9 @@ inline SafeInterval safe_interval(double threshold, Barrier barrier = Barrier::o
 }
 
 namespace detail {
+/// Of a one-sided barrier: g = side (x - X).
+inline double side_of(double threshold) { return threshold < 0 ? -1 : 1; }
+
 inline void check_interval(std::string_view function, const SafeInterval& safe) {
   check(safe.lower <= safe.upper, function, "the lower barrier", safe.lower, "at most the upper one");
   check(std::isfinite(safe.lower) || std::isfinite(safe.upper), function, "a barrier must be finite");

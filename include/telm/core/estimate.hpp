@@ -9,6 +9,7 @@
 
 namespace telm {
 
+/// A sampled probability with its error.
 struct Estimate {
   double probability = 0;
   /// Its standard error over itself; infinite where no failure was seen.

@@ -18,6 +18,7 @@
 
 namespace telm {
 
+/// A piece of work: from its number to its result.
 using Task = std::function<Vector(Index)>;
 
 /// map(count, task) returns task(0), ..., task(count - 1), or throws what the first failing task threw.

@@ -8,6 +8,7 @@
 
 namespace telm {
 
+/// The standard normal density.
 inline double normal_pdf(double x) { return std::exp(-x * x / 2) / std::sqrt(2 * detail::pi); }
 
 /// Phi(-x), the probability beyond x.

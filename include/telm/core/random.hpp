@@ -14,14 +14,14 @@
 #include <cstring>
 #include <utility>
 
-#include "telm/core/types.hpp"
+#include "telm/core/detail/packets.hpp"
 
 namespace telm {
 namespace detail {
 
 using Words = std::array<std::uint32_t, 4>;
-using Floats = Eigen::internal::packet_traits<float>::type;
-inline constexpr Index float_width = Eigen::internal::packet_traits<float>::size;
+using Floats = packets::packet_traits<float>::type;
+inline constexpr Index float_width = packets::packet_traits<float>::size;
 
 // Eigen has no packets of unsigned words, and compilers' own vectorisers stop short of the widest registers.
 #ifdef __GNUC__
@@ -74,13 +74,11 @@ TELM_INLINE std::array<Word, 4> threefry(const std::array<Word, 4>& counter, con
   return x;
 }
 
-TELM_INLINE Floats floats_of(double value) {
-  return Eigen::internal::pset1<Floats>(static_cast<float>(value));
-}
+TELM_INLINE Floats floats_of(double value) { return packets::pset1<Floats>(static_cast<float>(value)); }
 
 /// Replaces uniform numbers between -2^31 and 2^31 by Box and Muller's squared radii, with their signs kept.
 TELM_INLINE void to_squared_radii(float* numbers) {
-  namespace p = Eigen::internal;
+  namespace p = packets;
   const Floats drawn = p::ploadu<Floats>(numbers);
   const Floats uniform = p::pmax(p::pmul(p::pabs(drawn), floats_of(0x1p-31)), floats_of(0x1p-33));
   const Floats square = p::pmax(p::pmul(floats_of(-2), p::plog(uniform)), floats_of(1e-30));
@@ -90,7 +88,7 @@ TELM_INLINE void to_squared_radii(float* numbers) {
 /// Replaces those and as many uniform numbers by normals. The sign picks a half circle, on which short series
 /// give the sine and cosine to 1e-7.
 TELM_INLINE void box_muller(float* first, float* second) {
-  namespace p = Eigen::internal;
+  namespace p = packets;
   const Floats drawn = p::ploadu<Floats>(first);
   const Floats radius = p::psqrt(p::pabs(drawn));
   const Floats angle = p::pmul(p::ploadu<Floats>(second), floats_of(pi * 0x1p-32));
@@ -110,6 +108,7 @@ TELM_INLINE void box_muller(float* first, float* second) {
 
 }  // namespace detail
 
+/// One of a seed's independent streams of samples.
 class RandomStream {
  public:
   /// Streams that differ in seed or in number are independent.

@@ -6,11 +6,12 @@
 #include <concepts>
 #include <type_traits>
 
-#include "telm/core/dual.hpp"
-#include "telm/core/lanes.hpp"
+#include "telm/core/detail/dual.hpp"
+#include "telm/core/detail/lanes.hpp"
 
 namespace telm {
 
+/// A number, a batch of samples, or either with derivatives.
 template <class T>
 concept Scalar = std::same_as<T, double> || std::same_as<T, detail::Lanes> || detail::is_dual<T>;
 
@@ -22,6 +23,7 @@ using Mask = decltype(std::declval<T>() < std::declval<T>());
 template <Scalar T>
 using ValueOf = typename detail::DualTraits<T>::Value;
 
+/// x without its derivatives.
 template <Scalar T>
 TELM_INLINE const ValueOf<T>& value_of(const T& x) {
   if constexpr (detail::is_dual<T>) {
@@ -93,6 +95,7 @@ TELM_INLINE T sign(const T& x) {
   return telm::select(x > 0.0, T(1.0), telm::select(x < 0.0, T(-1.0), 0.0));
 }
 
+/// The absolute value. In a law, prefer LawState::speed and LawState::abs_internal.
 template <Scalar T>
 TELM_INLINE T abs(const T& x) {
   if constexpr (detail::is_dual<T>) {
@@ -102,6 +105,7 @@ TELM_INLINE T abs(const T& x) {
   }
 }
 
+/// The lesser of the two.
 template <Scalar T>
 TELM_INLINE T min(const T& a, const std::type_identity_t<T>& b) {
   if constexpr (detail::is_dual<T>) {
@@ -111,6 +115,7 @@ TELM_INLINE T min(const T& a, const std::type_identity_t<T>& b) {
   }
 }
 
+/// The greater of the two.
 template <Scalar T>
 TELM_INLINE T max(const T& a, const std::type_identity_t<T>& b) {
   if constexpr (detail::is_dual<T>) {
@@ -120,11 +125,13 @@ TELM_INLINE T max(const T& a, const std::type_identity_t<T>& b) {
   }
 }
 
+/// The value between the bounds that is nearest x.
 template <Scalar T>
 TELM_INLINE T clamp(const T& x, const std::type_identity_t<T>& least, const std::type_identity_t<T>& most) {
   return telm::min(telm::max(x, least), most);
 }
 
+/// The square root.
 template <Scalar T>
 T sqrt(const T& x) {
   if constexpr (detail::is_dual<T>) {
@@ -135,6 +142,7 @@ T sqrt(const T& x) {
   }
 }
 
+/// e to the power x.
 template <Scalar T>
 T exp(const T& x) {
   if constexpr (detail::is_dual<T>) {
@@ -145,6 +153,7 @@ T exp(const T& x) {
   }
 }
 
+/// The natural logarithm.
 template <Scalar T>
 T log(const T& x) {
   if constexpr (detail::is_dual<T>) {
@@ -154,6 +163,7 @@ T log(const T& x) {
   }
 }
 
+/// The hyperbolic tangent.
 template <Scalar T>
 TELM_INLINE T tanh(const T& x) {
   if constexpr (detail::is_dual<T>) {
@@ -171,9 +181,11 @@ TELM_INLINE T tanh(const T& x) {
   }
 }
 
+/// The cosine of an angle in radians.
 template <Scalar T>
 T cos(const T& x);
 
+/// The sine of an angle in radians.
 template <Scalar T>
 T sin(const T& x) {
   if constexpr (detail::is_dual<T>) {
@@ -192,6 +204,7 @@ T cos(const T& x) {
   }
 }
 
+/// The arc tangent, in radians.
 template <Scalar T>
 T atan(const T& x) {
   if constexpr (detail::is_dual<T>) {

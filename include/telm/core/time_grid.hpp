@@ -7,6 +7,7 @@
 
 namespace telm {
 
+/// Equal steps from t = 0. It has one more point than steps.
 class TimeGrid {
  public:
   struct Parameters {

@@ -5,6 +5,15 @@
 #include <initializer_list>
 #include <numbers>
 
+#include "telm/core/detail/build_flags.hpp"
+
+// The analyses that do not depend on a user's types can be compiled once; see telm/compiled.hpp.
+#ifdef TELM_SEPARATE_COMPILATION
+#define TELM_COMPILED
+#else
+#define TELM_COMPILED inline
+#endif
+
 // The arithmetic of a time step passes through many small functions. Left to its size heuristics a compiler
 // stops inlining part-way, and whole SIMD batches are then copied through memory.
 #if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(TELM_NO_FORCED_INLINING)
@@ -26,15 +35,15 @@
 
 namespace telm {
 
-using Index = Eigen::Index;
-using Vector = Eigen::VectorXd;
-using Matrix = Eigen::MatrixXd;
-using ComplexVector = Eigen::VectorXcd;
-using ComplexMatrix = Eigen::MatrixXcd;
-using VectorRef = Eigen::Ref<Vector>;
-using MatrixRef = Eigen::Ref<Matrix>;
-using ConstVectorRef = const Eigen::Ref<const Vector>&;
-using ConstMatrixRef = const Eigen::Ref<const Matrix>&;
+using Index = Eigen::Index;              ///< A signed size or position.
+using Vector = Eigen::VectorXd;          ///< A column of doubles.
+using Matrix = Eigen::MatrixXd;          ///< Dense, by columns. A history has a row for each time point.
+using ComplexVector = Eigen::VectorXcd;  ///< A column of complex doubles.
+using ComplexMatrix = Eigen::MatrixXcd;  ///< The same as a matrix.
+using VectorRef = Eigen::Ref<Vector>;    ///< An argument that is written: a Vector or a stretch of one.
+using MatrixRef = Eigen::Ref<Matrix>;    ///< The same for a Matrix or a block.
+using ConstVectorRef = const Eigen::Ref<const Vector>&;  ///< An argument that takes any vector expression.
+using ConstMatrixRef = const Eigen::Ref<const Matrix>&;  ///< The same for a matrix.
 
 /// A size that is known only at run time.
 inline constexpr int dynamic = Eigen::Dynamic;

@@ -10,9 +10,9 @@
 #include <utility>
 #include <vector>
 
-#include "telm/density/absorbing_barriers.hpp"
-#include "telm/density/evolving_density.hpp"
-#include "telm/tels/random_response.hpp"
+#include "telm/density/detail/absorbing_barriers.hpp"
+#include "telm/density/detail/evolving_density.hpp"
+#include "telm/uncertain/random_response.hpp"
 
 namespace telm {
 

@@ -11,11 +11,12 @@
 #include <vector>
 
 #include "telm/core/inverse_normal.hpp"
+#include "telm/reliability/detail/sobol.hpp"
 #include "telm/reliability/random_vector.hpp"
-#include "telm/reliability/sobol.hpp"
 
 namespace telm {
 
+/// Values of the parameters, each with the probability that it stands for.
 struct RepresentativePoints {
   Matrix values;  ///< A row for each point and a column for each variable.
   Vector probabilities;

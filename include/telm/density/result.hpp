@@ -13,6 +13,7 @@
 
 namespace telm {
 
+/// The barriers, the points and the grid of density_evolution.
 struct DensityOptions {
   std::vector<double> thresholds = {};  ///< Each gets a reliability; any quantity may fail.
   Barrier barrier = Barrier::one_sided;
@@ -38,6 +39,7 @@ struct EvolvingDensity {
   Vector outside = {};  ///< At each of `times`, the probability that is off the grid or has diverged.
 };
 
+/// Survival within one safe interval.
 struct ReliabilityHistory {
   SafeInterval safe = {};
   Vector reliability = {};  ///< Over time: the probability of having stayed safe throughout.
@@ -47,6 +49,7 @@ struct ReliabilityHistory {
   [[nodiscard]] double last() const { return reliability[reliability.size() - 1]; }
 };
 
+/// The result of density_evolution.
 struct DensityEvolution {
   Vector times = {};
   Index points = 0;  ///< The cost in time histories.

@@ -23,6 +23,11 @@ class Batch {
     if (mean_.squaredNorm() == 0) mean_.resize(0, 0);
   }
 
+  Batch(const Batch& other) : Batch(other.response_) {}
+  Batch(Batch&&) noexcept = default;
+  Batch& operator=(const Batch& other) { return *this = Batch(other); }
+  Batch& operator=(Batch&&) noexcept = default;
+
   [[nodiscard]] const R& response() const { return response_; }
 
   /// Each row of u is a sample, and that row of x its history: column q * points + i is quantity q at point
@@ -40,10 +45,10 @@ class Batch {
         for (Index i = 0; i < batch_width; ++i) load_(i, j) += mean_.data()[j];
       }
       if (rows == batch_width) {
-        integrator_.run(load_, outputs, x.middleRows(first, rows));
+        integrator_->run(load_, outputs, x.middleRows(first, rows));
       } else {
         padded_.resize(batch_width, x.cols());
-        integrator_.run(load_, outputs, padded_);
+        integrator_->run(load_, outputs, padded_);
         x.middleRows(first, rows) = padded_.topRows(rows);
       }
     }

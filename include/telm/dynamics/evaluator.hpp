@@ -6,7 +6,7 @@
 #include <concepts>
 #include <utility>
 
-#include "telm/core/differences.hpp"
+#include "telm/core/detail/differences.hpp"
 #include "telm/dynamics/response.hpp"
 
 namespace telm {
@@ -18,6 +18,7 @@ struct DirectDifferentiation {};
 /// Central differences, two histories for each variable: O(n^2).
 struct FiniteDifferences {};
 
+/// One of the three ways to a gradient.
 template <class M>
 concept SensitivityMethod =
     std::same_as<M, Adjoint> || std::same_as<M, DirectDifferentiation> || std::same_as<M, FiniteDifferences>;
@@ -52,7 +53,7 @@ class Evaluator {
     const double x = run(u, at, !std::same_as<Method, FiniteDifferences>);
     if constexpr (std::same_as<Method, Adjoint>) {
       load_gradient_.resize(load_.rows(), load_.cols());
-      integrator_.adjoint(output(at), at.point, std::array{1.0}, load_gradient_);
+      integrator_->adjoint(output(at), at.point, std::array{1.0}, load_gradient_);
       response_.excitation().apply_transpose(load_gradient_, gradient);
     } else if constexpr (std::same_as<Method, DirectDifferentiation>) {
       for (Index j = 0; j < u.size(); ++j)
@@ -87,12 +88,12 @@ class Evaluator {
     if (!std::isfinite(u.sum())) detail::check_all_finite("Evaluator", "u", u);
     response_.excitation().apply(u, load_);
     if (mean_.size() > 0) load_ += mean_;
-    return integrator_.value(load_, output(at), at.point, record);
+    return integrator_->value(load_, output(at), at.point, record);
   }
 
   Vector differentiate(ConstVectorRef direction, const Probe& at) {
     response_.excitation().apply(direction, load_);
-    return integrator_.differentiate(load_, output(at), at.point);
+    return integrator_->differentiate(load_, output(at), at.point);
   }
 
   R response_;

@@ -8,6 +8,7 @@
 
 namespace telm {
 
+/// What one component of an excitation does to a structure.
 struct Action {
   enum class Kind { ground, load, support };
 
@@ -36,6 +37,7 @@ struct Loading {
   std::vector<Action> actions;
 };
 
+/// Pairs each component of an excitation with its action.
 template <Excitation E>
 Loading<E> loading(E excitation, std::vector<Action> actions) {
   detail::check_size("loading", "actions (one for each component)", std::ssize(actions),

@@ -125,7 +125,8 @@ Vector history_change(Tape<typename Model<S>::Algebra>& tape, const Output& outp
 template <StructuredResponse R>
 void check_same_shape(const R& a, const R& b) {
   const auto shape = [](const R& response) {
-    return std::array<Index, 5>{equation_of(response).dofs, std::ssize(outlines_of(response)),
+    return std::array<Index, 5>{structure_of({}, response).equation.dofs,
+                                std::ssize(structure_of({}, response).elements),
                                 ResponseAccess::dynamics(response).model->initial().internal.size(),
                                 std::ssize(response.quantities()), response.variables()};
   };
@@ -150,9 +151,10 @@ Matrix parameter_sensitivity(const F& make_response, const Vector& parameters, C
   detail::check_index(name, "quantity", quantity, std::ssize(nominal.quantities()));
   typename R::DynamicsType::Single integrator = Access::dynamics(nominal).single();
   const Matrix load = load_history(nominal.excitation(), u);
-  const Motion motion = integrator.motion(load, {}, true);
+  const Motion motion = integrator->motion(load, {}, true);
   const Matrix relative =
-      motion.absolute_acceleration - load.lazyProduct(detail::equation_of(nominal).ground.transpose());
+      motion.absolute_acceleration -
+      load.lazyProduct(detail::structure_of("parameter_sensitivity", nominal).equation.ground.transpose());
   const auto defects = [&](const R& response) {
     detail::check_same_shape(nominal, response);
     return detail::StepDefects(*Access::dynamics(response).model, Access::outputs(response)[quantity],
@@ -177,7 +179,7 @@ Matrix parameter_sensitivity(const F& make_response, const Vector& parameters, C
     detail::check(span > 0, name, "a parameter cannot be varied in either direction");
     auto below = defects(lower);
     auto above = defects(upper);
-    sensitivity.col(j) = detail::history_change(integrator.tape(), Access::outputs(nominal)[quantity], below,
+    sensitivity.col(j) = detail::history_change(integrator->tape(), Access::outputs(nominal)[quantity], below,
                                                 above, load.rows()) /
                          span;
   }

@@ -9,6 +9,7 @@
 
 namespace telm {
 
+/// The weights of what is watched.
 struct Quantity {
   Weights displacement = {};
   Weights velocity = {};
@@ -52,6 +53,7 @@ inline Quantity weighted(Weights Quantity::*part, const VectorInput& weights) {
 
 // Each takes a degree of freedom, or a weight for every one. The templates keep {1} from being read as an
 // index.
+/// The displacement of a degree of freedom: under ground motion, relative to the ground.
 template <std::integral I>
 Quantity displacement(I dof) {
   return {.displacement = {{static_cast<Index>(dof), 1.0}}};
@@ -60,6 +62,7 @@ inline Quantity displacement(const VectorInput& weights) {
   return detail::weighted(&Quantity::displacement, weights);
 }
 
+/// The velocity of a degree of freedom, in the same sense.
 template <std::integral I>
 Quantity velocity(I dof) {
   return {.velocity = {{static_cast<Index>(dof), 1.0}}};
@@ -68,6 +71,7 @@ inline Quantity velocity(const VectorInput& weights) {
   return detail::weighted(&Quantity::velocity, weights);
 }
 
+/// The acceleration of a degree of freedom, the ground's included.
 template <std::integral I>
 Quantity absolute_acceleration(I dof) {
   return {.absolute_acceleration = {{static_cast<Index>(dof), 1.0}}};
@@ -76,6 +80,7 @@ inline Quantity absolute_acceleration(const VectorInput& weights) {
   return detail::weighted(&Quantity::absolute_acceleration, weights);
 }
 
+/// The force of an element, by its number.
 inline Quantity element_force(Index element) { return {.element_force = {{element, 1.0}}}; }
 
 /// The drift of a storey of a shear building; the lowest is 0.

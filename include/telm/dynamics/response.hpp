@@ -7,10 +7,11 @@
 #include <utility>
 #include <vector>
 
-#include "telm/dynamics/lane_integrator.hpp"
+#include "telm/dynamics/detail/lane_integrator.hpp"
 
 namespace telm {
 
+/// Stands for the time point at the end of the duration.
 inline constexpr Index last_point = -1;
 
 /// One quantity of a response at one time point.
@@ -24,16 +25,18 @@ namespace detail {
 /// A model, and the workspaces that integrate it.
 template <Oscillator S>
 struct Dynamics {
-  using Single = Integrator<S>;
-  using Many = LaneIntegrator<S>;
+  using Single = std::unique_ptr<Integrator<S>>;
+  using Many = std::unique_ptr<LaneIntegrator<S>>;
 
   std::shared_ptr<const Model<S>> model;
 
-  [[nodiscard]] const Equation& equation() const { return model->equation(); }
-  [[nodiscard]] const std::vector<ElementOutline>& outlines() const { return model->outlines(); }
-  [[nodiscard]] const InitialState& initial() const { return model->initial(); }
-  [[nodiscard]] Single single() const { return Single(model); }
-  [[nodiscard]] Many many() const { return Many(model); }
+  [[nodiscard]] const ModelOutline* outline() const { return &model->outline(); }
+  [[nodiscard]] Output output_of(const Quantity& quantity) const {
+    check_quantity(quantity, model->equation().dofs, std::ssize(outline()->elements));
+    return {quantity, model->equation().feedthrough(quantity)};
+  }
+  [[nodiscard]] Single single() const { return std::make_unique<Integrator<S>>(model); }
+  [[nodiscard]] Many many() const { return std::make_unique<LaneIntegrator<S>>(model); }
   [[nodiscard]] Dynamics with_step(double step, const std::vector<Action>& actions,
                                    const Stepping& stepping) const {
     if (step == model->discrete().step) return *this;
@@ -74,12 +77,12 @@ class ResponseBase {
 
   /// The quantities under any load history, which has a column for each component.
   [[nodiscard]] Matrix history_under(ConstMatrixRef load) const {
-    return dynamics_.single().history(checked(load), outputs_);
+    return dynamics_.single()->history(checked(load), outputs_);
   }
 
   [[nodiscard]] Motion motion(ConstVectorRef u) const { return motion_under(load_history(excitation(), u)); }
   [[nodiscard]] Motion motion_under(ConstMatrixRef load) const {
-    return dynamics_.single().motion(checked(load));
+    return dynamics_.single()->motion(checked(load), {}, false);
   }
 
  protected:
@@ -92,10 +95,7 @@ class ResponseBase {
     check_size("Response", "actions (one for each component)", std::ssize(actions()),
                excitation().components());
     check_count("Response", "the number of quantities", std::ssize(quantities_));
-    for (const Quantity& quantity : quantities_) {
-      dynamics_.equation().check_quantity(quantity, std::ssize(dynamics_.outlines()));
-      outputs_.push_back({quantity, dynamics_.equation().feedthrough(quantity)});
-    }
+    for (const Quantity& quantity : quantities_) outputs_.push_back(dynamics_.output_of(quantity));
   }
 
   [[nodiscard]] D dynamics_for(const TimeGrid& time) const {
@@ -172,7 +172,7 @@ class Response : public detail::ResponseBase<detail::Dynamics<detail::StructureO
       : Base(std::move(dynamics), std::move(loading), std::move(quantities), stepping) {}
 };
 
-/// A Response or an AnyResponse.
+/// A Response or an AnyResponse. `simulated` makes one of any model of your own.
 template <class R>
 concept ResponseModel =
     std::derived_from<R, detail::ResponseBase<typename R::DynamicsType, typename R::ExcitationType>>;
@@ -186,14 +186,15 @@ concept StructuredResponse = ResponseModel<R> && requires(const R& response) {
 namespace detail {
 
 template <ResponseModel R>
-const Equation& equation_of(const R& response) {
-  return ResponseAccess::dynamics(response).equation();
+bool has_structure(const R& response) {
+  return ResponseAccess::dynamics(response).outline() != nullptr;
 }
 
-/// The elements, whatever the types of their laws.
 template <ResponseModel R>
-const std::vector<ElementOutline>& outlines_of(const R& response) {
-  return ResponseAccess::dynamics(response).outlines();
+const ModelOutline& structure_of(std::string_view function, const R& response) {
+  check(has_structure(response), function,
+        "it needs a structure's masses and laws, which a simulator does not show");
+  return *ResponseAccess::dynamics(response).outline();
 }
 
 /// The probe, checked, with last_point replaced by its number.

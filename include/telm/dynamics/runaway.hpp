@@ -20,7 +20,7 @@ Matrix history_until_runaway(const R& response, ConstVectorRef u) {
     for (Index completed = 0, failed = load.rows(); failed - completed > 1;) {
       const Index rows = (completed + failed) / 2;
       try {
-        x.topRows(rows) = detail::ResponseAccess::dynamics(response).single().history(
+        x.topRows(rows) = detail::ResponseAccess::dynamics(response).single()->history(
             load.topRows(rows), detail::ResponseAccess::outputs(response));
         completed = rows;
       } catch (const StepFailure&) {
@@ -31,12 +31,29 @@ Matrix history_until_runaway(const R& response, ConstVectorRef u) {
   }
 }
 
+/// As response.history(u), but one that runs away ends where it passes the last threshold that it does pass.
+/// It throws StepFailure only if it passes none.
+template <ResponseModel R>
+Matrix history_until_failure(const R& response, ConstVectorRef u, const std::vector<double>& thresholds,
+                             Barrier barrier = Barrier::one_sided) {
+  Matrix x = history_until_runaway(response, u);
+  if (x.allFinite()) return x;
+  Index end = 0;
+  for (const double threshold : thresholds) {
+    const SafeInterval safe = safe_interval(threshold, barrier);
+    Index i = 1;
+    while (i < x.rows() && !(x.row(i).array() >= safe.upper || x.row(i).array() <= safe.lower).any()) ++i;
+    if (i < x.rows()) end = std::max(end, i);
+  }
+  return end > 0 ? Matrix(x.topRows(end + 1)) : response.history(u);
+}
+
 /// As response.motion(u), up to a time point.
 template <ResponseModel R>
 Motion motion_until(const R& response, ConstVectorRef u, Index point) {
   detail::check_index("motion_until", "point", point, response.time().points());
-  return detail::ResponseAccess::dynamics(response).single().motion(
-      load_history(response.excitation(), u).topRows(point + 1));
+  return detail::ResponseAccess::dynamics(response).single()->motion(
+      load_history(response.excitation(), u).topRows(point + 1), {}, false);
 }
 
 namespace detail {

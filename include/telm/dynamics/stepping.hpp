@@ -13,6 +13,7 @@ enum class Scheme {
   backward_euler
 };
 
+/// The options of time stepping.
 struct Stepping {
   Scheme scheme = Scheme::smooth;
 };

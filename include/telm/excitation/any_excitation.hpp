@@ -17,6 +17,7 @@ template <Excitation E>
 std::optional<AnyExcitation> own_half_step(const E& excitation);
 }  // namespace detail
 
+/// Any Excitation behind one type, with all its optional members. Copies are cheap.
 class AnyExcitation {
  public:
   template <class E>

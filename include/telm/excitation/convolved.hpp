@@ -8,13 +8,14 @@
 #include <memory>
 #include <utility>
 
-#include "telm/core/fft.hpp"
+#include "telm/core/detail/fft.hpp"
 #include "telm/excitation/detail/realization.hpp"
-#include "telm/excitation/row_group.hpp"
-#include "telm/excitation/wrapper.hpp"
+#include "telm/excitation/detail/row_group.hpp"
+#include "telm/excitation/detail/wrapper.hpp"
 
 namespace telm {
 
+/// An excitation convolved with an impulse response.
 template <Excitation E>
 class Convolved : public detail::ExcitationWrapper<E> {
  public:

@@ -62,6 +62,7 @@ inline double lowest_coherence_eigenvalue(const ComplexMatrix& m) {
 
 }  // namespace detail
 
+/// Several stationary components with a given coherence.
 class CorrelatedHarmonics {
  public:
   /// gamma(i, j, omega), real or complex. It is asked only for i < j and omega >= 0, in rad/s. If component j

@@ -7,12 +7,13 @@
 #include <memory>
 #include <utility>
 
+#include "telm/excitation/detail/state_space.hpp"
+#include "telm/excitation/detail/wrapper.hpp"
 #include "telm/excitation/half_step.hpp"
-#include "telm/excitation/state_space.hpp"
-#include "telm/excitation/wrapper.hpp"
 
 namespace telm {
 
+/// A known load.
 class Deterministic {
  public:
   /// The load has a row for each time point and a column for each component.

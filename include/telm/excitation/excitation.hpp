@@ -98,6 +98,7 @@ ComplexMatrix cross_spectrum(const E& excitation, [[maybe_unused]] double omega)
   detail::refuse("cross_spectrum", "the excitation is not stationary, so it has no spectrum");
 }
 
+/// The excitation as filtered white noise, if it is that.
 template <Excitation E>
 std::optional<MarkovModel> markov_model([[maybe_unused]] const E& excitation) {
   if constexpr (requires { excitation.markov_model(); }) {
@@ -142,4 +143,20 @@ void apply_batch(const E& excitation, ConstMatrixRef u, MatrixRef f) {
 }
 
 }  // namespace detail
+namespace detail {
+/// Whether each column keeps its value, but for rounding.
+inline bool is_constant(const Matrix& history) {
+  for (Index c = 0; c < history.cols(); ++c) {
+    if (history.col(c).maxCoeff() - history.col(c).minCoeff() > 1e-12 * std::abs(history(0, c))) return false;
+  }
+  return true;
+}
+}  // namespace detail
+
+/// Whether the load is stationary and its mean constant, so that a response to it can settle.
+template <Excitation E>
+bool is_steady(const E& excitation) {
+  return telm::is_stationary(excitation) && detail::is_constant(mean_load(excitation));
+}
+
 }  // namespace telm

@@ -7,10 +7,11 @@
 #include <string_view>
 #include <utility>
 
-#include "telm/excitation/state_space.hpp"
+#include "telm/excitation/detail/state_space.hpp"
 
 namespace telm {
 
+/// A filter in state-space form.
 class Filter {
  public:
   struct StateSpace {

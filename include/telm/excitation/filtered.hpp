@@ -5,11 +5,12 @@
 #include <memory>
 #include <utility>
 
-#include "telm/excitation/filter_recursion.hpp"
-#include "telm/excitation/wrapper.hpp"
+#include "telm/excitation/detail/filter_recursion.hpp"
+#include "telm/excitation/detail/wrapper.hpp"
 
 namespace telm {
 
+/// What `filtered` returns.
 template <Excitation E>
 class Filtered : public detail::ExcitationWrapper<E> {
  public:
@@ -79,6 +80,7 @@ class Filtered : public detail::ExcitationWrapper<E> {
   std::shared_ptr<const Shared> shared_;
 };
 
+/// The excitation through a filter.
 template <Excitation E>
 Filtered<E> filtered(E source, const Filter& filter) {
   return {std::move(source), filter};

@@ -6,9 +6,9 @@
 #include <string>
 #include <string_view>
 
-#include "telm/core/fft.hpp"
+#include "telm/core/detail/fft.hpp"
 #include "telm/core/time_grid.hpp"
-#include "telm/excitation/row_group.hpp"
+#include "telm/excitation/detail/row_group.hpp"
 
 namespace telm {
 

@@ -19,6 +19,7 @@
 
 namespace telm {
 
+/// A stationary process as a sum of sines and cosines with normal amplitudes.
 class Harmonics {
  public:
   /// Refuses a cut-off above pi / dt, and a duration beyond the period 2 pi / dw.

@@ -7,12 +7,13 @@
 #include <utility>
 #include <vector>
 
+#include "telm/excitation/detail/parts.hpp"
 #include "telm/excitation/detail/recombined.hpp"
-#include "telm/excitation/parts.hpp"
-#include "telm/excitation/state_space.hpp"
+#include "telm/excitation/detail/state_space.hpp"
 
 namespace telm {
 
+/// What `independent` returns.
 template <detail::ExcitationList Parts>
 class Independent {
  public:
@@ -159,6 +160,7 @@ class Independent {
   Index components_ = 0;
 };
 
+/// The components of all the parts, each on its own variables.
 template <Excitation First, Excitation... Rest>
 Independent<std::tuple<First, Rest...>> independent(First first, Rest... rest) {
   return Independent<std::tuple<First, Rest...>>(

@@ -4,11 +4,12 @@
 
 #include <utility>
 
-#include "telm/excitation/state_space.hpp"
-#include "telm/excitation/wrapper.hpp"
+#include "telm/excitation/detail/state_space.hpp"
+#include "telm/excitation/detail/wrapper.hpp"
 
 namespace telm {
 
+/// What `mixed` returns.
 template <Excitation E>
 class Mixed : public detail::ExcitationWrapper<E> {
  public:
@@ -87,6 +88,7 @@ class Mixed : public detail::ExcitationWrapper<E> {
   Matrix weights_;
 };
 
+/// The weights have a row for each new component, and a column for each old one.
 template <Excitation E>
 Mixed<E> mixed(E source, Matrix weights) {
   return {std::move(source), std::move(weights)};

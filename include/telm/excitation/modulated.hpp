@@ -6,10 +6,11 @@
 #include <memory>
 #include <utility>
 
-#include "telm/excitation/wrapper.hpp"
+#include "telm/excitation/detail/wrapper.hpp"
 
 namespace telm {
 
+/// What `modulated` returns.
 template <Excitation E>
 class Modulated : public detail::ExcitationWrapper<E> {
  public:

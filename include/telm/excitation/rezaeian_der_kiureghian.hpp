@@ -12,13 +12,14 @@
 #include <complex>
 #include <memory>
 
+#include "telm/excitation/detail/filter_recursion.hpp"
 #include "telm/excitation/detail/recombined.hpp"
+#include "telm/excitation/detail/swept_sum.hpp"
 #include "telm/excitation/envelopes.hpp"
-#include "telm/excitation/filter_recursion.hpp"
-#include "telm/excitation/swept_sum.hpp"
 
 namespace telm {
 
+/// A ground motion from its intensity, duration, frequency and bandwidth.
 class RezaeianDerKiureghian {
  public:
   /// The first six are the model's physical parameters. The defaults of the rest are in metres and seconds.

@@ -3,10 +3,11 @@
 
 #include <utility>
 
-#include "telm/excitation/wrapper.hpp"
+#include "telm/excitation/detail/wrapper.hpp"
 
 namespace telm {
 
+/// What `scaled` returns.
 template <Excitation E>
 class Scaled : public detail::ExcitationWrapper<E> {
  public:
@@ -60,6 +61,7 @@ class Scaled : public detail::ExcitationWrapper<E> {
   double factor_;
 };
 
+/// The excitation times a factor.
 template <Excitation E>
 Scaled<E> scaled(E source, double factor) {
   return {std::move(source), factor};

@@ -7,6 +7,7 @@
 
 namespace telm {
 
+/// Whether a density spans negative frequencies too, and whether it is per rad/s or per Hz.
 enum class SpectralConvention {
   two_sided_per_radian,
   one_sided_per_radian,
@@ -14,6 +15,7 @@ enum class SpectralConvention {
   one_sided_per_hertz
 };
 
+/// A spectral density that knows its convention.
 class SpectralLevel {
  public:
   SpectralLevel(double level, SpectralConvention convention)
@@ -40,15 +42,19 @@ class SpectralLevel {
   double level_;
 };
 
+/// A level whose integral over all frequencies in rad/s is the variance.
 inline SpectralLevel two_sided_per_radian(double level) {
   return {level, SpectralConvention::two_sided_per_radian};
 }
+/// A level whose integral over positive frequencies in rad/s is the variance.
 inline SpectralLevel one_sided_per_radian(double level) {
   return {level, SpectralConvention::one_sided_per_radian};
 }
+/// A level whose integral over all frequencies in Hz is the variance.
 inline SpectralLevel two_sided_per_hertz(double level) {
   return {level, SpectralConvention::two_sided_per_hertz};
 }
+/// A level whose integral over positive frequencies in Hz is the variance.
 inline SpectralLevel one_sided_per_hertz(double level) {
   return {level, SpectralConvention::one_sided_per_hertz};
 }

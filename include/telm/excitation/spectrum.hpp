@@ -14,6 +14,7 @@
 
 namespace telm {
 
+/// A spectral density as a function of frequency: a standard one, a table or your own.
 class Spectrum {
  public:
   struct PiersonMoskowitz {

@@ -10,6 +10,7 @@
 
 namespace telm {
 
+/// A load as a recursion: its state, the normals of one step, and how they advance.
 struct StepForm {
   /// advance(first, noise, state, load) makes `count` points from `first` on, for a sample in each row.
   /// Column k * count + i of `noise` is standard normal k of point first + i, and `load` is laid out likewise

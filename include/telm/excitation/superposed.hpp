@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "telm/excitation/parts.hpp"
-#include "telm/excitation/state_space.hpp"
+#include "telm/excitation/detail/parts.hpp"
+#include "telm/excitation/detail/state_space.hpp"
 
 namespace telm {
 namespace detail {
@@ -33,6 +33,7 @@ inline std::shared_ptr<const MarkovModel> in_parallel(const std::vector<MarkovMo
 
 }  // namespace detail
 
+/// What `superposed` returns.
 template <detail::ExcitationList Parts>
 class Superposed {
  public:
@@ -144,6 +145,7 @@ class Superposed {
   std::shared_ptr<const MarkovModel> model_;
 };
 
+/// The sum of excitations that share their variables.
 template <Excitation First, Excitation... Rest>
 Superposed<std::tuple<First, Rest...>> superposed(First first, Rest... rest) {
   return Superposed<std::tuple<First, Rest...>>(

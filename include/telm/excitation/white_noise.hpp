@@ -8,6 +8,7 @@
 
 namespace telm {
 
+/// One component of white noise, with a variable for each step.
 class WhiteNoise {
  public:
   WhiteNoise(SpectralLevel level, const TimeGrid& time)

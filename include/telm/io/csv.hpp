@@ -41,6 +41,7 @@ inline std::string to_csv(const std::vector<std::string>& headings, ConstMatrixR
   return text;
 }
 
+/// Writes to_csv to a file, by write_text_file.
 inline void write_csv(const std::string& path, const std::vector<std::string>& headings,
                       ConstMatrixRef values) {
   write_text_file(path, to_csv(headings, values));

@@ -4,13 +4,13 @@
 #include <string>
 #include <string_view>
 
-#include "telm/io/formats/columns.hpp"
-#include "telm/io/formats/csmip.hpp"
-#include "telm/io/formats/esm.hpp"
-#include "telm/io/formats/itaca.hpp"
-#include "telm/io/formats/knet.hpp"
-#include "telm/io/formats/peer.hpp"
-#include "telm/io/formats/smc.hpp"
+#include "telm/io/detail/formats/columns.hpp"
+#include "telm/io/detail/formats/csmip.hpp"
+#include "telm/io/detail/formats/esm.hpp"
+#include "telm/io/detail/formats/itaca.hpp"
+#include "telm/io/detail/formats/knet.hpp"
+#include "telm/io/detail/formats/peer.hpp"
+#include "telm/io/detail/formats/smc.hpp"
 #include "telm/io/text_file.hpp"
 
 namespace telm {

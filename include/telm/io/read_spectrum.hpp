@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "telm/excitation/spectrum.hpp"
-#include "telm/io/text/table.hpp"
+#include "telm/io/detail/text/table.hpp"
 #include "telm/io/text_file.hpp"
 
 namespace telm {
@@ -91,6 +91,7 @@ inline Spectrum parse_spectrum(std::string_view bytes, SpectralConvention conven
   return Spectrum::tabulated(frequencies, densities, convention);
 }
 
+/// The spectrum in a file's table.
 inline Spectrum read_spectrum(const std::string& path, SpectralConvention convention) {
   return detail::parse_file<Spectrum>(path, max_file_bytes, [convention](std::string_view bytes) {
     return parse_spectrum(bytes, convention);

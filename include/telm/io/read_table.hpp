@@ -5,11 +5,12 @@
 #include <string_view>
 #include <vector>
 
-#include "telm/io/text/table.hpp"
+#include "telm/io/detail/text/table.hpp"
 #include "telm/io/text_file.hpp"
 
 namespace telm {
 
+/// The numbers of a text table.
 struct NumberTable {
   std::vector<std::string> headings;  ///< One for each column, or none where the file has none.
   Matrix values;                      ///< Columns that are empty or hold text are left out.
@@ -32,6 +33,7 @@ inline NumberTable parse_table(std::string_view bytes) {
   return {table.headings, values};
 }
 
+/// The table in a file.
 inline NumberTable read_table(const std::string& path) {
   return detail::parse_file<NumberTable>(path, max_file_bytes, parse_table);
 }

@@ -16,13 +16,16 @@ namespace telm {
 /// In m/s^2. A record in units of g is multiplied by it.
 inline constexpr double standard_gravity = 9.80665;
 
+/// What a record's samples measure.
 enum class Kinematic { acceleration, velocity, displacement };
 
+/// In words, for printing.
 constexpr std::string_view name(Kinematic quantity) {
   if (quantity == Kinematic::acceleration) return "acceleration";
   return quantity == Kinematic::velocity ? "velocity" : "displacement";
 }
 
+/// A recorded motion, and what its file says of it.
 class Record {
  public:
   /// The step is in seconds, the values in m/s^2, m/s or m.

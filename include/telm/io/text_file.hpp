@@ -3,14 +3,11 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <filesystem>
 #include <memory>
 #include <string>
 #include <string_view>
 #include <system_error>
-
-#if __has_include(<unistd.h>)
-#include <sys/stat.h>
-#endif
 
 #include "telm/io/encoding.hpp"
 
@@ -25,6 +22,17 @@ struct CloseFile {
   void operator()(std::FILE* file) const { std::fclose(file); }
 };
 
+/// Windows takes a name in UTF-8 only as wide characters, and its older C library lacks the mode "x".
+inline std::FILE* open_file(const std::filesystem::path& path, std::string_view mode) {
+#ifdef _WIN32
+  std::error_code ignored;
+  if (mode == "wbx" && std::filesystem::exists(path, ignored)) return errno = EEXIST, nullptr;
+  return ::_wfopen(path.c_str(), mode == "rb" ? L"rb" : L"wb");
+#else
+  return std::fopen(path.c_str(), mode.data());
+#endif
+}
+
 inline FileError system_failure(const std::string& path, const char* action, int code) {
   return FileError(path + ": cannot be " + action + ": " + std::generic_category().message(code));
 }
@@ -32,7 +40,7 @@ inline FileError system_failure(const std::string& path, const char* action, int
 /// Hands the bytes of a file to a parser, and puts the path before what it throws.
 template <class Result, class Parse>
 Result parse_file(const std::string& path, std::size_t max_bytes, const Parse& parse) {
-  const std::unique_ptr<std::FILE, CloseFile> file(std::fopen(path.c_str(), "rb"));
+  const std::unique_ptr<std::FILE, CloseFile> file(open_file(path, "rb"));
   if (!file) throw system_failure(path, "read", errno);
   std::string bytes;
   char block[1U << 14U];
@@ -51,16 +59,6 @@ Result parse_file(const std::string& path, std::size_t max_bytes, const Parse& p
   }
 }
 
-/// A link, a pipe or a device is written through: renaming would put a plain file in its place.
-inline bool is_special_file([[maybe_unused]] const std::string& path) {
-#if __has_include(<unistd.h>)
-  struct stat status = {};
-  return ::lstat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode);
-#else
-  return false;
-#endif
-}
-
 }  // namespace detail
 
 /// The text as decode_text gives it.
@@ -70,21 +68,27 @@ inline std::string read_text_file(const std::string& path, std::size_t max_bytes
 
 /// Writes beside the file and then renames, so that a failure leaves an earlier file whole.
 inline void write_text_file(const std::string& path, std::string_view text) {
-  const bool in_place = detail::is_special_file(path);
+  // A link, a pipe or a device is written through: renaming would put a plain file in its place.
+  std::error_code error;
+  const std::filesystem::file_status status = std::filesystem::symlink_status(path, error);
+  const bool in_place = std::filesystem::exists(status) && !std::filesystem::is_regular_file(status);
   std::string written = path;
-  std::FILE* file = in_place ? std::fopen(path.c_str(), "wb") : nullptr;
+  std::FILE* file = in_place ? detail::open_file(path, "wb") : nullptr;
   for (int attempt = 0; !in_place && attempt < 1000; ++attempt) {
     written = path + ".part" + std::to_string(attempt);
-    file = std::fopen(written.c_str(), "wbx");
+    file = detail::open_file(written, "wbx");
     if (file != nullptr || errno != EEXIST) break;
   }
   if (file == nullptr) throw detail::system_failure(path, "written", errno);
   const bool complete = text.empty() || std::fwrite(text.data(), 1, text.size(), file) == text.size();
-  if (std::fclose(file) == 0 && complete && (in_place || std::rename(written.c_str(), path.c_str()) == 0))
-    return;
-  const int code = errno;
-  if (!in_place) std::remove(written.c_str());
-  throw detail::system_failure(path, "written", code);
+  error = std::fclose(file) == 0 && complete ? std::error_code()
+                                             : std::error_code(errno, std::generic_category());
+  // Unlike std::rename, this replaces a file on Windows too.
+  if (!error && !in_place) std::filesystem::rename(written, path, error);
+  if (!error) return;
+  const std::string reason = error.message();
+  if (!in_place) std::filesystem::remove(written, error);
+  throw FileError(path + ": cannot be written: " + reason);
 }
 
 }  // namespace telm

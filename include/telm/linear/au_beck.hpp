@@ -14,6 +14,7 @@
 
 namespace telm {
 
+/// The precision and the budget of Au and Beck's sampler.
 struct AuBeckOptions {
   double cov = 0.03;  ///< Stops when the standard error <= cov * probability, after at least 100 samples.
   Index max_samples = 20'000;
@@ -22,6 +23,7 @@ struct AuBeckOptions {
   std::optional<Index> last_point = {};  ///< up to this one or to the end.
 };
 
+/// First passage of a linear system, with its sampling error.
 struct AuBeckEstimate : Estimate {
   bool reached_cov = false;  ///< If not, it stopped at max_samples.
 

@@ -4,11 +4,13 @@
 #include <cmath>
 #include <utility>
 
+#include "telm/core/normal.hpp"
 #include "telm/excitation/any_excitation.hpp"
 #include "telm/linear/linear_system.hpp"
 
 namespace telm {
 
+/// One output of a linear system under a random load.
 class GaussianResponse {
  public:
   /// The mean is the system's response to the excitation's mean load.
@@ -51,6 +53,13 @@ class GaussianResponse {
   /// The standard deviation |a_i|.
   [[nodiscard]] double deviation(Index point) const {
     return detail::check_finite(name, "the standard deviation", coefficients(point).norm());
+  }
+
+  /// The probability of X >= threshold at a time point, or of X <= threshold if that is negative.
+  [[nodiscard]] double exceedance(double threshold, Index point) const {
+    const double spread = deviation(point);
+    const double distance = threshold < 0 ? mean_[point] - threshold : threshold - mean_[point];
+    return spread > 0 ? normal_tail(distance / spread) : static_cast<double>(distance <= 0);
   }
 
   [[nodiscard]] Vector history(ConstVectorRef u) const {

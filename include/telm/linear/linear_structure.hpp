@@ -7,13 +7,14 @@
 #pragma once
 
 #include <Eigen/LU>
+#include <array>
 #include <complex>
 #include <concepts>
 #include <utility>
 #include <vector>
 
 #include "telm/dynamics/response.hpp"
-#include "telm/linear/linear_system.hpp"
+#include "telm/linear/gaussian_response.hpp"
 
 namespace telm {
 
@@ -24,13 +25,43 @@ namespace detail {
 template <class M>
 std::vector<double> resonances(std::string_view function, const LinearStructure& structure);
 
+/// Refuses an element that the linear system would take as rigid or leave out. The secants are so short that
+/// no choice of units brings a smooth law's curvature into them.
+inline RestTangent usable_tangent(const ElementOutline& element, Index number) {
+  const auto secant = [&](Index variable, double length) {
+    Matrix states = Matrix::Zero(2, 2 + static_cast<Index>(element.internal_variables));
+    states.col(variable) << length, -length;
+    std::array<double, 2> force{};
+    element.law.evaluate(states, 0, force.data());
+    return (force[0] - force[1]) / (2 * length);
+  };
+  const auto refuse_element = [&](const std::string& reason) {
+    refuse("LinearStructure::at_rest",
+           "element " + std::to_string(number) + reason +
+               ", so no linear system at rest stands for it; use equivalent linearization");
+  };
+  RestTangent tangent = element.rest;
+  for (const Index variable : {0, 1}) {
+    const double shorter = secant(variable, 1e-40);
+    const double longer = secant(variable, 1e-20);
+    if (std::abs(shorter) > 1.01 * std::abs(longer)) refuse_element(" is infinitely steep at rest");
+    // A law written in the speed |v| shows its slope only beside v = 0.
+    if (variable == 1 && tangent.damping == 0 && std::abs(longer) <= 1.01 * std::abs(shorter))
+      tangent.damping = shorter;
+  }
+  if (tangent.stiffness == 0 && tangent.damping == 0 && (secant(0, 1) != 0 || secant(1, 1) != 0))
+    refuse_element(" has neither stiffness nor damping at rest");
+  return tangent;
+}
+
 struct LinearEquation {
-  LinearEquation(const Equation& equation, const std::vector<ElementOutline>& elements,
+  LinearEquation(const Equation& equation, std::vector<ElementOutline> elements,
                  const std::vector<Quantity>& quantities)
       : load(equation.load),
         by_displacement(Matrix::Zero(std::ssize(quantities), equation.dofs)),
         by_velocity(by_displacement),
         direct(Matrix::Zero(std::ssize(quantities), load.cols())) {
+    for (Index e = 0; e < std::ssize(elements); ++e) elements[e].rest = usable_tangent(elements[e], e);
     Entries springs;
     Entries dashpots;
     add_scaled(equation.stiffness, -1, springs);
@@ -64,7 +95,7 @@ struct LinearEquation {
  private:
   void add_quantity(Index q, const Quantity& quantity, const Equation& equation,
                     const std::vector<ElementOutline>& elements) {
-    equation.check_quantity(quantity, std::ssize(elements));
+    check_quantity(quantity, equation.dofs, std::ssize(elements));
     for (const auto& [dof, weight] : quantity.displacement) by_displacement(q, dof) += weight;
     for (const auto& [dof, weight] : quantity.velocity) by_velocity(q, dof) += weight;
     for (const auto& [number, weight] : quantity.element_force) {
@@ -89,6 +120,7 @@ struct LinearEquation {
 
 }  // namespace detail
 
+/// A linear structure with its actions and quantities.
 class LinearStructure {
  public:
   /// One action for each load component. Static loads and initial conditions play no part.
@@ -103,10 +135,12 @@ class LinearStructure {
       : LinearStructure(parts, unit_forces(parts.mass.size()), displacements(parts.mass.size())) {}
 
   /// A response's structure, actions and quantities, with every law replaced by its tangent when unloaded.
+  /// It refuses a law whose tangent there is infinite, or 0 in both stiffness and damping.
   template <ResponseModel R>
   [[nodiscard]] static LinearStructure at_rest(const R& response) {
-    return LinearStructure(detail::LinearEquation(detail::equation_of(response),
-                                                  detail::outlines_of(response), response.quantities()));
+    const detail::ModelOutline& structure = detail::structure_of("LinearStructure::at_rest", response);
+    return LinearStructure(
+        detail::LinearEquation(structure.equation, structure.elements, response.quantities()));
   }
 
   [[nodiscard]] Index dofs() const { return equation_.load.rows(); }
@@ -181,5 +215,17 @@ class LinearStructure {
 
   detail::LinearEquation equation_;
 };
+
+/// Each quantity of LinearStructure::at_rest under the response's excitation, about the nonlinear structure's
+/// own history at u = 0.
+template <ResponseModel R>
+std::vector<GaussianResponse> responses_at_rest(const R& response) {
+  const LinearStructure structure = LinearStructure::at_rest(response);
+  const Matrix mean = response.history(Vector::Zero(response.variables()));
+  std::vector<GaussianResponse> responses;
+  for (Index q = 0; q < mean.cols(); ++q)
+    responses.emplace_back(structure.system(response.time(), q), response.excitation(), mean.col(q));
+  return responses;
+}
 
 }  // namespace telm

@@ -13,7 +13,7 @@
 #include <utility>
 
 #include "telm/excitation/harmonic_sum.hpp"
-#include "telm/linear/duhamel.hpp"
+#include "telm/linear/detail/duhamel.hpp"
 
 namespace telm {
 
@@ -23,6 +23,7 @@ concept FrequencyResponseFunction = requires(const F& function, double omega) {
   { function(omega) } -> std::convertible_to<std::complex<double>>;
 };
 
+/// One output as a convolution of the load.
 class LinearSystem {
  public:
   struct Parameters {

@@ -12,6 +12,7 @@
 
 namespace telm {
 
+/// The distribution of a local maximum.
 class LocalPeaks {
  public:
   struct Parameters {

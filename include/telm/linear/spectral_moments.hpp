@@ -10,6 +10,7 @@
 
 namespace telm {
 
+/// The spectral moments of a response, and the figures that follow from them.
 struct SpectralMoments {
   double zeroth = 0;  ///< The variance.
   double first = 0;

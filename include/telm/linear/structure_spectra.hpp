@@ -9,7 +9,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "telm/linear/frequency_integral.hpp"
+#include "telm/linear/detail/frequency_integral.hpp"
 #include "telm/linear/linear_structure.hpp"
 #include "telm/linear/stationary.hpp"
 

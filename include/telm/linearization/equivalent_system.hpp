@@ -28,12 +28,14 @@ struct EquivalentSystem {
   std::vector<EquivalentLaw> elements;
 };
 
+/// The equivalent system at one time, with the moments of its state.
 struct GaussianState {
   EquivalentSystem system;
   Vector mean;  ///< Of x.
   Matrix covariance;
 };
 
+/// Why the iteration ended.
 enum class LinearizationStatus { converged, iteration_limit, diverged };
 
 namespace detail {

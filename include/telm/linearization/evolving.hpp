@@ -13,10 +13,11 @@
 #include <vector>
 
 #include "telm/linear/crossings.hpp"
-#include "telm/linearization/evolution.hpp"
+#include "telm/linearization/detail/evolution.hpp"
 
 namespace telm {
 
+/// The options of evolving_linearization.
 struct EvolutionOptions {
   /// The laws are fitted again before that would change a mean or a deviation by more than this share.
   double tolerance = 1e-3;

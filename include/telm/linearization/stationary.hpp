@@ -12,12 +12,13 @@
 #include <vector>
 
 #include "telm/linear/crossings.hpp"
-#include "telm/linearization/escape.hpp"
-#include "telm/linearization/fixed_point.hpp"
-#include "telm/linearization/stationary_noise.hpp"
+#include "telm/linearization/detail/escape.hpp"
+#include "telm/linearization/detail/fixed_point.hpp"
+#include "telm/linearization/detail/stationary_noise.hpp"
 
 namespace telm {
 
+/// The options of equivalent_linearization.
 struct LinearizationOptions {
   /// Converged when an iteration changes no element's deviations or means by more than this share, and no
   /// correlation by more than this.

@@ -10,6 +10,7 @@
 
 namespace telm {
 
+/// Any DesignPointSolver behind one type.
 class AnySolver {
  public:
   AnySolver() : AnySolver(QuasiNewton()) {}

@@ -12,6 +12,7 @@
 
 namespace telm {
 
+/// Why a search ended.
 enum class SearchStatus {
   converged,
   iteration_limit,
@@ -20,6 +21,7 @@ enum class SearchStatus {
   failed        ///< g or its gradient threw, or was not finite.
 };
 
+/// The tolerance, the budget and the starts of a search.
 struct SearchOptions {
   /// Converged if |g| / |grad g| and the part of u across grad g are at most tolerance max(|u|, 1). On a
   /// kink: if u is as close to the limit, and the tangent planes around it would let beta fall by a share of
@@ -35,6 +37,7 @@ struct BundlePoint {
   double weight = 0;
 };
 
+/// Where a search ended, why, and at what cost.
 struct DesignPoint {
   SearchStatus status = SearchStatus::failed;
   std::string message = "no search was made";  ///< Why the search stopped.

@@ -58,6 +58,7 @@ inline double inverse_log_exponential(double logarithm) {
 
 }  // namespace detail
 
+/// A normal variable.
 inline RandomVariable normal_variable(const MeanAndSpread& given) {
   const double m = given.mean;
   const double s = detail::deviation_of("normal_variable", given);
@@ -74,6 +75,7 @@ inline RandomVariable truncated_normal_variable(const MeanAndSpread& given, doub
   return normal_variable(given).truncated(deviations);
 }
 
+/// A variable whose logarithm is normal. The mean and the spread are its own, not the logarithm's.
 inline RandomVariable lognormal_variable(const MeanAndSpread& given) {
   const double m = detail::check_positive("lognormal_variable", "mean", given.mean);
   const double s = detail::deviation_of("lognormal_variable", given);
@@ -89,6 +91,7 @@ inline RandomVariable lognormal_variable(const MeanAndSpread& given) {
                        .deviation = s});
 }
 
+/// A uniform variable between two bounds.
 inline RandomVariable uniform_variable(double lower, double upper) {
   detail::check_finite("uniform_variable", "lower", lower);
   detail::check_finite("uniform_variable", "upper", upper);

@@ -11,11 +11,13 @@
 
 namespace telm {
 
+/// The options of check_gradient.
 struct GradientCheckOptions {
   double tolerance =
       1e-6;  ///< Passed if |gradient - differences| <= tolerance max(|gradient|, |differences|).
 };
 
+/// The two gradients, and how far they differ.
 struct GradientCheck {
   bool passed = false;
   double error = 0;  ///< The relative error that the tolerance bounds; infinite if anything is not finite.
@@ -30,6 +32,7 @@ struct GradientCheck {
   }
 };
 
+/// Compares the gradient at u with central differences.
 template <LimitState G>
 GradientCheck check_gradient(G limit, const Vector& u, const GradientCheckOptions& options = {}) {
   detail::check_positive("check_gradient", "tolerance", options.tolerance);

@@ -5,7 +5,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "telm/core/differences.hpp"
+#include "telm/core/detail/differences.hpp"
 #include "telm/core/error.hpp"
 
 namespace telm {

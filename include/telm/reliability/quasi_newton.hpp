@@ -16,6 +16,7 @@
 
 namespace telm {
 
+/// The default solver.
 class QuasiNewton {
  public:
   /// `memory` is the number of past steps that H is built from.

@@ -3,18 +3,20 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <boost/math/distributions/complement.hpp>
 #include <cmath>
 #include <concepts>
 #include <functional>
 #include <limits>
 #include <memory>
+#include <numeric>
 #include <ostream>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "telm/reliability/normal_interval.hpp"
+#include "telm/reliability/detail/normal_interval.hpp"
 
 namespace telm {
 
@@ -58,13 +60,55 @@ struct Marginal {
   double deviation = std::numeric_limits<double>::quiet_NaN();
 };
 
+/// The least x between two bounds at which `holds`, by bisection on the doubles in their order.
+inline double first_double_where(const std::function<bool(double)>& holds, double lower, double upper) {
+  const auto rank = [](double x) {
+    return x < 0 ? -std::bit_cast<std::int64_t>(-x) : std::bit_cast<std::int64_t>(x + 0.0);
+  };
+  const auto value = [](std::int64_t k) {
+    return k < 0 ? -std::bit_cast<double>(-k) : std::bit_cast<double>(k);
+  };
+  std::int64_t high = rank(upper);
+  for (std::int64_t low = rank(lower); low + 1 < high;) {
+    const std::int64_t middle = std::midpoint(low, high);
+    (holds(value(middle)) ? high : low) = middle;
+  }
+  return value(high);
+}
+
+/// A library's quantile can throw or go astray far in a tail. It is taken only if the distribution function
+/// confirms it, and otherwise that function is inverted.
+template <Distribution D>
+double checked_quantile(const D& law, double z) {
+  using Real = typename D::value_type;
+  const double tail = normal_tail(std::min(std::abs(z), last_normal_tail));
+  const auto tail_at = [&](double x) {
+    const Real at = static_cast<Real>(x);
+    return static_cast<double>(z < 0 ? cdf(law, at) : cdf(boost::math::complement(law, at)));
+  };
+  const auto or_nan = [](const auto& evaluate) {
+    try {
+      return static_cast<double>(evaluate());
+    } catch (const std::exception&) {
+      return std::numeric_limits<double>::quiet_NaN();
+    }
+  };
+  const Real level = static_cast<Real>(tail);
+  const double given =
+      or_nan([&] { return z < 0 ? quantile(law, level) : quantile(boost::math::complement(law, level)); });
+  if (std::isfinite(given) && std::abs(or_nan([&] { return tail_at(given); }) - tail) <= 1e-6 * tail)
+    return given;
+  // Where the distribution function fails, x is far out in the tail.
+  const auto is_inside = [&](double x) { return or_nan([&] { return tail_at(x); }) >= tail; };
+  const auto median = static_cast<double>(quantile(law, Real(0.5)));
+  if (z < 0) return first_double_where(is_inside, static_cast<double>(support(law).first), median);
+  return first_double_where(std::not_fn(is_inside), median, static_cast<double>(support(law).second));
+}
+
 template <Distribution D>
 Marginal marginal_of(const D& law) {
   using Real = typename D::value_type;
-  const std::function<double(double)> value = [law](double z) {
-    const Real tail = static_cast<Real>(normal_tail(std::min(std::abs(z), last_normal_tail)));
-    return static_cast<double>(z < 0 ? quantile(law, tail) : quantile(boost::math::complement(law, tail)));
-  };
+  const std::function<double(double)> value = [law](double z) { return checked_quantile(law, z); };
   for (const double z : {-0.3, 0.7}) {
     const double below = static_cast<double>(cdf(law, static_cast<Real>(value(z))));
     check(std::abs(below - normal_cdf(z)) < 1e-4, "RandomVariable", "the distribution must be continuous");

@@ -26,6 +26,7 @@ inline std::string list_text(const Vector& values) {
 
 }  // namespace detail
 
+/// Random variables with their correlation, as a function of independent standard normals.
 class RandomVector {
  public:
   RandomVector(const RandomVariable& variable) : RandomVector(std::vector<RandomVariable>{variable}) {}

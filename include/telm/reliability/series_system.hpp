@@ -10,12 +10,13 @@
 #include <utility>
 #include <vector>
 
+#include "telm/reliability/detail/half_spaces.hpp"
 #include "telm/reliability/form.hpp"
-#include "telm/reliability/half_spaces.hpp"
 #include "telm/reliability/importance.hpp"
 
 namespace telm {
 
+/// The options of several_design_points.
 struct SeveralPointsOptions {
   double tolerance = SearchOptions().tolerance;  ///< These three are as in SearchOptions.
   int max_iterations = SearchOptions().max_iterations;
@@ -24,6 +25,7 @@ struct SeveralPointsOptions {
   int max_points = 32;        ///< Or, without having converged, when it has found more than these.
 };
 
+/// The union of the half-spaces of several design points.
 struct SeriesSystem {
   SearchStatus status = SearchStatus::failed;
   std::string message = "no search was made";

@@ -40,10 +40,12 @@ struct SecondOrder {
   }
 };
 
+/// The curvatures at a design point, and the probabilities that they give.
 struct SecondOrderPoint : SecondOrder {
   Vector curvatures = {};  ///< Ascending; positive where the failure side is convex.
 };
 
+/// The same for a series system.
 struct SecondOrderSystem : SecondOrder {
   std::vector<SecondOrderPoint> points = {};
 };

@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "telm/reliability/limit_state.hpp"
-#include "telm/sampling/detail/strategy.hpp"
+#include "telm/sampling/detail/entry_points.hpp"
 
 namespace telm {
 namespace detail {
@@ -34,9 +34,8 @@ SampledProbability failure_probability(const G& limit, const SamplingOptions& op
   const Index dimension = detail::check_count("failure_probability", "the dimension", G(limit).dimension());
   detail::check(options.method != SamplingMethod::splitting, "failure_probability",
                 "splitting needs a response in time, which a limit state has not");
-  detail::SamplingRun run(
-      detail::event_of(dimension, [&](detail::Route) { return detail::margins_of(limit, dimension); }),
-      options);
+  const detail::FailureEvent event =
+      detail::event_of(dimension, [&](detail::Route) { return detail::margins_of(limit, dimension); });
   const detail::Sensitivities sensitivities{
       .map = detail::LoadMap(dimension),
       .slopes =
@@ -46,7 +45,7 @@ SampledProbability failure_probability(const G& limit, const SamplingOptions& op
             };
           },
       .slope_cost = detail::HasGradient<G> ? 1 : 2 * dimension + 1};
-  return detail::Strategy(run, sensitivities).answer().back();
+  return detail::sample_event(event, sensitivities, options);
 }
 
 }  // namespace telm

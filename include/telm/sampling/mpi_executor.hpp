@@ -6,6 +6,7 @@
 
 #include <mpi.h>
 
+#include <array>
 #include <cstddef>
 #include <exception>
 #include <limits>
@@ -16,10 +17,11 @@
 
 namespace telm {
 
+/// Shares tasks among the ranks of a communicator.
 class MpiExecutor {
  public:
   /// MPI must be running, and only the calling thread uses it (MPI_THREAD_FUNNELED). Each rank runs its tasks
-  /// on `threads`.
+  /// on `threads`, or on one if MPI was started with no support for more.
   explicit MpiExecutor(MPI_Comm communicator = MPI_COMM_WORLD, Threads threads = Threads(1))
       : communicator_(communicator), threads_(threads) {
     int started = 0;
@@ -28,6 +30,9 @@ class MpiExecutor {
     MPI_Finalized(&finished);
     detail::check(started != 0 && finished == 0, "MpiExecutor", "MPI is not running; call MPI_Init first");
     detail::check(communicator != MPI_COMM_NULL, "MpiExecutor", "the communicator is null");
+    int level = MPI_THREAD_SINGLE;
+    succeed(MPI_Query_thread(&level));
+    if (level < MPI_THREAD_FUNNELED) threads_ = Threads(1);
     succeed(MPI_Comm_rank(communicator_, &rank_));
     succeed(MPI_Comm_size(communicator_, &size_));
   }
@@ -38,6 +43,7 @@ class MpiExecutor {
   /// If tasks throw, the rank of the first one rethrows its exception, and the others throw an Error with the
   /// same message.
   [[nodiscard]] std::vector<Vector> map(Index count, const Task& task) const {
+    check_agreed(count);
     std::vector<Vector> results(static_cast<std::size_t>(count));
     std::vector<std::exception_ptr> errors(results.size());
     detail::parallel_for(threads_.count(), (count - rank_ + size_ - 1) / size_, [&](Index turn) {
@@ -77,6 +83,16 @@ class MpiExecutor {
     } catch (...) {
       return "an exception that is not a std::exception";
     }
+  }
+
+  /// Ranks whose arithmetic differs in the last bit can come to different decisions.
+  void check_agreed(Index count) const {
+    std::array<long long, 2> most{count, -count};
+    succeed(MPI_Allreduce(MPI_IN_PLACE, most.data(), 2, MPI_LONG_LONG, MPI_MAX, communicator_));
+    if (most[0] != -most[1])
+      throw Error(
+          "MpiExecutor: the ranks disagree on the work. Give all the same arguments, program and kind of "
+          "processor");
   }
 
   void throw_first(const std::vector<std::exception_ptr>& errors) const {

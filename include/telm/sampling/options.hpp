@@ -4,7 +4,9 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
+#include <optional>
 #include <string_view>
+#include <vector>
 
 #include "telm/core/barrier.hpp"
 #include "telm/core/estimate.hpp"
@@ -12,8 +14,10 @@
 
 namespace telm {
 
+/// The method that samples a probability; `automatic` chooses among the others.
 enum class SamplingMethod { automatic, monte_carlo, importance, subset, splitting };
 
+/// In words, for printing.
 constexpr std::string_view name(SamplingMethod method) {
   switch (method) {
     case SamplingMethod::monte_carlo:
@@ -29,6 +33,7 @@ constexpr std::string_view name(SamplingMethod method) {
   }
 }
 
+/// What a progress callback is told.
 struct SamplingProgress {
   SamplingMethod method = SamplingMethod::monte_carlo;  ///< The one at work.
   Index cost = 0;                                       ///< Time histories so far.
@@ -42,6 +47,7 @@ namespace detail {
 inline constexpr Index default_max_samples = 5'000'000;
 }  // namespace detail
 
+/// The precision, the budget and the method of a sampled probability.
 struct SamplingOptions {
   double cov = 0.05;  ///< Sampling stops when standard error <= cov * probability.
   std::uint64_t seed = 0;
@@ -52,6 +58,21 @@ struct SamplingOptions {
   AnyExecutor executor = {};
   ProgressCallback progress = {};
   bool check_step = true;  ///< Whether first passage is also to find `half_step_ratio`.
+};
+
+/// What monte_carlo draws, and which statistics it keeps.
+struct MonteCarloOptions {
+  Index samples = 10'000;
+  std::uint64_t seed = 0;  ///< Sample s is RandomStream(seed).normals(s, response.variables()).
+  std::vector<double> thresholds = {};
+  Barrier barrier = Barrier::one_sided;
+  /// From this time on the response is taken as stationary. Peaks, mean crossing rates and the spectrum start
+  /// there, and the distribution pools every point from there on.
+  std::optional<double> settling_time = {};
+  Index bins = 100;            ///< Of each histogram.
+  Index spectrum_segment = 0;  ///< Points in each of Welch's segments: a power of two from 16, or 0 for none.
+  AnyExecutor executor = {};
+  ProgressCallback progress = {};
 };
 
 namespace detail {

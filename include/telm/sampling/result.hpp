@@ -39,6 +39,7 @@ struct FirstOrderComparison {
   }
 };
 
+/// Judges any approximate probability against a sampled one.
 inline FirstOrderComparison compare_first_order(double first_order, const Estimate& sampled) {
   detail::check_non_negative("compare_first_order", "first_order", first_order);
   FirstOrderComparison comparison{.first_order = first_order, .against_bound = std::isinf(sampled.cov)};
@@ -49,6 +50,7 @@ inline FirstOrderComparison compare_first_order(double first_order, const Estima
   return comparison;
 }
 
+/// Why sampling ended, and so how far its interval can be trusted.
 enum class SamplingStatus {
   converged,     ///< The target c.o.v. was reached.
   budget_spent,  ///< max_samples came first. The interval holds, but is wider than asked.
@@ -57,6 +59,7 @@ enum class SamplingStatus {
   cancelled      ///< By the progress callback.
 };
 
+/// In words, for printing.
 constexpr std::string_view name(SamplingStatus status) {
   switch (status) {
     case SamplingStatus::converged:
@@ -92,6 +95,7 @@ struct PassageByTime : Estimate {
   double time = 0;
 };
 
+/// A probability sampled on the true system, with its interval, status and cost.
 struct SampledProbability : Estimate {
   SamplingMethod method = SamplingMethod::monte_carlo;
   SamplingStatus status = SamplingStatus::no_failure;

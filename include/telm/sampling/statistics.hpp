@@ -53,6 +53,7 @@ struct ThresholdStatistics {
   double mean_crossing_rate_error = 0;  ///< Its standard error.
 };
 
+/// The statistics of one quantity.
 struct QuantityStatistics {
   Vector mean = {};  ///< Over time, as are the next three.
   Vector deviation = {};
@@ -68,6 +69,7 @@ struct QuantityStatistics {
   Vector spectrum = {};     ///< Of X less its mean, after the settling time: two-sided, per rad/s.
 };
 
+/// The result of monte_carlo.
 struct MonteCarloResult {
   Vector times = {};
   Index samples = 0;  ///< Fewer than asked for, if cancelled.

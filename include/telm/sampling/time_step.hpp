@@ -4,7 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "telm/sampling/random_probability.hpp"
+#include "telm/excitation/step_warnings.hpp"
+#include "telm/sampling/probability.hpp"
 
 namespace telm {
 namespace detail {
@@ -14,7 +15,8 @@ inline constexpr int most_halvings = 12;
 /// The root mean square change of each quantity's peak at half the step, over that of the peak. It is the
 /// most over the quantities, for a block of samples; infinite if many of them diverge at the whole step
 /// alone.
-inline double peak_change(const HistorySource& whole, const HistorySource& half, Index quantities) {
+inline double peak_change(const HistorySource& whole, const HistorySource& half) {
+  const Index quantities = whole.quantities;
   Matrix u(half.variables == 0 ? 1 : block_rows, half.variables);
   RandomStream(0).fill_normals(0, u);
   Matrix x(u.rows(), quantities * whole.time.points());
@@ -51,7 +53,7 @@ bool is_fine_enough(const Halved& response, const Halved& finer, const Vector& t
   constexpr double hopeless_change = 0.1;
   const SampledResponse whole = sampled(response);
   if (!step_warnings(whole.family.median().excitation()).empty()) return false;
-  const double change = peak_change(source_of(response), source_of(finer), whole.family.quantities());
+  const double change = peak_change(whole.source, source_of(finer));
   const bool peaks_settle = change <= options.cov / 5;
   if (thresholds.size() == 0 || response.variables() == 0) return peaks_settle;
   return change <= hopeless_change &&
@@ -82,20 +84,17 @@ Halved halved_enough(Halved response, const Vector& thresholds, SamplingOptions 
 
 /// The response at its own step, or at that halved as often as needed, up to twelve times and `most_steps`.
 /// With no thresholds, or nothing random, it is the peaks that must settle, to a fifth of the c.o.v.
-template <ResponseModel R>
-AnyResponse with_automatic_step(const R& response, const VectorInput& thresholds,
-                                const SamplingOptions& options = {}, Index most_steps = 200'000) {
-  return detail::halved_enough(AnyResponse(response), thresholds.values, options, most_steps);
-}
-
-template <ResponseModel R>
-RandomResponse<AnyResponse> with_automatic_step(const RandomResponse<R>& random,
-                                                const VectorInput& thresholds,
-                                                const SamplingOptions& options = {},
-                                                Index most_steps = 200'000) {
-  const auto any = [random](const Vector& theta) { return AnyResponse(random.at(theta)); };
-  return detail::halved_enough(RandomResponse<AnyResponse>(random.parameters(), any), thresholds.values,
-                               options, most_steps);
+/// It is an AnyResponse, or a RandomResponse of one.
+template <FixedOrRandomResponse R>
+auto with_automatic_step(const R& response, const VectorInput& thresholds,
+                         const SamplingOptions& options = {}, Index most_steps = 200'000) {
+  if constexpr (ResponseModel<R>) {
+    return detail::halved_enough(AnyResponse(response), thresholds.values, options, most_steps);
+  } else {
+    const auto any = [response](const Vector& theta) { return AnyResponse(response.at(theta)); };
+    return detail::halved_enough(RandomResponse(response.parameters(), any), thresholds.values, options,
+                                 most_steps);
+  }
 }
 
 }  // namespace telm

@@ -49,6 +49,7 @@ detail::StructureOf<S> with_damping(const S& system, const RayleighDamping& rayl
   return detail::StructureOf<S>(parts, checked.elements());
 }
 
+/// One storey of a shear building.
 template <Law L>
 struct Storey {
   double mass;  ///< Of the floor above it.

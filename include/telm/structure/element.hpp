@@ -14,8 +14,10 @@ struct Weight {
   double value;
 };
 
+/// A sparse vector.
 using Weights = std::vector<Weight>;
 
+/// A law, and the weights b of the displacements that deform it.
 template <Law L>
 struct Element {
   using LawType = L;

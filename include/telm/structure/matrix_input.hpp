@@ -10,6 +10,7 @@
 
 namespace telm {
 
+/// A sparse matrix of doubles.
 using SparseMatrix = Eigen::SparseMatrix<double>;
 
 namespace detail {

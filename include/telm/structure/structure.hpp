@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "telm/structure/detail/profile.hpp"
 #include "telm/structure/oscillator.hpp"
-#include "telm/structure/profile.hpp"
 
 namespace telm {
 
@@ -173,6 +173,7 @@ Structure<Size, detail::LawOfGroup<Groups>...> structure(const LinearParts& part
   return Structure<Size, detail::LawOfGroup<Groups>...>(parts, {detail::as_group(std::move(groups))...});
 }
 
+/// The linear parts of one degree of freedom.
 struct OscillatorParts {
   double mass = 0;
   double damping = 0;

@@ -2,120 +2,22 @@
 // point, and the design points, tail-equivalent systems and statistics at one instant, by default the end.
 #pragma once
 
-#include <cstddef>
-#include <string>
-#include <utility>
 #include <vector>
 
-#include "telm/tels/analysis_result.hpp"
-#include "telm/tels/design_point.hpp"
-#include "telm/tels/detail/instant_statistics.hpp"
+#include "telm/tels/critical_analysis.hpp"
 #include "telm/tels/first_passage.hpp"
 
 namespace telm {
-
-struct TailAnalysisOptions {
-  Barrier barrier = Barrier::one_sided;  ///< For first passage. A second side takes searches of its own.
-  ResponseSearchOptions search = {};     ///< Every quantity is searched, whichever the probe names.
-  bool first_passage = true;             ///< Whether to find first passage from rest, the costliest part.
-  AuBeckOptions sampling = {};
-  /// Whether `points` is to hold even the far quantities and the opposite side, which no figure needs.
-  bool every_point = true;
-  int points_per_mode = 1;  ///< As in CriticalOptions.
-};
-
-namespace detail {
-
-template <FixedOrRandomResponse R, DesignPointSolver Solver>
-Sweep sweep_of(const R& response, const Solver& solver) {
-  return [&response, &solver](const std::vector<double>& levels, const ResponseSearchOptions& options,
-                              Effort effort) {
-    if constexpr (ResponseModel<R>) {
-      return sweep_thresholds(response, levels, options, solver, effort);
-    } else {
-      std::vector<ResponseDesignPoint> points(levels.size());
-      parallel_for(options.threads, std::ssize(levels), [&](Index k) {
-        points[k] = RandomSearch(response, levels[k], options, solver, effort).run();
-      });
-      return points;
-    }
-  };
-}
-
-inline void note_first_passage(ThresholdAnalysis& entry, const CriticalAnalysis& critical) {
-  if (!critical.first_passage) return;
-  if (!critical.first_passage->reached_cov)
-    entry.notes.push_back("first passage stopped at a c.o.v. of " + to_text(critical.first_passage->cov, 2));
-  if (entry.statistics && critical.point.beta() > 0 && entry.statistics->beta > 1.5 * critical.point.beta()) {
-    entry.notes.push_back(
-        "beta and exceedance are of an instant far from the strongest response; first passage "
-        "is from the critical point, at t = " +
-        to_text(critical.point.time, 4));
-  }
-}
-
-inline ThresholdAnalysis analyse_threshold(const ResponseFamily& family, InstantPoints found,
-                                           const TailAnalysisOptions& options, const AnySolver& solver) {
-  ThresholdAnalysis entry{.threshold = found.modes.front().level};
-  if (add_points(found, entry)) {
-    if (family.parameters() > 0) {
-      add_random_statistics(family, entry);
-    } else {
-      const bool never_safe = options.barrier == Barrier::two_sided && entry.threshold == 0;
-      add_fixed_statistics(family.median(), entry, never_safe, options.sampling);
-    }
-  }
-  if (!options.first_passage || !found.critical) return entry;
-  // A point at the probe is one of those that the critical point is the nearest of, and is the more precise.
-  for (const ResponseDesignPoint& point : entry.points) {
-    if (found.is_guided() && point.converged() && point.probe.point > 0)
-      adopt(*found.critical, family, point, 1e-4);
-  }
-  const CriticalAnalysis& critical = entry.critical.emplace(
-      analyse_critical(family, std::move(*found.critical),
-                       {options.barrier, options.search, options.points_per_mode, options.sampling}, solver));
-  if (entry.statistics) entry.statistics->first_passage = critical.first_passage;
-  note_first_passage(entry, critical);
-  return entry;
-}
-
-inline TailAnalysis analyse_tail(const ResponseFamily& family, const Sweep& sweep,
-                                 const std::vector<double>& thresholds, const TailAnalysisOptions& options,
-                                 const AnySolver& solver) {
-  constexpr std::string_view name = "tail_analysis";
-  const CriticalOptions critical{options.barrier, options.search, options.points_per_mode};
-  check_count(name, "the number of thresholds", std::ssize(thresholds));
-  check_au_beck_options(name, options.sampling, family.time());
-  check_critical(name, family, critical);
-  const InstantSearch search(family, sweep, options.search, solver, options.every_point);
-  std::vector<InstantPoints> found;
-  found.reserve(thresholds.size());
-  for (const double threshold : thresholds)
-    found.push_back(
-        {failure_modes(family.quantities(), check_finite(name, "a threshold", threshold), options.barrier),
-         {}});
-  const int threads = Threads(options.search.threads).count();
-  if (options.first_passage || family.quantities() > 1) {
-    parallel_for(threads, std::ssize(found), [&](Index k) {
-      found[k].critical = CriticalFinder(family, critical, solver).run(found[k].modes);
-    });
-  }
-  search.run(found);
-  TailAnalysis analysis{std::vector<ThresholdAnalysis>(thresholds.size())};
-  parallel_for(threads, std::ssize(found), [&](Index k) {
-    analysis.thresholds[k] = analyse_threshold(family, std::move(found[k]), options, solver);
-  });
-  return analysis;
-}
-
-}  // namespace detail
 
 /// A threshold whose search does not converge has a message and no statistics; the others are still answered.
 template <FixedOrRandomResponse R, DesignPointSolver Solver = QuasiNewton>
 TailAnalysis tail_analysis(const R& response, const std::vector<double>& thresholds,
                            const TailAnalysisOptions& options = {}, const Solver& solver = Solver()) {
-  return detail::analyse_tail(detail::ResponseFamily(response), detail::sweep_of(response, solver),
-                              thresholds, options, solver);
+  const detail::Sweep sweep = [&](const std::vector<double>& levels, const ResponseSearchOptions& search,
+                                  detail::Effort effort) {
+    return detail::sweep_thresholds(response, levels, search, solver, effort);
+  };
+  return detail::analyse_tail(detail::ResponseFamily(response), sweep, thresholds, options, solver);
 }
 
 }  // namespace telm

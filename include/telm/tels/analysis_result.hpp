@@ -7,11 +7,22 @@
 #include <string>
 #include <vector>
 
-#include "telm/tels/critical_analysis.hpp"
+#include "telm/tels/critical_result.hpp"
+#include "telm/tels/detail/text_table.hpp"
 #include "telm/tels/tail_equivalent_system.hpp"
-#include "telm/tels/text_table.hpp"
 
 namespace telm {
+
+/// What tail_analysis searches for, and how.
+struct TailAnalysisOptions {
+  Barrier barrier = Barrier::one_sided;  ///< For first passage. A second side takes searches of its own.
+  ResponseSearchOptions search = {};     ///< Every quantity is searched, whichever the probe names.
+  bool first_passage = true;             ///< Whether to find first passage from rest, the costliest part.
+  AuBeckOptions sampling = {};
+  /// Whether `points` is to hold even the far quantities and the opposite side, which no figure needs.
+  bool every_point = true;
+  int points_per_mode = 1;  ///< As in CriticalOptions.
+};
 
 /// Of the TELS under a stationary excitation.
 struct StationaryTail {
@@ -38,6 +49,7 @@ struct TailStatistics {
   std::optional<RandomTail> random = {};
 };
 
+/// The points, systems and statistics of one threshold.
 struct ThresholdAnalysis {
   double threshold = 0;
   std::string message = {};  ///< Why there are no statistics, if there are none.
@@ -84,6 +96,7 @@ inline std::vector<std::string> analysis_row(const ThresholdAnalysis& entry, boo
 
 }  // namespace detail
 
+/// The result of tail_analysis.
 struct TailAnalysis {
   std::vector<ThresholdAnalysis> thresholds;  ///< In the order given.
 

@@ -2,15 +2,18 @@
 // way to fail at all.
 #pragma once
 
+#include <optional>
 #include <ostream>
 #include <string>
 #include <vector>
 
 #include "telm/core/barrier.hpp"
+#include "telm/tels/critical_systems.hpp"
 #include "telm/tels/random_design_point.hpp"
 
 namespace telm {
 
+/// The options of critical_point.
 struct CriticalOptions {
   Barrier barrier = Barrier::one_sided;
   ResponseSearchOptions search = {};  ///< Its probe is not read.
@@ -36,6 +39,33 @@ struct CriticalPoint : RandomDesignPoint {
           << detail::to_text(other.threshold) << ", beta " << detail::to_text(other.beta(), 5) << '\n';
     }
     return out;
+  }
+};
+
+/// The options of critical_analysis.
+struct CriticalAnalysisOptions {
+  Barrier barrier = Barrier::one_sided;  ///< These three are as in CriticalOptions.
+  ResponseSearchOptions search = {};
+  int points_per_mode = 1;
+  AuBeckOptions sampling = {};
+};
+
+/// The result of critical_analysis.
+struct CriticalAnalysis {
+  CriticalPoint point = {};
+  std::optional<CriticalSystems> systems = {};  ///< If the point converged under a random load.
+  /// From rest, over the duration, if the point converged. Under a known load it is the probability of the
+  /// half-spaces of the point and its rivals.
+  std::optional<AuBeckEstimate> first_passage = {};
+  Index cost = 0;  ///< The time histories of its searches, with a gradient or without.
+
+  [[nodiscard]] bool converged() const { return point.converged(); }
+
+  friend std::ostream& operator<<(std::ostream& out, const CriticalAnalysis& analysis) {
+    out << analysis.point;
+    if (!analysis.first_passage) return out;
+    return out << "first-order first passage " << detail::to_text(analysis.first_passage->probability, 3)
+               << '\n';
   }
 };
 

@@ -65,6 +65,7 @@ inline GaussianResponse response_of(const SystemSpan& span, const AnyExcitation&
 
 }  // namespace detail
 
+/// The systems of a critical point and its rivals, over the duration.
 class CriticalSystems {
  public:
   /// The first span is that of the critical point. critical_analysis() makes them.

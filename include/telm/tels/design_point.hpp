@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "telm/core/executor.hpp"
-#include "telm/tels/continuation.hpp"
+#include "telm/tels/detail/continuation.hpp"
 
 namespace telm {
 namespace detail {

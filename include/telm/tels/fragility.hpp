@@ -7,11 +7,12 @@
 
 #include "telm/core/executor.hpp"
 #include "telm/tels/critical_systems.hpp"
+#include "telm/tels/detail/text_table.hpp"
 #include "telm/tels/first_passage.hpp"
-#include "telm/tels/text_table.hpp"
 
 namespace telm {
 
+/// TELM's first passage at each of several intensities.
 struct FragilityCurve {
   struct Point {
     double intensity = 0;  ///< The factor on the random part of the load; its spectrum grows by the square.

@@ -8,11 +8,6 @@
 
 namespace telm {
 
-namespace detail {
-/// g = side (x - X).
-inline double side_of(double threshold) { return threshold < 0 ? -1 : 1; }
-}  // namespace detail
-
 /// The event as a limit state, g = sgn(x) (x - X).
 template <ResponseModel R, SensitivityMethod Method = Adjoint>
 class ResponseLimitState {

@@ -11,6 +11,7 @@
 
 namespace telm {
 
+/// Where and how a response's design point is sought.
 struct ResponseSearchOptions {
   double tolerance = SearchOptions().tolerance;  ///< These three are as in SearchOptions.
   int max_iterations = SearchOptions().max_iterations;

@@ -71,13 +71,14 @@ inline Vector viscous_power(const std::vector<ElementOutline>& outlines, const M
 /// loads, the most likely is along S' P' v. For one elastic degree of freedom under white noise it is 2 c v.
 template <ResponseModel R>
 Vector mirror_image(const R& response, const ReleaseShape& shape, double threshold, Index point) {
-  const Equation& equation = equation_of(response);
+  const ModelOutline& structure = structure_of("mirror_image_start", response);
+  const Equation& equation = structure.equation;
   const double step = response.time().step();
   const Vector release = shape.rest + (threshold - shape.origin_value) * shape.per_threshold;
   const Matrix still = Matrix::Zero(point + 1, equation.load.cols());
-  const Motion motion = ResponseAccess::dynamics(response).single().motion(still, release);
+  const Motion motion = ResponseAccess::dynamics(response).single()->motion(still, release, false);
   const Matrix& velocity = motion.velocity;
-  const Vector viscous = viscous_power(outlines_of(response), motion);
+  const Vector viscous = viscous_power(structure.elements, motion);
   Matrix work = Matrix::Zero(response.time().points(), still.cols());
   double damped = 0;
   double energy = 0;

@@ -58,12 +58,7 @@ class TailEquivalentSystem {
 
   /// Whether the excitation has a spectrum and a constant mean. If not, the next four throw.
   [[nodiscard]] bool is_stationary() const {
-    for (Index c = 0; c < mean_load_.cols(); ++c) {
-      const double* const column = &mean_load_(0, c);
-      const auto [least, most] = std::minmax_element(column, column + mean_load_.rows());
-      if (*most - *least > 1e-12 * std::abs(*most)) return false;
-    }
-    return response_.excitation().is_stationary();
+    return response_.excitation().is_stationary() && detail::is_constant(mean_load_);
   }
 
   [[nodiscard]] SpectralMoments spectral_moments() const {

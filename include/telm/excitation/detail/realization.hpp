@@ -15,8 +15,8 @@
 #include <optional>
 #include <vector>
 
+#include "telm/core/detail/fft.hpp"
 #include "telm/core/detail/pivoted_cholesky.hpp"
-#include "telm/core/fft.hpp"
 #include "telm/excitation/detail/linear_recursion.hpp"
 
 namespace telm::detail {

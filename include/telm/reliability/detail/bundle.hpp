@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "telm/reliability/solver.hpp"
-#include "telm/structure/profile.hpp"
+#include "telm/structure/detail/profile.hpp"
 
 namespace telm::detail {
 

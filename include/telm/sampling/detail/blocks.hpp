@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "telm/core/lanes.hpp"
+#include "telm/core/detail/lanes.hpp"
 
 namespace telm::detail {
 

@@ -67,10 +67,8 @@ inline void share_out(const Cluster& cluster, Index reach, std::vector<Centre>& 
   std::erase_if(centres, [&](const Centre& centre) { return !(centre.share > least); });
 }
 
-/// The centres of a cluster, as numbers for a task to return: four for each, in the order of Centre's
-/// members.
-inline Vector packed_centres(const Sensitivities& sensitivities, const Cluster& cluster,
-                             const Vector& kernel) {
+inline std::vector<Centre> centres_of(const Sensitivities& sensitivities, const Cluster& cluster,
+                                      const Vector& kernel) {
   const LoadMap& map = sensitivities.map;
   const Tangent* heaviest = cluster.tangents[0];
   std::vector<std::array<double, 3>> seen;  // Mass, position along the direction, gap over sigma.
@@ -101,32 +99,16 @@ inline Vector packed_centres(const Sensitivities& sensitivities, const Cluster& 
     if (std::isfinite(distance / sigma)) centres.push_back({point, distance / sigma, distance});
   }
   share_out(cluster, std::max(stride, map.points() / 16), centres);
-  Vector packed(4 * std::ssize(centres));
-  Index entry = 0;
-  for (const Centre& centre : centres) {
-    for (const double value :
-         {static_cast<double>(centre.point), centre.scale, centre.distance, centre.share}) {
-      packed[entry++] = value;
-    }
-  }
-  return packed;
+  return centres;
 }
 
 /// One family for each cluster. The shares of each sum to about 1.
 inline std::vector<Family> families_of(const SamplingRun& run, const Sensitivities& sensitivities,
                                        const std::vector<Cluster>& clusters) {
-  std::vector<Family> families;
-  families.reserve(clusters.size());
-  for (const Cluster& cluster : clusters) families.push_back({shortened(sensitivities.map, cluster.kernel)});
-  const std::vector<Vector> packed = run.map(std::ssize(clusters), [&](Index k) {
-    return packed_centres(sensitivities, clusters[k], families[k].kernel);
+  return run.map(std::ssize(clusters), [&](Index k) {
+    const Vector kernel = shortened(sensitivities.map, clusters[k].kernel);
+    return Family{kernel, centres_of(sensitivities, clusters[k], kernel)};
   });
-  for (std::size_t k = 0; k < families.size(); ++k) {
-    for (const double* at = packed[k].data(); at != packed[k].data() + packed[k].size(); at += 4) {
-      families[k].centres.push_back({std::llround(at[0]), at[1], at[2], at[3]});
-    }
-  }
-  return families;
 }
 
 inline Family with_share(Family family, double share) {

@@ -8,8 +8,8 @@
 #include <functional>
 #include <vector>
 
-#include "telm/core/fft.hpp"
-#include "telm/excitation/row_group.hpp"
+#include "telm/core/detail/fft.hpp"
+#include "telm/excitation/detail/row_group.hpp"
 #include "telm/sampling/detail/blocks.hpp"
 
 namespace telm::detail {

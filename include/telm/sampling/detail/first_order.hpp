@@ -6,22 +6,23 @@
 #include <vector>
 
 #include "telm/sampling/detail/response_event.hpp"
-#include "telm/tels/critical_analysis.hpp"
 #include "telm/tels/design_point.hpp"
+#include "telm/tels/detail/critical_answers.hpp"
 #include "telm/tels/first_passage.hpp"
 
 namespace telm::detail {
 
-/// Each of these two gives the cost, and then the probability unless a search failed.
-template <ResponseModel R>
-std::vector<double> telm_exceedance(const R& response, const std::vector<Mode>& modes, Index point) {
+/// The cost, and the probability unless a search failed.
+using TelmAnswer = std::pair<double, std::optional<double>>;
+
+inline TelmAnswer telm_exceedance(const AnyResponse& response, const std::vector<Mode>& modes, Index point) {
   double cost = 0;
   std::vector<TailEquivalentSystem> systems;
   for (const Mode& mode : modes) {
     const ResponseDesignPoint found = telm::design_point(
         response, mode.barrier, {.max_iterations = 150, .probe = {mode.quantity, point}, .threads = 1});
     cost += static_cast<double>(found.evaluations);
-    if (!found.converged()) return {cost};
+    if (!found.converged()) return {cost, {}};
     if (modes.size() == 1) return {cost, found.probability()};
     systems.push_back(telm::tail_equivalent_system(response, found));
   }
@@ -30,7 +31,7 @@ std::vector<double> telm_exceedance(const R& response, const std::vector<Mode>& 
       au_beck_first_passage(systems, {.cov = 0.02, .first_point = point, .last_point = point}).probability};
 }
 
-inline std::vector<double> telm_first_passage(const ResponseFamily& family, const std::vector<Mode>& modes) {
+inline TelmAnswer telm_first_passage(const ResponseFamily& family, const std::vector<Mode>& modes) {
   std::vector<FailureMode> levels;
   levels.reserve(modes.size());
   for (const Mode& mode : modes) levels.push_back({mode.quantity, mode.barrier});
@@ -40,33 +41,28 @@ inline std::vector<double> telm_first_passage(const ResponseFamily& family, cons
   const AnySolver solver;
   const CriticalAnalysis found = analyse_critical(family, CriticalFinder(family, options, solver).run(levels),
                                                   {.sampling = {.cov = 0.02}}, solver);
-  if (!found.first_passage) return {static_cast<double>(found.cost)};
+  if (!found.first_passage) return {static_cast<double>(found.cost), {}};
   return {static_cast<double>(found.cost), found.first_passage->probability};
 }
 
-template <ResponseModel R>
-Vector telm_answer(const R& response, const std::vector<Mode>& modes, Index first, Index last) {
-  try {
-    if (response.variables() == 0) return vector_of({0});
-    return vector_of(first == last ? telm_exceedance(response, modes, last)
-                                   : telm_first_passage(ResponseFamily(response), modes));
-  } catch (const Error&) {
-    // The question is outside TELM's assumptions. A fault in the input is for the samples to report.
-    return vector_of({0});
-  }
-}
-
 /// Nothing if the searches would be a large part of the budget, or a barrier is on the far side of 0.
-template <ResponseModel R>
-std::optional<double> telm_probability(SamplingRun& run, const R& response, const std::vector<Mode>& modes,
-                                       Index first, Index last) {
+inline std::optional<double> telm_probability(SamplingRun& run, const ResponseFamily& family,
+                                              const std::vector<Mode>& modes, Index first, Index last) {
   const bool outwards = std::all_of(modes.begin(), modes.end(),
                                     [](const Mode& mode) { return (mode.barrier < 0) == (mode.factor < 0); });
   if (!outwards || modes.size() > 16 || run.remaining() < 10'000 * std::ssize(modes)) return {};
-  const Vector found = run.map(1, [&](Index) { return telm_answer(response, modes, first, last); })[0];
-  run.spend_on_searches(found[0]);
-  if (found.size() == 1) return {};
-  return found[1];
+  const TelmAnswer found = run.map(1, [&](Index) -> TelmAnswer {
+    try {
+      if (!family.has_random_load()) return {};
+      return first == last ? telm_exceedance(family.median(), modes, last)
+                           : telm_first_passage(family, modes);
+    } catch (const Error&) {
+      // The question is outside TELM's assumptions. A fault in the input is for the samples to report.
+      return {};
+    }
+  })[0];
+  run.spend_on_searches(found.first);
+  return found.second;
 }
 
 }  // namespace telm::detail

@@ -85,25 +85,24 @@ inline bool paired_samples(SamplingRun& run, const FailureEvent& finer, Index co
   const RandomStream stream = run.new_stream();
   const RandomStream detail = run.new_stream();
   // Each block gives the weight of each row, and how many levels it passes at each of the two steps.
-  for (const Vector& found : run.map(blocks, [&](Index block) {
+  for (const auto& [logarithms, whole, half] : run.map(blocks, [&](Index block) {
          Matrix u(block_rows, dimension);
          Matrix refined(block_rows, finer.dimension);
          draw(stream, block * block_rows, u);
          refined.leftCols(dimension) = u;
          detail.fill_normals(static_cast<std::uint64_t>(block * block_rows),
                              refined.rightCols(finer.dimension - dimension));
-         Vector packed = Vector::Zero(3 * block_rows);
-         packed.head(block_rows) = log_weights(u);
-         run.event().outcomes()(u, [&](Index row, Index, Index) { packed[block_rows + row] += 1; });
-         finer.outcomes()(refined, [&](Index row, Index, Index) { packed[2 * block_rows + row] += 1; });
-         return packed;
+         const auto passed = [](const FailureEvent& event, const Matrix& samples) {
+           std::vector<Index> levels(block_rows);
+           event.outcomes()(samples, [&](Index row, Index, Index) { ++levels[row]; });
+           return levels;
+         };
+         return std::tuple(log_weights(u), passed(run.event(), u), passed(finer, refined));
        })) {
     for (Index k = 0; k < std::ssize(sums); ++k) {
-      const auto level = static_cast<double>(skipped + k);
       for (Index row = 0; row < block_rows; ++row) {
-        const double weight = std::exp(found[row] - std::log(results[k].probability));
-        sums[k].add(found[block_rows + row] > level ? weight : 0,
-                    found[2 * block_rows + row] > level ? weight : 0);
+        const double weight = std::exp(logarithms[row] - std::log(results[k].probability));
+        sums[k].add(whole[row] > skipped + k ? weight : 0, half[row] > skipped + k ? weight : 0);
       }
       sums[k].count(block_rows);
     }

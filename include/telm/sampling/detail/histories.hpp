@@ -3,9 +3,11 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <memory>
 
 #include "telm/dynamics/batch.hpp"
+#include "telm/uncertain/random_response.hpp"
 
 namespace telm::detail {
 
@@ -25,16 +27,50 @@ std::function<Histories()> histories_of(const R& response) {
 /// is reported, and counts as a failure.
 inline constexpr double farthest_structure = 6;
 
+/// The structure of a sample; see farthest_structure.
+template <ResponseModel R>
+R sampled_structure(const RandomResponse<R>& random, const Vector& u) {
+  try {
+    return random.at(random.parameters_at(u));
+  } catch (const InvalidArgument& error) {
+    if (u.head(random.parameters().size()).cwiseAbs().maxCoeff() > farthest_structure)
+      throw StepFailure(error.what());
+    throw;
+  }
+}
+
+/// Each sample has a structure of its own, so they run one at a time.
+template <ResponseModel R>
+std::function<Histories()> histories_of(const RandomResponse<R>& random) {
+  return [random] {
+    return [random](ConstMatrixRef u, MatrixRef x) {
+      Vector sample;
+      for (Index row = 0; row < u.rows(); ++row) {
+        sample = u.row(row);
+        try {
+          const Matrix history = history_until_runaway(sampled_structure(random, sample),
+                                                       sample.tail(random.median().variables()));
+          x.row(row) = Eigen::Map<const Eigen::RowVectorXd>(history.data(), history.size());
+        } catch (const StepFailure&) {
+          x.row(row).setConstant(std::numeric_limits<double>::quiet_NaN());
+        }
+      }
+    };
+  };
+}
+
 /// The histories of a fixed or a random structure, with their size.
 struct HistorySource {
   std::function<Histories()> histories;
   Index variables;
   TimeGrid time;
+  Index quantities;
 };
 
-template <ResponseModel R>
+template <FixedOrRandomResponse R>
 HistorySource source_of(const R& response) {
-  return {histories_of(response), response.variables(), response.time()};
+  return {histories_of(response), response.variables(), response.time(),
+          std::ssize(median_of(response).quantities())};
 }
 
 }  // namespace telm::detail

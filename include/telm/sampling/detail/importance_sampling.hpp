@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -40,18 +39,15 @@ class ImportanceSampling {
     const Index end = samples_ + std::min(count, run_->remaining());
     if (end == samples_) return;
     const Index rows = std::max(task_rows(end - samples_), 8 * block_rows);
-    for (const Vector& found : run_->map(parts_of(end - samples_, rows), [&](Index task) {
+    for (const auto& [diverged, found] : run_->map(parts_of(end - samples_, rows), [&](Index task) {
            const Index first = samples_ + task * rows;
            return weigh_failures(first, std::min(first + rows, end));
          })) {
-      run_->spend(0, found[0]);
-      for (Index i = 1; i < found.size(); i += 3) {
-        const double log_weight = found[i + 2];
-        for (Index j = std::llround(found[i + 1]); j < std::ssize(curve_); ++j) curve_[j].add_log(log_weight);
-        largest_.add_log(log_weight);
-        if (++failures_ > most_listed) continue;
-        failed_.push_back(std::llround(found[i]));
-        log_weights_.push_back(log_weight);
+      run_->spend(0, diverged);
+      for (const Failure& failure : found) {
+        for (Index j = failure.entry; j < std::ssize(curve_); ++j) curve_[j].add_log(failure.log_weight);
+        largest_.add_log(failure.log_weight);
+        if (++failures_ <= most_listed) failed_.push_back(failure);
       }
     }
     run_->spend(static_cast<double>(end - samples_), 0);
@@ -62,7 +58,7 @@ class ImportanceSampling {
   /// Up to `count` of the first failed samples. They are picked in proportion to the root of their weight, so
   /// that a minor way to fail is not lost; their masses make up for that.
   [[nodiscard]] std::vector<FailedSample> failed_samples(Index count) const {
-    const auto root = [&](Index i) { return std::exp((log_weights_[i] - weights().log_sum()) / 2); };
+    const auto root = [&](Index i) { return std::exp((failed_[i].log_weight - weights().log_sum()) / 2); };
     double spacing = 0;
     for (Index i = 0; i < std::ssize(failed_); ++i) spacing += root(i) / static_cast<double>(count);
     std::vector<FailedSample> picked;
@@ -72,7 +68,7 @@ class ImportanceSampling {
       position += root(i);
       if (position < spacing) continue;
       position = std::fmod(position, spacing);
-      mixture_.draw(stream_, failed_[i], u);
+      mixture_.draw(stream_, failed_[i].sample, u);
       picked.push_back({vector_of(u.data(), u.size()), root(i) * std::max(root(i), spacing)});
     }
     return picked;
@@ -81,33 +77,38 @@ class ImportanceSampling {
  private:
   static constexpr Index most_listed = 4096;
 
-  /// The number that diverged, and then for each failed sample its number, its entry of the curve and ln w.
-  [[nodiscard]] Vector weigh_failures(Index first, Index end) const {
+  struct Failure {
+    Index sample = 0;
+    Index entry = 0;  ///< Of the curve against time.
+    double log_weight = 0;
+
+    auto fields() { return std::tie(sample, entry, log_weight); }
+  };
+
+  /// The number that diverged, and the failures. They wait for their weights until a block is full.
+  [[nodiscard]] std::pair<double, std::vector<Failure>> weigh_failures(Index first, Index end) const {
     const Outcomes outcomes = run_->event().outcomes();
-    std::vector<double> found{0};
+    std::vector<Failure> found;
+    double diverged = 0;
+    Index weighed = 0;
     Matrix u;
     Matrix waiting = Matrix::Zero(block_rows, run_->event().dimension);
-    std::vector<std::array<double, 2>> numbers;
     const auto weigh = [&] {
       const Vector log_weights = mixture_.log_weights(waiting);
-      for (Index row = 0; row < std::ssize(numbers); ++row) {
-        found.insert(found.end(), {numbers[row][0], numbers[row][1], log_weights[row]});
-      }
-      numbers.clear();
+      for (Index row = 0; weighed < std::ssize(found); ++row) found[weighed++].log_weight = log_weights[row];
     };
     for (; first < end; first += block_rows) {
       u.resize(std::min(block_rows, end - first), waiting.cols());
       mixture_.draw(stream_, first, u);
-      const double diverged = outcomes(u, [&](Index row, Index level, Index entry) {
+      diverged += outcomes(u, [&](Index row, Index level, Index entry) {
         if (level + 1 < run_->event().levels) return;
-        copy_row(u, row, waiting, std::ssize(numbers));
-        numbers.push_back({static_cast<double>(first + row), static_cast<double>(entry)});
-        if (std::ssize(numbers) == block_rows) weigh();
+        copy_row(u, row, waiting, std::ssize(found) - weighed);
+        found.push_back({first + row, entry});
+        if (std::ssize(found) - weighed == block_rows) weigh();
       });
-      found[0] += diverged;
     }
-    if (!numbers.empty()) weigh();
-    return vector_of(found);
+    if (weighed < std::ssize(found)) weigh();
+    return {diverged, found};
   }
 
   SamplingRun* run_;
@@ -115,8 +116,7 @@ class ImportanceSampling {
   RandomStream stream_;
   Index samples_ = 0;
   Index failures_ = 0;
-  std::vector<Index> failed_;
-  std::vector<double> log_weights_;
+  std::vector<Failure> failed_;
   std::vector<WeightSums> curve_;  ///< Of the samples that have failed by each time.
   LargestWeights largest_;
 };

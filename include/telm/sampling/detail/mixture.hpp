@@ -23,11 +23,15 @@ struct Centre {
   double distance = 0;   ///< |c|
   double share = 0;      ///< pi, up to a common factor.
   double log_share = 0;  ///< Set by the mixture.
+
+  auto fields() { return std::tie(point, scale, distance, share); }
 };
 
 struct Family {
   Vector kernel = {};
   std::vector<Centre> centres = {};
+
+  auto fields() { return std::tie(kernel, centres); }
 };
 
 /// A further part of the mixture, N(0, deviation^2 I). In few dimensions it reaches every way to fail.

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "telm/core/barrier.hpp"
-#include "telm/core/lanes.hpp"
+#include "telm/core/detail/lanes.hpp"
 
 namespace telm::detail {
 

@@ -17,7 +17,7 @@ class Paths {
       : response_(std::move(response)),
         form_(std::move(form)),
         integrator_(ResponseAccess::dynamics(response_).many()),
-        carried_(integrator_.carried_size()),
+        carried_(integrator_->carried_size()),
         mean_(response_.excitation().mean()),
         has_mean_(mean_.squaredNorm() > 0),
         // An odd number of cache lines keeps the columns from competing for one set of the cache.
@@ -81,9 +81,9 @@ class Paths {
   MatrixRef load(Index rows, Index count) { return load_.topLeftCorner(rows, count * components()); }
 
   void respond(Index first, Index count, Index rows) {
-    integrator_.advance(first == 0, load(rows, count), ResponseAccess::outputs(response_),
-                        state_.block(0, quantities() + components(), rows, carried_.all),
-                        x_.topLeftCorner(rows, count * quantities()));
+    integrator_->advance(first == 0, load(rows, count), ResponseAccess::outputs(response_),
+                         state_.block(0, quantities() + components(), rows, carried_.all),
+                         x_.topLeftCorner(rows, count * quantities()));
     for (Index q = 0; q < quantities(); ++q) std::copy_n(&x_(0, (q + 1) * count - 1), rows, &state_(0, q));
     for (Index c = 0; c < components(); ++c)
       std::copy_n(&load_(0, (c + 1) * count - 1), rows, &state_(0, quantities() + c));

@@ -215,7 +215,7 @@ class Pilot {
     for (Index k = 0; k < ensembles && plan.most_histories() <= run_->remaining(); ++k) {
       const EnsembleSums sums = family_->run(steering_, passage_, plan, stream, k);
       tally.probability += sums.passed.sum() / static_cast<double>(ensembles);
-      steering_.observe(stream, k, sums.passed.sum());
+      steering_.observe(sums);
       tally.failures += sums.failures[0];
       tally.histories += sums.histories;
       run_->spend(sums.histories, 0);

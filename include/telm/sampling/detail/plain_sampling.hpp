@@ -30,12 +30,12 @@ class PlainSampling {
     const Index end = samples_ + std::min(count, run_->remaining());
     if (end == samples_) return;
     const Index rows = task_rows(end - samples_);
-    for (const Vector& counts : run_->map(parts_of(end - samples_, rows), [&](Index task) {
+    for (const auto& [counts, diverged] : run_->map(parts_of(end - samples_, rows), [&](Index task) {
            const Index first = samples_ + task * rows;
            return count_failures(first, std::min(first + rows, end));
          })) {
-      for (Index j = 0; j < counts_.size(); ++j) counts_.data()[j] += counts[j];
-      run_->spend(0, counts[counts_.size()]);
+      counts_ += counts;
+      run_->spend(0, diverged);
     }
     run_->spend(static_cast<double>(end - samples_), 0);
     samples_ = end;
@@ -87,17 +87,17 @@ class PlainSampling {
 
  private:
   /// The counts of samples first, ..., end - 1, and then how many diverged.
-  [[nodiscard]] Vector count_failures(Index first, Index end) const {
+  [[nodiscard]] std::pair<Matrix, double> count_failures(Index first, Index end) const {
     const Outcomes outcomes = run_->event().outcomes();
     Matrix u;
-    Vector counts = Vector::Zero(counts_.size() + 1);
+    Matrix counts = Matrix::Zero(counts_.rows(), counts_.cols());
+    double diverged = 0;
     for (; first < end; first += block_rows) {
       u.resize(std::min(block_rows, end - first), run_->event().dimension);
       stream_.fill_normals(static_cast<std::uint64_t>(first), u);
-      counts[counts_.size()] += outcomes(
-          u, [&](Index /*row*/, Index level, Index entry) { counts[level * counts_.rows() + entry] += 1; });
+      diverged += outcomes(u, [&](Index /*row*/, Index level, Index entry) { counts(entry, level) += 1; });
     }
-    return counts;
+    return {counts, diverged};
   }
 
   void add_half_step(std::vector<SampledProbability>& results) {

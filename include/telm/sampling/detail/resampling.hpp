@@ -9,7 +9,7 @@
 #include <cmath>
 #include <vector>
 
-#include "telm/core/lanes.hpp"
+#include "telm/core/detail/lanes.hpp"
 
 namespace telm::detail {
 

@@ -7,30 +7,12 @@
 #include <utility>
 #include <vector>
 
-#include "telm/dynamics/evaluator.hpp"
 #include "telm/sampling/detail/blocks.hpp"
-#include "telm/sampling/detail/histories.hpp"
 #include "telm/sampling/detail/passage.hpp"
+#include "telm/sampling/detail/sampled_response.hpp"
 #include "telm/sampling/detail/sensitivities.hpp"
 
 namespace telm::detail {
-
-/// Returns X at a probe, and sets its gradient in the load or else in u. It serves one thread.
-using Gradients = std::function<double(const Probe& probe, const Vector& u, bool in_load, Vector& gradient)>;
-
-template <ResponseModel R>
-std::function<Gradients()> gradients_of(const R& response) {
-  return [response] {
-    return [evaluator = Evaluator<R>(response)](const Probe& probe, const Vector& u, bool in_load,
-                                                Vector& gradient) mutable {
-      gradient.resize(u.size());
-      const double x = evaluator.value_and_gradient(u, gradient, probe);
-      const Matrix& by_load = evaluator.load_gradient();
-      if (in_load) gradient = vector_of(by_load.data(), by_load.size());
-      return x;
-    };
-  };
-}
 
 /// One barrier of one quantity. Its margin is factor (barrier - X).
 struct Mode {
@@ -53,16 +35,16 @@ inline std::vector<Mode> modes_of(Index quantities, const SafeInterval& safe) {
 /// Its event and its sensitivities refer to it, so it must outlive them.
 class ResponseEvent {
  public:
-  ResponseEvent(const HistorySource& source, Index quantities, const Passage& passage,
-                std::function<Gradients()> gradients, LoadMap map)
+  ResponseEvent(const HistorySource& source, const Passage& passage, std::function<Gradients()> gradients,
+                LoadMap map)
       : histories_(source.histories),
         gradients_(std::move(gradients)),
         map_(std::move(map)),
-        modes_(modes_of(quantities, passage.levels.back())),
+        modes_(modes_of(source.quantities, passage.levels.back())),
         passage_(passage),
         time_(source.time),
         points_(time_.points()),
-        columns_(points_ * quantities),
+        columns_(points_ * source.quantities),
         first_(passage.first),
         last_(passage.last) {}
 
@@ -82,8 +64,8 @@ class ResponseEvent {
     if (!at_half_step) return event;
     event.at_half_step = [this, at_half_step] {
       const HistorySource source = at_half_step();
-      const auto finer = std::make_shared<const ResponseEvent>(
-          source, columns_ / points_, passage_.at_half_step(), nullptr, LoadMap(source.variables));
+      const auto finer = std::make_shared<const ResponseEvent>(source, passage_.at_half_step(), nullptr,
+                                                               LoadMap(source.variables));
       FailureEvent owning = finer->event();
       owning.outcomes = [finer] { return finer->outcomes(); };
       return owning;
@@ -197,30 +179,34 @@ class ResponseEvent {
     const Index blocks = std::min<Index>(8, run.remaining() / (8 * block_rows));
     if (blocks == 0) return {};
     const RandomStream stream = run.new_stream();
-    Vector sums = Vector::Zero(2 * columns_);
-    const std::vector<Vector> parts = run.map(blocks + 1, [&](Index block) -> Vector {
+    const auto parts = run.map(blocks + 1, [&](Index block) {
       Matrix u = Matrix::Zero(block < blocks ? block_rows : 1, map_.variables());
       if (block < blocks) stream.fill_normals(static_cast<std::uint64_t>(block * block_rows), u);
       const Matrix x = histories(u);
-      Vector part = Vector::Zero(2 * columns_);
+      Vector sums = Vector::Zero(columns_);
+      Vector squares = sums;
       for (Index j = 0; j < x.size(); ++j) {
         if (block < blocks && !std::isfinite(x.data()[j])) continue;
-        part[j / x.rows()] += x.data()[j];
-        part[columns_ + j / x.rows()] += x.data()[j] * x.data()[j];
+        sums[j / x.rows()] += x.data()[j];
+        squares[j / x.rows()] += x.data()[j] * x.data()[j];
       }
-      return part;
+      return std::pair(sums, squares);
     });
     run.spend(static_cast<double>(blocks * block_rows + 1), 0);
-    at_origin_ = parts.back();
-    for (Index block = 0; block < blocks; ++block)
-      add_scaled(sums, 1 / static_cast<double>(blocks * block_rows), parts[block]);
+    at_origin_ = parts.back().first;
+    Vector means = Vector::Zero(columns_);
+    Vector mean_squares = means;
+    for (Index block = 0; block < blocks; ++block) {
+      add_scaled(means, 1 / static_cast<double>(blocks * block_rows), parts[block].first);
+      add_scaled(mean_squares, 1 / static_cast<double>(blocks * block_rows), parts[block].second);
+    }
 
     std::vector<std::pair<double, Index>> ranks;
     std::vector<Index> instants;
     for (const Mode& mode : modes_) {
       const auto deviations = [&](Index i) {
-        const double mean = sums[mode.quantity * points_ + i];
-        const double variance = sums[columns_ + mode.quantity * points_ + i] - mean * mean;
+        const double mean = means[mode.quantity * points_ + i];
+        const double variance = mean_squares[mode.quantity * points_ + i] - mean * mean;
         return std::copysign(1.0, mode.factor) * (mode.barrier - mean) /
                std::sqrt(std::max(variance, 1e-300));
       };

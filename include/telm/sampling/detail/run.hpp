@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "telm/core/detail/transfer.hpp"
 #include "telm/core/random.hpp"
 #include "telm/sampling/detail/blocks.hpp"
 #include "telm/sampling/detail/intervals.hpp"
@@ -100,8 +101,9 @@ class SamplingRun {
 
   [[nodiscard]] const FailureEvent& event() const { return event_; }
   [[nodiscard]] const SamplingOptions& options() const { return options_; }
-  [[nodiscard]] std::vector<Vector> map(Index count, const Task& task) const {
-    return options_.executor.map(count, task);
+  template <std::invocable<Index> F>
+  [[nodiscard]] auto map(Index count, const F& task) const {
+    return map_results(options_.executor, count, task);
   }
 
   /// A stream that no other stage of the run has used.

@@ -14,6 +14,8 @@ namespace telm::detail {
 struct Crossing {
   Index mode = 0;
   Index point = 0;
+
+  auto fields() { return std::tie(mode, point); }
 };
 
 /// Returns the margin of a crossing at u, and sets its gradient in the space of the LoadMap. It owns a

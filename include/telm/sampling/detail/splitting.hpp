@@ -125,15 +125,11 @@ class Splitting {
     while (std::ssize(all) < count) {
       const Index now = std::min(count - std::ssize(all), run_->remaining() / plan.most_histories());
       if (now == 0) break;
-      for (const Vector& numbers : run_->map(now, [&](Index k) {
-             std::vector<double> packed;
-             family_->run(pilot_.steering(), passage_, plan, stream_, drawn_ + k)
-                 .for_each([&](double number) { packed.push_back(number); });
-             return vector_of(packed);
+      for (EnsembleSums& sums : run_->map(now, [&](Index k) {
+             return family_->run(pilot_.steering(), passage_, plan, stream_, drawn_ + k);
            })) {
-        const double* next = numbers.data();
-        all.emplace_back(passage_).for_each([&](double& number) { number = *next++; });
-        run_->spend(all.back().histories, plan.twins ? 0 : all.back().diverged);
+        run_->spend(sums.histories, plan.twins ? 0 : sums.diverged);
+        all.push_back(std::move(sums));
       }
       drawn_ += now;
     }
@@ -143,9 +139,8 @@ class Splitting {
   /// Returns how many it ran.
   Index draw(Index count) {
     const std::vector<EnsembleSums> all = run_ensembles({.size = ensembles().first}, count);
-    Index number = drawn_ - std::ssize(all);
     for (const EnsembleSums& sums : all) {
-      pilot_.steering().observe(stream_, number++, sums.passed.col(passage_.size() - 1).sum());
+      pilot_.steering().observe(sums);
       lost_form_ = lost_form_ || std::isnan(sums.passed(0, 0));
       for (Index k = 0; k < passage_.size(); ++k) {
         double so_far = 0;

@@ -20,11 +20,10 @@ struct Steering {
   double noise = 1;
   std::optional<Committor> committor = {};
 
-  /// Notes the estimate of ensemble `number` of a stream, for the next fit of the parameters' proposal.
-  void observe(const RandomStream& stream, Index number, double probability) {
-    if (parameters.count() == 0) return;
-    const DrawnParameters drawn = parameters.draw(stream, number);
-    parameters.observe(drawn.normals, probability / drawn.weight);
+  /// Notes an ensemble's estimate of the last level, for the next fit of the parameters' proposal.
+  void observe(const EnsembleSums& sums) {
+    if (sums.normals.size() > 0)
+      parameters.observe(sums.normals, sums.passed.rightCols(1).sum() / sums.weight);
   }
 };
 
@@ -45,7 +44,8 @@ class SteppedFamily {
     if (parameters() == 0)
       return WeightedEnsemble(family_.median(), form_, passage, plan, stream, number).run({});
     const DrawnParameters drawn = steering.parameters.draw(stream, number);
-    EnsembleSums sums(passage);
+    EnsembleSums sums = EnsembleSums::none(passage);
+    sums.normals = drawn.normals;
     std::optional<AnyResponse> response;
     try {
       response = family_.at(drawn.normals);
@@ -66,6 +66,8 @@ class SteppedFamily {
     }
     sums.passed *= drawn.weight;
     sums.by_twins *= drawn.weight;
+    sums.normals = drawn.normals;
+    sums.weight = drawn.weight;
     return sums;
   }
 

@@ -1,5 +1,5 @@
-// Sums over samples from which every Monte Carlo statistic follows. They lie in one vector whose length does
-// not depend on the number of samples, so tasks are merged by adding.
+// Sums over samples from which every Monte Carlo statistic follows. Their size does not depend on the
+// number of samples, and tasks are merged by adding.
 //
 // Powers are taken of X - shift, with a shift near the mean, so a large mean costs no digits.
 #pragma once
@@ -23,6 +23,53 @@ TELM_INLINE double sum_of_lanes(const Lanes& x) {
       packets::padd(packets::padd(x.packet[0], x.packet[1]), packets::padd(x.packet[2], x.packet[3])));
 }
 
+/// Counts over time, and the sum and the sum of squares of a sample's exits after the settling time.
+struct ThresholdSums {
+  Vector beyond, exits, passages;
+  double settled_exits = 0, squared_exits = 0;
+
+  auto fields() { return std::tie(beyond, exits, passages, settled_exits, squared_exits); }
+};
+
+struct QuantitySums {
+  Matrix powers;  ///< The first four, with a column for each point.
+  Vector value_bins, peak_bins, spectrum;
+  std::vector<ThresholdSums> thresholds;
+  double peak = 0, squared_peak = 0;
+
+  auto fields() { return std::tie(powers, value_bins, peak_bins, spectrum, thresholds, peak, squared_peak); }
+};
+
+struct SampleSums {
+  Matrix passages;  ///< Of any quantity: time points x thresholds.
+  std::vector<QuantitySums> quantities;
+  double diverged = 0;
+
+  auto fields() { return std::tie(passages, quantities, diverged); }
+
+  void operator+=(const SampleSums& other) {
+    passages += other.passages;
+    diverged += other.diverged;
+    for (std::size_t q = 0; q < quantities.size(); ++q) {
+      QuantitySums& own = quantities[q];
+      const QuantitySums& more = other.quantities[q];
+      own = {own.powers + more.powers,
+             own.value_bins + more.value_bins,
+             own.peak_bins + more.peak_bins,
+             own.spectrum + more.spectrum,
+             std::move(own.thresholds),
+             own.peak + more.peak,
+             own.squared_peak + more.squared_peak};
+      for (std::size_t k = 0; k < own.thresholds.size(); ++k) {
+        ThresholdSums& a = own.thresholds[k];
+        const ThresholdSums& b = more.thresholds[k];
+        a = {a.beyond + b.beyond, a.exits + b.exits, a.passages + b.passages,
+             a.settled_exits + b.settled_exits, a.squared_exits + b.squared_exits};
+      }
+    }
+  }
+};
+
 struct StreamingSums {
   struct Range {
     double lower = 0;
@@ -42,21 +89,15 @@ struct StreamingSums {
   std::vector<Range> value_ranges = {};
   std::vector<Range> peak_ranges = {};
 
-  // Where things lie. Entry 0 counts the diverged samples.
   [[nodiscard]] Index points() const { return time.points(); }
-  [[nodiscard]] Index any_passage_at(Index threshold) const { return 1 + threshold * points(); }
-  [[nodiscard]] Index powers_at(Index q) const {
-    return any_passage_at(std::ssize(thresholds)) +
-           q * (4 * points() + std::ssize(thresholds) * (3 * points() + 2) + 2 * (bins + 2) + 2 + segment);
+
+  [[nodiscard]] SampleSums none() const {
+    const Vector in_time = Vector::Zero(points());
+    const Vector in_bins = Vector::Zero(bins + 2);
+    const QuantitySums one{Matrix::Zero(4, points()), in_bins, in_bins, Vector::Zero(segment),
+                           std::vector(thresholds.size(), ThresholdSums{in_time, in_time, in_time})};
+    return {Matrix::Zero(points(), std::ssize(thresholds)), std::vector(quantities, one)};
   }
-  [[nodiscard]] Index threshold_at(Index q, Index threshold) const {
-    return powers_at(q) + 4 * points() + threshold * (3 * points() + 2);
-  }
-  [[nodiscard]] Index values_at(Index q) const { return threshold_at(q, std::ssize(thresholds)); }
-  [[nodiscard]] Index peaks_at(Index q) const { return values_at(q) + bins + 2; }
-  [[nodiscard]] Index peak_powers_at(Index q) const { return peaks_at(q) + bins + 2; }
-  [[nodiscard]] Index spectrum_at(Index q) const { return peak_powers_at(q) + 2; }
-  [[nodiscard]] Index size() const { return powers_at(quantities); }
 
   [[nodiscard]] bool completed(const Matrix& x, Index row) const {
     for (Index q = 1; q <= quantities; ++q) {
@@ -65,10 +106,10 @@ struct StreamingSums {
     return true;
   }
 
-  /// Sets the shift, and ranges twice as wide as those of the completed samples among the first `rows`.
-  void calibrate(const Matrix& x, Index rows) {
+  /// Sets the shift, and ranges twice as wide as those of the completed samples.
+  void calibrate(const Matrix& x) {
     std::vector<Index> complete;
-    for (Index row = 0; row < rows; ++row) {
+    for (Index row = 0; row < x.rows(); ++row) {
       if (completed(x, row)) complete.push_back(row);
     }
     shift.setZero(x.cols());
@@ -91,44 +132,47 @@ struct StreamingSums {
   }
 
   /// Adds the first `rows` of the block_rows samples in x.
-  void add(const Matrix& x, Index rows, Vector& sums) const {
+  void add(const Matrix& x, Index rows, SampleSums& sums) const {
     for (Index first = 0; first < rows; first += Lanes::width) {
       Group group{x.data() + first, std::min<Index>(Lanes::width, rows - first), 0.0, 0.0};
       for (int lane = 0; lane < group.count; ++lane) {
         group.used.set(lane, 1);
         if (completed(x, first + lane)) group.complete.set(lane, 1);
       }
-      sums[0] += sum_of_lanes(group.used - group.complete);
+      sums.diverged += sum_of_lanes(group.used - group.complete);
       for (Index q = 0; q < quantities; ++q) {
-        add_powers(group, q, sums);
-        add_distributions(group, q, sums);
-        if (welch) add_spectrum(group, q, sums);
+        add_powers(group, q, sums.quantities[q]);
+        add_distributions(group, q, sums.quantities[q]);
+        if (welch) add_spectrum(group, q, sums.quantities[q]);
       }
       for (Index threshold = 0; threshold < std::ssize(thresholds); ++threshold) {
         Lanes safe_points = static_cast<double>(points());
         for (Index q = 0; q < quantities; ++q) {
-          safe_points = primitive::min(safe_points, add_crossings(group, q, threshold, sums));
+          safe_points = primitive::min(
+              safe_points, add_crossings(group, q, threshold, sums.quantities[q].thresholds[threshold]));
         }
-        add_passages(group, safe_points, sums.data() + any_passage_at(threshold));
+        add_passages(group, safe_points, &sums.passages(0, threshold));
       }
     }
   }
 
-  [[nodiscard]] MonteCarloResult finish(const Vector& sums, Index samples) const {
-    MonteCarloResult result{.times = time.times(), .samples = samples, .diverged = std::llround(sums[0])};
+  [[nodiscard]] MonteCarloResult finish(const SampleSums& sums, Index samples) const {
+    MonteCarloResult result{
+        .times = time.times(), .samples = samples, .diverged = std::llround(sums.diverged)};
     const double n = static_cast<double>(samples);
     result.first_passage.resize(points(), std::ssize(thresholds));
     for (Index threshold = 0; threshold < std::ssize(thresholds); ++threshold) {
-      result.first_passage.col(threshold) = accumulated(sums, any_passage_at(threshold), n);
+      result.first_passage.col(threshold) = accumulated(sums.passages.col(threshold), n);
     }
     for (Index q = 0; q < quantities; ++q) {
-      QuantityStatistics quantity = moments(sums, q, n - sums[0]);
-      quantity.distribution = histogram(sums, values_at(q), value_ranges[q]);
-      quantity.peak = histogram(sums, peaks_at(q), peak_ranges[q]);
+      const QuantitySums& own = sums.quantities[q];
+      QuantityStatistics quantity = moments(own, q, n - sums.diverged);
+      quantity.distribution = histogram(own.value_bins, value_ranges[q]);
+      quantity.peak = histogram(own.peak_bins, peak_ranges[q]);
       for (Index threshold = 0; threshold < std::ssize(thresholds); ++threshold) {
-        quantity.thresholds.push_back(crossings(sums, q, threshold, n));
+        quantity.thresholds.push_back(crossings(own.thresholds[threshold], threshold, n));
       }
-      if (welch) set_spectrum(sums, q, n - sums[0], quantity);
+      if (welch) set_spectrum(own, q, n - sums.diverged, quantity);
       result.quantities.push_back(std::move(quantity));
     }
     return result;
@@ -155,9 +199,9 @@ struct StreamingSums {
     return margin > 0 ? Range{least - margin, most + margin} : Range{-1, 1};
   }
 
-  void add_powers(const Group& group, Index q, Vector& sums) const {
+  void add_powers(const Group& group, Index q, QuantitySums& sums) const {
     const LaneMask complete = group.complete > 0.0;
-    double* out = sums.data() + powers_at(q);
+    double* out = sums.powers.data();
     for (Index column = q * points(); column < (q + 1) * points(); ++column, out += 4) {
       const Lanes d = primitive::select(complete, group.at(column) - shift[column], 0.0);
       const Lanes square = d * d;
@@ -168,18 +212,17 @@ struct StreamingSums {
     }
   }
 
-  void add_spectrum(const Group& group, Index q, Vector& sums) const {
+  void add_spectrum(const Group& group, Index q, QuantitySums& sums) const {
     const LaneMask complete = group.complete > 0.0;
     const Index first = q * points();
-    double* const out = sums.data() + spectrum_at(q);
     welch->add_powers<Lanes>(
         [&](Index i) { return primitive::select(complete, group.at(first + i) - shift[first + i], 0.0); },
-        [&](Index k, const Lanes& power) { out[k] += sum_of_lanes(power); });
+        [&](Index k, const Lanes& power) { sums.spectrum[k] += sum_of_lanes(power); });
   }
 
   /// The powers are of X - shift; less those of mean - shift, they are of X - mean.
-  void set_spectrum(const Vector& sums, Index q, double n, QuantityStatistics& quantity) const {
-    Vector powers = sums.segment(spectrum_at(q), segment);
+  void set_spectrum(const QuantitySums& sums, Index q, double n, QuantityStatistics& quantity) const {
+    Vector powers = sums.spectrum;
     welch->add_powers<double>([&](Index i) { return quantity.mean[i] - shift[q * points() + i]; },
                               [&](Index k, double power) { powers[k] -= n * power; });
     powers /= std::max(n - 1, 1.0);
@@ -197,9 +240,9 @@ struct StreamingSums {
     for (Index lane = 0; lane < group.count; ++lane) counts[static_cast<Index>(bin[lane])] += 1;
   }
 
-  void add_distributions(const Group& group, Index q, Vector& sums) const {
+  void add_distributions(const Group& group, Index q, QuantitySums& sums) const {
     for (Index i = pooled; i < points(); ++i) {
-      add_to_bins(group, group.at(q * points() + i), value_ranges[q], sums.data() + values_at(q));
+      add_to_bins(group, group.at(q * points() + i), value_ranges[q], sums.value_bins.data());
     }
     Lanes peak = 0.0;
     for (Index i = settled; i < points(); ++i) {
@@ -207,18 +250,17 @@ struct StreamingSums {
     }
     const LaneMask complete = group.complete > 0.0;
     add_to_bins(group, primitive::select(complete, peak, std::numeric_limits<double>::infinity()),
-                peak_ranges[q], sums.data() + peaks_at(q));
+                peak_ranges[q], sums.peak_bins.data());
     const Lanes d = primitive::select(complete, peak - peak_shift(q), 0.0);
-    sums[peak_powers_at(q)] += sum_of_lanes(d);
-    sums[peak_powers_at(q) + 1] += sum_of_lanes(d * d);
+    sums.peak += sum_of_lanes(d);
+    sums.squared_peak += sum_of_lanes(d * d);
   }
 
   [[nodiscard]] double peak_shift(Index q) const { return (peak_ranges[q].lower + peak_ranges[q].upper) / 2; }
 
   /// Returns the number of points before each sample's first passage.
-  Lanes add_crossings(const Group& group, Index q, Index threshold, Vector& sums) const {
+  Lanes add_crossings(const Group& group, Index q, Index threshold, ThresholdSums& sums) const {
     const SafeInterval safe = safe_interval(thresholds[threshold], barrier);
-    double* const out = sums.data() + threshold_at(q, threshold);
     Lanes was_safe = 0.0;
     Lanes surviving = 1.0;
     Lanes safe_points = 0.0;
@@ -228,16 +270,16 @@ struct StreamingSums {
       const Lanes is_safe = primitive::select(x > safe.lower && x < safe.upper, group.used, 0.0);
       const Lanes beyond = group.used - is_safe;
       const Lanes exit = was_safe * beyond;
-      out[i] += sum_of_lanes(beyond);
-      out[points() + i] += sum_of_lanes(exit);
+      sums.beyond[i] += sum_of_lanes(beyond);
+      sums.exits[i] += sum_of_lanes(exit);
       if (i > settled) exits += exit;
       surviving *= is_safe;
       safe_points += surviving;
       was_safe = is_safe;
     }
-    add_passages(group, safe_points, out + 2 * points());
-    out[3 * points()] += sum_of_lanes(exits);
-    out[3 * points() + 1] += sum_of_lanes(exits * exits);
+    add_passages(group, safe_points, sums.passages.data());
+    sums.settled_exits += sum_of_lanes(exits);
+    sums.squared_exits += sum_of_lanes(exits * exits);
     return safe_points;
   }
 
@@ -249,18 +291,18 @@ struct StreamingSums {
     }
   }
 
-  [[nodiscard]] Vector accumulated(const Vector& sums, Index start, double n) const {
+  [[nodiscard]] Vector accumulated(const Vector& counts, double n) const {
     Vector shares(points());
     double count = 0;
     for (Index i = 0; i < points(); ++i) {
-      count += sums[start + i];
+      count += counts[i];
       shares[i] = count / n;
     }
     return shares;
   }
 
-  [[nodiscard]] Histogram histogram(const Vector& sums, Index start, const Range& range) const {
-    return {range.lower, range.upper, sums.segment(start + 1, bins), sums[start], sums[start + bins + 1]};
+  [[nodiscard]] Histogram histogram(const Vector& counts, const Range& range) const {
+    return {range.lower, range.upper, counts.segment(1, bins), counts[0], counts[bins + 1]};
   }
 
   /// The variance from the mean and the mean square; 0 where their difference is only rounding.
@@ -269,11 +311,11 @@ struct StreamingSums {
     return variance <= 1e-12 * square ? 0 : variance;
   }
 
-  [[nodiscard]] QuantityStatistics moments(const Vector& sums, Index q, double n) const {
+  [[nodiscard]] QuantityStatistics moments(const QuantitySums& sums, Index q, double n) const {
     QuantityStatistics out{Vector(points()), Vector(points()), Vector(points()), Vector(points())};
     const double unbiased = n / std::max(n - 1, 1.0);
     for (Index i = 0; i < points(); ++i) {
-      const double* const power = sums.data() + powers_at(q) + 4 * i;
+      const double* const power = &sums.powers(0, i);
       const double m = power[0] / n;
       const double variance = variance_of(m, power[1] / n);
       const double third = (power[2] - 3 * m * power[1]) / n + 2 * m * m * m;
@@ -283,21 +325,20 @@ struct StreamingSums {
       out.skewness[i] = variance == 0 ? 0 : third / (variance * std::sqrt(variance));
       out.kurtosis[i] = variance == 0 ? 0 : fourth / (variance * variance);
     }
-    const double m = sums[peak_powers_at(q)] / n;
+    const double m = sums.peak / n;
     out.mean_peak = peak_shift(q) + m;
-    out.peak_deviation = std::sqrt(variance_of(m, sums[peak_powers_at(q) + 1] / n) * unbiased);
+    out.peak_deviation = std::sqrt(variance_of(m, sums.squared_peak / n) * unbiased);
     return out;
   }
 
-  [[nodiscard]] ThresholdStatistics crossings(const Vector& sums, Index q, Index threshold, double n) const {
-    const Index start = threshold_at(q, threshold);
+  [[nodiscard]] ThresholdStatistics crossings(const ThresholdSums& sums, Index threshold, double n) const {
     const double window = time.duration() - time.at(settled);
-    const double exits = sums[start + 3 * points()] / n;
-    const double variance = variance_of(exits, sums[start + 3 * points() + 1] / n);
+    const double exits = sums.settled_exits / n;
+    const double variance = variance_of(exits, sums.squared_exits / n);
     return {.threshold = thresholds[threshold],
-            .exceedance = sums.segment(start, points()) / n,
-            .first_passage = accumulated(sums, start + 2 * points(), n),
-            .crossing_rate = sums.segment(start + points(), points()) / (n * time.step()),
+            .exceedance = sums.beyond / n,
+            .first_passage = accumulated(sums.passages, n),
+            .crossing_rate = sums.exits / (n * time.step()),
             .mean_crossing_rate = exits / window,
             .mean_crossing_rate_error = std::sqrt(variance / std::max(n - 1, 1.0)) / window};
   }

@@ -15,6 +15,8 @@ namespace telm::detail {
 struct Level {
   double margin = 0;  ///< b
   double step = 0;    ///< s
+
+  auto fields() { return std::tie(margin, step); }
 };
 
 struct LevelPlan {
@@ -22,13 +24,21 @@ struct LevelPlan {
   bool complete = false;  ///< They lead to failure.
 };
 
+struct ReplicateResult {
+  double probability = 0;
+  Index cost = 0;
+  double diverged = 0;
+  Index failures = 0;
+  std::vector<Level> levels = {};  ///< Those after the first.
+  Matrix failed_samples = {};      ///< A column for each.
+
+  auto fields() { return std::tie(probability, cost, diverged, failures, levels, failed_samples); }
+};
+
 class SubsetReplicate {
  public:
   static constexpr Index chain_length = 10;
   static constexpr Index max_levels = 60;
-
-  /// What run() returns. Each level but the first follows as two numbers, and then failed samples.
-  enum Entry : Index { probability, cost, diverged, failures, levels, entries };
 
   /// Its random numbers are those of the samples from `first_sample` on.
   SubsetReplicate(const FailureEvent& event, Route route, const RandomStream& stream,
@@ -43,7 +53,7 @@ class SubsetReplicate {
 
   /// It takes the planned levels, and then, if need be, finds its own. It stops at the level at which
   /// `allowance` runs out; the share of failures there is still an estimate.
-  Vector run(const LevelPlan& plan, Index allowance, Index failed_samples) {
+  ReplicateResult run(const LevelPlan& plan, Index allowance, Index failed_samples) {
     for (Index block = 0; block < std::ssize(blocks_); ++block) {
       draw(blocks_[block]);
       evaluate(block);
@@ -66,23 +76,17 @@ class SubsetReplicate {
     }
     const std::vector<Index> failed = samples_where([](double g) { return g <= 0; });
     const Index kept = failed.empty() ? 0 : failed_samples;
-    const Index dimension = blocks_[0].cols();
-    Vector result(entries + 2 * std::ssize(taken) + kept * dimension);
-    result[probability] = reached * static_cast<double>(failed.size()) / size;
-    result[cost] = static_cast<double>(cost_);
-    result[diverged] = diverged_;
-    result[failures] = static_cast<double>(failed.size());
-    result[levels] = static_cast<double>(taken.size() + 1);
-    Index entry = entries;
-    for (const Level& level : taken) {
-      result[entry++] = level.margin;
-      result[entry++] = level.step;
-    }
+    Matrix samples(blocks_[0].cols(), kept);
     for (Index k = 0; k < kept; ++k) {
       const Index i = failed[(2 * k + 1) * std::ssize(failed) / (2 * kept)];
-      for (Index j = 0; j < dimension; ++j) result[entry++] = blocks_[i / block_rows](i % block_rows, j);
+      for (Index j = 0; j < samples.rows(); ++j) samples(j, k) = blocks_[i / block_rows](i % block_rows, j);
     }
-    return result;
+    return {reached * static_cast<double>(failed.size()) / size,
+            cost_,
+            diverged_,
+            std::ssize(failed),
+            taken,
+            samples};
   }
 
  private:

@@ -48,23 +48,20 @@ class SubsetSimulation {
         std::min(count, budget / static_cast<Index>(levels * static_cast<double>(level_size() - chains_)));
     if (replicates() == 0 && budget >= level_size()) count = std::max<Index>(count, 1);
     if (count == 0) return 0;
-    const Index dimension = run_->event().dimension;
-    for (const Vector& result : run_->map(count, [&](Index i) {
+    for (const ReplicateResult& result : run_->map(count, [&](Index i) {
            const std::uint64_t first_sample = static_cast<std::uint64_t>(replicates() + i) << 32U;
            return SubsetReplicate(run_->event(), routes_[(replicates() + i) % 2], stream_, first_sample,
                                   chains_)
                .run(plan_, budget / count, failed_samples);
          })) {
-      estimates_.push_back(result[SubsetReplicate::probability]);
-      sums_.add(estimates_.back());
-      failures_ += std::llround(result[SubsetReplicate::failures]);
-      levels_ += result[SubsetReplicate::levels];
-      samples_ += std::llround(result[SubsetReplicate::cost]);
-      run_->spend(result[SubsetReplicate::cost], result[SubsetReplicate::diverged]);
-      const Index first = SubsetReplicate::entries + 2 * (std::llround(result[SubsetReplicate::levels]) - 1);
-      for (Index i = first; i < result.size(); i += dimension) {
-        failed_samples_.push_back({vector_of(result.data() + i, dimension), estimates_.back()});
-      }
+      estimates_.push_back(result.probability);
+      sums_.add(result.probability);
+      failures_ += result.failures;
+      levels_ += static_cast<double>(result.levels.size() + 1);
+      samples_ += result.cost;
+      run_->spend(static_cast<double>(result.cost), result.diverged);
+      for (Index k = 0; k < result.failed_samples.cols(); ++k)
+        failed_samples_.push_back({result.failed_samples.col(k), result.probability});
     }
     run_->report(SamplingMethod::subset, estimate());
     return count;
@@ -90,13 +87,11 @@ class SubsetSimulation {
   bool plan() {
     if (run_->remaining() < 40 * level_size()) return true;
     const RandomStream stream = run_->new_stream();
-    const Vector result = run_->map(1, [&](Index) {
+    const ReplicateResult result = run_->map(1, [&](Index) {
       return SubsetReplicate(run_->event(), routes_[0], stream, 0, chains_).run({}, run_->remaining() / 4, 0);
     })[0];
-    run_->spend(result[SubsetReplicate::cost], result[SubsetReplicate::diverged]);
-    for (Index i = SubsetReplicate::entries; i < result.size(); i += 2)
-      plan_.levels.push_back({result[i], result[i + 1]});
-    plan_.complete = result[SubsetReplicate::failures] > 0;
+    run_->spend(static_cast<double>(result.cost), result.diverged);
+    plan_ = {result.levels, result.failures > 0};
     return !plan_.levels.empty();
   }
 
@@ -172,25 +167,23 @@ class SubsetSimulation {
       };
     });
     const RandomStream stream = run_->new_stream();
-    for (const Vector& pair : run_->map(count, [&](Index i) {
-           const Vector result = SubsetReplicate(either, Route::direct, stream,
-                                                 static_cast<std::uint64_t>(i) << 32U, block_rows)
-                                     .run({}, allowance, block_rows);
-           Vector found = vector_of({result[SubsetReplicate::cost] + block_rows, 0, 0});
-           if (result[SubsetReplicate::failures] == 0) return found;
-           const Matrix u =
-               Eigen::Map<const Matrix>(result.data() + result.size() - block_rows * finer.dimension,
-                                        finer.dimension, block_rows)
-                   .transpose();
-           const double mass = result[SubsetReplicate::probability] / (block_rows * probability);
-           const Index last = finer.levels - 1;
-           run_->event().outcomes()(u.leftCols(dimension),
-                                    [&](Index, Index level, Index) { found[1] += level == last ? mass : 0; });
-           finer.outcomes()(u, [&](Index, Index level, Index) { found[2] += level == last ? mass : 0; });
-           return found;
+    for (const auto& [cost, whole, half] : run_->map(count, [&](Index i) {
+           const ReplicateResult result = SubsetReplicate(either, Route::direct, stream,
+                                                          static_cast<std::uint64_t>(i) << 32U, block_rows)
+                                              .run({}, allowance, block_rows);
+           const Matrix u = result.failed_samples.transpose();
+           const auto share = [&](const FailureEvent& event) {
+             double sum = 0;
+             if (result.failures == 0) return sum;
+             event.outcomes()(u.leftCols(event.dimension), [&](Index, Index level, Index) {
+               if (level + 1 == finer.levels) sum += result.probability / (block_rows * probability);
+             });
+             return sum;
+           };
+           return std::tuple(result.cost + block_rows, share(run_->event()), share(finer));
          })) {
-      run_->spend(3 * pair[0], 0);
-      sums.add(pair[1], pair[2]);
+      run_->spend(static_cast<double>(3 * cost), 0);
+      sums.add(whole, half);
     }
     sums.count(count);
     return true;

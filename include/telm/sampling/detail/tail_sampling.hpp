@@ -18,25 +18,15 @@
 
 namespace telm::detail {
 
-/// A fixed or a random structure, as the samplers see it.
-struct SampledResponse {
-  ResponseFamily family;
-  std::function<Histories()> histories;
-  std::function<HistorySource()> at_half_step;
-  std::function<Gradients()> gradients;
-  Index slope_cost;
-  LoadMap map_in_time;  ///< For first passage.
-};
-
 inline SplittingAttempt splitting_of(std::string_view function, SamplingRun& run,
                                      const ResponseFamily& family, const Passage& passage) {
   return [function, &run, &family, &passage](
              Index patience, const std::function<double(double)>& other_cost) -> std::optional<Answers> {
     const bool chosen = run.options().method == SamplingMethod::splitting;
     const std::optional<StepForm> form = family.median().excitation().step_form();
-    if (!form || form->noises == 0 || passage.last == 0) {
+    if (!form || form->noises == 0 || passage.last == 0 || !has_structure(family.median())) {
       check(!chosen, function,
-            "splitting needs a random load that has a step-by-step form, and time to split in");
+            "splitting needs a structure, a random load that has a step-by-step form, and time to split in");
       return std::nullopt;
     }
     const SteppedFamily stepped(family, *form);
@@ -54,12 +44,12 @@ inline Answers sample_last_level(std::string_view function, const SampledRespons
                                  const Passage& passage, const SamplingOptions& options) {
   const ResponseFamily& family = response.family;
   const bool in_time = passage.first < passage.last;
-  ResponseEvent event({response.histories, family.variables(), family.time()}, family.quantities(), passage,
-                      response.gradients, in_time ? response.map_in_time : LoadMap(family.variables()));
+  ResponseEvent event(response.source, passage, response.gradients,
+                      in_time ? response.map_in_time : LoadMap(family.variables()));
   SamplingRun run(event.event(in_time && options.check_step ? response.at_half_step : nullptr), options);
   std::optional<double> first_order;
-  if (options.compare_with_telm && !family.random())
-    first_order = telm_probability(run, family.median(), event.modes(), passage.first, passage.last);
+  if (options.compare_with_telm && !family.random() && response.slope_cost == 1)
+    first_order = telm_probability(run, family, event.modes(), passage.first, passage.last);
   Sensitivities sensitivities = event.sensitivities();
   sensitivities.slope_cost = response.slope_cost;
   Answers answers = Strategy(run, sensitivities, splitting_of(function, run, family, passage)).answer();
@@ -68,8 +58,8 @@ inline Answers sample_last_level(std::string_view function, const SampledRespons
 }
 
 /// A result for each of the passage's levels.
-inline Answers sample_levels(std::string_view function, const SampledResponse& response,
-                             const Passage& passage, const SamplingOptions& options) {
+TELM_COMPILED Answers sample_levels(std::string_view function, const SampledResponse& response,
+                                    const Passage& passage, const SamplingOptions& options) {
   check_options(function, options);
   for (const SafeInterval& safe : passage.levels) check_interval(function, safe);
   Answers results(passage.levels.size());
@@ -99,8 +89,8 @@ inline Answers sample_levels(std::string_view function, const SampledResponse& r
 }
 
 /// First passage at thresholds in any order. Those of one side are nested, and share their runs.
-inline Answers sample_tail(std::string_view function, const SampledResponse& response,
-                           const Vector& thresholds, const SamplingOptions& options) {
+TELM_COMPILED Answers sample_tail(std::string_view function, const SampledResponse& response,
+                                  const Vector& thresholds, const SamplingOptions& options) {
   check_options(function, options);
   check_all_finite(function, "thresholds", thresholds);
   Answers results(thresholds.size());
@@ -118,6 +108,13 @@ inline Answers sample_tail(std::string_view function, const SampledResponse& res
     for (std::size_t j = 0; j < order.size(); ++j) results[order[j]] = found[j];
   }
   return results;
+}
+
+/// An event that has no time.
+TELM_COMPILED SampledProbability sample_event(const FailureEvent& event, const Sensitivities& sensitivities,
+                                              const SamplingOptions& options) {
+  SamplingRun run(event, options);
+  return Strategy(run, sensitivities).answer().back();
 }
 
 }  // namespace telm::detail

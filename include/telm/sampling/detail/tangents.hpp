@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "telm/reliability/detail/search.hpp"
 #include "telm/reliability/quasi_newton.hpp"
-#include "telm/reliability/search.hpp"
 #include "telm/sampling/detail/blocks.hpp"
 #include "telm/sampling/detail/sensitivities.hpp"
 
@@ -22,32 +22,27 @@ struct Tangent {
   Vector u;
   Vector kernel;  ///< Towards failure, of unit length in u, and moved to the last point.
   double mass = 1;
+
+  auto fields() { return std::tie(crossing, u, kernel, mass); }
 };
 
-/// A tangent as numbers, for a task to return: the cost, the crossing, u and the kernel. Only the cost, if
-/// the gradient has no direction.
-inline Vector packed_tangent(const LoadMap& map, double cost, const Crossing& crossing, const Vector& u,
-                             const Vector& gradient) {
+/// What a search for a tangent cost, and the tangent if it found one.
+using TangentSearch = std::pair<Index, std::optional<Tangent>>;
+
+/// Nothing if the gradient has no direction.
+inline std::optional<Tangent> tangent_at(const LoadMap& map, const Crossing& crossing, const Vector& u,
+                                         const Vector& gradient, double mass = 1) {
   const double length = map.transposed(gradient).norm();
-  if (!std::isfinite(length) || length == 0) return vector_of(&cost, 1);
-  const Vector kernel = map.moved(gradient, crossing.point, map.last());
-  Vector packed(3 + u.size() + kernel.size());
-  packed[0] = cost;
-  packed[1] = static_cast<double>(crossing.mode);
-  packed[2] = static_cast<double>(crossing.point);
-  std::copy_n(u.data(), u.size(), packed.data() + 3);
-  for (Index j = 0; j < kernel.size(); ++j) packed[3 + u.size() + j] = -kernel[j] / length;
-  return packed;
+  if (!std::isfinite(length) || length == 0) return {};
+  return Tangent{crossing, u, map.moved(gradient, crossing.point, map.last()) / -length, mass};
 }
 
-inline void unpack_tangent(SamplingRun& run, const LoadMap& map, const Vector& packed, double mass,
-                           std::vector<Tangent>& tangents) {
-  run.spend_on_searches(packed[0]);
-  if (packed.size() == 1) return;
-  tangents.push_back({{std::llround(packed[1]), std::llround(packed[2])},
-                      vector_of(packed.data() + 3, map.variables()),
-                      vector_of(packed.data() + 3 + map.variables(), map.size()),
-                      mass});
+inline void add_tangents(SamplingRun& run, Index count, const std::function<TangentSearch(Index)>& search,
+                         std::vector<Tangent>& tangents) {
+  for (auto& [cost, tangent] : run.map(count, search)) {
+    run.spend_on_searches(static_cast<double>(cost));
+    if (tangent) tangents.push_back(std::move(*tangent));
+  }
 }
 
 inline std::vector<Crossing> crossings_of(SamplingRun& run, const Sensitivities& sensitivities,
@@ -56,18 +51,10 @@ inline std::vector<Crossing> crossings_of(SamplingRun& run, const Sensitivities&
   std::vector<Crossing> crossings(failed_samples.size(), {0, sensitivities.map.last()});
   if (!sensitivities.locate) return crossings;
   Index next = 0;
-  for (const Vector& found : run.map(parts_of(count, block_rows), [&](Index block) {
-         Vector packed(2 * block_rows);
-         Index entry = 0;
-         for (const Crossing& crossing : sensitivities.locate(block_of(failed_samples, block))) {
-           packed[entry++] = static_cast<double>(crossing.mode);
-           packed[entry++] = static_cast<double>(crossing.point);
-         }
-         return packed;
+  for (const std::vector<Crossing>& found : run.map(parts_of(count, block_rows), [&](Index block) {
+         return sensitivities.locate(block_of(failed_samples, block));
        })) {
-    for (Index row = 0; row < block_rows && next < count; ++row) {
-      crossings[next++] = {std::llround(found[2 * row]), std::llround(found[2 * row + 1])};
-    }
+    for (Index row = 0; row < block_rows && next < count; ++row) crossings[next++] = found[row];
   }
   run.spend(static_cast<double>(count), 0);
   return crossings;
@@ -80,24 +67,19 @@ inline std::vector<Tangent> tangents_of(SamplingRun& run, const Sensitivities& s
   std::vector<FailedSample> failed_samples(count);
   for (Index k = 0; k < count; ++k) failed_samples[k] = all[k * std::ssize(all) / count];
   const std::vector<Crossing> crossings = crossings_of(run, sensitivities, failed_samples);
-  const std::vector<Vector> packed = run.map(count, [&](Index k) {
-    const Vector& u = failed_samples[k].u;
+  const auto search = [&](Index k) -> TangentSearch {
+    const auto& [u, mass] = failed_samples[k];
+    if (sensitivities.few_variables()) return {0, tangent_at(sensitivities.map, crossings[k], u, -u, mass)};
     Vector gradient = Vector::Zero(sensitivities.map.size());
-    if (sensitivities.few_variables()) {
-      add_scaled(gradient, -1, u);
-      return packed_tangent(sensitivities.map, 0, crossings[k], u, gradient);
-    }
     try {
       sensitivities.slopes()(crossings[k], u, gradient);
     } catch (const StepFailure&) {
       gradient.setZero();
     }
-    return packed_tangent(sensitivities.map, static_cast<double>(sensitivities.slope_cost), crossings[k], u,
-                          gradient);
-  });
+    return {sensitivities.slope_cost, tangent_at(sensitivities.map, crossings[k], u, gradient, mass)};
+  };
   std::vector<Tangent> tangents;
-  for (Index k = 0; k < count; ++k)
-    unpack_tangent(run, sensitivities.map, packed[k], failed_samples[k].mass, tangents);
+  add_tangents(run, count, search, tangents);
   double total = 0;
   for (const Tangent& tangent : tangents) total += tangent.mass;
   for (Tangent& tangent : tangents) tangent.mass /= total;
@@ -106,8 +88,8 @@ inline std::vector<Tangent> tangents_of(SamplingRun& run, const Sensitivities& s
 
 /// A few steps towards the design point of a crossing, and then onto the tangent plane: a centre need not be
 /// converged. It takes the first of up to two starts that has a slope.
-inline Vector rough_design_point(const Sensitivities& sensitivities, const Crossing& crossing,
-                                 const std::vector<Vector>& starts, Index allowance) {
+inline TangentSearch rough_design_point(const Sensitivities& sensitivities, const Crossing& crossing,
+                                        const std::vector<Vector>& starts, Index allowance) {
   const Slopes slopes = sensitivities.slopes();
   Vector slope(sensitivities.map.size());
   Index cost = 0;
@@ -123,12 +105,12 @@ inline Vector rough_design_point(const Sensitivities& sensitivities, const Cross
   Descent<QuasiNewton> descent = search.start(QuasiNewton(), starts.front());
   if (!descent.at && starts.size() > 1) descent = search.start(QuasiNewton(), starts.back());
   search.follow(descent, 0.03, 25);
-  if (!descent.at) return vector_of({static_cast<double>(cost)});
+  if (search.foreign_exception()) std::rethrow_exception(search.foreign_exception());
+  if (!descent.at) return {cost, {}};
   slopes(crossing, descent.at->u, slope);
   Vector u = tangent_plane_step(*descent.at);
   add_scaled(u, 1, descent.at->u);
-  return packed_tangent(sensitivities.map, static_cast<double>(cost + sensitivities.slope_cost), crossing, u,
-                        slope);
+  return {cost + sensitivities.slope_cost, tangent_at(sensitivities.map, crossing, u, slope)};
 }
 
 /// Design points stand in for the modes that the samples have not come upon.
@@ -141,12 +123,10 @@ inline std::vector<Tangent> design_tangents(SamplingRun& run, const Sensitivitie
   const Index allowance =
       std::min(60 * sensitivities.slope_cost, run.remaining() / (4 * std::ssize(crossings)));
   const Vector other_start = run.new_stream().normals(0, sensitivities.map.variables());
-  for (const Vector& packed : run.map(std::ssize(crossings), [&](Index k) {
-         return rough_design_point(sensitivities, crossings[k],
-                                   {Vector::Zero(other_start.size()), other_start}, allowance);
-       })) {
-    unpack_tangent(run, sensitivities.map, packed, 1, tangents);
-  }
+  const std::vector<Vector> starts{Vector::Zero(other_start.size()), other_start};
+  add_tangents(
+      run, std::ssize(crossings),
+      [&](Index k) { return rough_design_point(sensitivities, crossings[k], starts, allowance); }, tangents);
   return tangents;
 }
 

@@ -3,9 +3,8 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
 
-#include "telm/core/lanes.hpp"
+#include "telm/core/detail/lanes.hpp"
 
 namespace telm::detail {
 
@@ -13,10 +12,6 @@ inline Vector vector_of(const double* values, Index size) {
   Vector result(size);
   std::copy_n(values, size, result.data());
   return result;
-}
-
-inline Vector vector_of(const std::vector<double>& values) {
-  return vector_of(values.data(), std::ssize(values));
 }
 
 /// y += factor x

@@ -39,20 +39,14 @@ struct EnsembleSums {
   Vector failures;  ///< The number of paths, by level.
   double histories = 0;
   double diverged = 0;
+  Vector normals = {};  ///< Of a random structure's parameters,
+  double weight = 1;    ///< and their importance weight, which the sums include.
 
-  explicit EnsembleSums(const Passage& passage)
-      : passed(Matrix::Zero(passage.stretches() + 1, passage.size())),
-        by_twins(Vector::Zero(passage.size())),
-        failures(by_twins) {}
+  auto fields() { return std::tie(passed, by_twins, failures, histories, diverged, normals, weight); }
 
-  /// Calls visit(number) on every number, for a task to hand them over.
-  template <std::invocable<double&> Visitor>
-  void for_each(const Visitor& visit) {
-    for (Index j = 0; j < passed.size(); ++j) visit(passed.data()[j]);
-    for (double& sum : by_twins) visit(sum);
-    for (double& count : failures) visit(count);
-    visit(histories);
-    visit(diverged);
+  static EnsembleSums none(const Passage& passage) {
+    const Vector by_level = Vector::Zero(passage.size());
+    return {Matrix::Zero(passage.stretches() + 1, passage.size()), by_level, by_level};
   }
 };
 
@@ -67,7 +61,7 @@ class WeightedEnsemble {
         steps_(static_cast<double>(response.time().steps())),
         resampling_(static_cast<double>(plan.size), plan.capacity()),
         own_{Paths(response, form, plan.capacity(), plan.interval), passage},
-        sums_(passage),
+        sums_(EnsembleSums::none(passage)),
         pushed_(plan.capacity(), 1 + (plan.committor != nullptr ? plan.committor->pushes() : 0)) {
     if (plan.twins) {
       const AnyExcitation finer = at_half_step(response.excitation());

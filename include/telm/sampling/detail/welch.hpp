@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "telm/core/fft.hpp"
+#include "telm/core/detail/fft.hpp"
 #include "telm/core/time_grid.hpp"
 
 namespace telm::detail {

@@ -89,10 +89,12 @@ inline void add_probed_points(SamplingRun& run, const Sensitivities& sensitiviti
     if (std::any_of(points.begin(), points.end(), explains)) continue;
     ++descents;
     const Index allowance = std::min(30 * sensitivities.slope_cost, run.remaining() / 16);
-    const Vector packed = run.map(1, [&](Index) {
-      return rough_design_point(sensitivities, crossings[k], {found.on_limit[k].u}, allowance);
-    })[0];
-    unpack_tangent(run, sensitivities.map, packed, 1, points);
+    add_tangents(
+        run, 1,
+        [&](Index) {
+          return rough_design_point(sensitivities, crossings[k], {found.on_limit[k].u}, allowance);
+        },
+        points);
   }
 }
 

@@ -2,10 +2,11 @@
 // -yield_deformation and +yield_deformation. Its corners make the response only piecewise smooth in the load.
 #pragma once
 
-#include "telm/structure/laws/hysteretic_spring.hpp"
+#include "telm/structure/detail/hysteretic_spring.hpp"
 
 namespace telm {
 
+/// An elastic-plastic spring with linear hardening.
 class Bilinear : public detail::HystereticSpring {
  public:
   struct Parameters {

@@ -6,10 +6,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "telm/structure/laws/hysteretic_spring.hpp"
+#include "telm/structure/detail/hysteretic_spring.hpp"
 
 namespace telm {
 
+/// A smooth hysteretic spring with symmetric loops.
 class BoucWen : public detail::HystereticSpring {
  public:
   struct Parameters {

@@ -7,13 +7,14 @@
 #include <array>
 #include <cmath>
 
-#include "telm/structure/laws/hysteretic_spring.hpp"
+#include "telm/structure/detail/hysteretic_spring.hpp"
 
 namespace telm {
 
 /// The PG&E flexible strap connectors between items of substation equipment.
 enum class Connector { pge_30_2021, pge_30_2022, pge_30_2023 };
 
+/// A smooth hysteretic spring whose loops may be asymmetric.
 class GeneralizedBoucWen : public detail::HystereticSpring {
  public:
   struct Parameters {

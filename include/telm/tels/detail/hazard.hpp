@@ -58,7 +58,7 @@ inline std::optional<AuBeckEstimate> passage_by_hazard(const std::vector<LinearB
                                                        const AuBeckOptions& options) {
   const AnyExcitation& excitation = barriers.front().response.excitation();
   const Index last = excitation.time().steps();
-  if (!is_steady_load(excitation) || options.first_point > 0 || options.last_point.value_or(last) < last)
+  if (!telm::is_steady(excitation) || options.first_point > 0 || options.last_point.value_or(last) < last)
     return {};
   Index window = shortest_window;
   const auto settled = [&](const LinearBarrier& barrier) { return has_settled(barrier, window); };

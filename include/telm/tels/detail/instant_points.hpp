@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "telm/tels/critical_point.hpp"
+#include "telm/tels/detail/critical_answers.hpp"
 
 namespace telm::detail {
 
@@ -22,14 +22,14 @@ struct InstantPoints {
   std::vector<std::optional<ResponseDesignPoint>> points = {};  ///< For each mode that was searched.
   Index wasted = 0;                                             ///< Evaluations of starts that led nowhere.
 
-  [[nodiscard]] bool is_guided() const { return critical && critical->converged(); }
+  [[nodiscard]] bool has_critical_point() const { return critical && critical->converged(); }
   [[nodiscard]] bool is_own_side(std::size_t m) const { return modes[m].level == modes.front().level; }
   [[nodiscard]] bool is_mirror_image(std::size_t m) const {
     return critical && critical->odd && !is_own_side(m);
   }
 
   [[nodiscard]] double bound(std::size_t m) const {
-    if (is_guided()) {
+    if (has_critical_point()) {
       for (const ModeBound& known : critical->bounds) {
         if (known.mode == modes[m]) return known.beta;
       }
@@ -46,7 +46,8 @@ struct InstantPoints {
 
   /// Whether the structure's laws have corners, by the evidence of the critical point.
   [[nodiscard]] bool is_on_kinks(const ResponseFamily& family) const {
-    return critical && is_guided() && !critical->points.front().bundle.empty() && !family.is_elastic();
+    return critical && has_critical_point() && !critical->points.front().bundle.empty() &&
+           !family.is_elastic();
   }
 
   /// The lowest so far on the threshold's own side.
@@ -59,10 +60,6 @@ struct InstantPoints {
     return least;
   }
 };
-
-/// The search of one quantity at several levels, at the probe of the options.
-using Sweep = std::function<std::vector<ResponseDesignPoint>(
-    const std::vector<double>& levels, const ResponseSearchOptions& options, Effort effort)>;
 
 class InstantSearch {
  public:
@@ -117,7 +114,7 @@ class InstantSearch {
     for (std::size_t m = 0; m < one.modes.size(); ++m) {
       if (is_wanted(one, m)) wanted.push_back(m);
     }
-    if (wanted.empty() || !one.is_guided() || (!first && !one.is_on_kinks(*family_))) return wanted;
+    if (wanted.empty() || !one.has_critical_point() || (!first && !one.is_on_kinks(*family_))) return wanted;
     const auto nearer = [&](std::size_t a, std::size_t b) { return one.bound(a) < one.bound(b); };
     const std::size_t next = first ? one.leader() : *std::min_element(wanted.begin(), wanted.end(), nearer);
     std::erase_if(wanted, [&](std::size_t m) { return one.modes[m].quantity != one.modes[next].quantity; });
@@ -126,7 +123,7 @@ class InstantSearch {
 
   [[nodiscard]] bool is_wanted(const InstantPoints& one, std::size_t m) const {
     if (one.points[m] || one.is_mirror_image(m)) return false;
-    if (!one.is_guided()) return true;
+    if (!one.has_critical_point()) return true;
     const std::optional<ResponseDesignPoint>& lead = one.points[one.leader()];
     if (lead && !lead->converged()) return false;
     if (every_point_ && (!lead || lead->bundle.empty())) return true;
@@ -151,7 +148,7 @@ class InstantSearch {
   /// Under a stationary load a critical point need only be moved to the instant.
   void from_critical_points(InstantPoints& one) const {
     one.points.resize(one.modes.size());
-    if (!one.critical || !one.is_guided()) return;
+    if (!one.critical || !one.has_critical_point()) return;
     PeakDescents descents(*family_, options_->max_iterations, *solver_);
     const Goal goal = Goal::of(options_->tolerance, options_->max_iterations).within(2 * steps_after_move);
     for (std::size_t m = 0; m < one.modes.size(); ++m) {
@@ -180,10 +177,10 @@ class InstantSearch {
   /// The slots are of one quantity.
   void sweep(const std::vector<Slot>& slots, int threads) const {
     std::vector<double> levels;
-    bool guided = true;
+    bool bounded = true;
     Effort effort{.far_beta = 0, .on_kinks = true, .patience = 100};
     for (const auto& [one, m] : slots) {
-      guided = guided && one->is_guided();
+      bounded = bounded && one->has_critical_point();
       effort.far_beta = std::max({effort.far_beta, least_far_beta, 2 * one->bound(m)});
       effort.on_kinks = effort.on_kinks && one->is_on_kinks(*family_);
       if (std::find(levels.begin(), levels.end(), one->modes[m].level) == levels.end())
@@ -194,9 +191,9 @@ class InstantSearch {
     options.threads = threads;
     std::vector<ResponseDesignPoint> found;
     try {
-      found = sweep_(levels, options, guided ? effort : Effort());
+      found = sweep_(levels, options, bounded ? effort : Effort());
     } catch (const StepFailure& failure) {  // At u = 0, after it has failed.
-      if (!guided) throw;
+      if (!bounded) throw;
       for (const double level : levels) found.push_back({{.message = failure.what()}, level, options.probe});
     }
     for (const auto& [one, m] : slots)

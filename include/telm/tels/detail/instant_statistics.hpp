@@ -29,11 +29,11 @@ inline bool add_points(InstantPoints& found, ThresholdAnalysis& entry) {
     if (!point) continue;
     entry.evaluations += point->evaluations;
     entry.points.push_back(*point);
-    if (!point->converged() && entry.message.empty() && (!found.is_guided() || m == found.leader()))
+    if (!point->converged() && entry.message.empty() && (!found.has_critical_point() || m == found.leader()))
       entry.message = failure_of(*point, several);
   }
   if (!entry.message.empty()) {
-    if (found.is_guided())
+    if (found.has_critical_point())
       entry.message +=
           ". No start converged at this instant, where the load may have died down: ask at one of strong "
           "shaking, or sample";
@@ -114,7 +114,7 @@ inline void add_fixed_statistics(const AnyResponse& response, ThresholdAnalysis&
 inline std::optional<double> random_crossing_rate(const ResponseFamily& family,
                                                   const ResponseDesignPoint& point) {
   const AnyExcitation excitation = family.at(point.u).excitation();
-  if (!family.has_random_load() || !is_steady_load(excitation)) return {};
+  if (!family.has_random_load() || !telm::is_steady(excitation)) return {};
   const SystemSpan span = span_of(family, excitation, point, influence_at(family, point));
   try {
     SpectralMoments moments = spectral_moments(span.system, excitation);

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "telm/reliability/any_solver.hpp"
-#include "telm/reliability/search.hpp"
+#include "telm/reliability/detail/search.hpp"
 #include "telm/tels/detail/peak_limit_state.hpp"
 #include "telm/tels/detail/splice.hpp"
 #include "telm/tels/response_design_point.hpp"

@@ -55,7 +55,7 @@ class PeakLimitState {
     const Vector load = family_->load_part(u);
     const Index reached = structure_.follow(load, mode_, watch_.last, true, x_);
     const Peak peak = reached == watch_.last ? highest_peak() : crossing_before_runaway(reached);
-    structure_.integrator.adjoint(structure_.output(mode_), peak.point, peak.shares, influence_);
+    structure_.integrator->adjoint(structure_.output(mode_), peak.point, peak.shares, influence_);
     influence_ *= mode_.side();
     structure_.response.excitation().apply_transpose(influence_, gradient.tail(load.size()));
     const double height = peak.of(x_);
@@ -87,7 +87,7 @@ class PeakLimitState {
     Index follow(const Vector& u, const FailureMode& mode, Index last, bool record, Vector& x) {
       response.excitation().apply(u, load);
       load += mean;
-      return integrator.follow(load, output(mode), last, record, x);
+      return integrator->follow(load, output(mode), last, record, x);
     }
 
     AnyResponse response;

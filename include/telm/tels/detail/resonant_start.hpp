@@ -52,8 +52,9 @@ class Resonance {
 
   /// The m and c of one degree of freedom that moves at the velocity P' v under the linear design load.
   void fit_oscillator(const Matrix& load) {
-    const Equation& equation = equation_of(*response_);
-    const Matrix velocity = integrator_.motion(mean_ + load).velocity - integrator_.motion(mean_).velocity;
+    const Equation& equation = structure_of("critical_point", *response_).equation;
+    const Matrix velocity = integrator_->motion(mean_ + load, {}, false).velocity -
+                            integrator_->motion(mean_, {}, false).velocity;
     const Matrix driven = velocity.lazyProduct(equation.load);
     const double squares = std::max(driven.squaredNorm(), tiny);
     for (const auto& [i, j, mass] : equation.mass)
@@ -72,7 +73,7 @@ class Resonance {
     double strength = 0.3;
     for (double factor = 100; factor > 1.02; factor = std::sqrt(factor)) {
       Matrix load = mean_ + strength * primer_;
-      const Index arrival = integrator_.resonate(load, gains, output, safe_interval(mode_.level));
+      const Index arrival = integrator_->resonate(load, gains, output, safe_interval(mode_.level));
       if (arrival > instant_ && !found) break;
       if (arrival <= instant_) {
         found = delayed((load - mean_).topRows(arrival + 1), instant_ - arrival, response_->time().points());

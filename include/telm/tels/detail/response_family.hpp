@@ -10,7 +10,7 @@
 #include "telm/dynamics/any_response.hpp"
 #include "telm/tels/detail/influence.hpp"
 #include "telm/tels/limit_state.hpp"
-#include "telm/tels/random_response.hpp"
+#include "telm/uncertain/random_response.hpp"
 
 namespace telm::detail {
 
@@ -49,7 +49,7 @@ class ResponseFamily {
   [[nodiscard]] bool has_random_load() const { return load_variables() > 0; }
   /// Whether no law has a memory.
   [[nodiscard]] bool is_elastic() const {
-    return ResponseAccess::dynamics(median_).initial().internal.size() == 0;
+    return has_structure(median_) && structure_of({}, median_).initial.internal.size() == 0;
   }
 
   /// The first time point that the search watches.

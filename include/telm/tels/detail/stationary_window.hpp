@@ -24,17 +24,11 @@ inline Index window_steps(const Matrix& influence, Index instant) {
   return std::max(shortest_window, 3 * lags_holding(influence, instant, 1 - 1e-4) / 2);
 }
 
-/// Whether it has a spectrum and a constant mean.
-inline bool is_steady_load(const AnyExcitation& excitation) {
-  const Matrix mean = excitation.mean();
-  return excitation.is_stationary() && (mean.rowwise() - mean.row(0)).norm() <= 1e-12 * mean.norm();
-}
-
 /// Harmonics over `steps` with the spectrum and the mean of the excitation. Nothing unless it is stationary
 /// with a constant mean, or if its components are so many that their coherence would cost more than it saves.
 inline std::optional<AnyExcitation> stationary_window(const AnyExcitation& excitation, Index steps) {
   constexpr Index most_components = 16;
-  if (!is_steady_load(excitation) || excitation.components() > most_components) return {};
+  if (!telm::is_steady(excitation) || excitation.components() > most_components) return {};
   const TimeGrid time = TimeGrid::from_steps(excitation.time().step(), steps);
   // The harmonics repeat after two windows, so the two ends of one are not correlated.
   const double spacing = time.nyquist() / static_cast<double>(steps);

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "telm/linear/deviation_profile.hpp"
+#include "telm/linear/detail/deviation_profile.hpp"
 #include "telm/tels/critical_systems.hpp"
 #include "telm/tels/detail/critical_finder.hpp"
 #include "telm/tels/tail_equivalent_system.hpp"

@@ -1,0 +1,59 @@
+// telm-analyze: nonlinear random vibration from a problem file. docs/telm-analyze.md is its manual.
+#include <csignal>
+#include <iostream>
+#include <new>
+
+#include "command_line.hpp"
+#include "problem/analyses/analysis.hpp"
+#include "problem/report/report.hpp"
+#include "record.hpp"
+
+namespace analyze {
+namespace {
+
+void print(const std::string& text) {
+  if (!(std::cout << text << std::flush)) throw BadInput("cannot write to standard output");
+}
+
+Status analyze_problem(const CommandLine& line) {
+  Problem problem = read_problem(line.problem);
+  if (problem.from_code_page)
+    std::cerr << "telm-analyze: the file is not Unicode and was read as Windows-1252; save it as UTF-8 if a "
+                 "name looks wrong\n";
+  if (line.out) check_output_folder(*line.out);
+  const Result result = [&] {
+    Progress progress;
+    const RunOptions options{.threads = line.threads, .plots = line.out.has_value()};
+    problem = with_chosen_step(problem, options, progress);
+    return run(problem, options, progress);
+  }();
+  if (line.out) write_files(*line.out, report_files(problem, result));
+  print(line.json ? result.figures.json() : report_text(problem, result));
+  if (line.out && !line.json)
+    print("\nThe report is " + printable((std::filesystem::path(*line.out) / "report.html").string()) + '\n');
+  for (const std::string& failure : result.texts("failures"))
+    std::cerr << "telm-analyze: " << printable(failure) << '\n';
+  return result.complete() ? done : incomplete;
+}
+
+}  // namespace
+}  // namespace analyze
+
+int main(int argc, char** argv) {
+  using namespace analyze;
+#ifdef SIGXFSZ
+  std::signal(SIGXFSZ, SIG_IGN);  // A write beyond a quota then fails, and can be undone.
+#endif
+  try {
+    const std::optional<CommandLine> line = parse_command_line(argc, argv);
+    if (!line) return done;
+    if (!line->record) return analyze_problem(*line);
+    print(describe_record(*line));
+    return done;
+  } catch (const std::bad_alloc&) {
+    std::cerr << "telm-analyze: the problem does not fit in memory\n";
+  } catch (const std::exception& error) {
+    std::cerr << "telm-analyze: " << printable(error.what()) << '\n';
+  }
+  return bad_input;
+}

@@ -1,0 +1,110 @@
+#include "problem/analyses/analysis.hpp"
+
+#include <algorithm>
+#include <telm/excitation/step_warnings.hpp>
+#include <telm/version.hpp>
+
+#include "problem/report/drawing.hpp"
+
+namespace analyze {
+namespace {
+
+struct Analysis {
+  std::string_view name;
+  void (*run)(const Job&);
+  bool fixes_parameters = false;  ///< It takes random parameters at their means.
+};
+
+/// Those that are quick, or may refuse the problem, come first. Sampling follows TELM, which it judges.
+const std::vector<Analysis> all_analyses{{"averaging", run_averaging, true},
+                                         {"linearization", run_linearization, true},
+                                         {"linear", run_linear, true},
+                                         {"history", run_history, true},
+                                         {"density_evolution", run_density_evolution},
+                                         {"telm", run_telm},
+                                         {"exceedance", run_exceedance},
+                                         {"first_passage", run_first_passage},
+                                         {"statistics", run_statistics}};
+
+/// Runs one analysis. A time history that cannot be completed is a shortfall; what the library refuses is
+/// bad input.
+void attempt(const Analysis& analysis, const Job& job) {
+  const std::string name(analysis.name);
+  job.progress.begin(name);
+  job.problem.place_of(name).blame([&] {
+    try {
+      analysis.run(job);
+    } catch (const telm::StepFailure& failure) {
+      job.result.fall_short(name + " stopped: " + failure.what());
+    }
+  });
+  if (analysis.fixes_parameters && job.problem.has_random_structure())
+    job.result.note("The analysis " + in_quotes(name) + " takes the random parameters at their means.");
+}
+
+void warn_of_step(const Problem& problem, const Result& result) {
+  const double step = problem.time().step();
+  if (step > 1.001 * problem.sample_steps.of_records) {
+    result.note("The time step of " + general(step, 6) + " is too coarse for a record whose own is " +
+                general(problem.sample_steps.of_records, 6) +
+                R"(: samples are dropped. Shorten the step, or give "step": "automatic".)");
+  }
+  for (const std::string& warning : telm::step_warnings(problem.loading.excitation)) result.note(warning);
+}
+
+}  // namespace
+
+void Job::for_each_response(std::string_view key,
+                            const std::function<void(Index, const Section&)>& write) const {
+  write(0, result.figures[key]);
+  const Index count = std::ssize(problem.responses);
+  for (Index q = 0; q < count && count > 1; ++q) write(q, result.figures[key]["responses"].at(q));
+}
+
+Index Job::plotted_responses() const {
+  return options.plots ? static_cast<Index>(std::min(problem.responses.size(), most_plotted)) : 0;
+}
+
+void Job::plot(Plot plot, Index quantity) const {
+  result.plots.push_back(numbered(std::move(plot), "response", quantity, problem.responses.size()));
+}
+
+std::string instant_text(const Problem& problem) {
+  return problem.settings.instant ? "at t = " + general(problem.time().at(problem.instant()), 6)
+                                  : "at the end of the duration";
+}
+
+std::string at_threshold(double threshold) { return "At " + general(threshold, 6) + ": "; }
+
+Result run(const Problem& problem, const RunOptions& options, Progress& progress) {
+  if (problem.settings.automatic_step)
+    return run(with_chosen_step(problem, options, progress), options, progress);
+  Result result;
+  result.figures.set_count("version", format_version);
+  result.figures.set_text("program", "telm-analyze " + std::string(telm::version));
+  if (!problem.title.empty()) result.figures.set_text("title", problem.title);
+  result.figures.set_flag("complete", false);
+  result.figures.set("time/step", problem.time().step());
+  result.figures.set("time/duration", problem.time().duration());
+  if (problem.settings.instant) result.figures.set("instant", problem.time().at(problem.instant()));
+  result.figures.set_list("thresholds", {});
+  for (std::size_t k = 0; k < problem.thresholds.size(); ++k) {
+    result.threshold(k).set("threshold", problem.thresholds[k]);
+    if (problem.asks_for("telm")) result.threshold(k).set_flag("converged", false);
+  }
+
+  const telm::AnyResponse response =
+      Value(*problem.document)["structure"].blame([&] { return response_at(problem, problem.random.mean); });
+  const Job job{problem, response, options, progress, result};
+  warn_of_step(problem, result);
+  for (const Analysis& analysis : all_analyses) {
+    if (problem.asks_for(analysis.name)) attempt(analysis, job);
+  }
+  if (problem.asks_for("telm") && !problem.asks_for("first_passage") && problem.settings.checks_telm)
+    check_telm(job);
+  if (options.plots && !problem.asks_for("linear") && !problem.settings.instant) add_linear_curves(job);
+  result.figures.set_flag("complete", result.complete());
+  return result;
+}
+
+}  // namespace analyze

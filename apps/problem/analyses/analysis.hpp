@@ -1,0 +1,62 @@
+// The analyses. Each has a file of its own, and adds its figures and plots to the result.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "problem/analyses/result.hpp"
+#include "problem/file/response.hpp"
+#include "problem/progress.hpp"
+
+namespace analyze {
+
+struct RunOptions {
+  int threads = 0;
+  bool plots = false;  ///< Whether to compute what only the report shows.
+};
+
+/// The problem itself, unless its step is automatic and still to be chosen.
+Problem with_chosen_step(const Problem& problem, const RunOptions& options, Progress& progress);
+
+/// Throws BadInput where the problem is outside the assumptions of an analysis that it asks for.
+Result run(const Problem& problem, const RunOptions& options, Progress& progress);
+
+/// What an analysis works with.
+struct Job {
+  const Problem& problem;
+  const telm::AnyResponse& response;  ///< With the random parameters at their means.
+  const RunOptions& options;
+  Progress& progress;
+  Result& result;
+
+  /// Calls write(q, section) to put the first response's figures under `key`. Where there are several
+  /// responses it also lists those of each under "responses".
+  void for_each_response(std::string_view key, const std::function<void(Index, const Section&)>& write) const;
+  /// The number of responses that get plots of their own.
+  [[nodiscard]] Index plotted_responses() const;
+  void plot(Plot plot, Index quantity) const;
+};
+
+void run_averaging(const Job& job);
+void run_density_evolution(const Job& job);
+void run_exceedance(const Job& job);
+void run_first_passage(const Job& job);
+void run_history(const Job& job);
+void run_linear(const Job& job);
+void run_linearization(const Job& job);
+void run_statistics(const Job& job);
+void run_telm(const Job& job);  ///< With the analyses that use its design points.
+
+/// A rough sampled first passage beside TELM's. It is never a shortfall.
+void check_telm(const Job& job);
+
+/// The linear system in the plots of exceedance and first passage, where there is one.
+void add_linear_curves(const Job& job);
+
+/// "at the end of the duration", or "at t = 8".
+std::string instant_text(const Problem& problem);
+
+/// "At 0.15: ", the start of a remark on one threshold.
+std::string at_threshold(double threshold);
+
+}  // namespace analyze

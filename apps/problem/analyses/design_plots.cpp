@@ -1,0 +1,191 @@
+// The plots of critical points and of their tail-equivalent systems, with a curve for each threshold.
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <telm/dynamics/runaway.hpp>
+
+#include "problem/analyses/tail.hpp"
+#include "problem/report/drawing.hpp"
+
+namespace analyze {
+namespace {
+
+/// The most likely way to reach one threshold: the structure, the load, and the system that they define.
+struct DesignCase {
+  double threshold;
+  telm::Probe probe;
+  telm::AnyResponse response;
+  Vector u;  ///< Of the excitation alone.
+  std::optional<telm::LinearSystem> system;
+};
+
+/// The cases of one sign, from the origin out. Of many, an even choice that keeps both ends.
+std::vector<DesignCase> cases_of_sign(const std::vector<DesignCase>& cases, bool negative) {
+  std::map<double, const DesignCase*> sorted;
+  for (const DesignCase& one : cases) {
+    if ((one.threshold < 0) == negative) sorted[std::abs(one.threshold)] = &one;
+  }
+  const std::size_t count = std::min(sorted.size(), most_plotted);
+  std::vector<DesignCase> chosen;
+  for (std::size_t i = 0; i < count; ++i)
+    chosen.push_back(*std::next(sorted.begin(), static_cast<Index>(i * (sorted.size() - 1) /
+                                                                   std::max<std::size_t>(count - 1, 1)))
+                          ->second);
+  return chosen;
+}
+
+std::string case_label(const Problem& problem, const DesignCase& one) {
+  return threshold_label(one.threshold) +
+         (problem.responses.size() == 1 ? "" : ", " + response_name(problem, one.probe.quantity));
+}
+
+/// The x up to which some curve is above this share of its own peak.
+double extent(const std::vector<Series>& curves, double share) {
+  double reach = 0;
+  for (const Series& curve : curves) {
+    double peak = 0;
+    for (const double y : curve.y) peak = std::max(peak, std::abs(y));
+    for (std::size_t i = 0; i < curve.x.size(); ++i) {
+      if (std::abs(curve.y[i]) >= share * peak) reach = std::max(reach, curve.x[i]);
+    }
+  }
+  return reach;
+}
+
+/// The unit of X per unit of a component, times `last`; empty unless both are known.
+std::string per_load(const Problem& problem, Index component, const std::string& last) {
+  const bool known = problem.responses.front().unit == problem.units.length &&
+                     !problem.units.length.empty() && problem.responses.size() == 1 &&
+                     problem.loading.actions[component].kind != telm::Action::Kind::load;
+  return known ? last : "";
+}
+
+std::vector<Plot> system_plots(const Problem& problem, const std::vector<DesignCase>& cases,
+                               Index component) {
+  Plot irf{"irf",
+           "Impulse response functions",
+           "Of the tail-equivalent linear system at each threshold.",
+           {.label = axis_label("Lag", "t", "s"), .tight = true},
+           {axis_label("Impulse response", "h", per_load(problem, component, "s"))}};
+  Plot frf{"frf",
+           "Frequency response functions",
+           "The modulus, for the tail-equivalent linear system at each threshold.",
+           {.label = axis_label("Frequency", "ω", "rad/s"), .tight = true, .least = 0},
+           {.label = axis_label("Frequency response |" + symbol("H") + '|', "",
+                                per_load(problem, component, "s²")),
+            .logarithmic = true}};
+  const auto fill_frf = [&](const telm::FrequencyBands& bands) {
+    frf.series.clear();
+    const double width = bands.cutoff / static_cast<double>(bands.count);
+    const Numbers omega = to_numbers(Vector::LinSpaced(bands.count, width / 2, bands.cutoff - width / 2));
+    for (const DesignCase& one : cases) {
+      if (!one.system) continue;
+      frf.series.push_back({case_label(problem, one), omega,
+                            to_numbers(one.system->frequency_response(bands).col(component).cwiseAbs()),
+                            styles::numbered(frf.series.size())});
+    }
+  };
+  for (const DesignCase& one : cases) {
+    if (!one.system) continue;
+    irf.series.push_back(over_time(problem, case_label(problem, one),
+                                   one.system->impulse_response().col(component),
+                                   styles::numbered(irf.series.size())));
+  }
+  if (irf.series.empty()) return {};
+  irf.x.most = std::min(1.25 * extent(irf.series, 0.05), problem.time().duration());
+  fill_frf({problem.time().points(), problem.time().nyquist()});
+  fill_frf({800, std::min(1.5 * extent(frf.series, 0.05), problem.time().nyquist())});
+  double peak = 0;
+  double trough = std::numeric_limits<double>::infinity();
+  for (const Series& series : frf.series) {
+    peak = std::max(peak, *std::max_element(series.y.begin(), series.y.end()));
+    trough = std::min(trough, *std::min_element(series.y.begin(), series.y.end()));
+  }
+  if (trough < 1e-3 * peak) frf.y.least = 1e-3 * peak;
+  const std::size_t components = problem.loading.actions.size();
+  return {numbered(irf, "component", component, components),
+          numbered(frf, "component", component, components)};
+}
+
+/// A structure that escapes is followed only to twice its distance to the threshold.
+Trace trace_of(const Problem& problem, const DesignCase& one) {
+  const Vector x = telm::history_until_runaway(one.response, one.u).col(one.probe.quantity);
+  const double far = 2 * x.head(one.probe.point + 1).cwiseAbs().maxCoeff();
+  Index last = one.probe.point;
+  while (last + 1 < x.size() && std::abs(x[last + 1]) <= far) ++last;
+  return {case_label(problem, one), telm::load_history(one.response.excitation(), one.u), x.head(last + 1),
+          telm::motion_until(one.response, one.u, last)};
+}
+
+/// When the random part of the load first reaches 2% of its peak.
+double onset(const DesignCase& one) {
+  const telm::AnyExcitation& excitation = one.response.excitation();
+  const Vector size = (telm::load_history(excitation, one.u) - excitation.mean()).rowwise().norm();
+  const double level = 0.02 * size.maxCoeff();
+  // A load of harmonics repeats, so the end of the duration shows again at its start.
+  Index first = one.probe.point;
+  for (Index i = first; i >= 0 && first - i <= size.size() / 10; --i) first = size[i] >= level ? i : first;
+  return excitation.time().at(first);
+}
+
+std::vector<Plot> plots_of_sign(const Problem& problem, const std::vector<DesignCase>& cases) {
+  const double duration = problem.time().duration();
+  std::vector<Trace> traces;
+  double from = duration;
+  for (const DesignCase& one : cases) {
+    traces.push_back(trace_of(problem, one));
+    from = std::min(from, onset(one));
+  }
+  std::vector<Plot> plots =
+      motion_plots(problem, traces, "design", "Design point",
+                   "The most likely way to reach each threshold, at its critical instant.");
+  if (from < 0.75 * duration) from = 0;
+  for (Plot& plot :
+       plots) {  // What matters may happen at the last instant, so that must not lie on the frame.
+    if (plot.x.label != time_axis().label) continue;
+    plot.x.most = duration + 0.025 * (duration - from);
+    if (from == 0) continue;
+    plot.x.least = from;
+    for (Series& series : plot.series) {
+      const std::ptrdiff_t hidden =
+          std::lower_bound(series.x.begin(), series.x.end(), from) - series.x.begin();
+      series.x.erase(series.x.begin(), series.x.begin() + hidden);
+      series.y.erase(series.y.begin(), series.y.begin() + hidden);
+    }
+  }
+  for (std::size_t c = 0; c < std::min(problem.loading.actions.size(), most_plotted); ++c) {
+    for (Plot& plot : system_plots(problem, cases, static_cast<Index>(c))) plots.push_back(std::move(plot));
+  }
+  return plots;
+}
+
+}  // namespace
+
+void add_design_plots(const Job& job, const telm::TailAnalysis& analysis) {
+  std::vector<DesignCase> cases;
+  for (const telm::ThresholdAnalysis& found : analysis.thresholds) {
+    if (!found.critical || !found.critical->converged()) continue;
+    const telm::CriticalPoint& point = found.critical->point;
+    DesignCase& one = cases.emplace_back(DesignCase{point.threshold,
+                                                    point.probe,
+                                                    response_at(job.problem, point.parameters),
+                                                    point.u.tail(job.response.variables()),
+                                                    {}});
+    if (found.critical->systems) one.system = found.critical->systems->spans().front().system;
+  }
+  const std::vector<DesignCase> positive = cases_of_sign(cases, false);
+  const std::vector<DesignCase> negative = cases_of_sign(cases, true);
+  if (positive.empty() && negative.empty()) return;
+  const std::vector<Plot> plots = plots_of_sign(job.problem, positive.empty() ? negative : positive);
+  std::vector<Plot> mirrored =
+      positive.empty() || negative.empty() ? std::vector<Plot>() : plots_of_sign(job.problem, negative);
+  for (std::size_t i = 0; i < std::max(plots.size(), mirrored.size()); ++i) {  // Side by side on the page.
+    if (i < plots.size()) job.result.plots.push_back(plots[i]);
+    if (i >= mirrored.size()) continue;
+    mirrored[i].name += "-negative";
+    mirrored[i].title += ", negative thresholds";
+    job.result.plots.push_back(mirrored[i]);
+  }
+}
+
+}  // namespace analyze

@@ -1,0 +1,118 @@
+// A problem file, read and checked.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <limits>
+#include <memory>
+#include <set>
+#include <string>
+#include <telm/dynamics/loading.hpp>
+#include <telm/dynamics/quantity.hpp>
+#include <telm/dynamics/stepping.hpp>
+#include <telm/excitation/any_excitation.hpp>
+#include <telm/sampling/options.hpp>
+#include <vector>
+
+#include "problem/file/document.hpp"
+#include "problem/file/model.hpp"
+
+namespace telm {
+class RandomVector;
+}
+
+namespace analyze {
+
+/// Of the problem file and of the result. A later version only adds keys.
+inline constexpr int format_version = 1;
+
+/// Names for the axes of plots. They change no number.
+struct Units {
+  std::string length = {};
+  std::string force = {};
+
+  [[nodiscard]] std::string velocity() const { return length.empty() ? "" : length + "/s"; }
+  [[nodiscard]] std::string acceleration() const { return length.empty() ? "" : length + "/s²"; }
+};
+
+struct RandomModel {
+  std::vector<std::string> names = {};
+  Vector mean = {};
+  std::shared_ptr<const telm::RandomVector> variables = {};  ///< Null if there are none.
+};
+
+struct ResponseSpec {
+  std::string name = {};
+  std::string unit = {};
+  telm::Quantity quantity = {};
+};
+
+struct SearchSettings {
+  enum class Solver { quasi_newton, hl_rf, improved_hl_rf };
+
+  Solver solver = Solver::quasi_newton;
+  std::optional<double> tolerance = {};
+  std::optional<int> max_iterations = {};
+  std::uint64_t seed = 0;
+};
+
+struct Settings {
+  telm::Barrier barrier = telm::Barrier::one_sided;
+  telm::Stepping stepping = {};
+  bool automatic_step = false;  ///< The step is only a start, to be halved as often as needed.
+  bool checks_telm = true;
+  std::optional<double> instant = {};  ///< Of beta and exceedance, if not the end of the duration.
+  SearchSettings search = {};
+  telm::SamplingOptions sampling = {};
+  Index monte_carlo_samples = 10'000;
+  std::optional<double> settling_time = {};
+  bool evolving = false;  ///< Linearization follows the start even under a stationary load.
+  std::optional<Index> density_points = {};
+  std::vector<double> intensities = {};
+};
+
+/// The shortest steps between the samples of known loads.
+struct SampleSteps {
+  double of_records = std::numeric_limits<double>::infinity();
+  double of_tables = std::numeric_limits<double>::infinity();
+};
+
+struct Problem {
+  std::shared_ptr<const Document> document;
+  std::string title;
+  Units units;
+  RandomModel random;
+  StructureModel structure;
+  telm::Loading<telm::AnyExcitation> loading;
+  std::vector<ResponseSpec> responses;
+  std::vector<double> thresholds;
+  std::set<std::string, std::less<>> analyses;
+  Settings settings;
+  bool from_code_page = false;        ///< The file was not Unicode, so its title may have been misread.
+  std::filesystem::path folder = {};  ///< Of the file.
+  SampleSteps sample_steps = {};
+
+  [[nodiscard]] const telm::TimeGrid& time() const { return loading.excitation.time(); }
+  /// The time point of beta and exceedance.
+  [[nodiscard]] Index instant() const {
+    return settings.instant
+               ? std::clamp<Index>(std::llround(*settings.instant / time().step()), 1, time().steps())
+               : time().steps();
+  }
+  [[nodiscard]] bool asks_for(std::string_view analysis) const { return analyses.contains(analysis); }
+  [[nodiscard]] bool has_random_load() const { return loading.excitation.variables() > 0; }
+  [[nodiscard]] bool has_random_structure() const { return !random.names.empty(); }
+  /// The most steps that the limits allow an automatic one to make.
+  [[nodiscard]] Index most_steps() const;
+  /// Where the file asks for an analysis: the place to blame if the problem does not suit it.
+  [[nodiscard]] Value place_of(std::string_view analysis) const;
+};
+
+/// Throws BadInput, which names the key and its place.
+Problem read_problem(const std::string& path);
+
+/// The same problem with its duration in so many steps.
+Problem at_steps(Problem problem, Index steps);
+
+}  // namespace analyze

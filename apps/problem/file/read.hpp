@@ -1,0 +1,67 @@
+// The parts of the problem-file reader.
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <telm/excitation/envelopes.hpp>
+#include <telm/excitation/spectrum.hpp>
+
+#include "problem/file/document.hpp"
+#include "problem/file/problem.hpp"
+
+namespace analyze {
+
+/// The entry of a table that a text names. Each entry has a `name`.
+template <class Entry>
+const Entry& entry_named(const Value& text, const std::vector<Entry>& table) {
+  Names names;
+  for (const Entry& entry : table) names.push_back(entry.name);
+  return table[text.choice(names)];
+}
+
+/// The kind of law, spectrum or envelope that the object's `key` names. The object may have that kind's
+/// `keys` and the `shared` ones, which include `key`.
+template <class Kind>
+const Kind& kind_of(const Value& object, std::string_view key, const std::vector<Kind>& kinds, Names shared) {
+  if (!object.has(key)) {  // It may be misspelt.
+    for (const Kind& kind : kinds) shared = joined(shared, kind.keys);
+    object.allow(shared);
+  }
+  const Kind& kind = entry_named(object[key], kinds);
+  object.allow(joined(shared, kind.keys));
+  return kind;
+}
+
+Vector read_numbers(const Value& list);
+/// A number for each degree of freedom, or an object of those that are not 0.
+telm::Weights read_weights(const Value& vector, Index dofs);
+Vector read_vector(const Value& vector, Index dofs);
+/// A list of `size` rows, each of that many numbers.
+Matrix read_rows(const Value& rows, Index size);
+/// A file that the problem file names.
+std::string read_path(const Value& name, const std::filesystem::path& folder);
+
+RandomModel read_random(const Value& root);
+/// `others` are the object's keys that are not the law's.
+LawMaker read_law(const Value& object, const Names& others, const RandomModel& random);
+StructureModel read_structure(const Value& root, const RandomModel& random);
+
+/// A stationary process, in the forms in which it can be made.
+struct Process {
+  std::optional<telm::Spectrum> spectrum = {};
+  std::optional<telm::AnyExcitation> pulses = {};
+};
+
+Process read_process(const Value& spectrum, const telm::TimeGrid& time, const std::filesystem::path& folder);
+std::function<double(double)> read_envelope(const Value& envelope);
+/// Numbers at the times that go with them: linear in between, and 0 outside.
+std::function<double(double)> read_time_table(const Value& table);
+telm::Loading<telm::AnyExcitation> read_loading(const Value& root, Index dofs, const telm::TimeGrid& time,
+                                                const std::filesystem::path& folder,
+                                                SampleSteps& sample_steps);
+
+std::vector<ResponseSpec> read_responses(const Value& responses, const StructureModel& structure,
+                                         const Units& units);
+Settings read_settings(const Value& root);
+
+}  // namespace analyze

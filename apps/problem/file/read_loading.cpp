@@ -1,0 +1,191 @@
+// The "excitation" of a problem file: its components, and how each acts on the structure.
+#include <telm/excitation/coherence.hpp>
+#include <telm/excitation/correlated_harmonics.hpp>
+#include <telm/excitation/deterministic.hpp>
+#include <telm/excitation/harmonics.hpp>
+#include <telm/excitation/independent.hpp>
+#include <telm/excitation/modulated.hpp>
+#include <telm/excitation/scaled.hpp>
+#include <telm/excitation/superposed.hpp>
+#include <telm/io/read_record.hpp>
+
+#include "problem/file/read.hpp"
+#include "problem/limits.hpp"
+
+namespace analyze {
+namespace {
+
+using telm::AnyExcitation;
+
+telm::Action read_action(const Value& entry, Index dofs) {
+  const std::string_view kind = entry.one_of({"ground", "load", "support"});
+  if (kind == "support") return telm::Action::support(entry[kind].whole(0, dofs - 1));
+  const Vector pattern = read_vector(entry[kind], dofs);
+  if (pattern.isZero(0)) entry[kind].refuse("must not be all 0");
+  return kind == "ground" ? telm::Action::ground(pattern) : telm::Action::load(pattern);
+}
+
+telm::FrequencyBands read_bands(const Value& harmonics) {
+  harmonics.allow({"count", "cutoff"});
+  return {harmonics["count"].whole(1, limits::harmonics), harmonics["cutoff"].positive()};
+}
+
+telm::CorrelatedHarmonics::Coherence read_coherence(const Value& coherence, Index components) {
+  struct Kind {
+    std::string_view name;
+    Names keys;
+  };
+  const std::vector<Kind> kinds{{"constant", {"matrix"}},
+                                {"davenport", {"positions", "mean_speed", "decay"}},
+                                {"luco_wong", {"positions", "incoherence", "apparent_velocity"}}};
+  const std::string_view type = kind_of(coherence, "type", kinds, {"type"}).name;
+  if (type == "constant") {
+    const Matrix matrix = read_rows(coherence["matrix"], components);
+    if (matrix != matrix.transpose() || !matrix.diagonal().isOnes(0))
+      coherence["matrix"].refuse("must be symmetric, with 1 on its diagonal");
+    return [matrix](Index i, Index j, double /*omega*/) { return matrix(i, j); };
+  }
+  const Vector positions = read_numbers(coherence["positions"]);
+  if (positions.size() != components)
+    coherence["positions"].refuse("must have one number for each entry of \"excitation\"");
+  if (type == "davenport")
+    return telm::DavenportCoherence(
+        {positions, coherence["mean_speed"].number(), coherence["decay"].number()});
+  return telm::LucoWongCoherence(
+      {positions, coherence["incoherence"].number(),
+       coherence.number_or("apparent_velocity", std::numeric_limits<double>::infinity())});
+}
+
+class ExcitationReader {
+ public:
+  ExcitationReader(const telm::TimeGrid& time, const std::filesystem::path& folder, SampleSteps& sample_steps)
+      : time_(time), folder_(folder), sample_steps_(sample_steps) {}
+
+  /// scale q(t) f(t) + mean.
+  [[nodiscard]] AnyExcitation component(const Value& entry) const {
+    AnyExcitation f = under_envelope(entry, source(entry));
+    if (entry.has("scale")) f = telm::scaled(f, entry["scale"].positive());
+    if (entry.has("mean")) f = telm::with_mean(f, entry["mean"].number());
+    return f;
+  }
+
+  [[nodiscard]] AnyExcitation correlated(const std::vector<Value>& entries, const Value& coherence) const {
+    const Index count = std::ssize(entries);
+    const telm::FrequencyBands bands = read_bands(entries.front()["harmonics"]);
+    std::vector<telm::Spectrum> spectra;
+    std::vector<std::function<double(double)>> envelopes;
+    Matrix mean(time_.points(), count);
+    for (const Value& entry : entries) {
+      entry.forbid({"record", "history", "terms"},
+                   R"(does not go with "coherence", which needs a "spectrum")");
+      const telm::FrequencyBands own = read_bands(entry["harmonics"]);
+      if (own.count != bands.count || own.cutoff != bands.cutoff)
+        entry["harmonics"].refuse("must be the same for all the components that \"coherence\" joins");
+      const double scale = entry.has("scale") ? entry["scale"].positive() : 1;
+      mean.col(std::ssize(spectra)).setConstant(entry.number_or("mean", 0));
+      spectra.emplace_back(
+          [scale, unscaled = spectrum(entry)](double omega) { return scale * scale * unscaled(omega); },
+          telm::SpectralConvention::two_sided_per_radian);
+      envelopes.push_back(entry.has("envelope") ? read_envelope(entry["envelope"]) : nullptr);
+    }
+    static_cast<void>(source(entries.front()));  // Blames the harmonics, if they do not suit the time grid.
+    AnyExcitation f = coherence.blame(
+        [&] { return telm::CorrelatedHarmonics(spectra, read_coherence(coherence, count), time_, bands); });
+    if (std::count(envelopes.begin(), envelopes.end(), nullptr) < count) {
+      f = telm::modulated(f, [envelopes, count](double t) {
+        Vector q(count);
+        for (Index i = 0; i < count; ++i) q[i] = envelopes[i] ? envelopes[i](t) : 1;
+        return q;
+      });
+    }
+    return mean.isZero(0) ? f : telm::with_mean(f, mean);
+  }
+
+ private:
+  [[nodiscard]] static AnyExcitation under_envelope(const Value& owner, const AnyExcitation& f) {
+    const std::optional<Value> envelope = owner.find("envelope");
+    return envelope ? envelope->blame([&] { return telm::modulated(f, read_envelope(*envelope)); }) : f;
+  }
+
+  [[nodiscard]] telm::Spectrum spectrum(const Value& entry) const {
+    const Process process = read_process(entry["spectrum"], time_, folder_);
+    if (!process.spectrum)
+      entry["harmonics"].refuse("does not go with this type of spectrum, which is made from pulses");
+    return *process.spectrum;
+  }
+
+  [[nodiscard]] AnyExcitation pulses(const Value& owner) const {
+    const Process process = read_process(owner["spectrum"], time_, folder_);
+    if (!process.pulses)
+      owner["spectrum"].refuse(
+          "this type cannot be made from pulses: give \"harmonics\" beside the spectrum");
+    return *process.pulses;
+  }
+
+  [[nodiscard]] AnyExcitation source(const Value& entry) const {
+    const std::string_view kind = entry.one_of({"spectrum", "record", "history", "terms"});
+    const Value given = entry[kind];
+    if (kind == "spectrum") {
+      if (!entry.has("harmonics")) return pulses(entry);
+      return entry["harmonics"].blame(
+          [&] { return telm::Harmonics(spectrum(entry), time_, read_bands(entry["harmonics"])); });
+    }
+    entry.forbid({"harmonics"}, "goes with \"spectrum\"");
+    if (kind == "record") return record(given);
+    if (kind == "history") {
+      given.allow({"times", "values"});
+      const telm::Deterministic known =
+          given.blame([&] { return telm::Deterministic(read_time_table(given), time_); });
+      const std::vector<double> times = given["times"].numbers();
+      for (std::size_t i = 1; i < times.size(); ++i)
+        sample_steps_.of_tables = std::min(sample_steps_.of_tables, times[i] - times[i - 1]);
+      return known;
+    }
+    std::vector<AnyExcitation> terms;
+    for (const Value& term : given.list(limits::components)) {
+      term.allow({"spectrum", "envelope"});
+      terms.push_back(under_envelope(term, pulses(term)));
+    }
+    return telm::superposed(terms);
+  }
+
+  [[nodiscard]] AnyExcitation record(const Value& given) const {
+    given.allow({"file", "units", "step", "peak", "channel"});
+    telm::RecordOptions options;
+    if (given.has("step")) options.step = given["step"].positive();
+    if (given.has("units")) options.units = given["units"].text();
+    if (given.has("channel")) options.channel = given["channel"].whole(0, limits::channels);
+    return given["file"].blame([&] {
+      telm::Record motion = telm::read_record(read_path(given["file"], folder_), options);
+      if (given.has("peak")) motion = motion.scaled_to_peak(given["peak"].positive());
+      sample_steps_.of_records = std::min(sample_steps_.of_records, motion.step());
+      return telm::recorded(motion.acceleration(), motion.step(), time_);
+    });
+  }
+
+  const telm::TimeGrid& time_;
+  const std::filesystem::path& folder_;
+  SampleSteps& sample_steps_;
+};
+
+}  // namespace
+
+telm::Loading<AnyExcitation> read_loading(const Value& root, Index dofs, const telm::TimeGrid& time,
+                                          const std::filesystem::path& folder, SampleSteps& sample_steps) {
+  const std::vector<Value> entries = root["excitation"].one_or_list(limits::components);
+  std::vector<telm::Action> actions;
+  for (const Value& entry : entries) {
+    entry.allow({"ground", "load", "support", "spectrum", "harmonics", "envelope", "record", "history",
+                 "terms", "scale", "mean"});
+    actions.push_back(read_action(entry, dofs));
+  }
+  const ExcitationReader reader(time, folder, sample_steps);
+  if (root.has("coherence")) return {reader.correlated(entries, root["coherence"]), actions};
+  std::vector<AnyExcitation> components;
+  components.reserve(entries.size());
+  for (const Value& entry : entries)
+    components.push_back(entry.blame([&] { return reader.component(entry); }));
+  return {components.size() == 1 ? components.front() : telm::independent(components), actions};
+}
+
+}  // namespace analyze

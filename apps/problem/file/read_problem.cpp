@@ -1,0 +1,243 @@
+// The top level of a problem file, and the checks that span its parts.
+#include <algorithm>
+#include <fstream>
+#include <iterator>
+#include <telm/io/text_file.hpp>
+
+#include "problem/file/design_parameters.hpp"
+#include "problem/file/read.hpp"
+#include "problem/limits.hpp"
+
+namespace analyze {
+namespace {
+
+enum class Needs { nothing, randomness, random_load, random_structure_only };
+
+struct AnalysisKind {
+  std::string_view name;
+  Needs needs;
+  bool needs_thresholds;
+};
+
+const std::vector<AnalysisKind> analysis_kinds{
+    {"telm", Needs::randomness, true},          {"exceedance", Needs::randomness, true},
+    {"first_passage", Needs::randomness, true}, {"linearization", Needs::random_load, false},
+    {"averaging", Needs::random_load, false},   {"density_evolution", Needs::random_structure_only, false},
+    {"statistics", Needs::randomness, false},   {"linear", Needs::random_load, false},
+    {"fragility", Needs::random_load, true},    {"sorm", Needs::randomness, true},
+    {"design_points", Needs::randomness, true}, {"sensitivity", Needs::randomness, true},
+    {"history", Needs::nothing, false}};
+
+std::vector<Value> listed_analyses(const Value& root) {
+  return root.has("analyses") ? root["analyses"].one_or_list(limits::thresholds) : std::vector<Value>();
+}
+
+void check_needs(const Problem& problem, const AnalysisKind& kind) {
+  const Value place = problem.place_of(kind.name);
+  const std::string needs = "the analysis " + in_quotes(kind.name) + " needs ";
+  if (kind.needs_thresholds && problem.thresholds.empty()) place.refuse(needs + "a list of \"thresholds\"");
+  if (kind.needs == Needs::randomness && !problem.has_random_load() && !problem.has_random_structure())
+    place.refuse(
+        needs +
+        R"(an excitation with a "spectrum", or "random" parameters; for a known load ask for "history")");
+  if (kind.needs == Needs::random_load && !problem.has_random_load())
+    place.refuse(needs + "an excitation with a \"spectrum\"");
+  if (kind.needs == Needs::random_structure_only) {
+    if (!problem.has_random_structure()) place.refuse(needs + "\"random\" parameters");
+    if (problem.has_random_load())
+      place.refuse(needs + R"(a known load, a "record" or a "history", in place of a "spectrum")");
+  }
+  if (kind.name == "fragility") {
+    if (problem.settings.intensities.empty()) place.refuse(needs + R"("fragility": {"scales": [...]})");
+    if (problem.has_random_structure()) place.refuse(needs + "a structure without \"random\" parameters");
+  }
+  if (kind.name == "sorm") {
+    const Index variables = problem.loading.excitation.variables();
+    if (problem.responses.size() > 1) place.refuse(needs + "a single response");
+    if (variables > limits::sorm_variables)
+      place.refuse(needs + "at most " + grouped(limits::sorm_variables) +
+                   " random variables in the load, which has " + grouped(variables));
+  }
+}
+
+/// An automatic step starts from this many steps, and from at most the other on account of the load.
+constexpr double coarsest_steps = 200;
+constexpr Index most_steps_to_start = 51'200;
+
+telm::TimeGrid read_time(const Value& time) {
+  time.allow({"step", "duration", "scheme"});
+  if (time["step"].is_text() && time["step"].text() != "automatic")
+    time["step"].refuse(R"(must be a number or "automatic", not a text)");
+  const double step =
+      time["step"].is_text() ? time["duration"].positive() / coarsest_steps : time["step"].positive();
+  const double duration = time["duration"].positive();
+  if (duration / step > limits::steps + 0.5)
+    time.refuse("duration / step is " + general(duration / step, 7) + ", beyond the limit of " +
+                grouped(limits::steps) + " steps");
+  return time.blame([&] { return telm::TimeGrid({step, duration}); });
+}
+
+Index values_a_point(const Value& root, const StructureModel& structure) {
+  const auto count = [&](std::string_view key) { return root[key].is_list() ? root[key].size() : 1; };
+  return structure.dofs() + std::ssize(structure.elements) + count("excitation") + count("response");
+}
+
+/// A grid that is too coarse for a load is refused by it, so the step is halved until none does. It is then
+/// made to see every sample of a record or a table.
+telm::TimeGrid first_automatic_grid(const Value& root, Index dofs, telm::TimeGrid time,
+                                    const std::filesystem::path& folder) {
+  for (const Value& entry : root["excitation"].one_or_list(limits::components)) {
+    std::vector<Value> owners =
+        entry.is_object() ? entry.list_at("terms", limits::components) : std::vector<Value>();
+    owners.push_back(entry);
+    for (const Value& owner : owners) {
+      if (owner.has("spectrum") && owner["spectrum"].has("type") &&
+          owner["spectrum"]["type"].text() == "impulse_response")
+        root["time"]["step"].refuse(
+            "cannot be automatic, since the values of an impulse response are given at it");
+    }
+  }
+  const double duration = time.duration();
+  SampleSteps known;
+  for (bool suits = false; !suits;) {
+    try {
+      read_loading(root, dofs, time, folder, known);
+      suits = true;
+    } catch (const BadInput&) {
+      if (time.steps() >= most_steps_to_start) throw;
+      time = telm::TimeGrid::from_steps(time.step() / 2, 2 * time.steps());
+    }
+  }
+  const double finest = std::min(known.of_records, std::max(known.of_tables, duration / most_steps_to_start));
+  if (finest >= time.step()) return time;
+  const double steps = std::min(std::ceil(duration / finest - 1e-6), static_cast<double>(limits::steps));
+  return telm::TimeGrid({duration / steps, duration});
+}
+
+void check_history_size(const Value& root, const telm::TimeGrid& time, const StructureModel& structure) {
+  const Index values = time.points() * values_a_point(root, structure);
+  if (values <= limits::history_values) return;
+  root["time"].refuse("the steps times the degrees of freedom, elements, components and responses come to " +
+                      grouped(values) + ", beyond the limit of " + grouped(limits::history_values));
+}
+
+Units read_units(const Value& root) {
+  const std::optional<Value> labels = root.find("unit_labels");
+  if (!labels) return {};
+  labels->allow({"length", "force"});
+  const auto label = [&](std::string_view key) {
+    return labels->has(key) ? printable((*labels)[key].text()) : "";
+  };
+  return {label("length"), label("force")};
+}
+
+/// A record is converted to m/s^2, which is wrong for a problem that says it is in other units.
+void check_record_units(const Value& root, const Units& units) {
+  if (units.length.empty() || units.length == "m") return;
+  for (const Value& entry : root["excitation"].one_or_list(limits::components)) {
+    if (entry.has("record") && !entry.has("scale"))
+      entry["record"].refuse("is read in m/s^2, but lengths are labelled " + in_quotes(units.length) +
+                             ": give the factor as \"scale\"");
+  }
+}
+
+std::shared_ptr<const Document> read_document(const std::string& path) {
+  try {
+    return std::make_shared<const Document>(printable(path), telm::read_text_file(path, limits::file_bytes));
+  } catch (const telm::Error& error) {
+    throw BadInput(printable(error.what()));
+  }
+}
+
+/// Whether the text had to be decoded from a code page, which no file names: it then has more bytes beyond
+/// ASCII.
+bool is_from_code_page(const std::string& path, std::string_view text) {
+  const auto beyond_ascii = [](std::string_view bytes) {
+    return std::count_if(bytes.begin(), bytes.end(), [](char byte) { return (byte & 0x80) != 0; });
+  };
+  std::error_code error;
+  if (beyond_ascii(text) == 0 || !std::filesystem::is_regular_file(path, error)) return false;
+  std::ifstream file(path, std::ios::binary);
+  const std::string bytes(std::istreambuf_iterator<char>(file), {});
+  return bytes.find('\0') == std::string::npos && beyond_ascii(text) > beyond_ascii(bytes);
+}
+
+}  // namespace
+
+Value Problem::place_of(std::string_view analysis) const {
+  const Value root(*document);
+  for (const Value& name : listed_analyses(root)) {
+    if (name.text() == analysis) return name;
+  }
+  return Value(*document);
+}
+
+Index Problem::most_steps() const {
+  return std::min(limits::steps / 4,
+                  limits::history_values / values_a_point(Value(*document), structure) - 1);
+}
+
+Problem at_steps(Problem problem, Index steps) {
+  const telm::TimeGrid time =
+      telm::TimeGrid::from_steps(problem.time().duration() / static_cast<double>(steps), steps);
+  problem.loading = read_loading(Value(*problem.document), problem.structure.dofs(), time, problem.folder,
+                                 problem.sample_steps);
+  problem.settings.automatic_step = false;
+  return problem;
+}
+
+Problem read_problem(const std::string& path) {
+  const std::shared_ptr<const Document> document = read_document(path);
+  const Value root(*document);
+  if (const std::optional<Value> version = root.find("version");
+      version && version->number() != format_version)
+    version->refuse("is " + exact(version->number()) + ", but this program reads version " +
+                    std::to_string(format_version));
+  root.allow({"version",   "title",    "unit_labels", "structure",  "time",          "excitation",
+              "coherence", "random",   "correlation", "response",   "thresholds",    "barrier",
+              "analyses",  "sampling", "search",      "statistics", "linearization", "density_evolution",
+              "fragility", "instant",  "sensitivity"});
+
+  const Units units = read_units(root);
+  const RandomModel random = read_random(root);
+  const StructureModel structure = read_structure(root, random);
+  const std::filesystem::path folder = std::filesystem::path(path).parent_path();
+  telm::TimeGrid time = read_time(root["time"]);
+  if (root["time"]["step"].is_text()) time = first_automatic_grid(root, structure.dofs(), time, folder);
+  check_history_size(root, time, structure);
+  SampleSteps sample_steps;
+  Problem problem{.document = document,
+                  .title = root.has("title") ? root["title"].text() : "",
+                  .units = units,
+                  .random = random,
+                  .structure = structure,
+                  .loading = read_loading(root, structure.dofs(), time, folder, sample_steps),
+                  .responses = read_responses(root["response"], structure, units),
+                  .thresholds = {},
+                  .analyses = {},
+                  .settings = read_settings(root),
+                  .folder = folder,
+                  .sample_steps = sample_steps};
+  problem.from_code_page = is_from_code_page(path, document->text());
+  check_record_units(root, units);
+  for (const Value& threshold : root.list_at("thresholds", limits::thresholds))
+    problem.thresholds.push_back(threshold.number());
+  for (const Value& name : listed_analyses(root))
+    problem.analyses.emplace(entry_named(name, analysis_kinds).name);
+  if (problem.analyses.empty()) problem.analyses.emplace("telm");
+  for (const AnalysisKind& kind : analysis_kinds) {
+    if (problem.asks_for(kind.name)) check_needs(problem, kind);
+  }
+  for (const std::string_view part : {"sorm", "fragility", "design_points", "sensitivity"}) {
+    if (problem.asks_for(part)) problem.analyses.emplace("telm");
+  }
+  if (problem.asks_for("sensitivity") || root.has("sensitivity")) design_parameters(problem);
+  for (const std::string_view other : {"linear", "linearization", "averaging", "statistics"}) {
+    if (problem.settings.instant && problem.asks_for(other))
+      root["instant"].refuse("the analysis " + in_quotes(other) +
+                             " gives its exceedance at the end of the duration alone");
+  }
+  return problem;
+}
+
+}  // namespace analyze

@@ -1,0 +1,1 @@
+#include <telm/compiled.hpp>

@@ -1,0 +1,8 @@
+// For separate compilation. Define TELM_SEPARATE_COMPILATION in every source file, and include this header in
+// exactly one. The samplers and the critical search, which do not depend on your types, are then compiled
+// there and nowhere else.
+#pragma once
+
+#include "telm/sampling/detail/stream_samples.hpp"
+#include "telm/sampling/detail/tail_sampling.hpp"
+#include "telm/tels/detail/analyses.hpp"

@@ -1,0 +1,10 @@
+// Errors, the time grid, scalar types, random streams and executors.
+#pragma once
+
+#include "telm/core/barrier.hpp"
+#include "telm/core/estimate.hpp"
+#include "telm/core/executor.hpp"
+#include "telm/core/inverse_normal.hpp"
+#include "telm/core/random.hpp"
+#include "telm/core/scalar.hpp"
+#include "telm/core/time_grid.hpp"

@@ -1,0 +1,4 @@
+// Probability density evolution.
+#pragma once
+
+#include "telm/density/evolution.hpp"

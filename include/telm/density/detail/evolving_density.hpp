@@ -1,0 +1,110 @@
+// p(x, t) = sum_q P_q p_q(x, t), where p_q is carried along by the velocity of point q. Under average
+// acceleration the mean velocity of a step is the change of x over dt; that change is what is used, so that
+// forces and accelerations have a density too. The moments come from the points, free of the grid's smearing.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "telm/density/detail/ensemble.hpp"
+#include "telm/density/detail/transport.hpp"
+
+namespace telm::detail {
+
+/// Sets the mean and the deviation of the completed histories, and returns their range.
+inline std::array<double, 2> describe_histories(const Ensemble& ensemble, Index quantity,
+                                                EvolvingDensity& result) {
+  const Index points = ensemble.time.points();
+  std::array<double, 2> range{std::numeric_limits<double>::infinity(),
+                              -std::numeric_limits<double>::infinity()};
+  result.mean = result.deviation = Vector::Zero(points);
+  double total = 0;
+  for (Index q = 0; q < ensemble.size(); ++q) {
+    const std::span<const double> x = ensemble.path(q, quantity);
+    const double weight = ensemble.probability(q);
+    if (std::ssize(x) < points || weight == 0) continue;
+    total += weight;
+    for (Index i = 0; i < points; ++i) {  // West's update, which does not cancel.
+      const double distance = x[i] - result.mean[i];
+      result.mean[i] += weight / total * distance;
+      result.deviation[i] += weight * (1 - weight / total) * distance * distance;
+      range = {std::min(range[0], x[i]), std::max(range[1], x[i])};
+    }
+  }
+  if (total == 0) throw StepFailure("density_evolution: the history of every point ran away");
+  for (Index i = 0; i < points; ++i) result.deviation[i] = std::sqrt(result.deviation[i] / total);
+  return range;
+}
+
+/// A bump is a few cells wide, and the density is smooth while neighbouring points' bumps overlap. So a cell
+/// is a share of the typical deviation, which shrinks as the points get denser.
+inline Index default_cells(const RepresentativePoints& points, const Vector& deviation, double range) {
+  const double count = static_cast<double>(points.values.rows());
+  const double typical = deviation.norm() / std::sqrt(static_cast<double>(deviation.size()));
+  const double width = typical * (points.values.cols() == 1 ? 5 / count : 2 / std::sqrt(count));
+  const double most = std::max(1000.0, count);
+  return std::llround(range < most * width ? std::max(range / width, 16.0) : most);
+}
+
+inline void lay_cells(std::array<double, 2> range, Index cells, Index margin, EvolvingDensity& result) {
+  const double size = std::max(std::abs(range[0]), std::abs(range[1]));
+  if (range[1] - range[0] <= 1e-12 * size) {  // A quantity that never moves.
+    const double half = size > 0 ? size / 2 : 1;
+    range = {range[0] - half, range[1] + half};
+  }
+  result.cell_width = (range[1] - range[0]) / static_cast<double>(cells);
+  result.centres.resize(cells + 2 * margin);
+  for (Index j = 0; j < result.centres.size(); ++j) {
+    result.centres[j] = range[0] + (static_cast<double>(j - margin) + 0.5) * result.cell_width;
+  }
+}
+
+inline EvolvingDensity evolve_density(const Ensemble& ensemble, Index quantity,
+                                      const DensityOptions& options) {
+  EvolvingDensity result;
+  const std::array<double, 2> range = options.range.value_or(describe_histories(ensemble, quantity, result));
+  const Index inside = options.cells > 0
+                           ? options.cells
+                           : default_cells(ensemble.points, result.deviation, range[1] - range[0]);
+  lay_cells(range, inside, options.range ? 0 : DensityBump::width / 2 + 1, result);
+  const Index cells = result.centres.size();
+  const Index stride = options.stride > 0 ? options.stride : 1 + ensemble.time.points() * cells / 4'000'000;
+  const Index rows = ensemble.time.steps() / stride + 1;
+  // For each kept instant, the cells' probabilities and then the probability outside them.
+  const Vector table = ensemble.sum(options.executor, rows * (cells + 1), [&](Index q, Vector& sum) {
+    const std::span<const double> x = ensemble.path(q, quantity);
+    const double weight = ensemble.probability(q);
+    const auto position = [&](Index i) { return (x[i] - result.centres[0]) / result.cell_width; };
+    DensityBump bump(x.empty() ? 0 : position(0));
+    for (Index i = 0; i < ensemble.time.points(); ++i) {
+      if (i > 0 && i < std::ssize(x)) bump.move_to(position(i));
+      if (i % stride != 0) continue;
+      double* const row = sum.data() + i / stride * (cells + 1);
+      if (i >= std::ssize(x)) {
+        row[cells] += weight;
+        continue;
+      }
+      Index cell = bump.first();
+      for (const double mass : bump.masses()) {
+        row[cell >= 0 && cell < cells ? cell : cells] += weight * mass;
+        ++cell;
+      }
+    }
+  });
+  result.times.resize(rows);
+  result.outside.resize(rows);
+  result.density.resize(rows, cells);
+  for (Index i = 0; i < rows; ++i) {
+    const double* const row = table.data() + i * (cells + 1);
+    result.times[i] = ensemble.time.at(i * stride);
+    result.outside[i] = row[cells];
+    for (Index j = 0; j < cells; ++j) result.density(i, j) = row[j] / result.cell_width;
+  }
+  return result;
+}
+
+}  // namespace telm::detail

@@ -1,0 +1,8 @@
+// Responses: time stepping and its sensitivities.
+#pragma once
+
+#include "telm/dynamics/any_response.hpp"
+#include "telm/dynamics/batch.hpp"
+#include "telm/dynamics/evaluator.hpp"
+#include "telm/dynamics/parameter_sensitivity.hpp"
+#include "telm/dynamics/runaway.hpp"

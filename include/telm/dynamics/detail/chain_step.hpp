@@ -1,0 +1,122 @@
+// The time step of a shear building in SIMD lanes: newton_step.hpp's passes, with the laws, the assembly and
+// the elimination in one sweep up the storeys and the solution in one sweep down. No matrix is stored, so a
+// tall building goes through the cache less often.
+//
+// With each storey's force linearised as c_e + T_e (v_e - v_(e-1)), going up leaves
+// v_(e-1) = offset_e + ratio_e v_e, and the velocity of the roof.
+#pragma once
+
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "telm/dynamics/detail/newton_step.hpp"
+
+namespace telm::detail {
+
+class ChainStep {
+ public:
+  using State = StepState<SparseAlgebra, Lanes>;
+
+  explicit ChainStep(std::size_t storeys) : free_load_(storeys), rows_(storeys) {}
+
+  /// Leaves the step's solution as the trial state. Where the result is false, HardStep must take over.
+  template <Oscillator S>
+  LaneMask attempt(const Model<S>& model, State& state) {
+    const Link* const links = model.discrete().links.data();
+    state.set_free_load(free_load_);
+    sweep_down(links, state, sweep_up<true>(model, state).roof_velocity);
+    LaneMask done;
+    for (int pass = 0; pass < most_newton_passes; ++pass) {
+      const Top top = sweep_up<false>(model, state);
+      sweep_down(links, state, top.roof_velocity);
+      done = top.converged && top.least_pivot > 0.0;
+      if (std::exchange(state.has_slopes, true) && primitive::all(top.converged)) break;
+    }
+    for (const ElementState<Lanes>& element : state.elements)
+      done = done && telm::abs(element.trial_velocity) < 1e60;
+    return within_laws(model, state, primitive::unspoilt(done));
+  }
+
+ private:
+  using Link = Discretisation<SparseAlgebra>::Link;
+
+  struct Row {
+    Lanes ratio;
+    Lanes offset;
+  };
+
+  struct Top {
+    Lanes roof_velocity;
+    Lanes least_pivot;
+    LaneMask converged;
+  };
+
+  /// The first sweep of a step predicts: every storey goes on along the tangent of its last step.
+  template <bool Predicts, Oscillator S>
+  TELM_INLINE Top sweep_up(const Model<S>& model, State& state) {
+    const Floor* const floors = model.discrete().chain.data();
+    const Link* const links = model.discrete().links.data();
+    const double step = model.discrete().step;
+    ElementState<Lanes>* const elements = state.elements.data();
+    InternalState<Lanes>* const internal = state.internal.data();
+    const Lanes* const loads = free_load_.data();
+    Row* const rows = rows_.data();
+    LaneMask converged = Lanes(0.0) <= 0.0;
+    Lanes pivot = 1.0;
+    Lanes least_pivot = 1.0;
+    Lanes right = 0.0;
+    model.for_each_law([&]<Law L>([[maybe_unused]] const L& law, std::size_t e) TELM_INLINE_LAMBDA {
+      ElementState<Lanes>& element = elements[e];
+      InternalState<Lanes>* const z = internal + links[e].first_internal;
+      Lanes held;
+      if constexpr (Predicts) {
+        element.trial_velocity = 0.0;
+        element.trial_force = held = element.force + links[e].carry * element.tangent * element.velocity;
+        for (std::size_t i = 0; i != internal_variables_of<L>; ++i)
+          z[i].trial = z[i].value + z[i].slope * element.velocity;
+      } else {
+        converged = converged && linearise(law, links[e], step, element, z);
+        element.trial_force += element.imbalance;
+        held = element.trial_force - element.tangent * element.trial_velocity;
+      }
+      const Lanes tangent = element.tangent;
+      Row row{0.0, 0.0};
+      if (e > 0) {
+        least_pivot = telm::min(least_pivot, pivot + tangent);
+        const Lanes inverse = reciprocal(pivot + tangent);
+        row = {(tangent - floors[e].upper) * inverse, (right + held) * inverse};
+      }
+      rows[e] = row;
+      const Lanes coupling = tangent - floors[e].lower;
+      pivot = (floors[e].diagonal + tangent) - coupling * row.ratio;
+      right = (loads[e] - held) + coupling * row.offset;
+    });
+    return {right * reciprocal(pivot), telm::min(least_pivot, pivot), converged};
+  }
+
+  void sweep_down(const Link* links, State& state, const Lanes& roof_velocity) const {
+    ElementState<Lanes>* const elements = state.elements.data();
+    InternalState<Lanes>* const internal = state.internal.data();
+    Lanes* const velocities = state.trial_velocity.data();
+    const Row* const rows = rows_.data();
+    Lanes velocity = roof_velocity;
+    for (std::size_t e = rows_.size(); e-- > 0;) {
+      ElementState<Lanes>& element = elements[e];
+      velocities[e] = velocity;
+      const Lanes below = rows[e].offset + rows[e].ratio * velocity;
+      const Lanes change = (velocity - below) - element.trial_velocity;
+      element.trial_velocity = velocity - below;
+      element.trial_force += element.tangent * change;
+      InternalState<Lanes>* const z = internal + links[e].first_internal;
+      for (std::size_t i = 0, count = links[e].internal_variables; i < count; ++i)
+        z[i].trial += z[i].slope * change;
+      velocity = below;
+    }
+  }
+
+  std::vector<Lanes> free_load_;
+  std::vector<Row> rows_;
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,200 @@
+// The constants of Newmark's average-acceleration step, with h = dt / 2 and the velocity v1 as the unknown:
+//   y1 = y0 + h (v0 + v1),   a1 = (v1 - v0) / h - a0,
+//   A v1 + sum_e s_e R_e = p1 + M (v0 / h + a0) - K (y0 + h v0),   A = M / h + C + h K.
+// Nothing here depends on the types of the laws.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "telm/dynamics/detail/algebra.hpp"
+#include "telm/dynamics/detail/equation.hpp"
+#include "telm/dynamics/detail/erased_law.hpp"
+#include "telm/dynamics/detail/law_tangent.hpp"
+#include "telm/dynamics/stepping.hpp"
+
+namespace telm::detail {
+
+/// An element, without the type of its law.
+struct ElementOutline {
+  Weights deformation;
+  std::size_t internal_variables;
+  RestTangent rest;
+  double longest_leg;
+  double internal_limit;
+  ErasedLaw law;
+  std::optional<SpringStiffness> spring = {};
+};
+
+template <Law L>
+ElementOutline outline_of(const Element<L>& element) {
+  double limit = std::numeric_limits<double>::infinity();
+  if constexpr (requires { element.law.internal_limit(); }) limit = element.law.internal_limit();
+  ElementOutline outline{element.deformation,
+                         internal_variables_of<L>,
+                         rest_tangent(element.law),
+                         longest_leg_of(element.law),
+                         limit,
+                         ErasedLaw(element.law)};
+  if constexpr (SmoothSpring<L>) outline.spring = element.law.spring_stiffness();
+  return outline;
+}
+
+/// What stepping one element takes, on any structure.
+struct ElementConstants {
+  std::size_t first_internal;
+  std::size_t internal_variables;
+  std::size_t first_tangent;  ///< Where its block starts in one step of the tape.
+  StepRule rule;
+  double whole_step_pace;  ///< The squared pace up to which a step is not subdivided.
+  double internal_limit;
+  double impedance;     ///< The force that changes its v1 by 1 against A.
+  double rest_tangent;  ///< dR1/dv1 of the unloaded law.
+  double carry;         ///< R1 - R0 is near dR1/dv1 (v1 + carry v0): 1 for a spring, -1 for a damper.
+};
+
+/// The entries of A that floor i of a shear building adds to those below it.
+struct Floor {
+  double diagonal = 0;
+  double lower = 0;  ///< A(i, i - 1)
+  double upper = 0;  ///< A(i - 1, i)
+};
+
+/// Empty unless element i joins floor i to the one below, or to the ground, and A joins only neighbours too.
+inline std::vector<Floor> chain_of(const Equation& equation, const std::vector<ElementOutline>& outlines,
+                                   const Entries& inertial) {
+  if (std::ssize(outlines) != equation.dofs || !equation.supports.empty()) return {};
+  for (Index i = 0; i < equation.dofs; ++i) {
+    double own = 0;
+    double below = i == 0 ? -1 : 0;
+    for (const Weight& weight : outlines[i].deformation) {
+      if (weight.index != i && weight.index != i - 1) return {};
+      (weight.index == i ? own : below) += weight.value;
+    }
+    if (own != 1 || below != -1) return {};
+  }
+  std::vector<Floor> floors(outlines.size());
+  for (const auto& [row, column, value] : inertial) {
+    if (std::abs(row - column) > 1) return {};
+    Floor& floor = floors[std::max(row, column)];
+    (row == column ? floor.diagonal : row > column ? floor.lower : floor.upper) += value;
+  }
+  return floors;
+}
+
+template <class Algebra>
+struct Discretisation {
+  struct Link : ElementConstants {
+    typename Algebra::Pattern deformation;  ///< b
+    typename Algebra::Pattern force;        ///< s
+    typename Algebra::Coupling coupling;    ///< s b'
+  };
+
+  /// The constants of spring_step.hpp.
+  struct LoneSpring {
+    SpringStiffness stiffness;
+    typename Algebra::template Factors<double> factors;  ///< Of A + h k_d s b'.
+    typename Algebra::Pattern relief;                    ///< -w
+    double mobility;                                     ///< b . w
+    double per_force;                                    ///< 1 / (k_d + k_z)
+  };
+
+  Discretisation(const Equation& equation, const std::vector<ElementOutline>& outlines, double dt,
+                 Scheme scheme)
+      : step(dt), half(dt / 2), rate(2 / dt), algebra(equation.dofs, pattern_of(equation, outlines)) {
+    Entries inertial;
+    add_scaled(equation.mass, 1 / half, inertial);
+    add_scaled(equation.damping, 1, inertial);
+    add_scaled(equation.stiffness, half, inertial);
+    Entries negated;
+    add_scaled(equation.stiffness, -1, negated);
+    base = algebra.gather(inertial);
+    mass = algebra.matrix(equation.mass);
+    minus_stiffness = algebra.matrix(negated);
+    static_load = algebra.template zeros<double>();
+    std::copy_n(equation.static_load.data(), equation.dofs, static_load.begin());
+    const SparseFactors mass_factors(equation.dofs, equation.mass);
+    for (Index c = 0; c < equation.load.cols(); ++c) {
+      const Vector column = equation.load.col(c);
+      load.push_back(algebra.pattern(sparse_weights(column)));
+      acceleration_by_load.push_back(algebra.pattern(sparse_weights(mass_factors.solve(column))));
+    }
+    std::vector<double> diagonal(algebra.size(), 0.0);
+    for (const auto& [row, column, value] : equation.mass) diagonal[row] += row == column ? value / half : 0;
+    for (const ElementOutline& outline : outlines) add_link(equation, outline, diagonal, scheme);
+    if (outlines.size() == 1 && outlines[0].spring) condense(*outlines[0].spring);
+    if (outlines.size() > 1) chain = chain_of(equation, outlines, inertial);
+  }
+
+  double step;
+  double half;  ///< h
+  double rate;  ///< 1 / h
+  Algebra algebra;
+  typename Algebra::template Factors<double> base;  ///< A
+  typename Algebra::Operator mass;
+  typename Algebra::Operator minus_stiffness;
+  typename Algebra::template Dofs<double> static_load;
+  std::vector<typename Algebra::Pattern> load;                  ///< The columns of P.
+  std::vector<typename Algebra::Pattern> acceleration_by_load;  ///< Those of M^-1 P, for the first instant.
+  std::vector<Link> links;
+  std::optional<LoneSpring> lone_spring;
+  std::vector<Floor> chain;
+  std::size_t internal_variables = 0;
+  std::size_t tangent_size = 0;  ///< Of one step of the tape.
+
+ private:
+  static Entries pattern_of(const Equation& equation, const std::vector<ElementOutline>& outlines) {
+    Entries pattern = equation.mass;
+    add_scaled(equation.damping, 1, pattern);
+    add_scaled(equation.stiffness, 1, pattern);
+    for (const ElementOutline& outline : outlines)
+      add_outer(outline.deformation, 1, outline.deformation, pattern);
+    return pattern;
+  }
+
+  void condense(const SpringStiffness& stiffness) {
+    typename Algebra::template Factors<double> factors = base;
+    Algebra::add(links[0].coupling, half * stiffness.elastic, factors);
+    algebra.factor(factors);
+    if (!algebra.has_positive_pivots(factors)) return;
+    typename Algebra::template Dofs<double> relief = algebra.template zeros<double>();
+    Algebra::add(links[0].force, -stiffness.hysteretic, relief);
+    algebra.solve(factors, relief);
+    Weights weights;
+    for (const double entry : relief) weights.push_back({std::ssize(weights), entry});
+    lone_spring = {stiffness, factors, algebra.pattern(weights), -Algebra::dot(links[0].deformation, relief),
+                   1 / (stiffness.elastic + stiffness.hysteretic)};
+  }
+
+  void add_link(const Equation& equation, const ElementOutline& outline, const std::vector<double>& diagonal,
+                Scheme scheme) {
+    const Weights force = equation.force_pattern(outline.deformation);
+    Entries outer;
+    add_outer(force, 1, outline.deformation, outer);
+    double mobility = 0;
+    for (const Weight& weight : force.empty() ? outline.deformation : force) {
+      mobility += weight.value * weight.value / diagonal[weight.index];
+    }
+    const bool smooth = scheme == Scheme::smooth;
+    const double leg = smooth ? outline.longest_leg : std::numeric_limits<double>::infinity();
+    const double elastic = std::max(outline.rest.stiffness, 0.0) * half;
+    const double viscous = std::clamp(outline.rest.damping, 0.0, 1e6 / mobility);
+    const double pace = whole_step_share * leg / step;
+    const ElementConstants constants{.first_internal = internal_variables,
+                                     .internal_variables = outline.internal_variables,
+                                     .first_tangent = tangent_size,
+                                     .rule = {smooth ? 0.5 : 1.0, leg},
+                                     .whole_step_pace = pace * pace,
+                                     .internal_limit = outline.internal_limit,
+                                     .impedance = 1 / mobility,
+                                     .rest_tangent = elastic + viscous,
+                                     .carry = elastic > 0 ? (elastic - viscous) / (elastic + viscous) : -1};
+    links.push_back(
+        {constants, algebra.pattern(outline.deformation), algebra.pattern(force), algebra.coupling(outer)});
+    internal_variables += outline.internal_variables;
+    tangent_size += tangent_block_size(outline.internal_variables);
+  }
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,114 @@
+// Time histories of one model, with a sample in each SIMD lane. A lane whose step is hard takes that step
+// alone, by the scalar code.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <limits>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "telm/dynamics/detail/chain_step.hpp"
+#include "telm/dynamics/detail/integrator.hpp"
+
+namespace telm::detail {
+
+template <Oscillator S>
+class LaneIntegrator final : public LaneWorkspace {
+ public:
+  explicit LaneIntegrator(std::shared_ptr<const Model<S>> model)
+      : model_(std::move(model)),
+        lanes_(model_->discrete()),
+        single_(model_->discrete()),
+        hard_(*model_),
+        chain_(model_->discrete().chain.size()) {}
+
+  void run(const Matrix& load, const std::vector<Output>& outputs, MatrixRef x) override {
+    step_through(true, load, outputs, x);
+  }
+
+  [[nodiscard]] CarriedSize carried_size() const override { return lanes_.carried_size(); }
+
+  void advance(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef state,
+               MatrixRef x) override {
+    const Index stride = state.outerStride();
+    for (Index row = 0; row < x.rows(); row += Lanes::width) {
+      double* const first = state.data() + row;
+      Index column = 0;
+      if (!starts) {
+        lanes_.for_each_carried([&](Lanes& entry)
+                                    TELM_INLINE_LAMBDA { entry = Lanes::load(first + stride * column++); });
+        lanes_.refactor();
+        lanes_.has_slopes = true;
+      }
+      MatrixRef rows = x.middleRows(row, Lanes::width);
+      step_through(starts, load.middleRows(row, Lanes::width), outputs, rows);
+      column = 0;
+      lanes_.for_each_carried([&](const Lanes& entry)
+                                  TELM_INLINE_LAMBDA { entry.store(first + stride * column++); });
+    }
+  }
+
+ private:
+  /// A lane that is lost is NaN from there on.
+  void step_through(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef& x) {
+    const Index points = x.cols() / std::ssize(outputs);
+    const double* const loads = load.data();
+    const Index stride = load.outerStride();
+    lost_at_.fill(points);
+    for (Index i = 0; i < points; ++i) {
+      for (Index c = 0; c < std::ssize(lanes_.load); ++c) {
+        lanes_.load[c] = Lanes::load(loads + stride * (c * points + i));
+        if (i + 1 < points) Lanes::prefetch(loads + stride * (c * points + i + 1));
+      }
+      if (i == 0 && starts) {
+        lanes_.start(model_->initial());
+      } else {
+        const LaneMask solved = attempt();
+        if (!primitive::all(solved)) solve_hard_lanes(primitive::select(solved, 1.0, 0.0), i);
+        lanes_.commit();
+      }
+      for (Index q = 0; q < std::ssize(outputs); ++q) {
+        lanes_.observe(outputs[q].quantity, outputs[q].feedthrough).store(&x(0, q * points + i));
+      }
+    }
+    for (int lane = 0; lane < Lanes::width; ++lane) {
+      for (Index q = 0; q < std::ssize(outputs) && lost_at_[lane] < points; ++q) {
+        for (Index i = lost_at_[lane]; i < points; ++i)
+          x(lane, q * points + i) = std::numeric_limits<double>::quiet_NaN();
+      }
+    }
+  }
+
+  TELM_INLINE LaneMask attempt() {
+    if constexpr (std::same_as<typename Model<S>::Algebra, SparseAlgebra>) {
+      if (!model_->discrete().chain.empty()) return chain_.attempt(*model_, lanes_);
+    }
+    return attempt_step(*model_, lanes_);
+  }
+
+  void solve_hard_lanes(const Lanes& solved, Index point) {
+    for (int lane = 0; lane < Lanes::width; ++lane) {
+      if (solved.get(lane) != 0) continue;
+      lanes_.zip(single_, [lane](Lanes& all, double& one) { one = all.get(lane); });
+      if (lost_at_[lane] < point || hard_.solve(single_) != StepOutcome::solved) {
+        // The lane goes on from rest, so that it does not hold up the others.
+        lost_at_[lane] = std::min(lost_at_[lane], point);
+        single_.zip(single_, [](double& one, double& /*same*/) { one = 0; });
+      }
+      lanes_.zip(single_, [lane](Lanes& all, double& one) { all.set(lane, one); });
+    }
+    lanes_.refactor();
+  }
+
+  std::shared_ptr<const Model<S>> model_;
+  StepState<typename Model<S>::Algebra, Lanes> lanes_;
+  StepState<typename Model<S>::Algebra, double> single_;
+  HardStep<S> hard_;
+  ChainStep chain_;
+  std::array<Index, Lanes::width> lost_at_{};
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,148 @@
+// The usual time step: a few passes of Newton's method, the same for one sample and for SIMD lanes.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <utility>
+
+#include "telm/dynamics/detail/model.hpp"
+#include "telm/dynamics/detail/spring_step.hpp"
+#include "telm/structure/detail/hysteretic_spring.hpp"
+
+namespace telm::detail {
+
+/// A pass whose imbalances are within this share of the elements' peak forces is the last. Its correction is
+/// still applied, which squares the error: to rounding for one sample, and in lanes to about 1e-6, far below
+/// the error of the time scheme. A law with corners gains no such square.
+template <Scalar T, Law L>
+inline constexpr double step_tolerance = std::same_as<T, double>
+                                             ? 1e-7
+                                             : (AdvancesExactly<L> || InvertibleDamper<L> ? 1e-5 : 5e-3);
+
+inline constexpr int most_newton_passes = 16;
+
+/// The slope of a damper that is steep at rest is kept below this many impedances.
+inline constexpr double steepest_damper = 1e6;
+
+/// Sets one element's imbalance and tangent at its trial state, and corrects its trial z1.
+template <Law L, Scalar T>
+Mask<T> linearise(const L& law, const ElementConstants& link, double step, ElementState<T>& element,
+                  [[maybe_unused]] InternalState<T>* z) {
+  constexpr std::size_t count = internal_variables_of<L>;
+  constexpr bool implicit = count > 0 && !AdvancesExactly<L>;
+  constexpr double tolerance = step_tolerance<T, L>;
+  using D = Dual<T, implicit ? 1 + count : 1>;
+  T at = element.trial_velocity;
+  bool steep = false;
+  if constexpr (InvertibleDamper<L>) {
+    // Newton's method overshoots on a concave curve from outside, so the nearer of two points is taken.
+    steep = law.steep_at_rest();
+    if (steep) {
+      const T by_force = law.velocity_at(element.trial_force);
+      at = telm::select(telm::abs(by_force) < telm::abs(at), by_force, at);
+    }
+  }
+  const Leg<D> leg{element.deformation, element.velocity, D::variable(at, 0), step};
+  Internal<D, L> end;
+  if constexpr (count > 0) {
+    Internal<D, L> start;
+    TELM_UNROLL for (std::size_t i = 0; i < count; ++i) start[i] = z[i].value;
+    if constexpr (implicit) {
+      TELM_UNROLL for (std::size_t i = 0; i < count; ++i) end[i] = D::variable(z[i].trial, 1 + i);
+      Internal<D, L> rows = leg_residual(law, link.rule.theta, leg, start, end);
+      eliminate(rows);
+      TELM_UNROLL for (std::size_t i = 0; i < count; ++i) {
+        end[i] = D(z[i].trial - rows[i].value);
+        end[i].slope[0] = -rows[i].slope[0];
+      }
+    } else {
+      end = advance_exactly(law, link.rule.theta, leg, start);
+    }
+  }
+  const D force = law.force(law_state<D, count>(leg.deformation + leg.change(), leg.end_velocity, end));
+  T tangent = force.slope[0];
+  T imbalance = force.value - element.trial_force;
+  if (steep) {
+    tangent = telm::min(tangent, steepest_damper * link.impedance);
+    imbalance += tangent * (element.trial_velocity - at);
+  }
+  Mask<T> converged =
+      telm::abs(imbalance) <= tolerance * (element.peak_force + telm::abs(force.value)) + tiny;
+  if constexpr (count > 0) {
+    TELM_UNROLL for (std::size_t i = 0; i < count; ++i) {
+      // A spring's z shows in its force; another law's need not.
+      if constexpr (implicit && !std::derived_from<L, HystereticSpring>) {
+        const T size = telm::abs(z[i].value) + telm::abs(end[i].value);
+        converged = converged && telm::abs(end[i].value - z[i].trial) <= tolerance * size + tiny;
+      }
+      z[i].trial = end[i].value;
+      z[i].slope = end[i].slope[0];
+    }
+  }
+  element.tangent = tangent;
+  element.imbalance = imbalance;
+  return converged;
+}
+
+/// Whether one midpoint rule may span the step, and z has not run away.
+template <Law L, Scalar T>
+TELM_INLINE Mask<T> is_within_law([[maybe_unused]] const L& law,
+                                  [[maybe_unused]] const ElementConstants& link,
+                                  [[maybe_unused]] const ElementState<T>& element,
+                                  [[maybe_unused]] const InternalState<T>* z, Mask<T> within) {
+  if constexpr (internal_variables_of < L >> 0 && !AdvancesExactly<L>) {
+    within = within && squared_pace(element.velocity, element.trial_velocity) <= link.whole_step_pace;
+  }
+  if constexpr (requires { law.internal_limit(); })
+    within = within && telm::abs(z->trial) <= link.internal_limit;
+  return within;
+}
+
+template <Oscillator S, Scalar T>
+TELM_INLINE Mask<T> within_laws(const Model<S>& model, const StepState<typename Model<S>::Algebra, T>& state,
+                                Mask<T> within) {
+  const typename Model<S>::Link* const links = model.discrete().links.data();
+  model.for_each_law([&]<Law L>(const L& law, std::size_t e) TELM_INLINE_LAMBDA {
+    within = is_within_law(law, links[e], state.elements[e], state.internal.data() + links[e].first_internal,
+                           within);
+  });
+  return within;
+}
+
+template <Oscillator S, Scalar T>
+Mask<T> newton_passes(const Model<S>& model, StepState<typename Model<S>::Algebra, T>& state) {
+  using Link = typename Model<S>::Link;
+  const Link* const links = model.discrete().links.data();
+  const double step = model.discrete().step;
+  const Mask<T> always = T(0.0) <= 0.0;
+  state.predict();
+  Mask<T> done = always;
+  for (int pass = 0; pass < most_newton_passes && !state.elements.empty(); ++pass) {
+    done = always;
+    model.for_each_law([&]<Law L>(const L& law, std::size_t e) TELM_INLINE_LAMBDA {
+      const Mask<T> converged =
+          linearise(law, links[e], step, state.elements[e], state.internal.data() + links[e].first_internal);
+      done = done && converged;
+    });
+    state.correct();
+    // With no slope to predict z by, the forces can balance while z is still far off.
+    if (std::exchange(state.has_slopes, true) && primitive::all(done)) break;
+  }
+  return within_laws(model, state, primitive::unspoilt(done && state.is_sound()));
+}
+
+/// Leaves the step's solution as the trial state. Where the result is false, HardStep must take over.
+template <Oscillator S, Scalar T>
+TELM_INLINE Mask<T> attempt_step(const Model<S>& model, StepState<typename Model<S>::Algebra, T>& state) {
+  if (!model.discrete().lone_spring) return newton_passes(model, state);
+  Mask<T> done{};
+  model.for_each_law([&]<Law L>([[maybe_unused]] const L& law, std::size_t /*number*/) TELM_INLINE_LAMBDA {
+    if constexpr (SmoothSpring<L>) {
+      done = primitive::unspoilt(solve_spring_step(law, model.discrete(), state, step_tolerance<T, L>));
+      done = is_within_law(law, model.discrete().links[0], state.elements[0], state.internal.data(), done);
+    }
+  });
+  return done;
+}
+
+}  // namespace telm::detail

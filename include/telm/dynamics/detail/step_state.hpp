@@ -1,0 +1,255 @@
+// What a time step works on, and the parts of the step that do not depend on the laws.
+//
+// Newton's method runs on v1 and z1 together. Each element keeps a trial force, with which the linear
+// equation A v1 + sum_e s_e R_e = q holds exactly; all that is left to remove is each element's imbalance,
+// the difference between its law's force and its trial force.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "telm/dynamics/detail/initial_state.hpp"
+#include "telm/dynamics/detail/workspaces.hpp"
+
+namespace telm::detail {
+
+template <Scalar T>
+struct ElementState {
+  T deformation = 0.0;
+  T velocity = 0.0;
+  T force = 0.0;
+  T peak_force = 0.0;  ///< The scale on which convergence is judged.
+  T trial_velocity = 0.0;
+  T trial_force = 0.0;
+  T tangent = 0.0;  ///< dR1/dv1, with z1 following.
+  T imbalance = 0.0;
+};
+
+template <Scalar T>
+struct InternalState {
+  T value = 0.0;
+  T trial = 0.0;
+  T slope = 0.0;  ///< dz1/dv1
+  T last_change = 0.0;
+};
+
+template <class Algebra, Scalar T>
+class StepState {
+ public:
+  using Dofs = typename Algebra::template Dofs<T>;
+  using Scratch = typename Algebra::template Scratch<T>;
+  using Link = typename Discretisation<Algebra>::Link;
+
+  explicit StepState(const Discretisation<Algebra>& discrete)
+      : displacement(discrete.algebra.template zeros<T>()),
+        velocity(displacement),
+        acceleration(displacement),
+        trial_velocity(displacement),
+        elements(discrete.links.size()),
+        internal(discrete.internal_variables),
+        load(discrete.load.size(), T(0.0)),
+        discrete_(&discrete),
+        factors_(discrete.algebra.template factors<T>()),
+        work_(displacement) {}
+
+  /// `load` holds the first instant's.
+  void start(const InitialState& initial) {
+    const Discretisation<Algebra>& d = *discrete_;
+    for (std::size_t i = 0; i < d.algebra.size(); ++i) {
+      displacement[i] = initial.displacement.data()[i];
+      velocity[i] = initial.velocity.data()[i];
+      acceleration[i] = initial.acceleration.data()[i];
+    }
+    for (std::size_t c = 0; c < load.size(); ++c)
+      Algebra::add(d.acceleration_by_load[c], load[c], acceleration);
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      elements[e] = {.deformation = Algebra::dot(d.links[e].deformation, displacement),
+                     .velocity = Algebra::dot(d.links[e].deformation, velocity),
+                     .force = initial.force.data()[e]};
+    }
+    for (std::size_t i = 0; i < internal.size(); ++i) internal[i] = {.value = initial.internal.data()[i]};
+    forget_tangents();
+  }
+
+  void forget_tangents() {
+    for (std::size_t e = 0; e < elements.size(); ++e) elements[e].tangent = discrete_->links[e].rest_tangent;
+    for (InternalState<T>& z : internal) z.slope = z.last_change = 0.0;
+    has_slopes = false;
+    refactor();
+  }
+
+  void refactor() { factor(); }
+
+  /// q, the right-hand side without the elements.
+  TELM_INLINE void set_free_load(Dofs& q) {
+    const Discretisation<Algebra>& d = *discrete_;
+    const std::size_t size = d.algebra.size();
+    Scratch work = work_;
+    for (std::size_t i = 0; i < size; ++i) q[i] = d.static_load[i];
+    for (std::size_t c = 0; c < load.size(); ++c) Algebra::add(d.load[c], load[c], q);
+    for (std::size_t i = 0; i < size; ++i) work[i] = d.rate * velocity[i] + acceleration[i];
+    Algebra::add_product(d.mass, work, q);
+    for (std::size_t i = 0; i < size; ++i) work[i] = displacement[i] + d.half * velocity[i];
+    Algebra::add_product(d.minus_stiffness, work, q);
+  }
+
+  /// The first trial: every element goes on along the tangent of its last step, whose factors are at hand.
+  TELM_INLINE void predict() {
+    const Discretisation<Algebra>& d = *discrete_;
+    set_free_load(trial_velocity);
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      ElementState<T>& element = elements[e];
+      element.trial_force = element.force + d.links[e].carry * element.tangent * element.velocity;
+      Algebra::add(d.links[e].force, -element.trial_force, trial_velocity);
+    }
+    d.algebra.solve(factors_, trial_velocity);
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      const Link& link = d.links[e];
+      ElementState<T>& element = elements[e];
+      const T trial = Algebra::dot(link.deformation, trial_velocity);
+      element.trial_velocity = trial;
+      element.trial_force += element.tangent * trial;
+      for (std::size_t i = 0; i < link.internal_variables; ++i) {
+        InternalState<T>& z = internal[link.first_internal + i];
+        z.trial = z.value + z.slope * (element.velocity + trial);
+      }
+    }
+  }
+
+  /// One Newton correction, from the elements' imbalances and tangents.
+  TELM_INLINE void correct() {
+    const Discretisation<Algebra>& d = *discrete_;
+    factor();
+    for (T& entry : work_) entry = 0.0;
+    for (std::size_t e = 0; e < elements.size(); ++e)
+      Algebra::add(d.links[e].force, elements[e].imbalance, work_);
+    d.algebra.solve(factors_, work_);
+    for (std::size_t i = 0; i < d.algebra.size(); ++i) trial_velocity[i] -= work_[i];
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      const Link& link = d.links[e];
+      ElementState<T>& element = elements[e];
+      const T drop = Algebra::dot(link.deformation, work_);
+      element.trial_velocity -= drop;
+      element.trial_force += element.imbalance - element.tangent * drop;
+      for (std::size_t i = 0; i < link.internal_variables; ++i) {
+        InternalState<T>& z = internal[link.first_internal + i];
+        z.trial -= z.slope * drop;
+      }
+    }
+  }
+
+  /// Whether the trial is a motion at all. Past a pivot of 0, as when a softening spring lets go, the step's
+  /// equation has only false roots.
+  [[nodiscard]] TELM_INLINE Mask<T> is_sound() const {
+    Mask<T> sound = discrete_->algebra.has_positive_pivots(factors_);
+    for (const T& trial : trial_velocity) sound = sound && telm::abs(trial) < 1e60;
+    return sound;
+  }
+
+  /// Makes the trial the start of the next step.
+  TELM_INLINE void commit() {
+    const double half = discrete_->half;
+    const double rate = discrete_->rate;
+    for (std::size_t i = 0; i < discrete_->algebra.size(); ++i) {
+      const T before = velocity[i];
+      const T after = trial_velocity[i];
+      displacement[i] += half * (before + after);
+      acceleration[i] = rate * (after - before) - acceleration[i];
+      velocity[i] = after;
+    }
+    for (ElementState<T>& element : elements) {
+      element.deformation += half * (element.velocity + element.trial_velocity);
+      element.velocity = element.trial_velocity;
+      element.force = element.trial_force;
+      element.peak_force = telm::max(element.peak_force, telm::abs(element.trial_force));
+    }
+    for (InternalState<T>& z : internal) z.value = z.trial;
+  }
+
+  /// A quantity now; `feedthrough` is its direct share of each load component.
+  [[nodiscard]] TELM_INLINE T observe(const Quantity& quantity, const Vector& feedthrough) const {
+    T sum = 0.0;
+    for (const Weight& weight : quantity.displacement) sum += weight.value * displacement[weight.index];
+    for (const Weight& weight : quantity.velocity) sum += weight.value * velocity[weight.index];
+    for (const Weight& weight : quantity.element_force) sum += weight.value * elements[weight.index].force;
+    if (quantity.absolute_acceleration.empty()) return sum;
+    for (const Weight& weight : quantity.absolute_acceleration)
+      sum += weight.value * acceleration[weight.index];
+    for (std::size_t c = 0; c < load.size(); ++c) sum += feedthrough.data()[c] * load[c];
+    return sum;
+  }
+
+  /// Calls pair(mine, theirs) on every number that the two states hold.
+  template <Scalar Other, class Pair>
+  void zip(StepState<Algebra, Other>& other, Pair&& pair) {
+    for (std::size_t i = 0; i < displacement.size(); ++i) {
+      pair(displacement[i], other.displacement[i]);
+      pair(velocity[i], other.velocity[i]);
+      pair(acceleration[i], other.acceleration[i]);
+      pair(trial_velocity[i], other.trial_velocity[i]);
+    }
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      pair(elements[e].deformation, other.elements[e].deformation);
+      pair(elements[e].velocity, other.elements[e].velocity);
+      pair(elements[e].force, other.elements[e].force);
+      pair(elements[e].peak_force, other.elements[e].peak_force);
+      pair(elements[e].trial_velocity, other.elements[e].trial_velocity);
+      pair(elements[e].trial_force, other.elements[e].trial_force);
+      pair(elements[e].tangent, other.elements[e].tangent);
+    }
+    for (std::size_t i = 0; i < internal.size(); ++i) {
+      pair(internal[i].value, other.internal[i].value);
+      pair(internal[i].trial, other.internal[i].trial);
+      pair(internal[i].slope, other.internal[i].slope);
+      pair(internal[i].last_change, other.internal[i].last_change);
+    }
+    for (std::size_t c = 0; c < load.size(); ++c) pair(load[c], other.load[c]);
+  }
+
+  /// Calls visit(number) on all that the next step needs: first the motion, then the solver's memory.
+  template <class Visitor>
+  TELM_INLINE void for_each_carried(const Visitor& visit) {
+    for (T& entry : displacement) visit(entry);
+    for (T& entry : velocity) visit(entry);
+    for (InternalState<T>& z : internal) visit(z.value);
+    for (ElementState<T>& element : elements) visit(element.deformation);
+    for (T& entry : acceleration) visit(entry);
+    for (ElementState<T>& element : elements) {
+      for (T* entry : {&element.velocity, &element.force, &element.peak_force, &element.tangent})
+        visit(*entry);
+    }
+    for (InternalState<T>& z : internal) {
+      for (T* entry : {&z.slope, &z.last_change}) visit(*entry);
+    }
+  }
+
+  /// How many numbers those are.
+  [[nodiscard]] CarriedSize carried_size() const {
+    const Index motion = 2 * std::ssize(displacement) + std::ssize(internal) + std::ssize(elements);
+    return {motion, motion + std::ssize(acceleration) + 4 * std::ssize(elements) + 2 * std::ssize(internal)};
+  }
+
+  Dofs displacement;
+  Dofs velocity;
+  Dofs acceleration;
+  Dofs trial_velocity;
+  std::vector<ElementState<T>> elements;
+  std::vector<InternalState<T>> internal;
+  std::vector<T> load;  ///< f at the end of the step.
+  bool has_slopes = false;
+
+ private:
+  TELM_INLINE void factor() {
+    const Discretisation<Algebra>& d = *discrete_;
+    for (std::size_t i = 0; i < factors_.size(); ++i) factors_[i] = d.base[i];
+    for (std::size_t e = 0; e < elements.size(); ++e)
+      Algebra::add(d.links[e].coupling, elements[e].tangent, factors_);
+    d.algebra.factor(factors_);
+  }
+
+  const Discretisation<Algebra>* discrete_;
+  typename Algebra::template Factors<T> factors_;
+  Dofs work_;
+};
+
+}  // namespace telm::detail

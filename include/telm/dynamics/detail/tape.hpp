@@ -1,0 +1,194 @@
+// The linearised time step, from the elements' tangents that a time history recorded. With
+// T = A + sum_e s_e (dR1/dv1) b_e' and g_e the change of R1 at a fixed v1,
+//   T dv1 = P df1 + M (dv0 / h + da0) - K (dy0 + h dv0) - sum_e s_e g_e.
+// advance() is this step, for direct differentiation; retreat() is its transpose, for the adjoint.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "telm/dynamics/detail/step_state.hpp"
+
+namespace telm::detail {
+
+/// What a change of the structure itself adds to one linearised step.
+struct StepSource {
+  Vector load;      ///< To the right-hand side.
+  Vector force;     ///< To each R1, beyond what `load` has taken into account.
+  Vector internal;  ///< To each z1.
+};
+
+template <class Algebra>
+class Tape {
+ public:
+  explicit Tape(const Discretisation<Algebra>& discrete)
+      : discrete_(&discrete),
+        change_(discrete),
+        factors_(discrete.algebra.template factors<double>()),
+        work_(discrete.algebra.template zeros<double>()) {}
+
+  void reserve(Index steps) {
+    const std::size_t size = static_cast<std::size_t>(steps) * discrete_->tangent_size;
+    if (tangents_.size() < static_cast<Index>(size)) tangents_.resize(static_cast<Index>(size));
+  }
+
+  /// The blocks of the step that ends at this point.
+  [[nodiscard]] double* step_to(Index point) {
+    return tangents_.data() + (point - 1) * discrete_->tangent_size;
+  }
+
+  /// The change of the state, or its adjoint.
+  [[nodiscard]] StepState<Algebra, double>& change() { return change_; }
+
+  /// change().load holds df1.
+  void advance(Index point, const StepSource* source) {
+    const Discretisation<Algebra>& d = *discrete_;
+    StepState<Algebra, double>& s = change_;
+    const double* const blocks = step_to(point);
+    const std::size_t size = d.algebra.size();
+    for (std::size_t i = 0; i < size; ++i) {
+      s.trial_velocity[i] = source != nullptr ? source->load.data()[i] : 0;
+      work_[i] = d.rate * s.velocity[i] + s.acceleration[i];
+    }
+    Algebra::add_product(d.mass, work_, s.trial_velocity);
+    for (std::size_t i = 0; i < size; ++i) work_[i] = s.displacement[i] + d.half * s.velocity[i];
+    Algebra::add_product(d.minus_stiffness, work_, s.trial_velocity);
+    for (std::size_t c = 0; c < s.load.size(); ++c) Algebra::add(d.load[c], s.load[c], s.trial_velocity);
+    for (std::size_t e = 0; e < d.links.size(); ++e) {
+      const Link& link = d.links[e];
+      s.elements[e].trial_force = from_start(link, blocks + link.first_tangent, s.elements[e]);
+      Algebra::add(link.force, -s.elements[e].trial_force, s.trial_velocity);
+    }
+    factor(blocks);
+    d.algebra.solve(factors_, s.trial_velocity);
+    for (std::size_t e = 0; e < d.links.size(); ++e) {
+      const Link& link = d.links[e];
+      ElementState<double>& element = s.elements[e];
+      const double* row = blocks + link.first_tangent;
+      element.trial_velocity = Algebra::dot(link.deformation, s.trial_velocity);
+      element.trial_force += row[by_end_velocity] * element.trial_velocity;
+      if (source != nullptr) element.trial_force += source->force.data()[e];
+      for (std::size_t i = link.first_internal; i < link.first_internal + link.internal_variables; ++i) {
+        row += by_internal + link.internal_variables;
+        s.internal[i].trial = from_start(link, row, element) + row[by_end_velocity] * element.trial_velocity;
+        if (source != nullptr) s.internal[i].trial += source->internal.data()[i];
+      }
+    }
+    s.commit();
+  }
+
+  /// d/df of sum_k shares[k] X(point - k), for the quantity X. Rows after that point are 0.
+  void adjoint(const Quantity& quantity, const Vector& feedthrough, Index point,
+               std::span<const double> shares, Matrix& gradient) {
+    const Discretisation<Algebra>& d = *discrete_;
+    StepState<Algebra, double>& s = change_;
+    s.zip(s, [](double& adjoint, double& /*same*/) { adjoint = 0; });
+    for (Index c = 0; c < gradient.cols(); ++c) {
+      for (Index i = point + 1; i < gradient.rows(); ++i) gradient(i, c) = 0;
+    }
+    for (Index i = point; i > 0; --i) {
+      // A long history is forgotten, and arithmetic on what is left of it would turn subnormal and slow.
+      if (i % 64 == 0)
+        s.zip(s, [](double& adjoint, double& /*same*/) { adjoint *= std::abs(adjoint) < 1e-140 ? 0 : 1; });
+      if (point - i < std::ssize(shares)) seed(quantity, shares[point - i]);
+      retreat(i);
+      for (Index c = 0; c < gradient.cols(); ++c) gradient(i, c) = Algebra::dot(d.load[c], s.trial_velocity);
+    }
+    if (point < std::ssize(shares)) seed(quantity, shares[point]);
+    for (Index c = 0; c < gradient.cols(); ++c) {
+      gradient(0, c) = Algebra::dot(d.acceleration_by_load[c], s.acceleration);
+      for (Index k = 0; k < std::ssize(shares); ++k) gradient(point - k, c) += shares[k] * feedthrough[c];
+    }
+  }
+
+ private:
+  using Link = typename Discretisation<Algebra>::Link;
+
+  void seed(const Quantity& quantity, double share) {
+    StepState<Algebra, double>& s = change_;
+    for (const auto& [dof, weight] : quantity.displacement) s.displacement[dof] += share * weight;
+    for (const auto& [dof, weight] : quantity.velocity) s.velocity[dof] += share * weight;
+    for (const auto& [dof, weight] : quantity.absolute_acceleration) s.acceleration[dof] += share * weight;
+    for (const auto& [element, weight] : quantity.element_force) s.elements[element].force += share * weight;
+  }
+
+  /// One row of a block, applied to the change at the start of the step.
+  [[nodiscard]] double from_start(const Link& link, const double* row,
+                                  const ElementState<double>& element) const {
+    double sum = row[by_deformation] * element.deformation + row[by_start_velocity] * element.velocity;
+    for (std::size_t j = 0; j < link.internal_variables; ++j) {
+      sum += row[by_internal + j] * change_.internal[link.first_internal + j].value;
+    }
+    return sum;
+  }
+
+  TELM_INLINE void factor(const double* blocks) {
+    const Discretisation<Algebra>& d = *discrete_;
+    for (std::size_t i = 0; i < factors_.size(); ++i) factors_[i] = d.base[i];
+    for (const Link& link : d.links)
+      Algebra::add(link.coupling, blocks[link.first_tangent + by_end_velocity], factors_);
+    d.algebra.factor(factors_);
+  }
+
+  /// Leaves the adjoint of the step's right-hand side in trial_velocity.
+  TELM_INLINE void retreat(Index point) {
+    const Discretisation<Algebra>& d = *discrete_;
+    StepState<Algebra, double>& s = change_;
+    const double* const blocks = step_to(point);
+    const std::size_t size = d.algebra.size();
+    const double rate = d.rate;
+    factor(blocks);
+    for (std::size_t i = 0; i < size; ++i) {
+      s.trial_velocity[i] = s.velocity[i] + d.half * s.displacement[i] + rate * s.acceleration[i];
+    }
+    for (std::size_t e = 0; e < d.links.size(); ++e) {
+      const Link& link = d.links[e];
+      Algebra::add(link.deformation, to_start(link, blocks, by_end_velocity, s.elements[e].force),
+                   s.trial_velocity);
+    }
+    d.algebra.solve_transposed(factors_, s.trial_velocity);
+    for (std::size_t i = 0; i < size; ++i) s.acceleration[i] = -s.acceleration[i];
+    Algebra::add_transposed_product(d.mass, s.trial_velocity, s.acceleration);
+    Algebra::add_transposed_product(d.minus_stiffness, s.trial_velocity, s.displacement);
+    for (std::size_t i = 0; i < size; ++i)
+      s.velocity[i] = d.half * s.displacement[i] + rate * s.acceleration[i];
+    for (std::size_t e = 0; e < d.links.size(); ++e) {
+      const Link& link = d.links[e];
+      const double force = s.elements[e].force - Algebra::dot(link.force, s.trial_velocity);
+      s.elements[e].force = 0;
+      const double to_deformation = to_start(link, blocks, by_deformation, force);
+      const double to_velocity = to_start(link, blocks, by_start_velocity, force);
+      for (std::size_t j = 0; j < link.internal_variables; ++j) {
+        s.internal[link.first_internal + j].trial = to_start(link, blocks, by_internal + j, force);
+      }
+      Algebra::add(link.deformation, to_deformation, s.displacement);
+      Algebra::add(link.deformation, to_velocity, s.velocity);
+    }
+    for (InternalState<double>& z : s.internal) z.value = z.trial;
+  }
+
+  /// One column of a block, applied to the adjoints of R1 and z1.
+  [[nodiscard]] TELM_INLINE double to_start(const Link& link, const double* blocks, std::size_t column,
+                                            double force) const {
+    const double* entry = blocks + link.first_tangent + column;
+    double sum = *entry * force;
+    if (link.internal_variables == 1)  // The usual case, without a loop.
+      return sum + entry[by_internal + 1] * change_.internal[link.first_internal].value;
+    for (std::size_t i = 0; i < link.internal_variables; ++i) {
+      entry += by_internal + link.internal_variables;
+      sum += *entry * change_.internal[link.first_internal + i].value;
+    }
+    return sum;
+  }
+
+  const Discretisation<Algebra>* discrete_;
+  Vector tangents_;
+  StepState<Algebra, double> change_;
+  typename Algebra::template Factors<double> factors_;
+  typename Algebra::template Dofs<double> work_;
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,122 @@
+// A filter on a time grid, exact for an input g that is linear between the points (first-order hold):
+//
+//   x_(i+1) = F x_i + p g_i + q g_(i+1),  x_0 = 0,  f_i = c . x_i + d g_i.
+//
+// In the state s = x - q g it needs one input a step: s_(i+1) = F s_i + (F q + p) g_i and
+// f_i = c . s_i + (d + c . q) g_i. Its transpose is the dual recursion, run backwards in time.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <type_traits>
+#include <vector>
+
+#include "telm/excitation/detail/linear_recursion.hpp"
+#include "telm/excitation/detail/row_group.hpp"
+#include "telm/excitation/filter.hpp"
+
+namespace telm::detail {
+
+class FilterRecursion {
+ public:
+  FilterRecursion(const Filter& filter, double step) : order_(filter.order()), lead_(order_) {
+    const MarkovModel& system = filter.matrices();
+    const Index n = order_;
+    // Two more states, the input and its increment, make a step one matrix exponential.
+    Matrix augmented = Matrix::Zero(n + 2, n + 2);
+    for (Index i = 0; i < n; ++i) {
+      for (Index j = 0; j <= n; ++j) augmented(i, j) = step * (j < n ? system.a(i, j) : system.b(i, 0));
+    }
+    augmented(n, n + 1) = 1;
+    const Matrix flow = small_exponential(augmented);
+    forward_ = flow.topLeftCorner(n + 1, n + 1);
+    forward_(n, n) = system.d(0, 0);
+    for (Index j = 0; j < n; ++j) {
+      lead_[j] = flow(j, n + 1);
+      forward_(n, j) = system.c(0, j);
+      forward_(j, n) -= lead_[j];
+      for (Index i = 0; i <= n; ++i) forward_(i, n) += forward_(i, j) * lead_[j];
+    }
+    backward_ = forward_.transpose();
+  }
+
+  /// Filters one history in place.
+  void apply(double* f, Index points) const { run_along(f, 1, points); }
+
+  void apply_transpose(double* f, Index points) const {
+    const double correction = run_along(f + points - 1, -1, points);
+    f[0] -= correction;
+  }
+
+  /// Filters each row in place.
+  void apply_rows(MatrixRef f) const {
+    for (Index row = 0; row < f.rows(); row += Lanes::width) {
+      const RowGroup<Lanes> group(row, f.rows());
+      run<Lanes>(
+          false, f.cols(), [&](Index i) { return group.get(f, i); },
+          [&](Index i, const Lanes& value) { group.set(f, i, value); });
+    }
+  }
+
+  /// Filters each component of a step form.
+  [[nodiscard]] std::optional<StepForm> after(const std::optional<StepForm>& source, Index components) const {
+    return through_recursion(source, components, forward_, -lead_);
+  }
+
+ private:
+  double run_along(double* f, Index direction, Index points) const {
+    return run<double>(
+        direction < 0, points, [=](Index i) { return f[i * direction]; },
+        [=](Index i, double value) { f[i * direction] = value; });
+  }
+
+  /// Returns q . s at the end, which in the transpose stands for the start s_0 = -q g_0.
+  template <class T, class Input, class Output>
+  T run(bool transposed, Index points, const Input& g, const Output& f) const {
+    if (order_ == 2) return run<T, 2>(transposed, points, g, f);
+    if (order_ == 4) return run<T, 4>(transposed, points, g, f);
+    return run<T, dynamic>(transposed, points, g, f);
+  }
+
+  /// With a fixed order the loops unroll, and the state stays in registers.
+  template <class T, int Order, class Input, class Output>
+  T run(bool transposed, Index points, Input g, Output f) const {
+    const Index n = Order == dynamic ? order_ : Order;
+    const double* const rows = (transposed ? forward_ : backward_).data();
+    std::conditional_t<Order == dynamic, std::vector<T>, std::array<T, 2 * std::max(Order, 0) + 1>> storage{};
+    if constexpr (Order == dynamic) storage.resize(2 * n + 1);
+    T* const s = storage.data();
+    T* const next = s + n;
+#pragma GCC unroll 4
+    for (Index k = 0; k < n; ++k) s[k] = transposed ? T(0.0) : g(0) * -lead_[k];
+    for (Index i = 0; i < points; ++i) {
+      const T input = g(i);
+#pragma GCC unroll 5
+      for (Index k = 0; k <= n; ++k) {
+        const double* const row = rows + k * (n + 1);
+        T sum = input * row[n];
+#pragma GCC unroll 4
+        for (Index j = 0; j < n; ++j) sum += s[j] * row[j];
+        next[k] = sum;
+      }
+      f(i, next[n]);
+#pragma GCC unroll 4
+      for (Index k = 0; k < n; ++k) s[k] = next[k];
+      if (i % 64 != 0) continue;
+        // A state that dies away would never round to 0, and subnormal numbers are slow.
+#pragma GCC unroll 4
+      for (Index k = 0; k < n; ++k) s[k] = primitive::select(primitive::abs(s[k]) < T(1e-290), T(0.0), s[k]);
+    }
+    T end(0.0);
+#pragma GCC unroll 4
+    for (Index k = 0; k < n; ++k) end += s[k] * lead_[k];
+    return end;
+  }
+
+  Index order_;
+  Vector lead_;      // q
+  Matrix forward_;   // (s_(i+1), f_i) = forward_ (s_i, g_i)
+  Matrix backward_;  // Its transpose.
+};
+
+}  // namespace telm::detail

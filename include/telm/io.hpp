@@ -1,0 +1,7 @@
+// Records, spectra and tables in; tables out.
+#pragma once
+
+#include "telm/io/csv.hpp"
+#include "telm/io/read_record.hpp"
+#include "telm/io/read_spectrum.hpp"
+#include "telm/io/read_table.hpp"

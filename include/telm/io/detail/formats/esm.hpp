@@ -1,0 +1,25 @@
+// The ASCII files of the Engineering Strong-Motion database (DYNA 1.2): "KEY: value" lines, then one value a
+// line.
+#pragma once
+
+#include "telm/io/detail/formats/contents.hpp"
+
+namespace telm::detail::text {
+
+inline std::optional<Contents> read_esm(Lines lines, const RecordOptions& /*options*/) {
+  const std::size_t at = find_line(lines, "ndata$");
+  if (at == none || find_line(lines, "sampling_interval_s$") == none) return {};
+  Contents contents;
+  if (const std::size_t type = find_line(lines, "data_type"); type != none) {
+    if (mentions(lines[type].text, {"spectr"}))
+      fail(lines[type], "the file holds a response spectrum, not a record");
+    contents.quantity = quantity_in(lines[type].text);
+  }
+  if (const std::size_t units = find_line(lines, "units:"); units != none)
+    contents.units = units_after(lines[units].text, "units:");
+  contents.step = header_number(lines, "sampling_interval_s");
+  contents.values = counted_values(lines.subspan(first_numbers(lines, at)), number_after(lines[at], "ndata"));
+  return contents;
+}
+
+}  // namespace telm::detail::text

@@ -1,0 +1,40 @@
+// USGS SMC: 11 lines of text, the first naming the quantity; 48 integers, the 17th the count; 50 reals, the
+// second the sampling rate; comments that start with "|"; then the values, in centimetres and seconds.
+#pragma once
+
+#include "telm/io/detail/formats/contents.hpp"
+
+namespace telm::detail::text {
+
+inline std::optional<Contents> read_smc(Lines lines, const RecordOptions& /*options*/) {
+  const Keys types = {
+      "0 unknown",      "1 uncorrected accelerogram", "2 corrected accelerogram", "3 velocity",
+      "4 displacement", "5 response spectra"};
+  std::size_t at = 0;
+  while (at < lines.size() && at < 20 && !is_one_of(trim(lines[at].text), types)) ++at;
+  if (at == lines.size() || at == 20) return {};
+  const Line& type = lines[at];
+  // A line of the text may be a bare station number.
+  while (at < lines.size() && !(is_numbers(lines[at]) && words(lines[at].text).size() == 8)) ++at;
+  if (lines.size() < at + 16) fail(type, "the SMC header is not complete");
+  if (mentions(type.text, {"spectra"})) fail(type, "the file holds response spectra, not a record");
+
+  std::vector<double> header;
+  for (const Line& line : lines.subspan(at, 16)) {
+    if (const std::string_view word = append_numbers(line.text, header); !word.empty())
+      fail_number(line, word);
+  }
+  if (header.size() != 48 + 50) fail(lines[at], "an SMC header has 48 integers and 50 reals");
+  const double rate = header[48 + 1];
+  if (rate <= 0 || rate > 1e30) fail(lines[at + 6], "no sampling rate is given: the time steps are uneven");
+  at += 16;
+  while (at < lines.size() && trim(lines[at].text).starts_with('|')) ++at;
+
+  Contents contents{.values = counted_values(lines.subspan(at), header[16]),
+                    .step = 1 / rate,
+                    .quantity = quantity_in(type.text)};
+  if (contents.quantity) contents.units = Units{*contents.quantity, 0.01};
+  return contents;
+}
+
+}  // namespace telm::detail::text

@@ -1,0 +1,190 @@
+// Numbers as Fortran and spreadsheets write them: D exponents, decimal commas, and fields that run together.
+#pragma once
+
+#include <algorithm>
+#include <cerrno>
+#include <charconv>
+#include <clocale>
+#include <cstdlib>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "telm/io/detail/text/lines.hpp"
+
+namespace telm::detail::text {
+
+/// `text` has room for one more character.
+inline std::optional<double> parse_double(char* text, std::size_t size) {
+  double value = 0;
+#ifdef __cpp_lib_to_chars
+  const std::from_chars_result read = std::from_chars(text, text + size, value);
+  if (read.ec != std::errc() || read.ptr != text + size) return {};
+#else  // libc++ has no from_chars for doubles, and strtod reads the locale's decimal mark.
+  text[size] = '\0';
+  std::replace(text, text + size, '.', *std::localeconv()->decimal_point);
+  char* end = nullptr;
+  errno = 0;
+  value = std::strtod(text, &end);
+  if (size == 0 || *text == '+' || end != text + size ||
+      (errno == ERANGE && (value == 0 || std::isinf(value))))
+    return {};
+#endif
+  return value;
+}
+
+/// The finite number that is the whole text, with a point or a comma as its decimal mark.
+inline std::optional<double> to_number(std::string_view text) {
+  char buffer[128];
+  if (text.size() > 100) return {};
+  std::size_t size = 0;
+  bool marked = false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = lower(text[i]);
+    if (c == '.' || c == ',') {
+      if (c == ',' && (i + 1 == text.size() || !is_digit(text[i + 1]))) return {};
+      marked = true;
+      buffer[size++] = '.';
+    } else if (c == 'e' || c == 'd') {
+      buffer[size++] = 'e';
+    } else if (c == '-' || c == '+') {
+      // Fortran drops the letter before an exponent of three digits: 0.123-101.
+      if (marked && is_digit(text[i - 1]) && i + 4 == text.size() && text[i + 1] != '0') buffer[size++] = 'e';
+      if (i > 0 || c == '-' || text.starts_with("+-")) buffer[size++] = c;
+    } else if (is_digit(c)) {
+      buffer[size++] = c;
+    } else {
+      return {};
+    }
+  }
+  return parse_double(buffer, size);
+}
+
+/// Fields of one width with no sign between them have their decimal points that width apart.
+inline bool split_by_width(std::string_view run, std::vector<std::string_view>& fields) {
+  const std::size_t first = run.find('.');
+  const std::size_t second = first == none ? none : run.find('.', first + 1);
+  const std::size_t width = second == none ? run.size() : second - first;
+  if (first == none || (second != none && width < 6)) return false;
+  for (std::size_t size = (run.size() - 1) % width + 1; !run.empty(); size = width) {
+    fields.push_back(run.substr(0, size));
+    if (fields.back().find('.') == none || !to_number(fields.back())) return false;
+    run.remove_prefix(size);
+  }
+  return true;
+}
+
+/// Adds a word, or the numbers that have run together in it. Each must have a point, so a date stays whole.
+inline void add_word(std::string_view word, std::vector<std::string_view>& fields) {
+  const std::size_t before = fields.size();
+  bool split = word.find('.') != word.rfind('.');
+  for (std::size_t start = 0, i = 1; split && i <= word.size(); ++i) {
+    const bool sign = i < word.size() && (word[i] == '-' || word[i] == '+') && !is_letter(word[i - 1]);
+    if (!sign && i < word.size()) continue;
+    const bool exponent = i + 4 <= word.size() && (i + 4 == word.size() || word[i + 4] == '-') &&
+                          word.substr(i, 4).find('.') == none;
+    if (exponent) continue;
+    split = split_by_width(word.substr(start, i - start), fields);
+    start = i;
+  }
+  if (split) return;
+  fields.resize(before);
+  fields.push_back(word);
+}
+
+inline std::vector<std::string_view> words(std::string_view text, std::string_view separators = " \t") {
+  std::vector<std::string_view> fields;
+  for (std::size_t at = text.find_first_not_of(separators); at != none;) {
+    const std::size_t end = text.find_first_of(separators, at);
+    add_word(text.substr(at, end - at), fields);
+    at = text.find_first_not_of(separators, end);
+  }
+  return fields;
+}
+
+/// Appends the numbers of a line. Where a word is not one, appends nothing and returns that word.
+inline std::string_view append_numbers(std::string_view text, std::vector<double>& values) {
+  const std::size_t before = values.size();
+  // Commas separate, unless they are the only decimal marks on the line.
+  for (const std::string_view word : words(text, text.find('.') == none ? " \t;\"" : " \t;\",")) {
+    const std::optional<double> value = to_number(trim(word, word.ends_with(',') ? "," : ""));
+    if (!value) {
+      values.resize(before);
+      return word;
+    }
+    values.push_back(*value);
+  }
+  return {};
+}
+
+inline bool is_numbers(const Line& line) {
+  std::vector<double> values;
+  return append_numbers(line.text, values).empty();
+}
+
+[[noreturn]] inline void fail_number(const Line& line, std::string_view word) {
+  const bool grouped = word.find_first_not_of("0123456789-., '") == none &&
+                       word.find_first_of("., '") != word.find_last_of("., '");
+  fail(line,
+       quote(word) + " is not a finite number" + (grouped ? "; leave out any thousands separator" : ""));
+}
+
+/// Takes the number off the front of a header's value, as in " = .02 SEC".
+inline std::optional<double> take_number(std::string_view& text) {
+  text.remove_prefix(std::min(text.find_first_not_of(" \t=:;\""), text.size()));
+  if (text.starts_with(',') && !to_number(text.substr(0, text.find_first_not_of("0123456789,.")))) {
+    text = trim(text.substr(1));
+  }
+  std::string_view number = text.substr(0, text.find_first_not_of("0123456789+-.,eEdD"));
+  number = number.substr(0, number.find_last_of("0123456789") + 1);
+  text.remove_prefix(number.size());
+  return to_number(number);
+}
+
+/// The positive number that follows a key of a header.
+inline double number_after(const Line& line, std::string_view key) {
+  std::string_view rest = line.text.substr(std::min(after(line.text, key), line.text.size()));
+  const std::optional<double> value = take_number(rest);
+  if (!value || *value <= 0) fail(line, "a positive number must follow " + quote(trim(key, "$")));
+  return *value;
+}
+
+inline double header_number(Lines lines, std::string_view key) {
+  const std::size_t at = find_line(lines, key);
+  if (at == none) throw FileError("the header has no line with " + quote(key));
+  return number_after(lines[at], key);
+}
+
+inline void check_samples(double stated, std::size_t found) {
+  if (stated == static_cast<double>(found)) return;
+  throw FileError("the header gives a count of " + to_text(stated, 12) + " samples, but the file holds " +
+                  std::to_string(found));
+}
+
+/// The numbers of these lines, which must be as many as a header has stated. Text may follow the last.
+inline std::vector<double> counted_values(Lines lines, double count) {
+  std::vector<double> values;
+  const Line* trailer = nullptr;
+  for (const Line& line : lines) {
+    const std::string_view word = append_numbers(line.text, values);
+    if (word.empty() && trailer != nullptr)
+      fail(*trailer, "more numbers follow the text that ends the record");
+    if (word.empty() || trailer != nullptr) continue;
+    if (static_cast<double>(values.size()) >= count) {
+      trailer = &line;
+    } else if (&line != &lines.back() || !mentions(line.text, {"end$"})) {
+      fail_number(line, word);
+    }
+  }
+  check_samples(count, values.size());
+  return values;
+}
+
+/// The index of the first line from `start` on that holds only numbers, or the number of lines.
+inline std::size_t first_numbers(Lines lines, std::size_t start) {
+  while (start < lines.size() && !is_numbers(lines[start])) ++start;
+  return start;
+}
+
+}  // namespace telm::detail::text

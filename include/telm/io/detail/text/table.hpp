@@ -1,0 +1,213 @@
+// Finds the rows of numbers in a text, and the headings above them. Text above and below is passed over, but
+// never a row that may be damaged data: a dropped sample would shift a record without a trace.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "telm/io/detail/text/cells.hpp"
+
+namespace telm::detail::text {
+
+struct Row {
+  const Line* line = nullptr;
+  std::size_t start = 0;  // in Table::values
+  std::size_t size = 0;
+};
+
+struct Table {
+  Lines header;
+  std::vector<std::string> headings;  // one for each column, or none
+  std::size_t columns = 0;            // of a typical row
+  std::vector<Row> rows;
+  std::vector<double> values;
+  std::string_view left_out;  // the first cell of a column of text
+
+  /// For the end of a message that columns are missing.
+  [[nodiscard]] std::string note() const {
+    return left_out.empty() ? "" : "; a column with text such as " + quote(left_out) + " is not read";
+  }
+
+  [[nodiscard]] double at(std::size_t row, std::size_t column) const {
+    return values[rows[row].start + column];
+  }
+
+  [[nodiscard]] std::vector<double> column(std::size_t index) const {
+    std::vector<double> entries;
+    for (const Row& row : rows) {
+      if (index < row.size) entries.push_back(values[row.start + index]);
+    }
+    return entries;
+  }
+
+  /// Values that fill the rows in reading order may leave the last one short.
+  void check_full(bool last_may_be_short = false) const {
+    for (const Row& row : rows) {
+      if (row.size == columns || (last_may_be_short && &row == &rows.back() && row.size < columns)) continue;
+      fail(*row.line, "the row has " + std::to_string(row.size) + " numbers, but the others have " +
+                          std::to_string(columns));
+    }
+  }
+};
+
+/// Keeps a file to one decimal mark, so that a thousands separator is never taken for one.
+class DecimalMark {
+ public:
+  void see(const Line& line, std::string_view number) {
+    const std::size_t at = number.find_first_of(".,");
+    whole_ = whole_ || (at == none && number != "0");
+    if (at == none) return;
+    if (line_ == nullptr) {
+      line_ = &line;
+      first_ = number;
+      mark_ = number[at];
+    }
+    if (number[at] != mark_) {
+      fail(line, quote(number) + " and " + quote(first_) +
+                     " mix points and commas; use one decimal mark and no thousands separator");
+    }
+    const std::string_view lead = trim(number.substr(0, at), "+-");
+    grouped_ = grouped_ && !lead.empty() && lead.size() <= 3 && lead[0] != '0' && number.size() == at + 4;
+  }
+
+  /// Where semicolons separate, thousands are marked by a point; elsewhere by a comma.
+  void check(char separator) const {
+    if (line_ == nullptr || !grouped_ || !whole_ || (mark_ == '.') != (separator == ';')) return;
+    if (separator == ';' && line_->text.find(';') == none) return;
+    fail(*line_, quote(first_) +
+                     " may hold a decimal mark or a thousands separator; give it a fourth decimal, or leave "
+                     "the separator out");
+  }
+
+ private:
+  const Line* line_ = nullptr;
+  std::string_view first_;
+  char mark_ = '.';
+  bool grouped_ = true;  // every marked number looks like 1,234
+  bool whole_ = false;   // some number has no mark
+};
+
+class TableReader {
+ public:
+  explicit TableReader(Lines lines) : lines_(lines) {
+    const Lines sample = lines.last(std::min<std::size_t>(lines.size(), 200));
+    separator_ = find_separator(sample);
+    shape_ = typical_shape(sample, separator_);
+  }
+
+  [[nodiscard]] Table read() const {
+    std::size_t first = 0;
+    std::size_t end = lines_.size();
+    while (first < end && !is_data(lines_[first])) ++first;
+    if (first == end) {
+      if (lines_.size() > 1 && looks_like_a_number(trim(lines_[1].text)))
+        fail_number(lines_[1], lines_[1].text);
+      throw FileError("the file holds no rows of numbers; its last line is " + quote(lines_.back().text));
+    }
+    while (!is_data(lines_[end - 1])) --end;
+    if (first > 0 && may_be_data(lines_[first - 1])) --first;
+    if (end < lines_.size() && may_be_data(lines_[end])) ++end;
+
+    Table table;
+    table.header = lines_.first(first);
+    table.columns = shape_.numbers.size();
+    DecimalMark mark;
+    for (const Line& line : lines_.subspan(first, end - first)) add_row(line, table, mark);
+    mark.check(separator_);
+    add_headings(table);
+    return table;
+  }
+
+ private:
+  [[nodiscard]] bool is_data(const Line& line) const {
+    const Shape shape(cells(line.text, separator_));
+    if (shape.numbers.empty()) return false;
+    return shape.texts == 0 || (shape.numbers == shape_.numbers && shape.texts <= shape_.texts);
+  }
+
+  static bool looks_like_a_number(std::string_view cell) {
+    const std::string_view bare = trim(cell, "+-#!?*");
+    if (is_one_of(bare, {"nan", "na", "n/a", "inf", "infinity", "null", "none", "div/0", "value", "ref",
+                         "num", "name"})) {
+      return cell.ends_with('!') || cell.ends_with('?') || !is_one_of(bare, {"value", "ref", "num", "name"});
+    }
+    if (cell.empty() || is_letter(cell[0]) || cell[0] == '#' || cell[0] == '%') return false;
+    const std::ptrdiff_t digits = std::count_if(cell.begin(), cell.end(), is_digit);
+    return digits > 0 &&
+           std::count_if(cell.begin(), cell.end(), is_letter) <= std::min<std::ptrdiff_t>(digits, 3);
+  }
+
+  /// For the lines next to the data. A title starts with a word, or has more of them than a row has cells.
+  [[nodiscard]] bool may_be_data(const Line& line) const {
+    const Cells row = cells(line.text, separator_);
+    const std::size_t first = shape_.numbers.empty() ? 0 : shape_.numbers.front();
+    if (separator_ == ' ' && row.size() > shape_.numbers.size() && Shape(row).texts > 1) return false;
+    if (first >= row.size()) return false;
+    // A remark before a number, as in "approx 0.5".
+    const Cells parts = words(separator_ == ' ' ? line.text : row[first]);
+    if (parts.size() > 1 && to_number(parts.back())) {
+      const std::size_t others = Shape(row).numbers.size();
+      if (separator_ != ' ' && others > 0 && others + 1 == shape_.numbers.size()) return true;
+      if (is_one_of(trim(parts[0], "."), {"approx", "about", "ca", "circa"})) return true;
+    }
+    return looks_like_a_number(row[first]);
+  }
+
+  void add_row(const Line& line, Table& table, DecimalMark& mark) const {
+    const Cells row = cells(line.text, separator_);
+    const std::size_t start = table.values.size();
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      if (const std::optional<double> value = to_number(row[i])) {
+        mark.see(line, row[i]);
+        table.values.push_back(*value);
+      } else if (separator_ == ' ' || std::binary_search(shape_.numbers.begin(), shape_.numbers.end(), i)) {
+        if (row[i].empty()) fail(line, "cell " + std::to_string(i + 1) + " is empty");
+        fail_number(line, row[i]);
+      } else if (table.left_out.empty()) {
+        table.left_out = row[i];
+      }
+    }
+    table.rows.push_back({&line, start, table.values.size() - start});
+  }
+
+  /// One cell for each column of numbers, or none.
+  [[nodiscard]] Cells headings_in(const Line& line) const {
+    const std::string_view text =
+        line.text.substr(std::min(line.text.find_first_not_of("#%"), line.text.size()));
+    const Cells row = separator_ == ' ' ? Cells() : cells(text, separator_);
+    if (shape_.numbers.empty() || row.size() <= shape_.numbers.back())
+      return spaced_headings(text, shape_.numbers.size());
+    Cells found;
+    for (const std::size_t i : shape_.numbers) found.push_back(row[i]);
+    return found;
+  }
+
+  /// A row of units under the names joins them, in brackets.
+  void add_headings(Table& table) const {
+    if (table.header.empty()) return;
+    const Cells last = headings_in(table.header.back());
+    const Cells above =
+        table.header.size() > 1 ? headings_in(table.header[table.header.size() - 2]) : Cells();
+    bool units = !above.empty();
+    bool any = false;
+    for (const std::string_view cell : last) {
+      const bool bracketed = cell.starts_with('(') || cell.starts_with('[');
+      const bool known = bracketed || is_one_of(cell, {"s", "sec", "seconds", "ms", "hz", "rad/s", "g", "gal",
+                                                       "m", "cm", "mm"});
+      any = any || known;
+      units = units && (known || cell.size() < 2 || cell.find('/') != none);
+    }
+    for (std::size_t j = 0; j < last.size(); ++j) {
+      table.headings.emplace_back(units && any ? above[j] : last[j]);
+      if (units && any && !last[j].empty())
+        table.headings.back().append(" (").append(trim(last[j], "()[]")) += ')';
+    }
+  }
+
+  Lines lines_;
+  char separator_;
+  Shape shape_;
+};
+
+}  // namespace telm::detail::text

@@ -1,0 +1,7 @@
+// Random vibration of linear systems.
+#pragma once
+
+#include "telm/linear/au_beck.hpp"
+#include "telm/linear/evolving.hpp"
+#include "telm/linear/local_peaks.hpp"
+#include "telm/linear/structure_spectra.hpp"

@@ -1,0 +1,5 @@
+// Equivalent linearization.
+#pragma once
+
+#include "telm/linearization/evolving.hpp"
+#include "telm/linearization/stationary.hpp"

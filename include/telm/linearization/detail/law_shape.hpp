@@ -1,0 +1,126 @@
+// What sampling reveals about one output of a law (its force, or one rate) inside a box of states: which
+// variables it depends on, where it has kinks, and along which variables it is piecewise linear. This is what
+// lets quadrature treat a user's law as economically as a closed form would.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "telm/dynamics/detail/erased_law.hpp"
+#include "telm/linearization/detail/kinks.hpp"
+
+namespace telm::detail {
+
+class LawShape {
+ public:
+  struct Axis {
+    Index variable;
+    std::vector<double> cuts;  ///< Sorted; 0 is one of them.
+    bool piecewise_linear;
+  };
+
+  /// The box is |s[j]| <= reach[j].
+  LawShape(const ErasedLaw& law, Index output, const Vector& reach) : slopes_(reach.size()) {
+    find_plane(law, output, reach);
+    bool oblique = false;
+    for (Index j = 0; j < reach.size(); ++j) {
+      if (reach[j] > 0) oblique = scan(law, output, reach, j) || oblique;
+    }
+    for (Axis& axis : axes_) axis.piecewise_linear = axis.piecewise_linear && !oblique;
+    const auto inner =
+        std::find_if(axes_.begin(), axes_.end(), [](const Axis& a) { return a.piecewise_linear; });
+    if (inner != axes_.end()) std::rotate(inner, inner + 1, axes_.end());
+  }
+
+  /// If so, the output is intercept() + slopes() . s.
+  [[nodiscard]] bool affine() const { return affine_; }
+  [[nodiscard]] double intercept() const { return intercept_; }
+  [[nodiscard]] const Vector& slopes() const { return slopes_; }
+
+  /// The variables that matter. If any is piecewise linear, the last is.
+  [[nodiscard]] const std::vector<Axis>& axes() const { return axes_; }
+
+ private:
+  static constexpr int octaves = 14;
+  static constexpr std::size_t lines = 4;
+
+  void find_plane(const ErasedLaw& law, Index output, const Vector& reach) {
+    const Index size = reach.size();
+    Matrix states = Matrix::Zero(2 * size + 1, size);
+    for (Index j = 0; j < size; ++j) {
+      states(2 * j, j) = reach[j];
+      states(2 * j + 1, j) = -reach[j];
+    }
+    Vector values(states.rows());
+    law.evaluate(states, output, values.data());
+    intercept_ = values[2 * size];
+    for (Index j = 0; j < size; ++j)
+      slopes_[j] = reach[j] > 0 ? (values[2 * j] - values[2 * j + 1]) / (2 * reach[j]) : 0;
+  }
+
+  /// Scans lines along one variable. True if a kink moves with the other variables, so that no cut can follow
+  /// it.
+  bool scan(const ErasedLaw& law, Index output, const Vector& reach, Index variable) {
+    // The other variables take every pair of signs, each at another size.
+    constexpr std::array<std::array<double, lines>, 3> shares{{{0.613, -0.0071, 0.0193, -0.157},
+                                                               {0.0089, -0.571, -0.0237, 0.131},
+                                                               {-0.0311, 0.0113, 0.419, -0.0053}}};
+    Axis axis{variable, {0.0}, true};
+    bool varies = false;
+    std::vector<double> found;
+    Matrix states;
+    Vector base(reach.size());
+    for (std::size_t line = 0; line < lines; ++line) {
+      std::size_t other = 0;
+      for (Index j = 0; j < reach.size(); ++j)
+        base[j] = j == variable ? 0 : reach[j] * shares[other++ % shares.size()][line];
+      const KinkSearch search(
+          [&](const std::vector<double>& points, std::vector<double>& values) {
+            states.resize(std::ssize(points), base.size());
+            for (Index j = 0; j < base.size(); ++j) std::fill_n(&states(0, j), states.rows(), base[j]);
+            std::copy(points.begin(), points.end(), &states(0, variable));
+            law.evaluate(states, output, values.data());
+            affine_ = affine_ && on_plane(base, variable, points, values);
+          },
+          reach[variable], octaves);
+      varies = varies || search.varies();
+      axis.piecewise_linear = axis.piecewise_linear && !search.curved();
+      for (const double kink : search.kinks()) found.push_back(kink);
+    }
+    std::sort(found.begin(), found.end());
+    bool oblique = false;
+    for (std::size_t first = 0, last = 0; first < found.size(); first = last) {
+      while (last < found.size() && found[last] - found[first] <= 1e-5 * std::abs(found[first])) ++last;
+      oblique = oblique || last == first + 1;
+      if (last > first + 1) axis.cuts.push_back(found[first]);
+    }
+    std::sort(axis.cuts.begin(), axis.cuts.end());
+    if (varies) axes_.push_back(axis);
+    return oblique;
+  }
+
+  [[nodiscard]] bool on_plane(const Vector& base, Index variable, const std::vector<double>& points,
+                              const std::vector<double>& values) const {
+    double level = intercept_;
+    double size = std::abs(intercept_);
+    for (Index j = 0; j < base.size(); ++j) {
+      level += slopes_[j] * base[j];
+      size += std::abs(slopes_[j] * base[j]);
+    }
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const double rise = slopes_[variable] * points[i];
+      if (!(std::abs(values[i] - level - rise) <= 1e-12 * (size + std::abs(rise)))) return false;
+    }
+    return std::isfinite(size);
+  }
+
+  bool affine_ = true;
+  double intercept_ = 0;
+  Vector slopes_;
+  std::vector<Axis> axes_;
+};
+
+}  // namespace telm::detail

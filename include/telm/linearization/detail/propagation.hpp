@@ -1,0 +1,221 @@
+// One step of x' = a x + b f + offset by the trapezoidal rule, as in the library's time histories, for the
+// mean and the spread of x. It is stable for any step, keeps the covariance positive, and has the exact
+// stationary covariance for its fixed point.
+#pragma once
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "telm/excitation/any_excitation.hpp"
+#include "telm/excitation/detail/state_space.hpp"
+#include "telm/linearization/detail/state_equation.hpp"
+
+namespace telm::detail {
+
+/// The most steps between two fits of the laws.
+inline Index longest_stride(const TimeGrid& time) { return std::max<Index>(32, time.steps() / 64); }
+
+/// spread = map diag(spread, I) map', for N states. At these sizes a general product would spend its time on
+/// setting out.
+template <int N>
+void transform_small(const double* map, Index columns, double* spread) {
+  double left[N * N];
+  for (int j = 0; j < N; ++j) {
+    TELM_UNROLL for (int i = 0; i < N; ++i) {
+      double sum = 0;
+      TELM_UNROLL for (int k = 0; k < N; ++k) sum += map[i + N * k] * spread[k + N * j];
+      left[i + N * j] = sum;
+    }
+  }
+  for (int j = 0; j < N; ++j) {
+    for (int i = 0; i <= j; ++i) {
+      double sum = 0;
+      for (Index k = N; k < columns; ++k) sum += map[i + N * k] * map[j + N * k];
+      TELM_UNROLL for (int k = 0; k < N; ++k) sum += left[i + N * k] * map[j + N * k];
+      spread[i + N * j] = spread[j + N * i] = sum;
+    }
+  }
+}
+
+/// x1 = transition x0 + input (f0 + f1) / 2 + shift
+template <class M>
+struct LinearStep {
+  M transition;
+  M input;
+  M shift;
+  /// False if a mode grows so fast that the rule passes its pole, and would show it as decaying.
+  bool resolved;
+
+  LinearStep(const M& a, const M& b, const M& offset, double step) : transition(a * (-step / 2)) {
+    for (Index i = 0; i < a.rows(); ++i) transition(i, i) += 1;
+    const Eigen::PartialPivLU<M> factors(transition);
+    resolved = factors.permutationP().determinant() > 0;
+    for (Index i = 0; i < a.rows(); ++i) resolved = resolved == (factors.matrixLU()(i, i) > 0);
+    const M inverse = factors.inverse();
+    input = step * small_product(inverse, b);
+    shift = step * small_product(inverse, offset);
+    transition = 2 * inverse;
+    for (Index i = 0; i < a.rows(); ++i) transition(i, i) -= 1;
+  }
+};
+
+/// Noise from a filter, under an envelope. The spread is the covariance of x and the filter's states.
+template <class M>
+class MarkovSpread {
+ public:
+  MarkovSpread(MarkovModel model, Index size, const TimeGrid& time)
+      : model_(std::move(model)), size_(size), envelope_(M::Ones(model_.d.rows(), time.points())) {
+    for (Index i = 0; i < time.points() && model_.envelope; ++i)
+      envelope_.col(i) = model_.envelope(time.at(i));
+    // The mean of a unit white noise over a step has the variance 2 pi / dt.
+    const double pulse = std::sqrt(2 * pi / time.step());
+    const Index filter = model_.a.rows();
+    const Index states = size + filter;
+    map_.setZero(states, states + model_.d.cols());
+    load_.setZero(model_.d.rows(), filter + model_.d.cols());
+    load_.rightCols(model_.d.cols()) = pulse * M(model_.d);
+    if (filter == 0) return;
+    const LinearStep<M> step(model_.a, model_.b, M::Zero(filter, 1), time.step());
+    M own(filter, load_.cols());
+    own << step.transition, pulse * step.input;
+    map_.bottomRightCorner(filter, own.cols()) = own;
+    for (Index i = 0; i < filter; ++i) own(i, i) += 1;
+    load_ += 0.5 * small_product<M>(model_.c, own);
+  }
+
+  [[nodiscard]] M start() const { return M::Zero(map_.rows(), map_.rows()); }
+  [[nodiscard]] const Matrix& white_part() const { return model_.d; }
+
+  /// For the steps that follow.
+  void use(const LinearStep<M>& step) {
+    map_.topLeftCorner(size_, size_) = step.transition;
+    input_ = step.input;
+    if (!model_.envelope) drive(0);
+  }
+
+  /// From a time point to the next.
+  void advance(Index point, M& spread) {
+    if (model_.envelope) drive(point);
+    constexpr std::array small{transform_small<2>, transform_small<3>, transform_small<4>,
+                               transform_small<5>};
+    const Index states = map_.rows();
+    if (states - 2 < std::ssize(small)) return small[states - 2](map_.data(), map_.cols(), spread.data());
+    work_ = map_;
+    work_.leftCols(states).noalias() = map_.leftCols(states) * spread;
+    spread.noalias() = work_ * map_.transpose();
+  }
+
+  /// The covariance of (x, f), without the white part of f.
+  const M& joint(Index point, const M& spread) {
+    const Index components = load_.rows();
+    if (joint_.size() == 0 || model_.a.rows() > 0) joint_.setZero(size_ + components, size_ + components);
+    for (Index j = 0; j < size_; ++j) {
+      for (Index i = 0; i < size_; ++i) joint_(i, j) = spread(i, j);
+    }
+    for (Index c = 0; c < components; ++c) {
+      for (Index k = 0; k < model_.a.rows(); ++k) {
+        const double gain = envelope_(c, point) * model_.c(c, k);
+        for (Index i = 0; i < size_; ++i)
+          joint_(size_ + c, i) = joint_(i, size_ + c) += gain * spread(i, size_ + k);
+        for (Index other = 0; other < components; ++other) {
+          for (Index l = 0; l < model_.a.rows(); ++l) {
+            joint_(size_ + other, size_ + c) +=
+                gain * spread(size_ + l, size_ + k) * envelope_(other, point) * model_.c(other, l);
+          }
+        }
+      }
+    }
+    return joint_;
+  }
+
+ private:
+  void drive(Index point) {
+    for (Index j = 0; j < load_.cols(); ++j) {
+      for (Index i = 0; i < size_; ++i) {
+        double sum = 0;
+        for (Index c = 0; c < load_.rows(); ++c)
+          sum += input_(i, c) * (envelope_(c, point) + envelope_(c, point + 1)) * load_(c, j);
+        map_(i, size_ + j) = sum / 2;
+      }
+    }
+  }
+
+  MarkovModel model_;
+  Index size_;
+  M envelope_;
+  M load_;  ///< The load's mean over a step, from the filter's states and the step's pulses.
+  M map_;   ///< The next states, from these and the pulses.
+  M input_;
+  M work_;
+  M joint_;
+};
+
+/// Any excitation f = S u. The spread is the derivative of x with respect to u, a column for each state.
+template <class M>
+class SampledSpread {
+ public:
+  SampledSpread(AnyExcitation excitation, Index size)
+      : excitation_(std::move(excitation)),
+        size_(size),
+        impulse_(M::Zero(excitation_.time().points(), excitation_.components())),
+        none_(excitation_.components(), 0) {}
+
+  [[nodiscard]] M start() const { return M::Zero(excitation_.variables(), size_); }
+  [[nodiscard]] const Matrix& white_part() const { return none_; }
+
+  void use(const LinearStep<M>& step) {
+    map_.resize(size_ + impulse_.cols(), size_);
+    map_ << step.transition.transpose(), 0.5 * step.input.transpose();
+  }
+
+  void advance(Index point, M& spread) {
+    join(point, spread);
+    both_.rightCols(impulse_.cols()) += rows_at(point + 1);
+    for (Index i = 0; i < size_; ++i) spread.col(i).noalias() = both_ * map_.col(i);
+  }
+
+  const M& joint(Index point, const M& spread) {
+    join(point, spread);
+    joint_.resize(both_.cols(), both_.cols());
+    for (Index j = 0; j < both_.cols(); ++j) {
+      for (Index i = 0; i <= j; ++i) joint_(i, j) = joint_(j, i) = both_.col(i).dot(both_.col(j));
+    }
+    return joint_;
+  }
+
+ private:
+  void join(Index point, const M& spread) {
+    both_.resize(spread.rows(), size_ + impulse_.cols());
+    both_ << spread, rows_at(point);
+  }
+
+  /// The rows of S at a time point, as columns. Recent ones are kept, since each step is taken twice.
+  const M& rows_at(Index point) {
+    rows_.erase(rows_.begin(), rows_.lower_bound(point - longest_stride(excitation_.time()) - 1));
+    M& rows = rows_[point];
+    if (rows.cols() > 0) return rows;
+    rows.resize(excitation_.variables(), impulse_.cols());
+    for (Index c = 0; c < impulse_.cols(); ++c) {
+      impulse_(point, c) = 1;
+      excitation_.apply_transpose(impulse_, rows.col(c));
+      impulse_(point, c) = 0;
+    }
+    return rows;
+  }
+
+  AnyExcitation excitation_;
+  Index size_;
+  M impulse_;
+  Matrix none_;
+  std::map<Index, M> rows_;
+  M map_;
+  M both_;
+  M joint_;
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,254 @@
+// A response as a first-order system in x = (y, v, z), into which linear laws are put.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "telm/dynamics/response.hpp"
+#include "telm/linearization/detail/law_fit.hpp"
+
+namespace telm::detail {
+
+/// constant + weights . (x, f)
+struct LinearForm {
+  Vector weights;
+  double constant = 0;
+
+  [[nodiscard]] double at(const Vector& x, const Vector& f) const {
+    double sum = constant;
+    for (Index i = 0; i < weights.size(); ++i) sum += weights[i] * (i < x.size() ? x[i] : f[i - x.size()]);
+    return sum;
+  }
+};
+
+/// Matrix, made to depend on a template parameter. The solvers take it as their M, and so are compiled only
+/// in programs that call them.
+template <class T>
+using MatrixFor = std::conditional_t<std::is_void_v<T>, void, Matrix>;
+
+class StateEquation {
+ public:
+  struct Member {
+    ElementOutline outline;
+    std::vector<Weights> state;  ///< Its d, v and z, in terms of x.
+    Vector acceleration;         ///< M^-1 s: what a unit force against its deformation does.
+    double mobility;             ///< b' M^-1 s, one over the mass that it feels.
+  };
+
+  template <ResponseModel R>
+  explicit StateEquation(const R& response)
+      : StateEquation(structure_of("equivalent linearization", response), response.quantities(),
+                      response.time()) {}
+
+  [[nodiscard]] Index dofs() const { return equation_.dofs; }
+  [[nodiscard]] Index size() const { return start_.size(); }
+  [[nodiscard]] const TimeGrid& time() const { return time_; }
+  [[nodiscard]] const Vector& start() const { return start_; }
+  [[nodiscard]] const Vector& masses() const { return masses_; }
+  [[nodiscard]] const std::vector<Member>& members() const { return members_; }
+  [[nodiscard]] const std::vector<Quantity>& quantities() const { return quantities_; }
+
+  [[nodiscard]] std::vector<LawFit> law_fits(Fineness fineness) const {
+    std::vector<LawFit> fits;
+    for (const Member& member : members_)
+      fits.emplace_back(member.outline.law, std::ssize(member.state) - 2, time_.step(), fineness);
+    return fits;
+  }
+
+  /// Laws for elements that have not moved yet. A damper's slope at rest may be infinite, and is bounded.
+  [[nodiscard]] std::vector<EquivalentLaw> resting_laws() const {
+    std::vector<EquivalentLaw> laws;
+    for (const Member& member : members_) {
+      const Index variables = std::ssize(member.state);
+      const auto bounded = [](double slope, double most) {
+        return std::isnan(slope) ? 0 : std::min(slope, most);
+      };
+      const double impedance = member.mobility > 0 ? 1 / (member.mobility * time_.step()) : 0;
+      laws.push_back({Matrix::Zero(variables - 1, variables), Vector::Zero(variables - 1)});
+      laws.back().slopes(0, 0) = bounded(member.outline.rest.stiffness, 1e6 * impedance / time_.step());
+      laws.back().slopes(0, 1) = bounded(member.outline.rest.damping, impedance);
+    }
+    return laws;
+  }
+
+  /// The law of one element's state. The covariance may have further rows after those of x.
+  [[nodiscard]] Gaussian local(std::size_t element, const Vector& mean, const Matrix& covariance) const {
+    const std::vector<Weights>& state = members_[element].state;
+    const Index count = std::ssize(state);
+    Gaussian own{Vector(count), Matrix::Zero(count, count)};
+    for (Index i = 0; i < count; ++i) {
+      own.mean[i] = dot(state[i], mean);
+      for (Index j = 0; j < count; ++j) {
+        for (const Weight& row : state[i]) {
+          for (const Weight& column : state[j])
+            own.covariance(i, j) += row.value * covariance(row.index, column.index) * column.value;
+        }
+      }
+    }
+    return own;
+  }
+
+  [[nodiscard]] EquivalentSystem assemble(std::vector<EquivalentLaw> laws) const {
+    EquivalentSystem system = bare_;
+    for (std::size_t e = 0; e < members_.size(); ++e) {
+      const Member& member = members_[e];
+      const auto add = [&](Index row, double factor, Index output) {
+        system.offset[row] += factor * laws[e].offsets[output];
+        for (Index j = 0; j < laws[e].slopes.cols(); ++j) {
+          for (const Weight& weight : member.state[j])
+            system.a(row, weight.index) += factor * laws[e].slopes(output, j) * weight.value;
+        }
+      };
+      for (Index i = 0; i < dofs(); ++i) {
+        if (member.acceleration[i] != 0) add(dofs() + i, -member.acceleration[i], 0);
+      }
+      for (Index k = 1; k < laws[e].offsets.size(); ++k) add(member.state[k + 1][0].index, 1, k);
+    }
+    system.elements = std::move(laws);
+    return system;
+  }
+
+  [[nodiscard]] LinearForm form_of(const Quantity& quantity, const EquivalentSystem& system) const {
+    LinearForm form{Vector::Zero(size() + system.b.cols())};
+    if (!quantity.absolute_acceleration.empty()) {
+      for (const Weight& weight : quantity.absolute_acceleration)
+        form.weights[dofs() + weight.index] += weight.value;
+      form = rate_of(form, system);
+      const Vector ground = equation_.feedthrough(quantity);
+      for (Index c = 0; c < ground.size(); ++c) {
+        double& direct = form.weights[size() + c];
+        direct = unless_cancelled(direct + ground[c], std::abs(ground[c]));
+      }
+    }
+    add_scaled(quantity.displacement, 1, form.weights);
+    for (const Weight& weight : quantity.velocity) form.weights[dofs() + weight.index] += weight.value;
+    for (const auto& [element, factor] : quantity.element_force) {
+      const EquivalentLaw& law = system.elements[element];
+      form.constant += factor * law.offsets[0];
+      for (Index j = 0; j < law.slopes.cols(); ++j)
+        add_scaled(members_[element].state[j], factor * law.slopes(0, j), form.weights);
+    }
+    return form;
+  }
+
+  /// The rate of a form's part in x.
+  [[nodiscard]] LinearForm rate_of(const LinearForm& form, const EquivalentSystem& system) const {
+    LinearForm rate{Vector(form.weights.size())};
+    for (Index j = 0; j < rate.weights.size(); ++j) {
+      const double* const column = j < size() ? &system.a(0, j) : &system.b(0, j - size());
+      rate.weights[j] = clean_dot(form.weights.data(), column, size());
+    }
+    for (Index i = 0; i < size(); ++i) rate.constant += form.weights[i] * system.offset[i];
+    return rate;
+  }
+
+  /// Whether white noise reaches a quantity must not be decided by rounding error.
+  static double clean_dot(const double* a, const double* b, Index count) {
+    double sum = 0;
+    double terms = 0;
+    for (Index i = 0; i < count; ++i) {
+      sum += a[i] * b[i];
+      terms += std::abs(a[i] * b[i]);
+    }
+    return unless_cancelled(sum, terms);
+  }
+
+ private:
+  static double unless_cancelled(double sum, double terms) {
+    return std::abs(sum) <= 1e-12 * terms ? 0 : sum;
+  }
+
+  StateEquation(const ModelOutline& structure, std::vector<Quantity> quantities, const TimeGrid& time)
+      : equation_(structure.equation),
+        quantities_(std::move(quantities)),
+        time_(time),
+        start_(2 * dofs() + structure.initial.internal.size()),
+        masses_(Vector::Zero(dofs())) {
+    const auto& [equation, outlines, initial] = structure;
+    double* next = start_.data();
+    for (const Vector* part : {&initial.displacement, &initial.velocity, &initial.internal})
+      next = std::copy_n(part->data(), part->size(), next);
+    for (const auto& [row, column, value] : equation.mass) masses_[row] += row == column ? value : 0;
+    const SparseFactors mass(dofs(), equation.mass);
+    set_linear_parts(mass);
+    Index internal = 2 * dofs();
+    for (const ElementOutline& outline : outlines) {
+      std::vector<Weights> state(2, outline.deformation);
+      for (Weight& weight : state[1]) weight.index += dofs();
+      for (std::size_t i = 0; i < outline.internal_variables; ++i) state.push_back({{internal++, 1.0}});
+      Vector pattern = Vector::Zero(dofs());
+      add_scaled(equation.force_pattern(outline.deformation), 1, pattern);
+      const Vector acceleration = mass.solve(pattern);
+      members_.push_back({outline, state, acceleration, dot(outline.deformation, acceleration)});
+    }
+  }
+
+  void set_linear_parts(const SparseFactors& mass) {
+    const Index n = dofs();
+    bare_ = {
+        Matrix::Zero(size(), size()), Matrix::Zero(size(), equation_.load.cols()), Vector::Zero(size()), {}};
+    const auto accelerate = [&](const double* force, double factor, double* rates) {
+      const Vector acceleration = mass.solve(Eigen::Map<const Vector>(force, n));
+      for (Index i = 0; i < n; ++i) rates[n + i] = factor * acceleration[i];
+    };
+    const Matrix stiffness = to_dense(equation_.stiffness, n);
+    const Matrix damping = to_dense(equation_.damping, n);
+    for (Index j = 0; j < n; ++j) {
+      bare_.a(j, n + j) = 1;
+      accelerate(&stiffness(0, j), -1, &bare_.a(0, j));
+      accelerate(&damping(0, j), -1, &bare_.a(0, n + j));
+    }
+    accelerate(equation_.static_load.data(), 1, bare_.offset.data());
+    for (Index c = 0; c < bare_.b.cols(); ++c) {
+      accelerate(&equation_.load(0, c), 1, &bare_.b(0, c));
+      // A ground motion's -M^-1 M i is -i; exactly so, or it would leak into the absolute accelerations.
+      const double* const ground = &equation_.ground(0, c);
+      if (!equation_.supports.empty() || std::all_of(ground, ground + n, [](double i) { return i == 0; }))
+        continue;
+      for (Index i = 0; i < n; ++i) bare_.b(n + i, c) = -ground[i];
+    }
+  }
+
+  Equation equation_;
+  std::vector<Quantity> quantities_;
+  TimeGrid time_;
+  Vector start_;
+  Vector masses_;  ///< The diagonal of M.
+  EquivalentSystem bare_;
+  std::vector<Member> members_;
+};
+
+/// Whether a form holds white noise itself, given the load's direct part d of a MarkovModel.
+inline bool holds_white_noise(const LinearForm& form, const Matrix& d) {
+  const double* const direct = form.weights.data() + form.weights.size() - d.rows();
+  for (Index k = 0; k < d.cols(); ++k) {
+    if (StateEquation::clean_dot(direct, &d(0, k), d.rows()) != 0) return true;
+  }
+  return false;
+}
+
+inline void check_finite_variance(std::string_view function, const LinearForm& form, const Matrix& d) {
+  check(!holds_white_noise(form, d), function,
+        "a quantity follows white noise directly, so its variance is infinite; filter the noise");
+}
+
+inline void check_smooth(std::string_view function, double rate_variance) {
+  check(std::isfinite(rate_variance), function,
+        "the quantity's rate holds white noise or the load's own rate, so Rice's formula does not apply");
+}
+
+/// The mean load, which a stationary analysis needs constant.
+template <Excitation E>
+Vector constant_mean_load(std::string_view function, const E& excitation) {
+  const Matrix mean = mean_load(excitation);
+  check(is_constant(mean), function,
+        "the mean load varies in time, so there is no stationary response; use evolving_linearization");
+  return mean.bottomRows(1).transpose();
+}
+
+}  // namespace telm::detail

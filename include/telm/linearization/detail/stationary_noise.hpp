@@ -1,0 +1,224 @@
+// The stationary covariance of x' = a x + b f, and the spectral moments of its quantities. Noise from a
+// filter joins its states to x, and a Lyapunov equation gives the covariance. Any other spectrum is
+// integrated over the frequencies that the time grid resolves.
+#pragma once
+
+#include <Eigen/LU>
+#include <boost/math/quadrature/gauss_kronrod.hpp>
+#include <cmath>
+#include <complex>
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "telm/excitation/any_excitation.hpp"
+#include "telm/excitation/detail/state_space.hpp"
+#include "telm/linear/detail/lyapunov.hpp"
+#include "telm/linear/spectral_moments.hpp"
+#include "telm/linearization/detail/state_equation.hpp"
+
+namespace telm::detail {
+
+template <class M>
+class FilteredNoise {
+ public:
+  explicit FilteredNoise(MarkovModel model) : model_(std::move(model)) {}
+
+  /// Nothing if a is not stable.
+  [[nodiscard]] std::optional<M> covariance(const M& a, const M& b) {
+    const Index n = a.rows();
+    joined_ = in_series(model_, {.a = a, .b = b, .c = M(0, n), .d = M(0, b.cols())});
+    const M& input = joined_.b;
+    const std::optional<M> solved =
+        solve_lyapunov<M>(joined_.a, M(2 * pi * small_product<M>(input, input.transpose())));
+    if (!solved) return std::nullopt;
+    covariance_ = *solved;
+    return M(covariance_.bottomRightCorner(n, n));
+  }
+
+  /// For the system that covariance() was last given.
+  [[nodiscard]] SpectralMoments moments(const LinearForm& form) const {
+    constexpr double infinity = std::numeric_limits<double>::infinity();
+    check_finite_variance("equivalent_linearization", form, model_.d);
+    const Index filter = model_.a.rows();
+    const Index n = covariance_.rows() - filter;
+    M row = M::Zero(1, filter + n);
+    for (Index j = 0; j < n; ++j) row(0, filter + j) = form.weights[j];
+    for (Index j = 0; j < filter; ++j) {
+      for (Index c = 0; c < model_.c.rows(); ++c) row(0, j) += form.weights[n + c] * model_.c(c, j);
+    }
+    SpectralMoments moments{variance(row), infinity, infinity, infinity};
+    if (moments.zeroth == 0) return {0, 0, 0, 0};
+    if (!differentiable(row)) return moments;
+    const M rate = small_product<M>(row, joined_.a);
+    moments.second = variance(rate);
+    moments.first = first_moment(row, rate, std::sqrt(moments.second / moments.zeroth));
+    if (differentiable(rate)) moments.fourth = variance(small_product<M>(rate, joined_.a));
+    return moments;
+  }
+
+ private:
+  [[nodiscard]] double variance(const M& row) const {
+    return std::max(small_product<M>(small_product(row, covariance_), row.transpose())(0, 0), 0.0);
+  }
+
+  [[nodiscard]] bool differentiable(const M& row) const {
+    for (Index k = 0; k < joined_.b.cols(); ++k) {
+      if (StateEquation::clean_dot(row.data(), &joined_.b(0, k), row.size()) != 0) return false;
+    }
+    return true;
+  }
+
+  /// Turning the path of integration off the resonances gives l1 = -(2 / pi) int_0^inf c A (s - A)^-1 X c'
+  /// ds. In ln s its poles are pi / 2 away or more, so the trapezoidal rule converges geometrically.
+  [[nodiscard]] double first_moment(const M& row, const M& rate, double frequency) const {
+    constexpr double spacing = 0.5;
+    const M right = small_product<M>(covariance_, row.transpose());
+    Eigen::PartialPivLU<M> factors(row.size());
+    M shifted = joined_.a;
+    M solved;
+    double sum = 0;
+    for (int k = -38; k <= 38; ++k) {
+      const double s = frequency * std::exp(spacing * k);
+      for (Index i = 0; i < row.size(); ++i) shifted(i, i) = joined_.a(i, i) - s;
+      solved = factors.compute(shifted).solve(right);
+      for (Index i = 0; i < row.size(); ++i) sum += s * rate(0, i) * solved(i, 0);
+    }
+    return 2 / pi * spacing * sum;
+  }
+
+  MarkovModel model_;
+  MarkovModel joined_;  ///< The filter's states, then x.
+  M covariance_;
+};
+
+/// The panels are halved where Gauss and Kronrod disagree, and kept from call to call, so that the rule stops
+/// changing as an iteration settles.
+template <class M>
+class SpectralNoise {
+ public:
+  SpectralNoise(AnyExcitation excitation, Vector masses)
+      : excitation_(std::move(excitation)), masses_(std::move(masses)) {
+    double to = excitation_.time().nyquist();
+    for (int k = 0; k < 10; ++k, to /= 4) panels_.push_back(panel(to / 4, to));
+    panels_.push_back(panel(0, to));
+  }
+
+  [[nodiscard]] std::optional<M> covariance(const M& a, const M& b) {
+    const Index n = a.rows();
+    if (!solve_lyapunov<M>(a, M::Zero(n, n))) return std::nullopt;
+    system_ = {.a = a, .b = b, .c = M::Identity(n, n), .d = M::Zero(n, b.cols())};
+    for (Panel& one : panels_) integrate(one);
+    while (true) {
+      M total = M::Zero(n, n);
+      for (const Panel& one : panels_) total += one.sum;
+      if (!refine(total)) return total;
+      check(panels_.size() < 20'000, "equivalent_linearization",
+            "the spectrum is too rough to be integrated");
+    }
+  }
+
+  [[nodiscard]] SpectralMoments moments(const LinearForm& form) const {
+    const Index n = system_.a.rows();
+    SpectralMoments moments{0, 0, 0, 0};
+    ComplexMatrix gain(1, system_.b.cols());
+    for (const Panel& one : panels_) {
+      for (const Sample& sample : one.samples) {
+        for (Index c = 0; c < gain.cols(); ++c) {
+          gain(0, c) = form.weights[n + c];
+          for (Index i = 0; i < n; ++i) gain(0, c) += form.weights[i] * sample.transfer(i, c);
+        }
+        const double part = sample.weight * congruence(gain, sample.spectrum)(0, 0).real();
+        const double square = sample.omega * sample.omega;
+        moments.zeroth += part;
+        moments.first += part * sample.omega;
+        moments.second += part * square;
+        moments.fourth += part * square * square;
+      }
+    }
+    return moments;
+  }
+
+ private:
+  struct Sample {
+    double omega;
+    double weight;  ///< For both signs of omega.
+    double excess;  ///< Kronrod's weight less Gauss's.
+    ComplexMatrix spectrum;
+    ComplexMatrix transfer;
+  };
+
+  struct Panel {
+    double from;
+    double to;
+    std::vector<Sample> samples;
+    M sum;
+    std::vector<double> error;  ///< Of each variance.
+  };
+
+  [[nodiscard]] Panel panel(double from, double to) const {
+    using Kronrod = boost::math::quadrature::gauss_kronrod<typename M::Scalar, 15>;
+    using Gauss = boost::math::quadrature::gauss<typename M::Scalar, 7>;
+    Panel made{from, to, {}, {}, {}};
+    for (int k = -7; k <= 7; ++k) {
+      const std::size_t i = static_cast<std::size_t>(std::abs(k));
+      const double omega = (from + to + std::copysign(Kronrod::abscissa()[i], k) * (to - from)) / 2;
+      const double weight = Kronrod::weights()[i] * (to - from);
+      const double gauss = i % 2 == 0 ? Gauss::weights()[i / 2] * (to - from) : 0;
+      made.samples.push_back({omega, weight, weight - gauss, excitation_.cross_spectrum(omega), {}});
+    }
+    return made;
+  }
+
+  void integrate(Panel& one) const {
+    const Index n = system_.a.rows();
+    one.sum.setZero(n, n);
+    one.error.assign(n, 0.0);
+    for (Sample& sample : one.samples) {
+      sample.transfer = transfer_matrix(system_, sample.omega);
+      for (Index c = 0; c < sample.spectrum.cols(); ++c) {
+        for (Index j = 0; j < n; ++j) {
+          std::complex<double> right = 0;
+          for (Index k = 0; k < sample.spectrum.cols(); ++k)
+            right += sample.spectrum(c, k) * std::conj(sample.transfer(j, k));
+          const auto product = [&](Index i) {
+            return sample.transfer(i, c).real() * right.real() - sample.transfer(i, c).imag() * right.imag();
+          };
+          for (Index i = 0; i < n; ++i) one.sum(i, j) += sample.weight * product(i);
+          one.error[j] += sample.excess * product(j);
+        }
+      }
+    }
+  }
+
+  /// Errors are weighed by mass, among the displacements and among the velocities.
+  bool refine(const M& total) {
+    const Index dofs = masses_.size();
+    const std::size_t count = panels_.size();
+    for (std::size_t p = 0; p < count; ++p) {
+      bool coarse = false;
+      for (const Index first : {Index{0}, dofs}) {
+        double margin = 0;
+        for (Index i = 0; i < dofs; ++i)
+          margin += masses_[i] * (1e-6 * total(first + i, first + i) - std::abs(panels_[p].error[first + i]));
+        coarse = coarse || margin < 0;
+      }
+      if (!coarse) continue;
+      const double middle = (panels_[p].from + panels_[p].to) / 2;
+      panels_.push_back(panel(middle, panels_[p].to));
+      panels_[p] = panel(panels_[p].from, middle);
+      integrate(panels_[p]);
+      integrate(panels_.back());
+    }
+    return panels_.size() > count;
+  }
+
+  AnyExcitation excitation_;
+  Vector masses_;
+  std::vector<Panel> panels_;
+  MarkovModel system_;
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,17 @@
+// The samplers of probabilities, or under separate compilation only their names.
+#pragma once
+
+#include "telm/sampling/detail/passage.hpp"
+#include "telm/sampling/detail/sampled_response.hpp"
+
+#ifdef TELM_SEPARATE_COMPILATION
+namespace telm::detail {
+std::vector<SampledProbability> sample_levels(std::string_view, const SampledResponse&, const Passage&,
+                                              const SamplingOptions&);
+std::vector<SampledProbability> sample_tail(std::string_view, const SampledResponse&, const Vector&,
+                                            const SamplingOptions&);
+SampledProbability sample_event(const FailureEvent&, const Sensitivities&, const SamplingOptions&);
+}  // namespace telm::detail
+#else
+#include "telm/sampling/detail/tail_sampling.hpp"
+#endif

@@ -1,0 +1,4 @@
+// Force laws, elements and structures.
+#pragma once
+
+#include "telm/structure/any_structure.hpp"

@@ -1,0 +1,5 @@
+// Random structures, and a user's own simulator.
+#pragma once
+
+#include "telm/uncertain/random_limit_state.hpp"
+#include "telm/uncertain/simulator.hpp"
