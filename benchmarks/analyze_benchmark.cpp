@@ -6,7 +6,7 @@
 #include <telm/tels/analysis.hpp>
 #include <vector>
 
-#include "analyze/analyses/analysis.hpp"
+#include "problem/analyses/analysis.hpp"
 #include "support/ratios.hpp"
 
 namespace analyze_benchmark {

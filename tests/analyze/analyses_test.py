@@ -130,6 +130,15 @@ class Shortfalls(Case):
         self.assertLessEqual(found["samples"], 1000)
 
 
+class AtRest(Case):
+    def test_a_damper_with_no_tangent_is_not_dropped(self):
+        damper = {"law": "viscous_damper", "deformation": [1], "coefficient": 2, "exponent": 0.5}
+        result = self.result(changed(LINEAR, {"structure.elements": [damper], "analyses": ["linear", "linearization"]}), status=1)
+        self.assertNotIn("linear", result)
+        self.assertIn("infinitely steep", result["failures"][0])
+        self.assertLess(result["linearization"]["deviation"], 0.9 * DEVIATION)
+
+
 class RandomStructure(Case):
     def test_under_random_load(self):
         """Given the stiffness the response is normal, with a variance in proportion to 1 / k."""

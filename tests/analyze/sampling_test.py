@@ -32,6 +32,8 @@ class Tail(Case):
     def test_the_report_plots_it_against_time(self):
         self.result({**LINEAR, "analyses": ["first_passage"]}, "--out", self.folder / "out")
         self.assertIn("First passage against time", (self.folder / "out" / "report.html").read_text(encoding="utf-8"))
+        plot = (self.folder / "out" / "plot-first-passage-by-time.svg").read_text(encoding="utf-8")
+        self.assertGreater(plot.count("h12m-6 0V"), 5, "error bars")
 
 
 class Step(Case):

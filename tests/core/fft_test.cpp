@@ -23,7 +23,7 @@ TEST_CASE("a convolution is its direct sum, whatever the lengths", "[fft]") {
       for (Index k = 0; k < std::min(taps, points); ++k)
         expected.tail(points - k) += kernel[k] * x.head(points - k);
       CAPTURE(points, taps);
-      CHECK((detail::convolve(x, kernel) - expected).norm() <= 1e-13 * x.norm() * kernel.norm());
+      CHECK((detail::Convolution(kernel, x.size())(x) - expected).norm() <= 1e-13 * x.norm() * kernel.norm());
     }
   }
 }

@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "sampling/fixtures.hpp"
+#include "telm/sampling/detail/weights.hpp"
 
 namespace failure_probability_test {
 

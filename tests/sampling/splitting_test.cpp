@@ -4,6 +4,7 @@
 #include "telm/excitation/filtered.hpp"
 #include "telm/excitation/harmonics.hpp"
 #include "telm/excitation/independent.hpp"
+#include "telm/sampling/detail/weights.hpp"
 #include "telm/sampling/failure_probability.hpp"
 #include "telm/sampling/probability.hpp"
 

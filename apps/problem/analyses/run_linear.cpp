@@ -1,5 +1,4 @@
 // Linear random vibration of the structure with every law replaced by its tangent at rest.
-#include <algorithm>
 #include <telm/linear/au_beck.hpp>
 #include <telm/linear/linear_structure.hpp>
 

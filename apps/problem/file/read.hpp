@@ -1,7 +1,6 @@
 // The parts of the problem-file reader.
 #pragma once
 
-#include <array>
 #include <filesystem>
 #include <telm/excitation/envelopes.hpp>
 #include <telm/excitation/spectrum.hpp>

@@ -1,7 +1,6 @@
 // The laws of elements. Any of a law's numbers may be a multiple of a random variable.
 #include <algorithm>
 #include <map>
-#include <utility>
 
 #include "problem/file/read.hpp"
 #include "problem/limits.hpp"

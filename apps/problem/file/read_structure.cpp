@@ -1,6 +1,5 @@
 // The "structure" of a problem file: matrices and elements, or storeys.
 #include <algorithm>
-#include <numeric>
 
 #include "problem/file/read.hpp"
 #include "problem/limits.hpp"

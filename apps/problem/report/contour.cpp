@@ -1,7 +1,5 @@
 // Marching squares. The grid is ringed with values below every level, so that each outline closes.
-#include <algorithm>
 #include <array>
-#include <limits>
 #include <map>
 #include <utility>
 

@@ -1,6 +1,5 @@
 #include "problem/report/output.hpp"
 
-#include <algorithm>
 #include <cerrno>
 #include <fstream>
 #include <random>

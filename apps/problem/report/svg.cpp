@@ -198,7 +198,7 @@ class Frame {
 
   [[nodiscard]] std::string markers(const Series& series) const {
     std::string markup;
-    for (std::size_t i = 0; i < series.x.size() && series.style.marker != Marker::none; ++i) {
+    for (std::size_t i = 0; i < series.x.size(); ++i) {
       const Point point = place(series.x[i], series.y[i]);
       if (!series.high.empty() && holds(place(series.x[i], series.high[i]))) {
         const double high = place(series.x[i], series.high[i]).y;
@@ -206,7 +206,7 @@ class Frame {
         markup += holds(point) ? error_bar(point.x, high, low, series.style)
                                : upper_bound({point.x, high}, series.style);
       }
-      if (holds(point)) markup += marker(point, series.style);
+      if (holds(point) && series.style.marker != Marker::none) markup += marker(point, series.style);
     }
     return markup;
   }

@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <cmath>
-#include <limits>
 #include <memory>
 #include <optional>
 #include <ostream>

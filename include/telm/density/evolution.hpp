@@ -6,8 +6,6 @@
 #pragma once
 
 #include <concepts>
-#include <functional>
-#include <utility>
 #include <vector>
 
 #include "telm/density/detail/absorbing_barriers.hpp"

@@ -5,8 +5,6 @@
 #pragma once
 
 #include <cmath>
-#include <concepts>
-#include <optional>
 #include <type_traits>
 
 #include "telm/dynamics/response.hpp"
@@ -26,7 +24,7 @@ class StepDefects {
   StepDefects(const Model<S>& model, const Output& output, Matrix load, const Motion& motion,
               const Matrix& relative)
       : model_(model), output_(output), load_(std::move(load)), motion_(motion), relative_(relative) {
-    for (const ElementOutline& outline : model.outlines()) {
+    for (const ElementOutline& outline : model.outline().elements) {
       patterns_.push_back(model.equation().force_pattern(outline.deformation));
     }
   }
@@ -39,7 +37,7 @@ class StepDefects {
     source_.load = equation.static_load;
     start_ = motion_.internal.row(point - 1).transpose();
     model_.for_each_law([&]<Law L>(const L& law, std::size_t e) {
-      const Weights& b = model_.outlines()[e].deformation;
+      const Weights& b = model_.outline().elements[e].deformation;
       const typename Model<S>::Link& link = model_.discrete().links[e];
       LawTangent<L> tangent(law, link.rule,
                             {weigh(b, motion_.displacement, point - 1), weigh(b, motion_.velocity, point - 1),

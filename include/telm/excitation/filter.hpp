@@ -5,7 +5,6 @@
 #include <cmath>
 #include <complex>
 #include <string_view>
-#include <utility>
 
 #include "telm/excitation/detail/state_space.hpp"
 

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cmath>
-#include <string>
 #include <string_view>
 
 #include "telm/core/detail/fft.hpp"

@@ -26,17 +26,9 @@ class SpectralLevel {
 
  private:
   static double factor(SpectralConvention convention) {
-    switch (convention) {
-      case SpectralConvention::one_sided_per_radian:
-        return 2;
-      case SpectralConvention::two_sided_per_hertz:
-        return 2 * detail::pi;
-      case SpectralConvention::one_sided_per_hertz:
-        return 4 * detail::pi;
-      case SpectralConvention::two_sided_per_radian:
-        break;
-    }
-    return 1;
+    if (convention == SpectralConvention::one_sided_per_hertz) return 4 * detail::pi;
+    if (convention == SpectralConvention::two_sided_per_hertz) return 2 * detail::pi;
+    return convention == SpectralConvention::one_sided_per_radian ? 2 : 1;
   }
 
   double level_;

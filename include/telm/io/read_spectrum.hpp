@@ -4,7 +4,6 @@
 
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "telm/excitation/spectrum.hpp"
 #include "telm/io/detail/text/table.hpp"

@@ -10,7 +10,6 @@
 #include <complex>
 #include <concepts>
 #include <ostream>
-#include <utility>
 
 #include "telm/excitation/harmonic_sum.hpp"
 #include "telm/linear/detail/duhamel.hpp"

@@ -43,7 +43,7 @@ DesignPoint local_design_point(G limit, const Vector& start, const SearchOptions
   detail::check_size("local_design_point", "start", start.size(), limit.dimension());
   detail::check_all_finite("local_design_point", "start", start);
   if (start.squaredNorm() > 0) search.evaluate(Vector::Zero(start.size()));  // For the sign of beta.
-  detail::Descent<Solver> descent = search.start(solver, start);
+  detail::Descent descent = search.start(solver, start);
   search.converge(descent, solver, detail::Goal::of(options.tolerance, options.max_iterations));
   descent.point.evaluations = search.evaluations();
   return descent.point;
@@ -52,10 +52,9 @@ DesignPoint local_design_point(G limit, const Vector& start, const SearchOptions
 namespace detail {
 
 /// The descents of one search on a limit state, and the distinct points that they have converged to.
-template <DesignPointSolver Solver>
 class NearestPointSearch {
  public:
-  NearestPointSearch(Search search, WideProbe probe, const SearchOptions& options, const Solver& solver)
+  NearestPointSearch(Search search, WideProbe probe, const SearchOptions& options, const AnySolver& solver)
       : search_(std::move(search)), probe_(std::move(probe)), options_(options), solver_(solver) {}
 
   DesignPoint run() {
@@ -92,7 +91,7 @@ class NearestPointSearch {
 
   DesignPoint descend(const Vector& start) {
     const Index before = search_.evaluations();
-    Descent<Solver> descent = search_.start(solver_, start);
+    Descent descent = search_.start(solver_, start);
     search_.converge(descent, solver_, goal());
     descent.point.evaluations = search_.evaluations() - before;
     return descent.point;
@@ -137,7 +136,7 @@ class NearestPointSearch {
   Search search_;
   WideProbe probe_;
   SearchOptions options_;
-  Solver solver_;
+  AnySolver solver_;
   std::uint64_t draws_ = 0;
   DesignPoint best_;
   std::vector<DesignPoint> points_;
@@ -152,7 +151,7 @@ DesignPoint design_point(G limit, const SearchOptions& options = {}, const Solve
   detail::Search search = detail::search_of(limit, options);
   detail::WideProbe probe([&limit](const Vector& u) -> double { return limit.value(u); }, limit.dimension(),
                           options.seed);
-  return detail::NearestPointSearch<Solver>(std::move(search), std::move(probe), options, solver).run();
+  return detail::NearestPointSearch(std::move(search), std::move(probe), options, solver).run();
 }
 
 }  // namespace telm

@@ -6,7 +6,6 @@
 #pragma once
 
 #include <cmath>
-#include <concepts>
 #include <functional>
 #include <type_traits>
 #include <vector>

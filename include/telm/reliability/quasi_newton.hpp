@@ -33,6 +33,10 @@ class QuasiNewton {
   }
 
  private:
+  /// The share of the foreseen fall that a step must achieve: the usual one.
+  static constexpr double armijo = 1e-4;
+  /// The Lagrangian of a plane has curvature 1. Pairs far below it would make steps wild.
+  static constexpr double least_curvature = 0.05;
   /// A step s, and the change y of the Lagrangian's gradient over it.
   struct Pair {
     Vector s;
@@ -66,7 +70,7 @@ class QuasiNewton {
         share /= 2;
         continue;
       }
-      const double enough = start + 1e-4 * share * slope + noise;
+      const double enough = start + armijo * share * slope + noise;
       const double reached = merit(*to);
       if (reached <= enough) {
         remember(at, *to);
@@ -122,7 +126,7 @@ class QuasiNewton {
     Pair pair{to.u - from.u, {}, 0};
     pair.y = pair.s + multiplier * (to.gradient - from.gradient);
     pair.curvature = pair.s.dot(pair.y);
-    if (!(pair.curvature > 0.05 * pair.s.squaredNorm())) return;
+    if (!(pair.curvature > least_curvature * pair.s.squaredNorm())) return;
     pairs_.push_back(std::move(pair));
   }
 

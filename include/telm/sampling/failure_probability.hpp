@@ -1,7 +1,6 @@
 // The probability of g(u) <= 0 for any limit state, sampled, with a 95% interval.
 #pragma once
 
-#include <cmath>
 #include <limits>
 
 #include "telm/reliability/limit_state.hpp"

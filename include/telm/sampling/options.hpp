@@ -19,18 +19,8 @@ enum class SamplingMethod { automatic, monte_carlo, importance, subset, splittin
 
 /// In words, for printing.
 constexpr std::string_view name(SamplingMethod method) {
-  switch (method) {
-    case SamplingMethod::monte_carlo:
-      return "Monte Carlo";
-    case SamplingMethod::importance:
-      return "importance sampling";
-    case SamplingMethod::subset:
-      return "subset simulation";
-    case SamplingMethod::splitting:
-      return "splitting";
-    default:
-      return "automatic";
-  }
+  return std::array{"automatic", "Monte Carlo", "importance sampling", "subset simulation", "splitting"}.at(
+      static_cast<std::size_t>(method));
 }
 
 /// What a progress callback is told.

@@ -61,18 +61,9 @@ enum class SamplingStatus {
 
 /// In words, for printing.
 constexpr std::string_view name(SamplingStatus status) {
-  switch (status) {
-    case SamplingStatus::converged:
-      return "converged";
-    case SamplingStatus::budget_spent:
-      return "budget spent before the target c.o.v.";
-    case SamplingStatus::no_failure:
-      return "no failure was reached";
-    case SamplingStatus::unreliable:
-      return "unreliable";
-    default:
-      return "cancelled";
-  }
+  return std::array{"converged", "budget spent before the target c.o.v.", "no failure was reached",
+                    "unreliable", "cancelled"}
+      .at(static_cast<std::size_t>(status));
 }
 
 /// A figure that the method in use does not have stays 0.

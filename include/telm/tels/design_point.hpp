@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstddef>
 #include <vector>
@@ -20,14 +19,14 @@ void check_response_search(const R& response, const ResponseSearchOptions& optio
   check_starts("design_point", options.starts, response.variables());
 }
 
-template <ResponseModel R, DesignPointSolver Solver>
+template <ResponseModel R>
 std::vector<ResponseDesignPoint> sweep_thresholds(const R& response, const std::vector<double>& thresholds,
-                                                  const ResponseSearchOptions& options, const Solver& solver,
-                                                  Effort effort) {
+                                                  const ResponseSearchOptions& options,
+                                                  const AnySolver& solver, Effort effort) {
   check_response_search(response, options);
   const Threads threads(options.threads);
   for (const double threshold : thresholds) check_finite("design_point", "threshold", threshold);
-  const Continuation<R, Solver> from_origin(response, options, solver, effort);
+  const Continuation<R> from_origin(response, options, solver, effort);
   const auto reach = [&](std::size_t i) { return thresholds[i] - from_origin.origin_value(); };
   std::vector<std::vector<std::size_t>> sides(2);
   for (std::size_t i = 0; i < thresholds.size(); ++i) sides[reach(i) < 0 ? 1 : 0].push_back(i);
@@ -39,7 +38,7 @@ std::vector<ResponseDesignPoint> sweep_thresholds(const R& response, const std::
               [&](std::size_t a, std::size_t b) { return std::abs(reach(a)) < std::abs(reach(b)); });
     std::vector<double> ordered(side.size());
     for (std::size_t j = 0; j < side.size(); ++j) ordered[j] = thresholds[side[j]];
-    std::vector<ResponseDesignPoint> found = Continuation<R, Solver>(from_origin).sweep(ordered);
+    std::vector<ResponseDesignPoint> found = Continuation<R>(from_origin).sweep(ordered);
     for (std::size_t j = 0; j < side.size(); ++j) points[side[j]] = std::move(found[j]);
   });
   return points;
@@ -72,8 +71,7 @@ ResponseDesignPoint local_design_point(const R& response, double threshold, cons
   detail::check_finite("local_design_point", "threshold", threshold);
   detail::check_size("local_design_point", "start", start.size(), response.variables());
   detail::check_all_finite("local_design_point", "start", start);
-  return detail::Continuation<R, Solver>(response, options, solver, detail::Effort())
-      .descend(threshold, start);
+  return detail::Continuation<R>(response, options, solver, detail::Effort()).descend(threshold, start);
 }
 
 }  // namespace telm

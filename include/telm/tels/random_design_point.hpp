@@ -3,7 +3,6 @@
 // from design_point.hpp so that a fixed structure's search compiles without Boost.
 #pragma once
 
-#include <concepts>
 #include <ostream>
 #include <string>
 #include <type_traits>
@@ -53,7 +52,7 @@ RandomDesignPoint design_point(const RandomResponse<R>& random, double threshold
   detail::check_starts("design_point", options.starts, random.variables());
   return detail::with_parameters(
       random.parameters(),
-      detail::RandomSearch<R, Solver>(random, threshold, options, solver, detail::Effort()).run());
+      detail::RandomSearch<R>(random, threshold, options, solver, detail::Effort()).run());
 }
 
 /// A function from a design parameter to a response, random or not.

@@ -2,7 +2,6 @@
 // which the oscillator escapes. An escape that is rarer than rounding error still counts as stationary.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <functional>

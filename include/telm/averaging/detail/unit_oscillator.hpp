@@ -2,7 +2,6 @@
 // with W white noise of two-sided level S.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <string_view>

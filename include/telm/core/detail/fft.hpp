@@ -238,9 +238,6 @@ class Convolution {
   Phasors spectra_;  // The transform of each part of the kernel.
 };
 
-/// The first x.size() terms of the convolution of x with a kernel.
-inline Vector convolve(ConstVectorRef x, ConstVectorRef kernel) { return Convolution(kernel, x.size())(x); }
-
 /// y_j = sum_k x_k exp(i angle (k + offset) j), for any angle. Bluestein's 2 k j = k^2 + j^2 - (j - k)^2
 /// makes it a convolution with a chirp. The outputs come in blocks, which share the transform of the input.
 class ChirpZ {

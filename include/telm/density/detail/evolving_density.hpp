@@ -8,7 +8,6 @@
 #include <cmath>
 #include <limits>
 #include <span>
-#include <vector>
 
 #include "telm/density/detail/ensemble.hpp"
 #include "telm/density/detail/transport.hpp"

@@ -3,8 +3,6 @@
 // method runs on the one number z1, with no matrix to factor.
 #pragma once
 
-#include <array>
-
 #include "telm/dynamics/detail/law_step.hpp"
 #include "telm/dynamics/detail/step_state.hpp"
 

@@ -4,11 +4,9 @@
 // advance() is this step, for direct differentiation; retreat() is its transpose, for the adjoint.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <span>
-#include <vector>
 
 #include "telm/dynamics/detail/step_state.hpp"
 

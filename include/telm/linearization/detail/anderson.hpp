@@ -3,7 +3,6 @@
 // hardening law.
 #pragma once
 
-#include <cmath>
 #include <cstddef>
 #include <utility>
 #include <vector>

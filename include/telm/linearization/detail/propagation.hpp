@@ -9,7 +9,6 @@
 #include <cmath>
 #include <map>
 #include <utility>
-#include <vector>
 
 #include "telm/excitation/any_excitation.hpp"
 #include "telm/excitation/detail/state_space.hpp"

@@ -3,10 +3,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 #include <vector>
 
+#include "telm/reliability/any_solver.hpp"
 #include "telm/reliability/design_point.hpp"
 #include "telm/reliability/detail/bundle.hpp"
 #include "telm/reliability/detail/ray.hpp"
@@ -101,9 +101,8 @@ class Progress {
 };
 
 /// It can be followed roughly at first, and taken up again.
-template <DesignPointSolver Solver>
 struct Descent {
-  Solver solver;
+  AnySolver solver;
   DesignPoint point = {};
   std::optional<Iterate> at = {};
   Progress progress = {};

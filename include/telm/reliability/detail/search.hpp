@@ -6,7 +6,6 @@
 #include <cmath>
 #include <exception>
 #include <functional>
-#include <limits>
 #include <new>
 #include <optional>
 #include <string>
@@ -56,9 +55,8 @@ class Search {
     return at;
   }
 
-  template <DesignPointSolver Solver>
-  Descent<Solver> start(const Solver& solver, const Vector& u) {
-    Descent<Solver> descent{solver};
+  Descent start(const AnySolver& solver, const Vector& u) {
+    Descent descent{solver};
     descent.point.u = u;
     descent.at = trial_of(descent)(u);
     if (!descent.at) stop(descent.point, fault_, cause_);
@@ -67,8 +65,7 @@ class Search {
 
   /// Goes on until the residual is within the tolerance, or the descent has taken `max_iterations` in all.
   /// It also stops, stalled, once `give_up` holds.
-  template <DesignPointSolver Solver>
-  void follow(Descent<Solver>& descent, double tolerance, Index max_iterations,
+  void follow(Descent& descent, double tolerance, Index max_iterations,
               const std::function<bool()>& give_up = {}) {
     if (!descent.at) return;
     DesignPoint& point = descent.point;
@@ -79,7 +76,8 @@ class Search {
       point.residual = residual(*descent.at);
       descent.progress.add_residual(point.residual);
       if (point.residual <= tolerance) return arrive(point, tolerance);
-      if (point.u.norm() > 1e4) return stop(point, SearchStatus::unreachable, "the limit is out of reach");
+      if (point.u.norm() > furthest)
+        return stop(point, SearchStatus::unreachable, "the limit is out of reach");
       if (point.iterations >= max_iterations) {
         return stop(point, SearchStatus::iteration_limit, "the limit on iterations was reached");
       }
@@ -97,8 +95,7 @@ class Search {
 
   /// The solver's steps, and bundle steps where those stall or beta settles short of the tolerance. `solver`
   /// is one that has taken no step.
-  template <DesignPointSolver Solver>
-  void converge(Descent<Solver>& descent, const Solver& solver, const Goal& goal,
+  void converge(Descent& descent, const AnySolver& solver, const Goal& goal,
                 const std::function<bool()>& give_up = {}) {
     constexpr int most_rounds = 5;
     DesignPoint& point = descent.point;
@@ -142,8 +139,7 @@ class Search {
 
   /// Moves a smooth point that has converged along its ray, to just beyond the limit. A kink's is there
   /// already.
-  template <DesignPointSolver Solver>
-  void pass_limit(Descent<Solver>& descent, double precision) {
+  void pass_limit(Descent& descent, double precision) {
     DesignPoint& point = descent.point;
     if (!descent.at || !point.converged() || !point.bundle.empty() || !(origin_value_ > 0)) return;
     const Vector smooth = point.u;
@@ -162,8 +158,7 @@ class Search {
   }
 
   /// Evaluates, and lets the descent know.
-  template <DesignPointSolver Solver>
-  Evaluate trial_of(Descent<Solver>& descent) {
+  Evaluate trial_of(Descent& descent) {
     return [this, &descent](Vector u) {
       std::optional<Iterate> trial = evaluate(std::move(u));
       if (!trial) return trial;
@@ -198,6 +193,9 @@ class Search {
   }
 
  private:
+  /// No probability is left at this distance, so a descent that gets there has escaped.
+  static constexpr double furthest = 1e4;
+
   static double residual(const Iterate& at) {
     const double slope = at.gradient.norm();
     const Vector across = at.u - at.gradient.dot(at.u) / slope / slope * at.gradient;

@@ -47,12 +47,12 @@ class CheckedImportance {
   [[nodiscard]] std::string doubt() const {
     const WeightSums& weights = sampling_.weights();
     const Estimate estimate = sampling_.estimate();
-    if (weights.effective() < 50)
+    if (weights.effective() < least_effective)
       return "its weights are worth only " + to_text(weights.effective(), 2) + " failures";
-    if (weights.largest_share() > 0.1) {
+    if (weights.largest_share() > heaviest_share) {
       return "one sample carries " + percent(weights.largest_share()) + " of the sum";
     }
-    if (sampling_.pareto_shape() > 0.7 && weights.largest_share() > 0.1 * run_->options().cov) {
+    if (sampling_.pareto_shape() > heaviest_tail && weights.largest_share() > 0.1 * run_->options().cov) {
       return "its weights have a heavy tail, of Pareto shape " + to_text(sampling_.pareto_shape(), 2);
     }
     if (unreached() > 2 * std::max({estimate.cov, run_->options().cov, 0.02})) {
@@ -94,6 +94,12 @@ class CheckedImportance {
   }
 
  private:
+  /// With fewer equal weights, the sample variance is too uncertain for an interval.
+  static constexpr double least_effective = 50;
+  /// One weight above this share of the sum foretells heavier ones.
+  static constexpr double heaviest_share = 0.1;
+  /// The Pareto shape beyond which a weighted mean converges too slowly to be of use.
+  static constexpr double heaviest_tail = 0.7;
   static constexpr Index first_round = 2048;
 
   void add_half_step(std::vector<SampledProbability>& results) const {

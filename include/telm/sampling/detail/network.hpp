@@ -2,7 +2,6 @@
 // sampling, so single precision will do.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <vector>
 

@@ -13,6 +13,9 @@ namespace telm::detail {
 /// It counts every level of the event. Where no level is named, the last is meant.
 class PlainSampling {
  public:
+  /// Fewer failures can give a small c.o.v. only when p is near 1, or the target is above 0.2.
+  static constexpr Index least_failures = 10;
+
   explicit PlainSampling(SamplingRun& run)
       : run_(&run),
         stream_(run.new_stream()),
@@ -22,8 +25,9 @@ class PlainSampling {
   [[nodiscard]] Index failures() const { return std::llround(counts_.col(counts_.cols() - 1).sum()); }
   [[nodiscard]] Estimate estimate() const { return binomial_estimate(failures(), samples_); }
 
-  /// A few failures can give a small c.o.v. only when p is near 1, or the target is above 0.2.
-  [[nodiscard]] bool reached() const { return failures() >= 10 && estimate().cov <= run_->options().cov; }
+  [[nodiscard]] bool reached() const {
+    return failures() >= least_failures && estimate().cov <= run_->options().cov;
+  }
 
   /// Draws `count` more samples, or what the budget allows.
   void draw(Index count) {

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <functional>
-#include <vector>
 
 #include "telm/excitation/half_step.hpp"
 #include "telm/sampling/detail/histories.hpp"

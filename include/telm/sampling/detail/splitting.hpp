@@ -40,9 +40,9 @@ class Splitting {
       run_->trust(sound);
       double needed = needed_for(last());
       if (sound && needed <= 1) {
-        // The lower levels are worth as much again.
         if (top_ensembles_ == 0) top_ensembles_ = ensembles_;
-        const double most = 1.8 * static_cast<double>(top_ensembles_) / static_cast<double>(ensembles_);
+        const double most =
+            most_for_lower_levels * static_cast<double>(top_ensembles_) / static_cast<double>(ensembles_);
         for (const std::vector<WeightSums>& curve : curves_) {
           if (needed_for(curve.back()) <= most) needed = std::max(needed, needed_for(curve.back()));
         }
@@ -96,6 +96,9 @@ class Splitting {
   }
 
  private:
+  /// In units of the work on the last level, so that a whole tail costs under twice its rarest point.
+  static constexpr double most_for_lower_levels = 1.8;
+  /// Fewer equal ensembles give no interval, and more unforeseen failures are a way to fail that is missed.
   static constexpr double least_effective = 12;
   static constexpr double most_unforeseen = 0.2;
   static constexpr int most_refinements = 12;

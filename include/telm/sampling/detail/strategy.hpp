@@ -49,7 +49,8 @@ class Strategy {
       plain_.draw(std::min<Index>(256, run_->remaining() / 16));
       if (plain_.failures() > 0 && !plain_.reached())
         plain_.draw(std::min<Index>(768, run_->remaining() / 12));
-      if (plain_.failures() >= 10 && plain_is_cheap(plain_.estimate().probability)) return plain_.finish();
+      if (plain_.failures() >= PlainSampling::least_failures && plain_is_cheap(plain_.estimate().probability))
+        return plain_.finish();
     }
     std::optional<Answers> found;
     if (method == SamplingMethod::splitting || (automatic() && !run_->event().has_detours))
@@ -60,6 +61,14 @@ class Strategy {
   }
 
  private:
+  /// To prepare either splitting or importance sampling takes about as long as so many plain samples.
+  static constexpr double setup_cost = 20'000;
+  /// What splitting costs for a c.o.v. of 1 where it does badly. A rival must beat that.
+  static constexpr double splitting_cost = 250;
+  /// A last resort that cannot reach this is not worth a hand-over.
+  static constexpr double useful_cov = 0.15;
+  /// A short importance sampling this precise has even weights, and can overrule subset simulation.
+  static constexpr double trusted_cov = 0.1;
   static constexpr Index least_budget = 1000;
   /// In values of the margin. Importance sampling is learnt from hundreds of slopes.
   static constexpr Index dearest_slope = 128;
@@ -86,16 +95,16 @@ class Strategy {
     return cost / (run_->options().cov * run_->options().cov);
   }
 
-  /// Whether half of what is left would give a last resort a c.o.v. of 0.15.
+  /// Whether half of what is left would give a last resort a useful c.o.v.
   [[nodiscard]] bool can_hand_over(double probability) const {
     return automatic() && probability > 0 &&
-           last_resort_cost(probability) <= 0.15 * 0.15 * static_cast<double>(run_->budget_left()) / 2;
+           last_resort_cost(probability) <=
+               useful_cov * useful_cov * static_cast<double>(run_->budget_left()) / 2;
   }
 
-  /// To prepare either splitting or importance sampling takes about as long as 20,000 plain samples.
   [[nodiscard]] bool plain_is_cheap(double probability) const {
     const double cost = for_target(plain_cost(probability));
-    return probability > 0.1 || (cost <= static_cast<double>(run_->budget_left()) && cost <= 20'000);
+    return probability > 0.1 || (cost <= static_cast<double>(run_->budget_left()) && cost <= setup_cost);
   }
 
   [[nodiscard]] Answers plain(const std::string& reason) {
@@ -111,7 +120,9 @@ class Strategy {
 
   /// When nothing more can be spent.
   [[nodiscard]] Answers so_far() {
-    return pilot_.failures() > 0 && plain_.failures() < 10 ? Answers{pilot_.result()} : plain_.finish();
+    return pilot_.failures() > 0 && plain_.failures() < PlainSampling::least_failures
+               ? Answers{pilot_.result()}
+               : plain_.finish();
   }
 
   /// It is tried once.
@@ -146,9 +157,9 @@ class Strategy {
     CheckedImportance checked(*run_, std::move(mixture), pilot_);
     const bool can_change = can_hand_over(rough_probability()) || (automatic() && splitting_);
     const double other = for_target(last_resort_cost(rough_probability()));
-    const bool finished = can_change
-                              ? checked.run(splitting_ ? std::min(other, for_target(250)) : other, patience)
-                              : checked.run(std::numeric_limits<double>::infinity(), never);
+    const bool finished =
+        can_change ? checked.run(splitting_ ? std::min(other, for_target(splitting_cost)) : other, patience)
+                   : checked.run(std::numeric_limits<double>::infinity(), never);
     if (checked.sampling().failures() == 0) {
       run_->note("Importance sampling reached no failure.");
       return std::nullopt;
@@ -175,7 +186,7 @@ class Strategy {
     const Estimate early = simulation.estimate();
     if (!by_importance_) by_importance_ = probed(simulation.rough_probability());
     // Where slopes are dear, importance sampling has not had its turn. It gets one if it does better.
-    if (automatic() && pilot_.replicates() == 0 && by_importance_ && by_importance_->cov < 0.1 &&
+    if (automatic() && pilot_.replicates() == 0 && by_importance_ && by_importance_->cov < trusted_cov &&
         (has_missed_a_way(early) || early.cov > 0.25)) {
       if (std::optional<Answers> found = importance()) return *found;
     }
@@ -184,17 +195,18 @@ class Strategy {
       return plain_.finish(true);
     }
     simulation.finish();
-    SampledProbability result =
-        simulation.failures() == 0 && pilot_.failures() > 0 ? pilot_.result() : simulation.checked_result();
-    result.diagnostics.cross_check = by_importance_;
-    if (has_missed_a_way(result)) {
-      result.status = SamplingStatus::unreliable;
-      result.interval[1] = by_importance_->interval[1];
-      result.diagnostics.notes.push_back("Importance sampling gave " +
-                                         to_text(by_importance_->probability, 3) +
-                                         ", so subset simulation may have missed a way to fail.");
-    }
-    return {result};
+    return {cross_checked(simulation.failures() == 0 && pilot_.failures() > 0 ? pilot_.result()
+                                                                              : simulation.checked_result())};
+  }
+
+  [[nodiscard]] SampledProbability cross_checked(SampledProbability subset) const {
+    subset.diagnostics.cross_check = by_importance_;
+    if (!has_missed_a_way(subset)) return subset;
+    subset.status = SamplingStatus::unreliable;
+    subset.interval[1] = by_importance_->interval[1];
+    subset.diagnostics.notes.push_back("Importance sampling gave " + to_text(by_importance_->probability, 3) +
+                                       ", so subset simulation may have missed a way to fail.");
+    return subset;
   }
 
   /// A short run of importance sampling about the design points that a wide probe leads to.
@@ -210,7 +222,7 @@ class Strategy {
   /// too high at most once in 20. So an answer well below it has missed a way to fail.
   [[nodiscard]] bool has_missed_a_way(const Estimate& subset) const {
     if (!by_importance_ || by_importance_->cov >= 0.5) return false;
-    const double margin = by_importance_->cov < 0.1 ? 1.1 : 1.5;
+    const double margin = by_importance_->cov < trusted_cov ? 1.1 : 1.5;
     return by_importance_->interval[0] > margin * subset.interval[1];
   }
 

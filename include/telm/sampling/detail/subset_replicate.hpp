@@ -90,6 +90,9 @@ class SubsetReplicate {
   }
 
  private:
+  /// That at which a chain in one variable mixes fastest.
+  static constexpr double aimed_acceptance = 0.44;
+
   void draw(Matrix& block) {
     stream_.fill_normals(sample_, block);
     sample_ += block_rows;
@@ -167,7 +170,7 @@ class SubsetReplicate {
               .store(next.data() + i);
         }
       }
-      const double excess = accepted / static_cast<double>(chains_) - 0.44;
+      const double excess = accepted / static_cast<double>(chains_) - aimed_acceptance;
       if (adapt) step_ = std::min(1.0, step_ * std::exp(excess / std::sqrt(static_cast<double>(step))));
     }
   }

@@ -8,7 +8,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <string>
 #include <utility>
 #include <vector>
 
@@ -105,7 +104,8 @@ class SubsetSimulation {
 
   /// Draws the fewest replicates that give an interval.
   void start() {
-    while (replicates() < 24 && draw(8, run_->remaining()) > 0) run_->trust(failures_ > 0 && sound());
+    while (replicates() < least_replicates && draw(8, run_->remaining()) > 0)
+      run_->trust(failures_ > 0 && sound());
   }
 
   /// Draws until the target or the budget is reached, unless there is no sign of failure.
@@ -142,6 +142,9 @@ class SubsetSimulation {
   }
 
  private:
+  /// Replicates are skewed, and Student's interval needs about so many.
+  static constexpr Index least_replicates = 24;
+
   [[nodiscard]] Index level_size() const { return chains_ * SubsetReplicate::chain_length; }
 
   /// Chains that hardly move give replicates that are mostly far too low, and now and then far too high.

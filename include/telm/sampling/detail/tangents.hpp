@@ -102,7 +102,7 @@ inline TangentSearch rough_design_point(const Sensitivities& sensitivities, cons
         return margin;
       },
       std::numeric_limits<double>::quiet_NaN());
-  Descent<QuasiNewton> descent = search.start(QuasiNewton(), starts.front());
+  Descent descent = search.start(QuasiNewton(), starts.front());
   if (!descent.at && starts.size() > 1) descent = search.start(QuasiNewton(), starts.back());
   search.follow(descent, 0.03, 25);
   if (search.foreign_exception()) std::rethrow_exception(search.foreign_exception());

@@ -3,7 +3,6 @@
 // "gamma".
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 
 #include "telm/structure/detail/hysteretic_spring.hpp"

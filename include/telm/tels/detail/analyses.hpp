@@ -1,7 +1,6 @@
 // The TELM analyses, for a fixed or a random structure of any type.
 #pragma once
 
-#include <string>
 #include <utility>
 #include <vector>
 

@@ -25,10 +25,11 @@ namespace telm::detail {
 using Sweep = std::function<std::vector<ResponseDesignPoint>(
     const std::vector<double>& levels, const ResponseSearchOptions& options, Effort effort)>;
 
-template <ResponseModel R, DesignPointSolver Solver>
+template <ResponseModel R>
 class Continuation {
  public:
-  Continuation(const R& response, const ResponseSearchOptions& options, const Solver& solver, Effort effort)
+  Continuation(const R& response, const ResponseSearchOptions& options, const AnySolver& solver,
+               Effort effort)
       : evaluator_(response),
         options_(options),
         probe_(resolve_probe(response, options.probe)),
@@ -43,7 +44,7 @@ class Continuation {
     std::vector<ResponseDesignPoint> points;
     Path path;
     for (const double threshold : thresholds) {
-      Race<Solver> race = race_at(threshold);
+      Race race = race_at(threshold);
       enter_mirror_image(race, threshold);
       if (!race.is_far()) race.enter(predicted(path, threshold));
       for (const Vector& start : options_.starts) race.enter(start);
@@ -86,13 +87,13 @@ class Continuation {
             side * (threshold - linear_.value)};
   }
 
-  Race<Solver> race_at(double threshold) {
+  Race race_at(double threshold) {
     return {search_at(threshold), solver_, options_.tolerance, options_.max_iterations, effort_};
   }
 
   ResponseDesignPoint descend(double threshold, const Vector& start, double tolerance, int max_iterations) {
     Search search = search_at(threshold);
-    Descent<Solver> descent = search.start(solver_, start);
+    Descent descent = search.start(solver_, start);
     if (tolerance == foothold) {
       search.follow(descent, tolerance, max_iterations);
     } else {
@@ -131,7 +132,7 @@ class Continuation {
     return predicted(path, threshold);
   }
 
-  void enter_mirror_image(Race<Solver>& race, double threshold) {
+  void enter_mirror_image(Race& race, double threshold) {
     Vector start;
     try {
       spent_ += shape_ ? 1 : 3;
@@ -143,7 +144,7 @@ class Continuation {
     race.enter(start);
   }
 
-  void enter_other_starts(Race<Solver>& race, double threshold) {
+  void enter_other_starts(Race& race, double threshold) {
     race.enter(linear_.design_point(threshold));
     const Index variables = linear_.gradient.size();
     for (std::uint64_t draw = 0; draw < 2; ++draw) {
@@ -156,7 +157,7 @@ class Continuation {
   /// Whether a start from another threshold's point improves on this one.
   bool challenge(ResponseDesignPoint& point, const ResponseDesignPoint& other) {
     if (!(other.residual <= foothold)) return false;
-    Race<Solver> race = race_at(point.threshold);
+    Race race = race_at(point.threshold);
     race.enter_point(point);
     race.enter(scaled_start(other, point.threshold));
     const bool improved = is_better(race.best(), point);
@@ -168,7 +169,7 @@ class Continuation {
   Evaluator<R> evaluator_;
   ResponseSearchOptions options_;
   Probe probe_;
-  Solver solver_;
+  AnySolver solver_;
   Effort effort_;
   LinearResponse linear_;
   std::optional<ReleaseShape> shape_;

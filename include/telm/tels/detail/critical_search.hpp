@@ -6,10 +6,8 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <numeric>
-#include <utility>
 #include <vector>
 
 #include "telm/tels/detail/variations.hpp"
@@ -30,6 +28,10 @@ class CriticalSearch {
   }
 
  private:
+  /// A mode with so many times the least beta carries no probability to speak of.
+  static constexpr double outranked = 1.2;
+  /// Tries in a row that may fail to help. Each sign of a further local point adds some.
+  static constexpr int least_patience = 10, most_patience = 70;
   /// A mode is screened out if it needs this many times the load of the leading one.
   static constexpr double far_scale = 1.5;
 
@@ -47,7 +49,7 @@ class CriticalSearch {
       if (mode(m).scale > far_scale * leading_scale || (hopeless >= 3 && leads)) break;
       if (leads && starts_->is_resonant(m)) starts_->from_theory(m);
       starts_->from_sample(m);
-      if (mode(m).beta() > 1.2 * starts_->beta() && !mode(m).candidates.empty()) continue;
+      if (mode(m).beta() > outranked * starts_->beta() && !mode(m).candidates.empty()) continue;
       if (mode(m).candidates.empty() || m != starts_->leader()) starts_->from_sample(m);
       if (mode(m).candidates.empty() && leads) persist(m);
       if (mode(m).candidates.empty()) {
@@ -86,7 +88,8 @@ class CriticalSearch {
     if (!starts_->family().has_random_load()) return 16;
     if (starts_->family().is_elastic() && agreed && record.doubts == 0) return 1;
     if (starts_->is_resonant(m)) return agreed ? 2 : 6;
-    return std::clamp(10 + 4 * (record.doubts - 2 * record.agreements), 10, 70);
+    return std::clamp(least_patience + 4 * (record.doubts - 2 * record.agreements), least_patience,
+                      most_patience);
   }
 
   void hop() {

@@ -3,9 +3,7 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
-#include <vector>
 
 #include "telm/excitation/any_excitation.hpp"
 

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <functional>
 #include <optional>
 #include <string>
@@ -61,7 +60,7 @@ class PeakDescents {
   Candidate rough(const FailureMode& mode, const Vector& start, const Watch& watch, double to_beat) {
     Candidate found{.mode = mode, .watch = watch};
     Search search = search_of(mode, watch);
-    Descent<AnySolver> descent = search.start(solver_, start);
+    Descent descent = search.start(solver_, start);
     search.follow(descent, rough_tolerance, max_iterations_, [&] {
       note_nearest(descent, found);
       const Progress& progress = descent.progress;
@@ -88,7 +87,7 @@ class PeakDescents {
     AnySolver solver = candidate.solver.value_or(solver_);
     if (candidate.instant > candidate.watch.first && candidate.instant < candidate.watch.last) {
       Search search = search_of(candidate.mode, candidate.watch);
-      Descent<AnySolver> descent = search.start(solver, candidate.u);
+      Descent descent = search.start(solver, candidate.u);
       search.follow(descent, 10 * goal.residual, goal.max_iterations, [&] {
         note_nearest(descent, candidate);
         return descent.progress.fall(2 * goal.patience) <= 2 * goal.settled ||
@@ -108,7 +107,7 @@ class PeakDescents {
   ResponseDesignPoint at_instant(const FailureMode& mode, const Vector& start, Index instant,
                                  const Goal& goal, const std::optional<AnySolver>& learnt = {}) {
     Search search = search_of(mode, {instant, instant});
-    Descent<AnySolver> descent = search.start(learnt.value_or(solver_), start);
+    Descent descent = search.start(learnt.value_or(solver_), start);
     search.converge(descent, solver_, goal);
     search.pass_limit(descent, goal.precision);
     evaluations_ += descent.point.evaluations = search.evaluations();
@@ -126,7 +125,7 @@ class PeakDescents {
 
   /// Near a stationary point beta has about the square of the residual left to fall. That does not hold in
   /// the long valleys of resonance.
-  static bool has_arrived(const Descent<AnySolver>& descent, double heading, double to_beat) {
+  static bool has_arrived(const Descent& descent, double heading, double to_beat) {
     const double residual = descent.point.residual;
     const double beta = descent.progress.beta();
     return residual < 0.05 && descent.progress.fall(2) <= 2 * settled_fall &&
@@ -150,7 +149,7 @@ class PeakDescents {
 
   /// A record is checked along its ray. Where the response levels off, a trial just short of the limit can be
   /// far from any that passes it.
-  void verify(Search& search, const Descent<AnySolver>& descent, Candidate& found) const {
+  void verify(Search& search, const Descent& descent, Candidate& found) const {
     const Rays rays(search.origin_value());
     const std::optional<Iterate>& nearest = descent.progress.nearest();
     const std::optional<Iterate>& beyond = descent.progress.beyond();
@@ -167,7 +166,7 @@ class PeakDescents {
   }
 
   /// The limit state still holds the history of the last trial, which is mostly the nearest.
-  void note_nearest(const Descent<AnySolver>& descent, Candidate& found) const {
+  void note_nearest(const Descent& descent, Candidate& found) const {
     const std::optional<Iterate>& nearest = descent.progress.nearest();
     if (nearest && descent.progress.beta() < found.beta) note(*nearest, descent.progress.beta(), found);
   }

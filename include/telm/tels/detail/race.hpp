@@ -30,10 +30,9 @@ struct Effort {
   }
 };
 
-template <DesignPointSolver Solver>
 class Race {
  public:
-  Race(Search search, const Solver& solver, double tolerance, int max_iterations, Effort effort)
+  Race(Search search, const AnySolver& solver, double tolerance, int max_iterations, Effort effort)
       : search_(std::move(search)),
         solver_(solver),
         tolerance_(tolerance),
@@ -59,7 +58,7 @@ class Race {
 
   void enter(const Vector& start) {
     if (joins(start)) return;
-    Descent<Solver> descent = search_.start(solver_, start);
+    Descent descent = search_.start(solver_, start);
     bool joined = false;
     search_.converge(descent, solver_, effort_.goal(tolerance_, max_iterations_), [&] {
       joined = joins(descent.point.u);
@@ -86,16 +85,19 @@ class Race {
   }
 
  private:
+  /// As a share of beta. Distinct design points differ by whole swings, and lie much further apart.
+  static constexpr double joining_distance = 0.1;
+
   [[nodiscard]] bool joins(const Vector& u) const {
     return std::any_of(ends_.begin(), ends_.end(),
-                       [&](const Vector& end) { return (u - end).norm() <= 0.1 * end.norm(); });
+                       [&](const Vector& end) { return (u - end).norm() <= joining_distance * end.norm(); });
   }
 
-  [[nodiscard]] bool is_hopeless(const Descent<Solver>& descent) const {
+  [[nodiscard]] bool is_hopeless(const Descent& descent) const {
     return descent.point.iterations >= effort_.patience && !descent.progress.nearest();
   }
 
-  [[nodiscard]] bool is_beaten(const Descent<Solver>& descent) const {
+  [[nodiscard]] bool is_beaten(const Descent& descent) const {
     if (!(best_.residual < rough_residual)) return false;
     const double excess = descent.distance() / best_.u.norm() - 1;
     const DesignPoint& point = descent.point;
@@ -105,7 +107,7 @@ class Race {
   }
 
   Search search_;
-  Solver solver_;
+  AnySolver solver_;
   double tolerance_;
   int max_iterations_;
   Effort effort_;

@@ -13,11 +13,11 @@
 namespace telm::detail {
 
 /// The descents of one search, and the best point that they have reached.
-template <ResponseModel R, DesignPointSolver Solver>
+template <ResponseModel R>
 class RandomSearch {
  public:
   RandomSearch(const RandomResponse<R>& random, double threshold, const ResponseSearchOptions& options,
-               const Solver& solver, Effort effort)
+               const AnySolver& solver, Effort effort)
       : random_(random),
         limit_(random, threshold, options.probe),
         options_(options),
@@ -57,8 +57,11 @@ class RandomSearch {
   }
 
  private:
+  /// In deviations: finer than the swings of a response with a parameter.
+  static constexpr double ray_step = 0.25;
+
   void descend(const Vector& start) {
-    Descent<Solver> descent = search_.start(solver_, start);
+    Descent descent = search_.start(solver_, start);
     search_.converge(descent, solver_, effort_.goal(options_.tolerance, options_.max_iterations));
     if (best_.u.size() == 0 || is_better(descent.point, best_)) best_ = std::move(descent.point);
   }
@@ -70,13 +73,14 @@ class RandomSearch {
       ++spent_;
       return (limit_.value(distance * direction) > 0) != origin_is_safe;
     };
-    const double reach = best_.converged() ? 1.2 * best_.u.norm() + 0.25 : 8;
-    double distance = 0.25;
+    const double reach = best_.converged() ? 1.2 * best_.u.norm() + ray_step : 8;
+    double distance = ray_step;
     try {
-      for (; !passes(distance); distance += 0.25) {
+      for (; !passes(distance); distance += ray_step) {
         if (distance > reach) return;
       }
-      for (const double back : {0.125, 0.0625, 0.03125}) distance -= passes(distance - back) ? back : 0;
+      for (const double back : {ray_step / 2, ray_step / 4, ray_step / 8})
+        distance -= passes(distance - back) ? back : 0;
     } catch (const Error&) {  // There is no structure further out, or it runs away.
       return;
     }
@@ -100,7 +104,7 @@ class RandomSearch {
   RandomResponse<R> random_;
   RandomLimitState<R> limit_;
   ResponseSearchOptions options_;
-  Solver solver_;
+  AnySolver solver_;
   Effort effort_;
   double origin_value_;
   Search search_;
@@ -108,11 +112,11 @@ class RandomSearch {
   Index spent_ = 1;  ///< Time histories outside search_.
 };
 
-template <ResponseModel R, DesignPointSolver Solver>
+template <ResponseModel R>
 std::vector<ResponseDesignPoint> sweep_thresholds(const RandomResponse<R>& random,
                                                   const std::vector<double>& thresholds,
-                                                  const ResponseSearchOptions& options, const Solver& solver,
-                                                  Effort effort) {
+                                                  const ResponseSearchOptions& options,
+                                                  const AnySolver& solver, Effort effort) {
   std::vector<ResponseDesignPoint> points(thresholds.size());
   parallel_for(options.threads, std::ssize(thresholds), [&](Index k) {
     points[k] = RandomSearch(random, thresholds[k], options, solver, effort).run();

@@ -1,7 +1,6 @@
 // Splits the lines of a table into cells, and finds from the numbers themselves what separates them.
 #pragma once
 
-#include <string>
 #include <string_view>
 #include <vector>
 
