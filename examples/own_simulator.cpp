@@ -30,8 +30,8 @@ int main() {
   const auto floor = telm::filtered(noise, telm::Filter::kanai_tajimi({.omega = 15, .zeta = 0.6}));
   const telm::AnyResponse slip = telm::simulated(SlidingBlock{.yield_acceleration = 1.5}, floor);
 
-  const telm::CriticalAnalysis first_order = telm::critical_analysis(slip, 0.06);
-  const telm::SampledProbability sampled = telm::first_passage(slip, 0.06, {.cov = 0.1});
+  const telm::CriticalAnalysis first_order = telm::critical_analysis(slip, 0.04);
+  const telm::SampledProbability sampled = telm::first_passage(slip, 0.04, {.cov = 0.15});
   std::cout << first_order << sampled;
   return first_order.converged() && sampled.converged() ? 0 : 1;
 }

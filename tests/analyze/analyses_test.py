@@ -151,9 +151,9 @@ class RandomStructure(Case):
         self.assert_close(entry["parameters"][0]["importance"], (z / beta) ** 2, 0.02)
         self.assert_sampled(entry["exceedance"], sum(w * tail(3.5 * math.sqrt(stiffness(z))) for z, w in nodes), scheme=0.01)
         rate = sum(w * math.sqrt(stiffness(z)) * math.exp(-6.125 * stiffness(z)) for z, w in nodes)
-        # These two are of first order, which is some 15% off here.
-        self.assert_close(entry["telm"]["crossing_rate"], rate, 0.2)
-        self.assert_sampled(entry["first_passage"], entry["telm"]["first_passage"], cov=0.03, scheme=0.2)
+        # These two are of first order, which is some 4% off here.
+        self.assert_close(entry["telm"]["crossing_rate"], rate, 0.05)
+        self.assert_sampled(entry["first_passage"], entry["telm"]["first_passage"], cov=0.03, scheme=0.05)
 
     def test_under_known_load(self):
         analyses = ["telm", "first_passage", "density_evolution", "statistics", "history"]

@@ -210,11 +210,11 @@ TEST_CASE("The energy form follows the simulation of nonlinear damping in an asy
                         {.level = 0.05, .step = 0.1, .duration = 300});
   const AveragedResponse averaged = stochastic_averaging(response, AveragingForm::energy);
   const QuantityStatistics simulated =
-      monte_carlo(response, {.samples = 1000, .thresholds = {1.5, -2}, .settling_time = 60}).quantities[0];
+      monte_carlo(response, {.samples = 4000, .thresholds = {1.5, -2}, .settling_time = 60}).quantities[0];
   CHECK_THAT(averaged.mean(), within_rel(simulated.mean.tail(2400).mean(), 0.03));
   CHECK_THAT(averaged.deviation(), within_rel(simulated.deviation.tail(2400).mean(), 0.02));
   for (const ThresholdStatistics& level : simulated.thresholds)
-    CHECK_THAT(averaged.crossing_rate(level.threshold), within_rel(level.mean_crossing_rate, 0.15));
+    CHECK_THAT(averaged.crossing_rate(level.threshold), within_rel(level.mean_crossing_rate, 0.035));
 }
 
 TEST_CASE("Averaging refuses an oscillator with no stationary response") {

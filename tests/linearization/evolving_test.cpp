@@ -146,9 +146,10 @@ TEST_CASE("Evolving crossing rates of a linear structure are those of simulation
 TEST_CASE("Evolving linearization is near the simulation of a yielding building", "[slow]") {
   const AnyResponse building = support::three_storey_modulated();
   const Vector deviation = evolving_linearization(building).deviation();
-  const Vector simulated = monte_carlo(building, {.samples = 1000}).quantities[0].deviation;
-  CHECK_THAT(deviation[100], within_rel(simulated[100], 0.07));
-  CHECK_THAT(deviation[700], within_rel(simulated[700], 0.2));
+  const Vector simulated = monte_carlo(building, {.samples = 10'000}).quantities[0].deviation;
+  CHECK_THAT(deviation[100], within_rel(simulated[100], 0.03));
+  // Once it has yielded, the method's Gaussian lacks part of the drift.
+  CHECK_THAT(deviation[700] / simulated[700], within_abs(0.83, 0.025));
 }
 
 TEST_CASE("Without noise evolving linearization is the time history") {

@@ -99,7 +99,7 @@ TEST_CASE("on a response to white noise SORM is worse than first order", "[slow]
   const auto response = support::bouc_wen_oscillator();
   const auto second = sorm(ResponseLimitState(response, 0.9), design_point(response, 0.9));
   constexpr double sampled = 1.03e-4;
-  CHECK_THAT(second.first_order, within_rel(sampled, 0.15));
+  CHECK_THAT(second.first_order / sampled, within_abs(0.89, 0.01));
   CHECK_THAT(sampled / second.breitung.value(), within_abs(3, 0.5));
 }
 

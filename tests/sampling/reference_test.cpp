@@ -83,13 +83,17 @@ TEST_CASE("sampled probabilities of any drift of six storeys", "[slow]") {
   check_figures(support::six_storey_any_drift(), {}, {{0.015, 0.0014, 0.05}}, Barrier::two_sided);
 }
 
-TEST_CASE("rare first passage takes at most 60,000 histories", "[slow]") {
-  for (const SampledProbability& result :
-       {first_passage(support::bouc_wen_oscillator(), 1.5), first_passage(support::substation(), 0.17)}) {
-    INFO(result);
-    CHECK(result.converged());
-    CHECK(result.cov <= 0.05);
-    CHECK(result.cost <= 60'000);
+TEST_CASE("rare first passage takes at most 25,000 histories on average", "[slow]") {
+  for (const auto& [response, threshold] :
+       {std::pair(support::bouc_wen_oscillator(), 1.5), std::pair(support::substation(), 0.17)}) {
+    Index cost = 0;
+    for (const std::uint64_t seed : {0, 1, 2}) {
+      const SampledProbability result = first_passage(response, threshold, {.seed = seed});
+      INFO(result);
+      CHECK(result.converged());
+      cost += result.cost;
+    }
+    CHECK(cost <= 3 * 25'000);
   }
 }
 

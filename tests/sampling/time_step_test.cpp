@@ -33,7 +33,7 @@ TEST_CASE("every method finds the ratio at half the step", "[slow]") {
 
 TEST_CASE("a fine step has a ratio near 1 and no note", "[slow]") {
   const SampledProbability result = first_passage(support::bouc_wen_oscillator(), 0.9);
-  CHECK_THAT(result.half_step_ratio.value(), within_rel(1.0, 0.15));
+  CHECK_THAT(result.half_step_ratio.value(), support::within_abs(1.04, 0.07));
   CHECK(result.diagnostics.notes.empty());
   CHECK_FALSE(first_passage(short_spring(), 0.3, {.check_step = false}).half_step_ratio);
   CHECK_FALSE(exceedance(short_spring(), 0.3).half_step_ratio);

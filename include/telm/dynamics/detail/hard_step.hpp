@@ -1,5 +1,7 @@
 // A time step that plain Newton passes did not solve, or that is too long for one midpoint rule. Each element
 // is solved exactly at every trial, and a correction is halved while it raises sum_e imbalance^2 / impedance.
+// It shares the general step's state and algebra, and stands apart because its branches would stall the
+// lanes.
 #pragma once
 
 #include <cmath>

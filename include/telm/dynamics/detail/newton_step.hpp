@@ -1,4 +1,5 @@
-// The usual time step: a few passes of Newton's method, the same for one sample and for SIMD lanes.
+// The usual time step: a few passes of Newton's method, the same for one sample and for SIMD lanes. The
+// linear algebra, dense or sparse, is its policy.
 #pragma once
 
 #include <concepts>

@@ -1,8 +1,10 @@
-// Sobol's low-discrepancy sequence in the unit cube, with Boost.Random's direction numbers, which are those
-// of Joe and Kuo.
+// Sobol's low-discrepancy sequence in the unit cube, with Joe and Kuo's direction numbers from Boost.Random's
+// table. Boost's own engine would bring all of Boost.Multiprecision, whose older versions libc++ refuses.
 #pragma once
 
-#include <boost/random/sobol.hpp>
+#include <array>
+#include <bit>
+#include <boost/random/detail/sobol_table.hpp>
 #include <cstdint>
 #include <vector>
 
@@ -14,26 +16,47 @@ namespace telm::detail {
 class SobolSequence {
  public:
   /// A scramble other than 0 shifts each coordinate's digits at random, which keeps the points' evenness.
-  explicit SobolSequence(Index dimension, std::uint32_t scramble = 0)
-      : engine_(static_cast<std::size_t>(check_between("sobol_points", "the number of variables",
-                                                       static_cast<double>(dimension), 1,
-                                                       boost::random::default_sobol_table::max_dimension))) {
-    for (std::uint32_t j = 0; j < dimension; ++j)
-      shifts_.push_back(scramble == 0 ? 0 : threefry({j, scramble, 0, 0}, {})[0]);
+  explicit SobolSequence(Index dimension, std::uint32_t scramble = 0) {
+    check_between("sobol_points", "the number of variables", static_cast<double>(dimension), 1,
+                  Table::max_dimension);
+    for (std::uint32_t j = 0; j < dimension; ++j) {
+      directions_.push_back(directions(j));
+      state_.push_back(scramble == 0 ? 0 : threefry({j, scramble, 0, 0}, {})[0]);
+    }
   }
 
-  /// The next point, strictly inside the cube. Boost leaves out the first, which is the corner.
+  /// The next point, strictly inside the cube.
   void next(Vector& point) {
-    point.resize(std::ssize(shifts_));
-    for (Index j = 0; j < point.size(); ++j)
-      point[j] = (((started_ ? engine_() : 0) ^ shifts_[j]) + 0.5) * 0x1p-32;
-    started_ = true;
+    const std::size_t digit = static_cast<std::size_t>(std::countr_one(count_++)) % bits;
+    point.resize(std::ssize(state_));
+    for (std::size_t j = 0; j < state_.size(); ++j) {
+      point[static_cast<Index>(j)] = (state_[j] + 0.5) * 0x1p-32;
+      state_[j] ^= directions_[j][digit];
+    }
   }
 
  private:
-  boost::random::sobol_engine<std::uint32_t, 32> engine_;
-  std::vector<std::uint32_t> shifts_;
-  bool started_ = false;
+  static constexpr std::uint32_t bits = 32;
+  using Directions = std::array<std::uint32_t, bits>;
+  using Table = boost::random::detail::qrng_tables::sobol;
+
+  static Directions directions(std::uint32_t coordinate) {
+    const std::uint32_t polynomial = coordinate == 0 ? 1 : Table::polynomial(coordinate - 1);
+    const auto degree =
+        static_cast<std::uint32_t>(coordinate == 0 ? bits : std::countr_zero(std::bit_floor(polynomial)));
+    Directions v{};
+    for (std::uint32_t k = 0; k < degree; ++k)
+      v[k] = (coordinate == 0 ? 1U : Table::minit(coordinate - 1, k)) << (bits - 1 - k);
+    for (std::uint32_t k = degree; k < bits; ++k) {
+      v[k] = v[k - degree] >> degree;
+      for (std::uint32_t i = 1; i <= degree; ++i) v[k] ^= ((polynomial >> (degree - i)) & 1U) * v[k - i];
+    }
+    return v;
+  }
+
+  std::vector<Directions> directions_;
+  std::vector<std::uint32_t> state_;
+  std::uint32_t count_ = 0;
 };
 
 }  // namespace telm::detail
