@@ -2,6 +2,6 @@
 #pragma once
 
 #include "telm/io/csv.hpp"
+#include "telm/io/read_matrix.hpp"
 #include "telm/io/read_record.hpp"
 #include "telm/io/read_spectrum.hpp"
-#include "telm/io/read_table.hpp"

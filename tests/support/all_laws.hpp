@@ -5,12 +5,7 @@
 
 #include "../../examples/degrading_bouc_wen.hpp"
 #include "telm/dynamics/any_response.hpp"
-#include "telm/structure/laws/bilinear.hpp"
-#include "telm/structure/laws/bouc_wen.hpp"
-#include "telm/structure/laws/dampers.hpp"
-#include "telm/structure/laws/generalized_bouc_wen.hpp"
-#include "telm/structure/laws/springs.hpp"
-#include "telm/structure/laws/tangent_damped.hpp"
+#include "telm/structure/any_structure.hpp"
 
 namespace support {
 
@@ -29,5 +24,10 @@ telm::AnyResponse response_of(const telm::LinearParts& parts, const AllLaws::Ele
                               const telm::Loading<telm::AnyExcitation>& loading,
                               const std::vector<telm::Quantity>& quantities,
                               const telm::Stepping& stepping = {});
+
+/// The same for the laws of AnyLaw.
+telm::AnyResponse any_response(const telm::LinearParts& parts, const std::vector<telm::AnyElement>& elements,
+                               const telm::Loading<telm::AnyExcitation>& loading,
+                               const std::vector<telm::Quantity>& quantities);
 
 }  // namespace support

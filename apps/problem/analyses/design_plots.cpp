@@ -56,7 +56,7 @@ double extent(const std::vector<Series>& curves, double share) {
 std::string per_load(const Problem& problem, Index component, const std::string& last) {
   const bool known = problem.responses.front().unit == problem.units.length &&
                      !problem.units.length.empty() && problem.responses.size() == 1 &&
-                     problem.loading.actions[component].kind != telm::Action::Kind::load;
+                     moves_ground(problem.loading.actions[component]);
   return known ? last : "";
 }
 

@@ -53,7 +53,7 @@ Problem with_parameter(const Problem& problem, const DesignParameter& parameter,
   const Value root(*changed.document);
   try {
     changed.random = read_random(root);
-    changed.structure = read_structure(root, changed.random);
+    changed.structure = read_structure(root, changed.random, problem.folder);
   } catch (const BadInput& error) {
     throw telm::InvalidArgument(error.what());
   }

@@ -78,6 +78,10 @@ struct SampleSteps {
   double of_tables = std::numeric_limits<double>::infinity();
 };
 
+inline bool moves_ground(const telm::Action& action) {
+  return action.kind == telm::Action::Kind::ground || action.kind == telm::Action::Kind::support;
+}
+
 struct Problem {
   std::shared_ptr<const Document> document;
   std::string title;

@@ -43,7 +43,8 @@ std::string read_path(const Value& name, const std::filesystem::path& folder);
 RandomModel read_random(const Value& root);
 /// `others` are the object's keys that are not the law's.
 LawMaker read_law(const Value& object, const Names& others, const RandomModel& random);
-StructureModel read_structure(const Value& root, const RandomModel& random);
+StructureModel read_structure(const Value& root, const RandomModel& random,
+                              const std::filesystem::path& folder);
 
 /// A stationary process, in the forms in which it can be made.
 struct Process {

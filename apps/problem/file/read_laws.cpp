@@ -8,6 +8,8 @@
 namespace analyze {
 namespace {
 
+const Names pinching_keys{"slip", "level", "rate", "spread", "spread_rate", "coupling"};
+
 /// A law's numbers by key, at given values of the random variables. A single number is a list of one.
 class LawNumbers {
  public:
@@ -15,7 +17,11 @@ class LawNumbers {
     for (const std::string_view key : keys) {
       const std::optional<Value> given = object.find(key);
       if (!given || key == "connector") continue;
-      const bool several = key == "beta" || key == "coefficients";
+      if (key == "pinching") {
+        terms_.merge(LawNumbers(*given, pinching_keys, random).terms_);
+        continue;
+      }
+      const bool several = (key == "beta" && given->is_list()) || key == "coefficients";
       for (const Value& one : several ? given->list(limits::coefficients) : std::vector<Value>{*given})
         terms_[key].push_back(read_term(one, random));
     }
@@ -82,6 +88,44 @@ LawFormula bouc_wen(const Value& object) {
   };
 }
 
+LawFormula baber_noori(const Value& object) {
+  if (const std::optional<Value> pinching = object.find("pinching")) {
+    pinching->allow(pinching_keys);
+    require(*pinching, {"slip", "level", "rate", "spread", "coupling"});
+  }
+  return [intact = bouc_wen(object)](const LawNumbers& p) {
+    return telm::BaberNoori(
+        std::get<telm::BoucWen>(intact(p)),
+        {p("amplitude_loss"),
+         p("strength_loss"),
+         p("stiffness_loss"),
+         {p("slip"), p("level"), p("rate"), p("spread"), p("spread_rate"), p("coupling")}});
+  };
+}
+
+LawFormula flag_shaped(const Value& object) {
+  require(object, {"stiffness", "alpha", "yield_deformation"});
+  if (object["beta"].is_list()) object["beta"].refuse("must be one number");
+  return [](const LawNumbers& p) {
+    return telm::FlagShaped({p("stiffness"), p("alpha"), p("yield_deformation"), p("beta")});
+  };
+}
+
+LawFormula gap(const Value& object) {
+  require(object, {"stiffness"});
+  return [](const LawNumbers& p) {
+    const telm::GapSpring::Parameters open;
+    return telm::GapSpring({p("stiffness"), p("lower", open.lower), p("upper", open.upper)});
+  };
+}
+
+LawFormula maxwell_damper(const Value& object) {
+  require(object, {"stiffness", "coefficient"});
+  return [](const LawNumbers& p) {
+    return telm::MaxwellDamper({p("stiffness"), p("coefficient"), p("exponent", 1)});
+  };
+}
+
 LawFormula generalized_bouc_wen(const Value& object) {
   telm::GeneralizedBoucWen::Parameters preset;
   if (const std::optional<Value> connector = object.find("connector")) {
@@ -135,10 +179,16 @@ struct LawKind {
   LawFormula (*read)(const Value&);
 };
 
+const Names bouc_wen_keys{"stiffness", "alpha",     "exponent",          "gamma",
+                          "eta",       "amplitude", "yield_deformation", "gamma_share"};
+
 const std::vector<LawKind> law_kinds{
-    {"bouc_wen",
-     {"stiffness", "alpha", "exponent", "gamma", "eta", "amplitude", "yield_deformation", "gamma_share"},
-     bouc_wen},
+    {"bouc_wen", bouc_wen_keys, bouc_wen},
+    {"baber_noori", joined(bouc_wen_keys, {"amplitude_loss", "strength_loss", "stiffness_loss", "pinching"}),
+     baber_noori},
+    {"flag_shaped", {"stiffness", "alpha", "yield_deformation", "beta"}, flag_shaped},
+    {"gap", {"stiffness", "lower", "upper"}, gap},
+    {"maxwell_damper", {"stiffness", "coefficient", "exponent"}, maxwell_damper},
     {"generalized_bouc_wen",
      {"stiffness", "alpha", "exponent", "beta", "smoothing_length", "beta0", "amplitude", "connector"},
      generalized_bouc_wen},

@@ -18,7 +18,11 @@ namespace {
 using telm::AnyExcitation;
 
 telm::Action read_action(const Value& entry, Index dofs) {
-  const std::string_view kind = entry.one_of({"ground", "load", "support"});
+  const Names direct{"ground", "load", "support"};
+  if ((entry.has("drag") || entry.has("stiffness")) &&
+      std::ranges::none_of(direct, [&](std::string_view key) { return entry.has(key); }))
+    return telm::Action::none();
+  const std::string_view kind = entry.one_of(direct);
   if (kind == "support") return telm::Action::support(entry[kind].whole(0, dofs - 1));
   const Vector pattern = read_vector(entry[kind], dofs);
   if (pattern.isZero(0)) entry[kind].refuse("must not be all 0");
@@ -175,8 +179,8 @@ telm::Loading<AnyExcitation> read_loading(const Value& root, Index dofs, const t
   const std::vector<Value> entries = root["excitation"].one_or_list(limits::components);
   std::vector<telm::Action> actions;
   for (const Value& entry : entries) {
-    entry.allow({"ground", "load", "support", "spectrum", "harmonics", "envelope", "record", "history",
-                 "terms", "scale", "mean"});
+    entry.allow({"ground", "load", "support", "drag", "stiffness", "spectrum", "harmonics", "envelope",
+                 "record", "history", "terms", "scale", "mean"});
     actions.push_back(read_action(entry, dofs));
   }
   const ExcitationReader reader(time, folder, sample_steps);

@@ -200,8 +200,8 @@ Problem read_problem(const std::string& path) {
 
   const Units units = read_units(root);
   const RandomModel random = read_random(root);
-  const StructureModel structure = read_structure(root, random);
   const std::filesystem::path folder = std::filesystem::path(path).parent_path();
+  const StructureModel structure = read_structure(root, random, folder);
   telm::TimeGrid time = read_time(root["time"]);
   if (root["time"]["step"].is_text()) time = first_automatic_grid(root, structure.dofs(), time, folder);
   check_history_size(root, time, structure);

@@ -123,7 +123,7 @@ std::vector<Plot> motion_plots(const Problem& problem, const std::vector<Trace>&
   std::vector<Plot> plots;
   const std::vector<telm::Action>& actions = problem.loading.actions;
   for (std::size_t c = 0; c < std::min(actions.size(), most_plotted); ++c) {
-    const Axis load{actions[c].kind == telm::Action::Kind::load
+    const Axis load{!moves_ground(actions[c])
                         ? axis_label("Load", "f")
                         : axis_label("Ground acceleration", "f", problem.units.acceleration())};
     const Plot plot = family({"excitation", "excitation", "", time_axis(), load}, [&](const Trace& trace) {

@@ -10,7 +10,7 @@ namespace telm {
 
 /// What one component of an excitation does to a structure.
 struct Action {
-  enum class Kind { ground, load, support };
+  enum class Kind { ground, load, support, none };
 
   Kind kind = Kind::ground;
   Vector pattern = {};  ///< Empty stands for all ones.
@@ -28,6 +28,9 @@ struct Action {
   /// f is the acceleration of one degree of freedom, which stands for a support. Its mass plays no part, and
   /// displacements are absolute.
   [[nodiscard]] static Action support(Index dof) { return {Kind::support, {}, dof}; }
+
+  /// f acts only through the elements that read it, such as Drag.
+  [[nodiscard]] static Action none() { return {Kind::none}; }
 };
 
 /// An excitation with one action for each of its components.

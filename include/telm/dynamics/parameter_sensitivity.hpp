@@ -36,6 +36,8 @@ class StepDefects {
     source_.internal.resize(motion_.internal.cols());
     source_.load = equation.static_load;
     start_ = motion_.internal.row(point - 1).transpose();
+    for (const LoadReading& reading : model_.discrete().readings)
+      start_.data()[reading.internal] = load_(point, reading.component);
     model_.for_each_law([&]<Law L>(const L& law, std::size_t e) {
       const Weights& b = model_.outline().elements[e].deformation;
       const typename Model<S>::Link& link = model_.discrete().links[e];

@@ -40,6 +40,10 @@ inline RestTangent usable_tangent(const ElementOutline& element, Index number) {
            "element " + std::to_string(number) + reason +
                ", so no linear system at rest stands for it; use equivalent linearization");
   };
+  if (element.load_component)
+    refuse("LinearStructure::at_rest", "element " + std::to_string(number) +
+                                           " is a load that depends on the motion; use TELM or sampling");
+  if (element.relaxes) refuse_element(" relaxes");
   RestTangent tangent = element.rest;
   for (const Index variable : {0, 1}) {
     const double shorter = secant(variable, 1e-40);

@@ -10,23 +10,28 @@
 #include <vector>
 
 #include "telm/structure/builders.hpp"
+#include "telm/structure/laws/baber_noori.hpp"
 #include "telm/structure/laws/bilinear.hpp"
 #include "telm/structure/laws/bouc_wen.hpp"
 #include "telm/structure/laws/dampers.hpp"
+#include "telm/structure/laws/flag_shaped.hpp"
 #include "telm/structure/laws/generalized_bouc_wen.hpp"
 #include "telm/structure/laws/springs.hpp"
+#include "telm/structure/laws/state_dependent_loads.hpp"
 #include "telm/structure/laws/tangent_damped.hpp"
 
 namespace telm {
 
 /// Any law of the library. Later releases add alternatives at the end.
-using AnyLaw = std::variant<BoucWen, GeneralizedBoucWen, Bilinear, CubicSpring, LinearSpring,
-                            PolynomialDamper, PowerLawDamper>;
+using AnyLaw =
+    std::variant<BoucWen, GeneralizedBoucWen, Bilinear, CubicSpring, LinearSpring, PolynomialDamper,
+                 PowerLawDamper, BaberNoori, FlagShaped, GapSpring, MaxwellDamper, Drag, ParametricSpring>;
 
 /// What any_structure returns. Its groups of elements are in the order of AnyLaw.
-using AnyStructure =
-    Structure<dynamic, TangentDamped<BoucWen>, TangentDamped<GeneralizedBoucWen>, TangentDamped<Bilinear>,
-              TangentDamped<CubicSpring>, LinearSpring, PolynomialDamper, PowerLawDamper>;
+using AnyStructure = Structure<dynamic, TangentDamped<BoucWen>, TangentDamped<GeneralizedBoucWen>,
+                               TangentDamped<Bilinear>, TangentDamped<CubicSpring>, LinearSpring,
+                               PolynomialDamper, PowerLawDamper, TangentDamped<BaberNoori>,
+                               TangentDamped<FlagShaped>, GapSpring, MaxwellDamper, Drag, ParametricSpring>;
 
 /// A law, and the weights of the displacements that deform it.
 struct AnyElement {
@@ -34,7 +39,7 @@ struct AnyElement {
   Weights deformation;
 };
 
-/// Each spring also gets damping of `tangent_damping` (a time) times its tangent stiffness.
+/// Each spring but a gap also gets damping of `tangent_damping` (a time) times its tangent stiffness.
 inline AnyStructure any_structure(const LinearParts& parts, const std::vector<AnyElement>& elements,
                                   double tangent_damping = 0) {
   detail::check_non_negative("any_structure", "tangent_damping", tangent_damping);
@@ -48,10 +53,11 @@ inline AnyStructure any_structure(const LinearParts& parts, const std::vector<An
           if constexpr (std::same_as<L, LinearSpring>) {
             const auto [stiffness, damping] = law.parameters();
             add(L({stiffness, damping + tangent_damping * stiffness}));
-          } else if constexpr (std::same_as<L, PolynomialDamper> || std::same_as<L, PowerLawDamper>) {
-            add(law);
-          } else {
+          } else if constexpr (std::derived_from<L, detail::HystereticSpring> ||
+                               std::same_as<L, CubicSpring> || std::same_as<L, BaberNoori>) {
             add(TangentDamped(law, tangent_damping));
+          } else {
+            add(law);
           }
         },
         element.law);

@@ -76,4 +76,21 @@ Structure<Size, L> shear_building(const std::vector<Storey<L>>& storeys) {
                          std::move(elements));
 }
 
+/// The geometric stiffness of a shear building's P-delta effect, to add to its `stiffness`. Each storey
+/// carries the weights of all the floors above it, and loses that load over its height in stiffness.
+inline SparseMatrix p_delta_stiffness(const VectorInput& heights, const VectorInput& floor_weights) {
+  constexpr std::string_view name = "p_delta_stiffness";
+  const Index count = detail::check_count(name, "the number of heights", heights.values.size());
+  detail::check_size(name, "floor_weights", floor_weights.values.size(), count);
+  detail::Entries entries;
+  double load = 0;
+  for (Index i = count; i-- > 0;) {
+    load += detail::check_non_negative(name, "weight", floor_weights.values[i]);
+    const double k = -load / detail::check_positive(name, "height", heights.values[i]);
+    entries.push_back({i, i, k});
+    if (i > 0) entries.insert(entries.end(), {{i - 1, i - 1, k}, {i - 1, i, -k}, {i, i - 1, -k}});
+  }
+  return detail::to_sparse(entries, count);
+}
+
 }  // namespace telm

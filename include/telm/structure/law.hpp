@@ -66,8 +66,12 @@ concept HasRate = requires(const L& law, const LawState<T, internal_variables_of
 ///   double internal_limit() const;  An |internal[0]| beyond this is a runaway, and fails the time history.
 ///   std::array<T, Z> advance(const std::array<T, Z>& z, const T& change) const;
 ///                                   The exact z after a monotonic change of deformation, in place of rate().
+///                                   It may take the deformation after the change as a third argument.
 ///   bool steep_at_rest() const; T velocity_at(const T& force) const;
 ///                                   For a damper whose slope is infinite at v = 0: its inverse.
+///   static constexpr bool relaxes = true;
+///                                   Its force fades when it is held, so it has no stiffness at rest.
+///   static constexpr std::string_view refuses_linearization = "a law of this kind";
 template <class L>
 concept Law = detail::HasForce<L, double> && std::copy_constructible<L> &&
     detail::HasForce<L, detail::Dual<double, 1>> &&
@@ -77,9 +81,20 @@ concept Law = detail::HasForce<L, double> && std::copy_constructible<L> &&
 namespace detail {
 
 template <class L>
-concept AdvancesExactly = requires(const L& law,
-                                   const std::array<double, internal_variables_of<L>>& internal) {
+concept AdvancesByChange = requires(const L& law,
+                                    const std::array<double, internal_variables_of<L>>& internal) {
   law.advance(internal, 0.0);
+};
+
+template <class L>
+concept AdvancesExactly = AdvancesByChange<L> ||
+    requires(const L& law, const std::array<double, internal_variables_of<L>>& internal) {
+  law.advance(internal, 0.0, 0.0);
+};
+
+template <class L>
+concept Relaxes = requires {
+  requires L::relaxes;
 };
 
 template <class L>
@@ -113,6 +128,7 @@ struct RestTangent {
 
 template <Law L>
 RestTangent rest_tangent(const L& law) {
+  if constexpr (Relaxes<L>) return {0, 0};
   using D = Dual<double, 2>;
   constexpr std::size_t count = internal_variables_of<L>;
   LawState<D, count> state{0.0, D::variable(0, 1), 0.0, {}, {}};

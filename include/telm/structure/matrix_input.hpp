@@ -79,6 +79,21 @@ class MatrixInput {
     return detail::to_sparse(entries, size);
   }
 
+  /// Throws InvalidArgument, with the entry at fault, unless it is symmetric to the six digits that a file
+  /// may keep.
+  void check_symmetric(std::string_view function) const {
+    const SparseMatrix matrix = to_sparse(size(), function, "the matrix");
+    for (const auto& [row, column, value] : detail::entries_of(matrix)) {
+      const double scale =
+          std::abs(value) + std::sqrt(std::abs(matrix.coeff(row, row) * matrix.coeff(column, column)));
+      if (std::abs(value - matrix.coeff(column, row)) <= 1e-6 * scale) continue;
+      detail::refuse(function, "the matrix must be symmetric, but its entry (" + std::to_string(row) + ", " +
+                                   std::to_string(column) + "), counted from 0, is " +
+                                   detail::to_text(value) + " and the opposite one " +
+                                   detail::to_text(matrix.coeff(column, row)));
+    }
+  }
+
  private:
   void read(const Matrix& dense) {
     size_ = dense.rows();

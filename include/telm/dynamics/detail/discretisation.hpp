@@ -25,6 +25,9 @@ struct ElementOutline {
   double internal_limit;
   ErasedLaw law;
   std::optional<SpringStiffness> spring = {};
+  std::optional<Index> load_component = {};  ///< That which its first internal variable is set to.
+  std::string_view refuses_linearization = {};
+  bool relaxes = false;
 };
 
 template <Law L>
@@ -38,8 +41,28 @@ ElementOutline outline_of(const Element<L>& element) {
                          limit,
                          ErasedLaw(element.law)};
   if constexpr (SmoothSpring<L>) outline.spring = element.law.spring_stiffness();
+  if constexpr (requires { element.law.load_component(); })
+    outline.load_component = element.law.load_component();
+  if constexpr (requires { L::refuses_linearization; })
+    outline.refuses_linearization = L::refuses_linearization;
+  outline.relaxes = Relaxes<L>;
   return outline;
 }
+
+inline void check_linearizable(std::string_view function, const std::vector<ElementOutline>& outlines) {
+  for (std::size_t e = 0; e < outlines.size(); ++e) {
+    if (outlines[e].refuses_linearization.empty()) continue;
+    refuse(function, "element " + std::to_string(e) + " is " +
+                         std::string(outlines[e].refuses_linearization) +
+                         ", which this method cannot take; use TELM or sampling");
+  }
+}
+
+/// An internal variable that is set to a component of the load before each step.
+struct LoadReading {
+  std::size_t internal;
+  Index component;
+};
 
 /// What stepping one element takes, on any structure.
 struct ElementConstants {
@@ -138,6 +161,7 @@ struct Discretisation {
   std::vector<typename Algebra::Pattern> load;                  ///< The columns of P.
   std::vector<typename Algebra::Pattern> acceleration_by_load;  ///< Those of M^-1 P, for the first instant.
   std::vector<Link> links;
+  std::vector<LoadReading> readings;
   std::optional<LoneSpring> lone_spring;
   std::vector<Floor> chain;
   std::size_t internal_variables = 0;
@@ -192,6 +216,9 @@ struct Discretisation {
                                      .carry = elastic > 0 ? (elastic - viscous) / (elastic + viscous) : -1};
     links.push_back(
         {constants, algebra.pattern(outline.deformation), algebra.pattern(force), algebra.coupling(outer)});
+    if (outline.load_component)
+      readings.push_back({internal_variables, check_index("Response", "the component that an element reads",
+                                                          *outline.load_component, equation.load.cols())});
     internal_variables += outline.internal_variables;
     tangent_size += tangent_block_size(outline.internal_variables);
   }

@@ -113,6 +113,7 @@ struct Equation {
 
  private:
   void add_action(const Action& action, Index component, const CheckedParts& parts) {
+    if (action.kind == Action::Kind::none) return;
     if (action.kind == Action::Kind::support) {
       load(action.dof, component) = parts.mass().coeff(action.dof, action.dof);
       return;

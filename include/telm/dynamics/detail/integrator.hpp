@@ -138,6 +138,7 @@ class Integrator final : public SingleWorkspace {
   void reach(Index point, const Matrix& load, const InitialState& initial, bool record) {
     for (Index c = 0; c < load.cols(); ++c) state_.load[c] = load(point, c);
     if (point == 0) return state_.start(initial);
+    state_.read_load();
     if (!attempt_step(*model_, state_)) solve_hard_step(point);
     if (record) record_tangents(tape_.step_to(point));
     state_.commit();

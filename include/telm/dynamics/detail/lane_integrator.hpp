@@ -66,6 +66,7 @@ class LaneIntegrator final : public LaneWorkspace {
       if (i == 0 && starts) {
         lanes_.start(model_->initial());
       } else {
+        lanes_.read_load();
         const LaneMask solved = attempt();
         if (!primitive::all(solved)) solve_hard_lanes(primitive::select(solved, 1.0, 0.0), i);
         lanes_.commit();

@@ -67,12 +67,21 @@ TELM_INLINE void eliminate(std::array<Dual<T, N>, Z>& rows) {
 template <AdvancesExactly L, Scalar T>
 TELM_INLINE Internal<T, L> advance_exactly(const L& law, double theta, const Leg<T>& leg,
                                            const Internal<T, L>& start) {
-  if (theta == 1) return law.advance(start, leg.change());
+  const auto advance = [&](const Internal<T, L>& from, const T& change, [[maybe_unused]] const T& in_all)
+                           TELM_INLINE_LAMBDA {
+                             if constexpr (AdvancesByChange<L>) {
+                               return law.advance(from, change);
+                             } else {
+                               return law.advance(from, change, leg.deformation + in_all);
+                             }
+                           };
+  const T change = leg.change();
+  if (theta == 1) return advance(start, change, change);
   const T& v0 = leg.start_velocity;
   const Mask<T> reverses = v0 * leg.end_velocity < 0.0;
   const T span = telm::select(reverses, v0 - leg.end_velocity, 1.0);
   const T outward = telm::select(reverses, (0.5 * leg.duration) * v0 * (v0 / span), 0.0);
-  return law.advance(law.advance(start, outward), leg.change() - outward);
+  return advance(advance(start, outward, outward), change - outward, change);
 }
 
 /// A smooth measure of how fast a step moves: its square root is at least 0.866 max(|v0|, |v1|).

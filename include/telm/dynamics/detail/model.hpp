@@ -98,6 +98,10 @@ class Model {
   [[nodiscard]] Pushed push(const Vector& from, const Vector& to, const Vector& internal) const {
     Pushed pushed{Vector(std::ssize(outline_.elements)), Vector(std::ssize(outline_.elements)), internal};
     for_each_law([&]<Law L>(const L& law, std::size_t e) {
+      if constexpr (Relaxes<L>) {
+        pushed.force.data()[e] = pushed.stiffness.data()[e] = 0;
+        return;
+      }
       const double start = dot(outline_.elements[e].deformation, from);
       const double speed = (dot(outline_.elements[e].deformation, to) - start) / discrete_.step;
       const Link& link = discrete_.links[e];

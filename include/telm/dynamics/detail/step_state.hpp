@@ -78,6 +78,12 @@ class StepState {
     refactor();
   }
 
+  /// Before a step, once `load` is that of its end.
+  TELM_INLINE void read_load() {
+    for (const LoadReading& reading : discrete_->readings)
+      internal[reading.internal].value = load[reading.component];
+  }
+
   void refactor() { factor(); }
 
   /// q, the right-hand side without the elements.

@@ -47,6 +47,7 @@ class Tape {
     StepState<Algebra, double>& s = change_;
     const double* const blocks = step_to(point);
     const std::size_t size = d.algebra.size();
+    s.read_load();
     for (std::size_t i = 0; i < size; ++i) {
       s.trial_velocity[i] = source != nullptr ? source->load.data()[i] : 0;
       work_[i] = d.rate * s.velocity[i] + s.acceleration[i];
@@ -94,6 +95,8 @@ class Tape {
       if (point - i < std::ssize(shares)) seed(quantity, shares[point - i]);
       retreat(i);
       for (Index c = 0; c < gradient.cols(); ++c) gradient(i, c) = Algebra::dot(d.load[c], s.trial_velocity);
+      for (const LoadReading& reading : d.readings)
+        gradient(i, reading.component) += std::exchange(s.internal[reading.internal].value, 0);
     }
     if (point < std::ssize(shares)) seed(quantity, shares[point]);
     for (Index c = 0; c < gradient.cols(); ++c) {

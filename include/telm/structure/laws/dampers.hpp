@@ -1,6 +1,7 @@
-// Laws whose force depends on the rate of deformation alone.
+// Laws that carry no force at rest.
 #pragma once
 
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -63,6 +64,44 @@ class PowerLawDamper {
   [[nodiscard]] T velocity_at(const T& force) const {
     return detail::times_sign(telm::pow(telm::abs(force) / parameters_.coefficient, 1 / parameters_.exponent),
                               force);
+  }
+
+ private:
+  Parameters parameters_;
+};
+
+/// A power-law damper in series with a spring, such as its brace: R = stiffness z, where z is the spring's
+/// stretch and dz/dt = v - sgn(z) |R / coefficient|^(1 / exponent).
+class MaxwellDamper {
+ public:
+  static constexpr std::size_t internal_variables = 1;
+  static constexpr bool relaxes = true;
+
+  struct Parameters {
+    double stiffness = 0;
+    double coefficient = 0;
+    double exponent = 1;
+  };
+
+  explicit MaxwellDamper(const Parameters& parameters) : parameters_(parameters) {
+    detail::check_positive("MaxwellDamper", "stiffness", parameters.stiffness);
+    detail::check_positive("MaxwellDamper", "coefficient", parameters.coefficient);
+    detail::check_between("MaxwellDamper", "exponent", parameters.exponent, 0.1, 1);
+  }
+
+  [[nodiscard]] const Parameters& parameters() const { return parameters_; }
+  [[nodiscard]] static double longest_leg() { return std::numeric_limits<double>::infinity(); }
+
+  template <Scalar T>
+  [[nodiscard]] TELM_INLINE T force(const LawState<T, 1>& state) const {
+    return parameters_.stiffness * state.internal[0];
+  }
+
+  template <Scalar T>
+  [[nodiscard]] std::array<T, 1> rate(const LawState<T, 1>& state) const {
+    const T share = parameters_.stiffness / parameters_.coefficient * state.internal[0];
+    return {state.velocity -
+            detail::times_sign(telm::pow(telm::abs(share), 1 / parameters_.exponent), share)};
   }
 
  private:
