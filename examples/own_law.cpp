@@ -1,19 +1,37 @@
-// How much likelier a large drift becomes when the spring degrades. The law is in degrading_bouc_wen.hpp.
+// A law of one's own: Dahl's friction beside a spring, as in a wire-rope isolator. No derivative is written;
+// the library instantiates the two templates to get them.
+#include <array>
+#include <cstddef>
 #include <iostream>
 #include <telm/telm.hpp>
 
-#include "degrading_bouc_wen.hpp"
+struct WireRope {
+  static constexpr std::size_t internal_variables = 1;  // The friction force.
+
+  double stiffness;
+  double friction;
+  double slip;  // The deformation over which the friction builds up.
+
+  template <telm::Scalar T>
+  T force(const telm::LawState<T, 1>& state) const {
+    return stiffness * state.deformation + state.internal[0];
+  }
+
+  template <telm::Scalar T>
+  std::array<T, 1> rate(const telm::LawState<T, 1>& state) const {
+    return {(friction * state.velocity - state.speed * state.internal[0]) / slip};
+  }
+};
 
 int main() {
-  const telm::WhiteNoise shaking(telm::two_sided_per_radian(0.2),
+  const telm::WhiteNoise shaking(telm::two_sided_per_radian(0.05),
                                  telm::TimeGrid({.step = 0.02, .duration = 8}));
-  for (const double loss : {0.0, 0.01}) {
-    const DegradingBoucWen spring{
-        .stiffness = 2.1e7, .alpha = 0.1, .yield = 0.15, .strength_loss = loss, .stiffness_loss = loss};
-    const telm::Response drift(telm::oscillator({.mass = 3e5, .damping = 1.5e5}, spring),
-                               telm::ground_motion(shaking), telm::displacement(0));
-    const telm::ResponseDesignPoint point = telm::design_point(drift, 0.5);
-    std::cout << "Loss of " << loss << " for each unit of energy\n" << point;
+  for (const double friction : {200.0, 600.0}) {
+    const WireRope mount{.stiffness = 2e4, .friction = friction, .slip = 0.02};
+    const telm::Response stroke(telm::oscillator({.mass = 500, .damping = 200}, mount),
+                                telm::ground_motion(shaking), telm::displacement(0));
+    const telm::ResponseDesignPoint point = telm::design_point(stroke, 0.25);
+    std::cout << "Friction of " << friction << " N\n" << point;
     if (!point.converged()) return 1;
   }
 }

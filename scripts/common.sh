@@ -34,3 +34,10 @@ need_packages() {
   "${apt[@]}" update || echo "Some package lists could not be updated; trying with those at hand." >&2
   "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >/dev/null
 }
+
+# OpenSeesPy and OpenTURNS, in build/peers/venv.
+install_peers() {
+  need_packages python3-venv libblas3
+  [[ -x build/peers/venv/bin/pip ]] || python3 -m venv build/peers/venv
+  build/peers/venv/bin/pip install --quiet --disable-pip-version-check --requirement benchmarks/peers/requirements.txt
+}

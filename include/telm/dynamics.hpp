@@ -4,5 +4,8 @@
 #include "telm/dynamics/any_response.hpp"
 #include "telm/dynamics/batch.hpp"
 #include "telm/dynamics/evaluator.hpp"
+#include "telm/dynamics/measures.hpp"
+#include "telm/dynamics/morison.hpp"
 #include "telm/dynamics/parameter_sensitivity.hpp"
+#include "telm/dynamics/reduction.hpp"
 #include "telm/dynamics/runaway.hpp"

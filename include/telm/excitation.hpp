@@ -7,6 +7,7 @@
 #include "telm/excitation/correlated_harmonics.hpp"
 #include "telm/excitation/deterministic.hpp"
 #include "telm/excitation/filtered.hpp"
+#include "telm/excitation/filtered_harmonics.hpp"
 #include "telm/excitation/harmonics.hpp"
 #include "telm/excitation/independent.hpp"
 #include "telm/excitation/mixed.hpp"
@@ -15,4 +16,5 @@
 #include "telm/excitation/scaled.hpp"
 #include "telm/excitation/step_warnings.hpp"
 #include "telm/excitation/superposed.hpp"
+#include "telm/excitation/translation.hpp"
 #include "telm/excitation/white_noise.hpp"

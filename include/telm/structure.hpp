@@ -2,3 +2,4 @@
 #pragma once
 
 #include "telm/structure/any_structure.hpp"
+#include "telm/structure/modes.hpp"

@@ -72,12 +72,12 @@ struct Outcome {
   double elsewhere = 0;
 };
 
-void check_generated(int count, int seeds) {
+void check_generated(int count, int seeds, Index first = 0) {
   std::vector<Outcome> outcomes(count);
   detail::parallel_for(0, count, [&](Index k) {
-    const analyze::Problem problem = generated::problem_of(generated::Generator(k).file());
+    const analyze::Problem problem = generated::problem_of(generated::Generator(first + k).file());
     const CriticalPoint point = critical_of(problem);
-    outcomes[k].title = std::to_string(k) + ": " + problem.title;
+    outcomes[k].title = std::to_string(first + k) + ": " + problem.title;
     if (!point.converged()) {
       outcomes[k].failure = point.message;
       return;
@@ -105,5 +105,7 @@ TEST_CASE("Generated problems converge, and no other start or instant is 1% near
 }
 
 TEST_CASE("A hundred generated problems do", "[.full]") { check_generated(100, 3); }
+
+TEST_CASE("Twenty with real laws and loads do", "[.full][real]") { check_generated(20, 1, 100); }
 
 }  // namespace everyday_test

@@ -29,12 +29,17 @@ inline analyze::Problem problem_of(const Json& file) {
   return problem;
 }
 
+inline void set_scale(Json& file, double scale) {
+  for (Json& component : file["excitation"]) component["scale"] = scale;
+}
+
 // A shear building of 1 to 12 storeys. Its load is scaled until the median peak of the worst storey reaches a
 // ductility from 1 to 10. The median peak of the response is then the threshold, and the load is turned down
-// to make that rare.
+// to make that rare. Seeds from 100 on have degrading, planar and contact laws, and loads that are not
+// additive or not Gaussian.
 class Generator {
  public:
-  explicit Generator(std::uint64_t seed) : random_(seed, 12) {}
+  explicit Generator(std::uint64_t seed) : random_(seed, 12), real_(seed >= 100) {}
 
   Json file() {
     storeys_ = pick<int>({1, 1, 1, 1, 2, 3, 4, 5, 6, 8, 10, 12});
@@ -45,8 +50,9 @@ class Generator {
     add_structure();
     add_load();
     add_response();
+    if (real_) make_real();
     calibrate();
-    if (uniform() < 0.1) add_random_parameters();
+    if (uniform() < 0.1 && law_ != "pendulum") add_random_parameters();
     file_["title"] = title_ + ", ductility " + std::to_string(ductility_).substr(0, 3);
     return file_;
   }
@@ -73,9 +79,11 @@ class Generator {
 
   void add_structure() {
     title_ = std::to_string(storeys_) + " storeys";
-    law_ = named({"bilinear", "bilinear", "elastoplastic", "bouc_wen", "bouc_wen", "p_delta", "dampers",
-                  "isolated", "sliding", "hardening"});
-    const bool on_bearings = law_ == "isolated" || law_ == "sliding";
+    law_ = real_ ? named({"pinching", "pinching", "flag", "pounding", "maxwell", "pendulum", "pendulum",
+                          "wind", "parametric", "skewed"})
+                 : named({"bilinear", "bilinear", "elastoplastic", "bouc_wen", "bouc_wen", "p_delta",
+                          "dampers", "isolated", "sliding", "hardening"});
+    const bool on_bearings = law_ == "isolated" || law_ == "sliding" || law_ == "pendulum";
     if (on_bearings) period_ = 0.08 * storeys_ + 0.1;
     const double omega = 2 * std::numbers::pi / period_;
     const double base = mass_ * std::pow(omega / (2 * std::sin(std::numbers::pi / (4 * storeys_ + 2))), 2);
@@ -182,6 +190,91 @@ class Generator {
     file_["thresholds"] = {1};
   }
 
+  /// Changes the bilinear building under ground motion into one of the further kinds.
+  void make_real() {
+    Json& structure = file_["structure"];
+    Json& load = file_["excitation"][0];
+    const double omega = 2 * std::numbers::pi / period_;
+    const double k = structure["storeys"][0]["stiffness"];
+    const double per_energy = 1 / (k * yield_ * yield_);
+    const Json pinching = {{"slip", between(0.4, 0.9)},
+                           {"level", 0.1},
+                           {"rate", 0.2 * per_energy},
+                           {"spread", 0.3 * yield_},
+                           {"coupling", 0.5}};
+    const double share = between(0.3, 0.9);
+    for (int i = 0; i < storeys_; ++i) {
+      Json& storey = structure["storeys"][i];
+      if (law_ == "pinching")
+        storey.update({{"law", "baber_noori"},
+                       {"exponent", share < 0.6 ? 1 : 2},
+                       {"strength_loss", 0.005 * per_energy},
+                       {"stiffness_loss", 0.02 * per_energy},
+                       {"pinching", pinching}});
+      if (law_ == "flag") storey.update({{"law", "flag_shaped"}, {"beta", share}});
+      if (law_ == "maxwell")
+        structure["elements"].push_back({{"law", "maxwell_damper"},
+                                         {"stiffness", 2 * k},
+                                         {"exponent", share},
+                                         {"coefficient", 0.5 * k * yield_ / std::pow(omega * yield_, share)},
+                                         {"deformation", drift(i)}});
+    }
+    if (law_ == "pounding")
+      structure["elements"].push_back({{"law", "gap"},
+                                       {"stiffness", 3 * k},
+                                       {"upper", share * ductility_ * yield_},
+                                       {"deformation", drift(0)}});
+    if (law_ == "pinching" || law_ == "maxwell") {
+      const std::string measure =
+          named({"as before", "as before", "park_ang", "dissipated_energy", "residual_deformation"});
+      const Json capacity = {
+          {"element", 0}, {"ultimate_deformation", 8 * yield_}, {"yield_force", k * yield_}, {"beta", 0.1}};
+      if (measure != "as before") file_["response"] = {{measure, measure == "park_ang" ? capacity : Json(0)}};
+      positive_ = measure == "park_ang" || measure == "dissipated_energy";
+    }
+    if (law_ == "parametric") load["stiffness"] = -0.05 * mass_ * omega / metre_;
+    if (law_ == "wind" || law_ == "skewed") {
+      load = {{"spectrum", {{"type", "kaimal"}, {"mean_speed", 30}, {"deviation", 1}, {"length", 100}}},
+              {"harmonics", {{"count", 400}, {"cutoff", 80}}}};
+      const Json on = std::vector<double>(storeys_, 1.0 / storeys_);
+      if (law_ == "wind")
+        load.update({{"mean", 30 * metre_},
+                     {"drag", {{"on", on}, {"coefficient", 0.2 * k * yield_ / std::pow(30 * metre_, 2)}}}});
+      if (law_ == "skewed")
+        load.update({{"load", std::vector<double>(storeys_, mass_)},
+                     {"marginal", {{"skewness", share}, {"kurtosis", 5}}}});
+    }
+    if (law_ == "pendulum") put_on_pendulum();
+  }
+
+  /// Across its plane the building is one rigid mass, which is the last degree of freedom.
+  void put_on_pendulum() {
+    const Json storeys = file_["structure"]["storeys"];
+    std::vector<double> masses(storeys_, mass_);
+    masses.push_back(storeys_ * mass_);
+    Json elements = Json::array({{{"law", "friction_pendulum"},
+                                  {"deformation", Json::array({drift(0), {{std::to_string(storeys_), 1}}})},
+                                  {"weight", 9.81 * metre_ * masses.back()},
+                                  {"radius", between(1, 4) * metre_},
+                                  {"yield_deformation", 0.001 * metre_},
+                                  {"friction", between(0.05, 0.1)},
+                                  {"slow_friction", 0.03},
+                                  {"friction_rate", 20 / metre_}}});
+    for (int i = 1; i < storeys_; ++i)
+      elements.push_back({{"law", "linear"},
+                          {"stiffness", storeys[i]["stiffness"]},
+                          {"damping", storeys[i]["dashpot"]},
+                          {"deformation", drift(i)}});
+    file_["structure"] = {{"mass", masses}, {"elements", elements}};
+    Json across = file_["excitation"][0];
+    file_["excitation"][0]["ground"].push_back(0);
+    across["ground"] = {{std::to_string(storeys_), 0.8}};
+    file_["excitation"].push_back(across);
+    file_["response"] = {
+        {"length", Json::array({{{"element_deformation", 0}}, {{"element_deformation", 1}}})}};
+    positive_ = true;
+  }
+
   // Over 16 samples, of the largest absolute value of any response.
   static double median_peak(const Json& file) {
     const analyze::Problem problem = problem_of(file);
@@ -203,13 +296,13 @@ class Generator {
     for (int i = 0; i < storeys_; ++i) drifts["response"].push_back({{"element_deformation", i}});
     double scale = 1e-3 * metre_;
     for (double factor = 300; factor > 1.02; factor = std::sqrt(factor)) {
-      drifts["excitation"][0]["scale"] = scale * factor;
+      set_scale(drifts, scale * factor);
       if (median_peak(drifts) < ductility_ * yield_) scale *= factor;
     }
-    file_["excitation"][0]["scale"] = scale;
-    const double sign = uniform() < 0.2 ? -1 : 1;
+    set_scale(file_, scale);
+    const double sign = uniform() < 0.2 && !positive_ && law_ != "wind" ? -1 : 1;
     file_["thresholds"] = {sign * median_peak(file_)};
-    file_["excitation"][0]["scale"] = scale / between(1.9, 2.7);
+    set_scale(file_, scale / between(1.9, 2.7));
   }
 
   void add_random_parameters() {
@@ -224,6 +317,8 @@ class Generator {
   }
 
   telm::RandomStream random_;
+  bool real_;
+  bool positive_ = false;  // The response is never negative.
   std::uint64_t draws_ = 0;
   Json file_ = {{"title", ""}};
   std::string title_;

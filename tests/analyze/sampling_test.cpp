@@ -101,8 +101,8 @@ double calibrate(Json& file) {
                 {.cov = 0.5, .seed = 99, .max_samples = 8000, .check_step = false});
     const double p = tail.back().diagnostics.failures > 0 ? tail.back().probability : 1e-16;
     if (std::abs(std::log10(p) + 6) > 1 && round < 4) {
-      Json& scale = file["excitation"][0]["scale"];
-      scale = scale.get<double>() * std::sqrt((2 - std::log(p)) / (2 - std::log(1e-6)));
+      const double scale = file["excitation"][0]["scale"];
+      generated::set_scale(file, scale * std::sqrt((2 - std::log(p)) / (2 - std::log(1e-6))));
       continue;
     }
     Index k = 18;
@@ -156,6 +156,11 @@ TEST_CASE("A hundred generated problems converge and agree", "[.full][generated]
   // In halves, which can run side by side.
   SECTION("first") { check_generated(0, 50, 1); }
   SECTION("second") { check_generated(50, 100, 1); }
+}
+
+TEST_CASE("Twenty generated problems with real laws and loads converge and agree", "[.full][real]") {
+  SECTION("first") { check_generated(100, 110, 0); }
+  SECTION("second") { check_generated(110, 120, 0); }
 }
 
 }  // namespace analyze_sampling_test

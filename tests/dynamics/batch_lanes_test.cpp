@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "../../examples/degrading_bouc_wen.hpp"
 #include "support/catch.hpp"
+#include "support/degrading_bouc_wen.hpp"
 #include "telm/core/random.hpp"
 #include "telm/dynamics/batch.hpp"
 #include "telm/excitation/white_noise.hpp"

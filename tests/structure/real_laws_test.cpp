@@ -1,12 +1,14 @@
 // Degrading, pinching, self-centring and relaxing laws, and loads that depend on the motion.
 #include <functional>
 
+#include "structure/driven.hpp"
 #include "support/all_laws.hpp"
 #include "support/cases.hpp"
 #include "support/catch.hpp"
 #include "telm/core/random.hpp"
 #include "telm/dynamics/batch.hpp"
 #include "telm/dynamics/evaluator.hpp"
+#include "telm/dynamics/measures.hpp"
 #include "telm/dynamics/parameter_sensitivity.hpp"
 #include "telm/excitation/deterministic.hpp"
 #include "telm/excitation/filtered.hpp"
@@ -24,20 +26,9 @@ using support::within_rel;
 
 /// The force at each corner of a path from 0, on which the element is driven by a support.
 std::vector<double> forces_along(const AnyLaw& law, const std::vector<double>& corners) {
-  constexpr Index steps = 4000;
-  const TimeGrid time = TimeGrid::from_steps(1.0 / steps, steps * std::ssize(corners));
-  Vector acceleration = Vector::Zero(time.points());
-  for (Index i = 1; i < time.steps(); ++i) {
-    const double way = corners[i / steps] - (i < steps ? 0 : corners[i / steps - 1]);
-    acceleration[i] = 2 * detail::pi * way * std::sin(2 * detail::pi * time.at(i));
-  }
-  const WhiteNoise noise(two_sided_per_radian(1), time);
-  const Matrix force =
-      any_response({.mass = 1}, {{law, {{0, 1}}}}, {noise, {Action::support(0)}}, {element_force(0)})
-          .history_under(acceleration);
-  std::vector<double> forces;
-  for (Index i = steps; i < time.points(); i += steps) forces.push_back(force(i, 0));
-  return forces;
+  const Matrix forces = driven::along(
+      {{law, {{0, 1}}}}, Eigen::Map<const Vector>(corners.data(), std::ssize(corners)), {element_force(0)});
+  return {forces.data(), forces.data() + forces.size()};
 }
 
 void check_forces(const AnyLaw& law, const std::vector<double>& corners,
@@ -110,29 +101,45 @@ TEST_CASE("Drag is that of the relative velocity, and a parametric stiffness tha
       contains("component that an element reads"));
 }
 
+struct Model {
+  std::vector<AnyElement> elements;
+  Quantity measure = {};
+  std::optional<Translation> translation = {};
+};
+
 /// Each in a unit of length of which `m` make a metre.
-std::vector<AnyLaw> new_laws(double m = 1) {
+std::vector<Model> new_laws(double m = 1) {
   const auto intact = [m](double exponent) {
     return BoucWen::from_yield({60, 0.1, 0.05 * m, exponent, 0.7});
   };
   const double e = 1 / (m * m);
   const BaberNoori::Parameters worn{
       0.02 * e, 0.05 * e, 0.1 * e, {0.7, 0.1, 2 * e, 0.02 * m, 0.002 * m * e, 0.5}};
-  return {BaberNoori(intact(1), worn),
-          BaberNoori(intact(2.5), worn),
-          MaxwellDamper({60, 2 * std::pow(m, 0.6), 0.4}),
-          Drag({0.05 / m}),
-          ParametricSpring({1 / m}),
-          FlagShaped({60, 0.1, 0.05 * m, 0.6}),
-          GapSpring({200, -0.1 * m, 0.05 * m})};
+  const Weights drift{{0, -1}, {1, 1}};
+  const auto one = [&](const AnyLaw& law) { return std::vector<AnyElement>{{law, drift}}; };
+  const auto planar = [&](const auto& law) { return driven::in_plane(law, drift, {{0, 1}}); };
+  const Translation skewed = Translation::to_moments(0.5, 4.5, {0, 5 * m});
+  return {{one(BaberNoori(intact(1), worn))},
+          {one(BaberNoori(intact(2.5), worn)), m * park_ang(0, {m, 3 * m, 0.1})},
+          {one(MaxwellDamper({60, 2 * std::pow(m, 0.6), 0.4})), 1 / m * dissipated_energy(0)},
+          {one(Drag({0.05 / m})), {}, skewed},
+          {one(ParametricSpring({1 / m}))},
+          {planar(BiaxialBoucWen({60, 0.1, 0.05 * m})),
+           planar_length(displacement(0), 0.1 * absolute_acceleration(1)), skewed},
+          {planar(BiaxialBoucWen({60, 0.1, 0.05 * m, 2, 0.7, BiaxialForm::park_wen_ang})),
+           residual_deformation(1)},
+          {planar(BiaxialBoucWen({60, 0.1, 0.05 * m, 1.3, 0.6}))},
+          {planar(FrictionPendulum({10 * m, 2 * m, 0.001 * m, 0.1, 0.03, 20 / m}))},
+          {one(FlagShaped({60, 0.1, 0.05 * m, 0.6}))},
+          {one(GapSpring({200, -0.1 * m, 0.05 * m}))}};
 }
-constexpr std::size_t smooth_ones = 5;
+constexpr std::size_t smooth_ones = 8;
 
-AnyResponse frame_with(const AnyLaw& law, const AnyExcitation& excitation) {
-  return any_response(
-      {.mass = {1, 0.7}, .damping = 0.3, .stiffness = {90, 4}}, {{law, {{0, -1}, {1, 1}}}},
-      ground_motion(excitation),
-      {storey_drift(1) + 0.1 * velocity(0) + 0.01 * absolute_acceleration(1) + 0.02 * element_force(0)});
+AnyResponse frame_with(const Model& model, const AnyExcitation& excitation) {
+  return any_response({.mass = {1, 0.7}, .damping = 0.3, .stiffness = {90, 4}}, model.elements,
+                      {excitation, {{.translation = model.translation}}},
+                      {storey_drift(1) + 0.1 * velocity(0) + 0.01 * absolute_acceleration(1) +
+                       0.02 * element_force(0) + model.measure});
 }
 
 AnyExcitation shaking(double m = 1) {
@@ -204,9 +211,11 @@ TEST_CASE("DDM to a parameter of the drag or of its flow agrees with differences
 TEST_CASE("A classical method that cannot take one of these laws refuses it by name") {
   const auto with = [](std::size_t k) { return frame_with(new_laws()[k], shaking()); };
   CHECK_THROWS_WITH(equivalent_linearization(with(0)), contains("element 0 is a degrading law"));
-  CHECK_THROWS_WITH(equivalent_linearization(with(3)), contains("depends on the motion"));
-  CHECK_THROWS_WITH(equivalent_linearization(with(5)), contains("flag-shaped"));
-  CHECK_THROWS_WITH(LinearStructure::at_rest(with(2)), contains("relaxes"));
+  CHECK_THROWS_WITH(equivalent_linearization(with(4)), contains("depends on the motion"));
+  CHECK_THROWS_WITH(equivalent_linearization(with(7)), contains("several deformations"));
+  CHECK_THROWS_WITH(equivalent_linearization(with(9)), contains("flag-shaped"));
+  CHECK_THROWS_WITH(LinearStructure::at_rest(with(2).with_quantities({displacement(0)})),
+                    contains("relaxes"));
   CHECK_THROWS_WITH(LinearStructure::at_rest(with(4)), contains("depends on the motion"));
 }
 

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "../../examples/degrading_bouc_wen.hpp"
+#include "support/degrading_bouc_wen.hpp"
 #include "telm/dynamics/any_response.hpp"
 #include "telm/structure/any_structure.hpp"
 

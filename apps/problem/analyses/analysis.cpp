@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <telm/excitation/step_warnings.hpp>
+#include <telm/structure/modes.hpp>
 #include <telm/version.hpp>
 
 #include "problem/report/drawing.hpp"
@@ -44,12 +45,28 @@ void attempt(const Analysis& analysis, const Job& job) {
 
 void warn_of_step(const Problem& problem, const Result& result) {
   const double step = problem.time().step();
-  if (step > 1.001 * problem.sample_steps.of_records) {
+  if (step > 1.001 * problem.sources.sample_steps.of_records) {
     result.note("The time step of " + general(step, 6) + " is too coarse for a record whose own is " +
-                general(problem.sample_steps.of_records, 6) +
+                general(problem.sources.sample_steps.of_records, 6) +
                 R"(: samples are dropped. Shorten the step, or give "step": "automatic".)");
   }
   for (const std::string& warning : telm::step_warnings(problem.loading.excitation)) result.note(warning);
+}
+
+/// A structure that is free or unstable at rest has none.
+void report_modes(const Problem& problem, const Result& result) {
+  constexpr Index count = 10;
+  try {
+    const telm::NaturalModes modes =
+        problem.structure.modes(problem.random.factors(problem.random.mean), problem.loading.actions, count);
+    for (Index k = 0; k < modes.frequencies.size(); ++k) {
+      const Section mode = result.figures["modes"].at(k);
+      mode.set("period", modes.periods()[k]);
+      mode.set("omega", modes.frequencies[k]);
+      mode.set_list("shape", to_numbers(modes.shapes.col(k) / modes.shapes.col(k).maxCoeff()));
+    }
+  } catch (const telm::Error&) {
+  }
 }
 
 }  // namespace
@@ -96,6 +113,7 @@ Result run(const Problem& problem, const RunOptions& options, Progress& progress
   const telm::AnyResponse response =
       Value(*problem.document)["structure"].blame([&] { return response_at(problem, problem.random.mean); });
   const Job job{problem, response, options, progress, result};
+  report_modes(problem, result);
   warn_of_step(problem, result);
   for (const Analysis& analysis : all_analyses) {
     if (problem.asks_for(analysis.name)) attempt(analysis, job);

@@ -8,8 +8,8 @@
 namespace analyze {
 namespace {
 
-/// These place an element, or bound a distribution.
-const Names fixed_keys{"deformation", "truncate"};
+/// These place an element, bound a distribution, or say how finely something is resolved.
+const Names fixed_keys{"deformation", "truncate", "reduction", "field"};
 
 void collect(const Value& value, bool in_list, std::vector<DesignParameter>& found) {
   if (value.is_number() && value.number() != 0)
@@ -53,7 +53,10 @@ Problem with_parameter(const Problem& problem, const DesignParameter& parameter,
   const Value root(*changed.document);
   try {
     changed.random = read_random(root);
-    changed.structure = read_structure(root, changed.random, problem.folder);
+    Draw means = changed.random.draw(changed.random.mean);
+    changed.structure = read_structure(root.under(&means), changed.random, changed.sources);
+    finish_structure(root, problem.loading.actions, changed.random.factors(changed.random.mean),
+                     changed.structure);
   } catch (const BadInput& error) {
     throw telm::InvalidArgument(error.what());
   }

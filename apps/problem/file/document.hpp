@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "problem/text.hpp"
@@ -46,15 +47,28 @@ class Document {
   Node root_;
 };
 
+/// The values that {"value": 2, "times": "name"} may refer to, and how often it has.
+struct Draw {
+  Names names = {};
+  std::vector<double> values = {};
+  std::size_t uses = 0;
+};
+
 /// A view of one value. Each accessor refuses a value of another kind or out of range.
 class Value {
  public:
   explicit Value(const Document& document) : document_(&document), node_(&document.root()) {}
 
-  [[nodiscard]] bool is_number() const { return node_->kind == Node::Kind::number; }
+  /// The same value, in which every number may be a multiple of one in the draw; with null, none may.
+  [[nodiscard]] Value under(Draw* draw) const { return {*document_, *node_, path_, draw}; }
+  [[nodiscard]] std::size_t draw_uses() const { return draw_ != nullptr ? draw_->uses : 0; }
+  /// Of {"value", "times"}: the value, and the position of the name.
+  [[nodiscard]] std::pair<double, std::size_t> multiple_of(const Names& names) const;
+
+  [[nodiscard]] bool is_number() const { return node_->kind == Node::Kind::number || is_drawn(); }
   [[nodiscard]] bool is_text() const { return node_->kind == Node::Kind::text; }
   [[nodiscard]] bool is_list() const { return node_->kind == Node::Kind::list; }
-  [[nodiscard]] bool is_object() const { return node_->kind == Node::Kind::object; }
+  [[nodiscard]] bool is_object() const { return node_->kind == Node::Kind::object && !is_drawn(); }
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] std::size_t offset() const { return node_->offset; }
@@ -104,8 +118,10 @@ class Value {
   }
 
  private:
-  Value(const Document& document, const Node& node, std::string path)
-      : document_(&document), node_(&node), path_(std::move(path)) {}
+  Value(const Document& document, const Node& node, std::string path, Draw* draw)
+      : document_(&document), node_(&node), path_(std::move(path)), draw_(draw) {}
+
+  [[nodiscard]] bool is_drawn() const;
 
   void expect(Node::Kind kind) const;
   [[nodiscard]] Value item(std::size_t i) const;
@@ -115,6 +131,7 @@ class Value {
   const Document* document_;
   const Node* node_;
   std::string path_;
+  Draw* draw_ = nullptr;
 };
 
 }  // namespace analyze

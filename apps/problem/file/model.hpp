@@ -3,8 +3,15 @@
 #pragma once
 
 #include <functional>
+#include <memory>
+#include <telm/dynamics/loading.hpp>
 #include <telm/structure/any_structure.hpp>
 #include <vector>
+
+namespace telm {
+class Reduction;
+struct NaturalModes;
+}  // namespace telm
 
 namespace analyze {
 
@@ -13,7 +20,7 @@ using telm::Index;
 using telm::Matrix;
 using telm::Vector;
 
-/// A law at given values of the random variables.
+/// A law at given values of the factors, which are the random numbers that the file names.
 using LawMaker = std::function<AnyLaw(const Vector&)>;
 
 struct ElementModel {
@@ -22,27 +29,23 @@ struct ElementModel {
   Index place = 0;  ///< Its number in an AnyStructure, which sorts its elements by law.
 };
 
-/// A function from the random variables to a structure.
+/// A function from the factors to a structure.
 struct StructureModel {
   telm::LinearParts linear = {};
   std::vector<ElementModel> elements = {};  ///< In the order of the file.
   double tangent_damping = 0;
   telm::RayleighDamping rayleigh = {};
+  Vector modal_damping = {};
+  /// Null for none. All else here is in the full structure's degrees of freedom.
+  std::shared_ptr<const telm::Reduction> reduction = {};
+  bool varies = false;  ///< More than the laws' numbers is random, so each draw must read it anew.
 
   [[nodiscard]] Index dofs() const { return linear.mass.size(); }
-
-  [[nodiscard]] std::vector<telm::AnyElement> elements_at(const Vector& variables) const {
-    std::vector<telm::AnyElement> all;
-    all.reserve(elements.size());
-    for (const ElementModel& element : elements) all.push_back({element.law(variables), element.deformation});
-    return all;
-  }
-
-  telm::AnyStructure operator()(const Vector& variables) const {
-    telm::AnyStructure structure = telm::any_structure(linear, elements_at(variables), tangent_damping);
-    if (rayleigh.mass_factor == 0 && rayleigh.stiffness_factor == 0) return structure;
-    return telm::with_damping(structure, rayleigh);
-  }
+  [[nodiscard]] std::vector<telm::AnyElement> elements_at(const Vector& factors) const;
+  [[nodiscard]] telm::SparseMatrix initial_stiffness(const Vector& factors) const;
+  [[nodiscard]] telm::NaturalModes modes(const Vector& factors, const std::vector<telm::Action>& actions,
+                                         Index count) const;
+  telm::AnyStructure operator()(const Vector& factors) const;
 };
 
 }  // namespace analyze

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <algorithm>
+#include <any>
 #include <cmath>
 #include <filesystem>
 #include <limits>
+#include <map>
 #include <memory>
 #include <set>
 #include <string>
@@ -19,8 +21,10 @@
 #include "problem/file/model.hpp"
 
 namespace telm {
+class RandomField;
+class RandomVariable;
 class RandomVector;
-}
+}  // namespace telm
 
 namespace analyze {
 
@@ -40,6 +44,13 @@ struct RandomModel {
   std::vector<std::string> names = {};
   Vector mean = {};
   std::shared_ptr<const telm::RandomVector> variables = {};  ///< Null if there are none.
+  /// The variables are the single ones, and then the terms of each field.
+  std::vector<std::shared_ptr<const telm::RandomField>> fields = {};
+  /// What "times" may name: the single variables, and then the points of each field.
+  std::vector<std::string> factor_names = {};
+
+  [[nodiscard]] Vector factors(const Vector& values) const;
+  [[nodiscard]] Draw draw(const Vector& values) const;
 };
 
 struct ResponseSpec {
@@ -78,6 +89,25 @@ struct SampleSteps {
   double of_tables = std::numeric_limits<double>::infinity();
 };
 
+/// What a reading of the file takes from outside it, and keeps for the next.
+struct Sources {
+  std::filesystem::path folder = {};  ///< Of the file.
+  SampleSteps sample_steps = {};
+  std::map<std::pair<std::size_t, Index>, std::any> made = {};
+
+  /// make(), which reads `value` for a history of so many steps; or what it gave before, if that was not
+  /// random.
+  template <std::invocable Make>
+  std::invoke_result_t<Make> kept(const Value& value, Index steps, const Make& make) {
+    const auto found = made.find({value.offset(), steps});
+    if (found != made.end()) return std::any_cast<std::invoke_result_t<Make>>(found->second);
+    const std::size_t uses = value.draw_uses();
+    std::invoke_result_t<Make> result = make();
+    if (value.draw_uses() == uses) made[{value.offset(), steps}] = result;
+    return result;
+  }
+};
+
 inline bool moves_ground(const telm::Action& action) {
   return action.kind == telm::Action::Kind::ground || action.kind == telm::Action::Kind::support;
 }
@@ -93,9 +123,9 @@ struct Problem {
   std::vector<double> thresholds;
   std::set<std::string, std::less<>> analyses;
   Settings settings;
-  bool from_code_page = false;        ///< The file was not Unicode, so its title may have been misread.
-  std::filesystem::path folder = {};  ///< Of the file.
-  SampleSteps sample_steps = {};
+  bool from_code_page = false;  ///< The file was not Unicode, so its title may have been misread.
+  Sources sources = {};
+  bool loading_varies = false;  ///< It has random numbers, and `loading` is that at their means.
 
   [[nodiscard]] const telm::TimeGrid& time() const { return loading.excitation.time(); }
   /// The time point of beta and exceedance.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <telm/dynamics/morison.hpp>
 #include <telm/excitation/envelopes.hpp>
 #include <telm/excitation/spectrum.hpp>
 
@@ -35,16 +36,36 @@ Vector read_numbers(const Value& list);
 /// A number for each degree of freedom, or an object of those that are not 0.
 telm::Weights read_weights(const Value& vector, Index dofs);
 Vector read_vector(const Value& vector, Index dofs);
+/// The same weights, which must not be all 0.
+telm::Weights read_deformation(const Value& vector, Index dofs);
 /// A list of `size` rows, each of that many numbers.
 Matrix read_rows(const Value& rows, Index size);
 /// A file that the problem file names.
 std::string read_path(const Value& name, const std::filesystem::path& folder);
 
+telm::SparseMatrix diagonal_matrix(const Vector& diagonal);
+telm::SparseMatrix matrix_in_file(const Value& matrix, Sources& sources);
+/// A vector, which may also be a file of one column.
+Vector read_vector(const Value& vector, Index dofs, Sources& sources);
+telm::MatrixInput read_matrix(const Value& matrix, Index dofs, Sources& sources);
+
+/// `others` are the object's keys that are not the distribution's.
+telm::RandomVariable read_variable(const Value& variable, const Names& others);
 RandomModel read_random(const Value& root);
 /// `others` are the object's keys that are not the law's.
-LawMaker read_law(const Value& object, const Names& others, const RandomModel& random);
-StructureModel read_structure(const Value& root, const RandomModel& random,
-                              const std::filesystem::path& folder);
+/// There is a law for each of its deformations.
+std::vector<LawMaker> read_law(const Value& drawn, const Names& others, const RandomModel& random);
+/// Its numbers are those of the draw that `root` is under. It is not yet reduced.
+StructureModel read_structure(const Value& root, const RandomModel& random, Sources& sources);
+/// Reduces it if the file says so, and checks that it can be built at these factors.
+void finish_structure(const Value& root, const std::vector<telm::Action>& actions, const Vector& factors,
+                      StructureModel& model);
+
+telm::Action read_action(const Value& entry, Index dofs, Sources& sources);
+telm::Translation read_marginal(const Value& entry, const telm::AnyExcitation& excitation, Index component);
+telm::Morison read_morison(const Value& morison, Index dofs);
+/// Adds the elements that read a load, and the mass of the water that moves with the structure.
+void read_load_elements(const Value& excitation, Sources& sources, StructureModel& model);
 
 /// A stationary process, in the forms in which it can be made.
 struct Process {
@@ -57,8 +78,7 @@ std::function<double(double)> read_envelope(const Value& envelope);
 /// Numbers at the times that go with them: linear in between, and 0 outside.
 std::function<double(double)> read_time_table(const Value& table);
 telm::Loading<telm::AnyExcitation> read_loading(const Value& root, Index dofs, const telm::TimeGrid& time,
-                                                const std::filesystem::path& folder,
-                                                SampleSteps& sample_steps);
+                                                Sources& sources);
 
 std::vector<ResponseSpec> read_responses(const Value& responses, const StructureModel& structure,
                                          const Units& units);

@@ -1,5 +1,6 @@
 // The laws of elements. Any of a law's numbers may be a multiple of a random variable.
 #include <algorithm>
+#include <limits>
 #include <map>
 
 #include "problem/file/read.hpp"
@@ -16,7 +17,7 @@ class LawNumbers {
   LawNumbers(const Value& object, const Names& keys, const RandomModel& random) {
     for (const std::string_view key : keys) {
       const std::optional<Value> given = object.find(key);
-      if (!given || key == "connector") continue;
+      if (!given || key == "connector" || key == "form") continue;
       if (key == "pinching") {
         terms_.merge(LawNumbers(*given, pinching_keys, random).terms_);
         continue;
@@ -56,10 +57,8 @@ class LawNumbers {
 
   static Term read_term(const Value& number, const RandomModel& random) {
     if (!number.is_object()) return {number.number()};
-    number.allow({"value", "times"});
-    if (random.names.empty()) number["times"].refuse("names a random variable, but \"random\" defines none");
-    const Names names(random.names.begin(), random.names.end());
-    return {number["value"].number(), static_cast<Index>(number["times"].choice(names))};
+    const auto [value, factor] = number.multiple_of({random.factor_names.begin(), random.factor_names.end()});
+    return {value, static_cast<Index>(factor)};
   }
 
   std::map<std::string_view, std::vector<Term>> terms_;
@@ -126,6 +125,45 @@ LawFormula maxwell_damper(const Value& object) {
   };
 }
 
+telm::BiaxialForm biaxial_form(const Value& object) {
+  return static_cast<telm::BiaxialForm>(
+      object.has("form") ? object["form"].choice({"isotropic", "park_wen_ang"}) : 0);
+}
+
+LawFormula biaxial_bouc_wen(const Value& object) {
+  require(object, {"stiffness", "alpha", "yield_deformation"});
+  return [form = biaxial_form(object)](const LawNumbers& p) {
+    return telm::Direction(telm::BiaxialBoucWen({p("stiffness"), p("alpha"), p("yield_deformation"),
+                                                 p("exponent", 2), p("gamma_share", 0.5), form}),
+                           0);
+  };
+}
+
+LawFormula friction_pendulum(const Value& object) {
+  require(object, {"weight", "yield_deformation", "friction"});
+  if (object.has("slow_friction")) require(object, {"friction_rate"});
+  return [form = biaxial_form(object)](const LawNumbers& p) {
+    const std::optional<double> slow =
+        p.has("slow_friction") ? std::optional(p("slow_friction")) : std::nullopt;
+    return telm::Direction(
+        telm::FrictionPendulum({p("weight"), p("radius", std::numeric_limits<double>::infinity()),
+                                p("yield_deformation"), p("friction"), slow, p("friction_rate"), form}),
+        0);
+  };
+}
+
+AnyLaw second_direction(const AnyLaw& first) {
+  return std::visit(
+      []<telm::Law L>(const L& law) -> AnyLaw {
+        if constexpr (requires { law.whole(); }) {
+          return L(law.whole(), 1);
+        } else {
+          return law;
+        }
+      },
+      first);
+}
+
 LawFormula generalized_bouc_wen(const Value& object) {
   telm::GeneralizedBoucWen::Parameters preset;
   if (const std::optional<Value> connector = object.find("connector")) {
@@ -177,6 +215,7 @@ struct LawKind {
   std::string_view name;
   Names keys;
   LawFormula (*read)(const Value&);
+  bool in_plane = false;
 };
 
 const Names bouc_wen_keys{"stiffness", "alpha",     "exponent",          "gamma",
@@ -186,6 +225,14 @@ const std::vector<LawKind> law_kinds{
     {"bouc_wen", bouc_wen_keys, bouc_wen},
     {"baber_noori", joined(bouc_wen_keys, {"amplitude_loss", "strength_loss", "stiffness_loss", "pinching"}),
      baber_noori},
+    {"biaxial_bouc_wen",
+     {"stiffness", "alpha", "yield_deformation", "exponent", "gamma_share", "form"},
+     biaxial_bouc_wen,
+     true},
+    {"friction_pendulum",
+     {"weight", "radius", "yield_deformation", "friction", "slow_friction", "friction_rate", "form"},
+     friction_pendulum,
+     true},
     {"flag_shaped", {"stiffness", "alpha", "yield_deformation", "beta"}, flag_shaped},
     {"gap", {"stiffness", "lower", "upper"}, gap},
     {"maxwell_damper", {"stiffness", "coefficient", "exponent"}, maxwell_damper},
@@ -200,12 +247,14 @@ const std::vector<LawKind> law_kinds{
 
 }  // namespace
 
-LawMaker read_law(const Value& object, const Names& others, const RandomModel& random) {
+std::vector<LawMaker> read_law(const Value& drawn, const Names& others, const RandomModel& random) {
+  const Value object = drawn.under(nullptr);
   const LawKind& kind = kind_of(object, "law", law_kinds, joined({"law"}, others));
-  LawMaker law = [formula = kind.read(object), numbers = LawNumbers(object, kind.keys, random)](
-                     const Vector& variables) { return formula(numbers.at(variables)); };
-  object.blame([&] { return law(random.mean); });
-  return law;
+  const LawMaker law = [formula = kind.read(object), numbers = LawNumbers(object, kind.keys, random)](
+                           const Vector& factors) { return formula(numbers.at(factors)); };
+  object.blame([&] { return law(random.factors(random.mean)); });
+  if (!kind.in_plane) return {law};
+  return {law, [law](const Vector& factors) { return second_direction(law(factors)); }};
 }
 
 }  // namespace analyze

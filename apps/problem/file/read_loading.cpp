@@ -17,18 +17,6 @@ namespace {
 
 using telm::AnyExcitation;
 
-telm::Action read_action(const Value& entry, Index dofs) {
-  const Names direct{"ground", "load", "support"};
-  if ((entry.has("drag") || entry.has("stiffness")) &&
-      std::ranges::none_of(direct, [&](std::string_view key) { return entry.has(key); }))
-    return telm::Action::none();
-  const std::string_view kind = entry.one_of(direct);
-  if (kind == "support") return telm::Action::support(entry[kind].whole(0, dofs - 1));
-  const Vector pattern = read_vector(entry[kind], dofs);
-  if (pattern.isZero(0)) entry[kind].refuse("must not be all 0");
-  return kind == "ground" ? telm::Action::ground(pattern) : telm::Action::load(pattern);
-}
-
 telm::FrequencyBands read_bands(const Value& harmonics) {
   harmonics.allow({"count", "cutoff"});
   return {harmonics["count"].whole(1, limits::harmonics), harmonics["cutoff"].positive()};
@@ -62,15 +50,33 @@ telm::CorrelatedHarmonics::Coherence read_coherence(const Value& coherence, Inde
 
 class ExcitationReader {
  public:
-  ExcitationReader(const telm::TimeGrid& time, const std::filesystem::path& folder, SampleSteps& sample_steps)
-      : time_(time), folder_(folder), sample_steps_(sample_steps) {}
+  ExcitationReader(const telm::TimeGrid& time, Sources& sources) : time_(time), sources_(sources) {}
 
   /// scale q(t) f(t) + mean.
   [[nodiscard]] AnyExcitation component(const Value& entry) const {
-    AnyExcitation f = under_envelope(entry, source(entry));
+    AnyExcitation f =
+        under_envelope(entry, sources_.kept(entry, time_.steps(), [&] { return source(entry); }));
     if (entry.has("scale")) f = telm::scaled(f, entry["scale"].positive());
     if (entry.has("mean")) f = telm::with_mean(f, entry["mean"].number());
     return f;
+  }
+
+  /// The water's velocities and accelerations under the entry's elevation.
+  [[nodiscard]] telm::Loading<AnyExcitation> sea(const Value& entry, Index dofs) const {
+    entry.forbid(
+        {"ground", "load", "support", "drag", "stiffness", "marginal", "record", "history", "terms", "mean"},
+        R"(does not go with "morison")");
+    const telm::Morison morison = read_morison(entry["morison"], dofs);
+    // Of the numbers under "morison", only these shape the kinematics.
+    const auto kinematics = [&]() -> AnyExcitation {
+      static_cast<void>(entry["morison"]["depth"].number() + entry["morison"]["gravity"].number());
+      for (const Value& segment : entry["morison"]["segments"].list(limits::components))
+        static_cast<void>(segment["height"].number() + segment.number_or("position", 0));
+      return morison.kinematics(harmonics(entry));
+    };
+    AnyExcitation f = under_envelope(entry, sources_.kept(entry, time_.steps(), kinematics));
+    if (entry.has("scale")) f = telm::scaled(f, entry["scale"].positive());
+    return morison.loading(f, dofs);
   }
 
   [[nodiscard]] AnyExcitation correlated(const std::vector<Value>& entries, const Value& coherence) const {
@@ -112,14 +118,19 @@ class ExcitationReader {
   }
 
   [[nodiscard]] telm::Spectrum spectrum(const Value& entry) const {
-    const Process process = read_process(entry["spectrum"], time_, folder_);
+    const Process process = read_process(entry["spectrum"], time_, sources_.folder);
     if (!process.spectrum)
       entry["harmonics"].refuse("does not go with this type of spectrum, which is made from pulses");
     return *process.spectrum;
   }
 
+  [[nodiscard]] telm::Harmonics harmonics(const Value& entry) const {
+    return entry["harmonics"].blame(
+        [&] { return telm::Harmonics(spectrum(entry), time_, read_bands(entry["harmonics"])); });
+  }
+
   [[nodiscard]] AnyExcitation pulses(const Value& owner) const {
-    const Process process = read_process(owner["spectrum"], time_, folder_);
+    const Process process = read_process(owner["spectrum"], time_, sources_.folder);
     if (!process.pulses)
       owner["spectrum"].refuse(
           "this type cannot be made from pulses: give \"harmonics\" beside the spectrum");
@@ -129,11 +140,7 @@ class ExcitationReader {
   [[nodiscard]] AnyExcitation source(const Value& entry) const {
     const std::string_view kind = entry.one_of({"spectrum", "record", "history", "terms"});
     const Value given = entry[kind];
-    if (kind == "spectrum") {
-      if (!entry.has("harmonics")) return pulses(entry);
-      return entry["harmonics"].blame(
-          [&] { return telm::Harmonics(spectrum(entry), time_, read_bands(entry["harmonics"])); });
-    }
+    if (kind == "spectrum") return entry.has("harmonics") ? harmonics(entry) : pulses(entry);
     entry.forbid({"harmonics"}, "goes with \"spectrum\"");
     if (kind == "record") return record(given);
     if (kind == "history") {
@@ -142,7 +149,7 @@ class ExcitationReader {
           given.blame([&] { return telm::Deterministic(read_time_table(given), time_); });
       const std::vector<double> times = given["times"].numbers();
       for (std::size_t i = 1; i < times.size(); ++i)
-        sample_steps_.of_tables = std::min(sample_steps_.of_tables, times[i] - times[i - 1]);
+        sources_.sample_steps.of_tables = std::min(sources_.sample_steps.of_tables, times[i] - times[i - 1]);
       return known;
     }
     std::vector<AnyExcitation> terms;
@@ -160,36 +167,46 @@ class ExcitationReader {
     if (given.has("units")) options.units = given["units"].text();
     if (given.has("channel")) options.channel = given["channel"].whole(0, limits::channels);
     return given["file"].blame([&] {
-      telm::Record motion = telm::read_record(read_path(given["file"], folder_), options);
+      telm::Record motion = telm::read_record(read_path(given["file"], sources_.folder), options);
       if (given.has("peak")) motion = motion.scaled_to_peak(given["peak"].positive());
-      sample_steps_.of_records = std::min(sample_steps_.of_records, motion.step());
+      sources_.sample_steps.of_records = std::min(sources_.sample_steps.of_records, motion.step());
       return telm::recorded(motion.acceleration(), motion.step(), time_);
     });
   }
 
   const telm::TimeGrid& time_;
-  const std::filesystem::path& folder_;
-  SampleSteps& sample_steps_;
+  Sources& sources_;
 };
 
 }  // namespace
 
 telm::Loading<AnyExcitation> read_loading(const Value& root, Index dofs, const telm::TimeGrid& time,
-                                          const std::filesystem::path& folder, SampleSteps& sample_steps) {
+                                          Sources& sources) {
   const std::vector<Value> entries = root["excitation"].one_or_list(limits::components);
-  std::vector<telm::Action> actions;
   for (const Value& entry : entries) {
-    entry.allow({"ground", "load", "support", "drag", "stiffness", "spectrum", "harmonics", "envelope",
-                 "record", "history", "terms", "scale", "mean"});
-    actions.push_back(read_action(entry, dofs));
+    entry.allow({"ground", "load", "support", "drag", "stiffness", "morison", "spectrum", "harmonics",
+                 "envelope", "record", "history", "terms", "scale", "mean", "marginal"});
+    if (root.has("coherence")) entry.forbid({"morison"}, R"(does not go with "coherence")");
   }
-  const ExcitationReader reader(time, folder, sample_steps);
-  if (root.has("coherence")) return {reader.correlated(entries, root["coherence"]), actions};
-  std::vector<AnyExcitation> components;
-  components.reserve(entries.size());
-  for (const Value& entry : entries)
-    components.push_back(entry.blame([&] { return reader.component(entry); }));
-  return {components.size() == 1 ? components.front() : telm::independent(components), actions};
+  const ExcitationReader reader(time, sources);
+  std::vector<AnyExcitation> parts;
+  std::vector<telm::Action> actions;
+  if (root.has("coherence")) parts.push_back(reader.correlated(entries, root["coherence"]));
+  for (const Value& entry : entries) {
+    if (entry.has("morison")) {
+      const telm::Loading<AnyExcitation> sea = entry.blame([&] { return reader.sea(entry, dofs); });
+      parts.push_back(sea.excitation);
+      actions.insert(actions.end(), sea.actions.begin(), sea.actions.end());
+      continue;
+    }
+    telm::Action action = read_action(entry, dofs, sources);
+    if (!root.has("coherence")) parts.push_back(entry.blame([&] { return reader.component(entry); }));
+    if (entry.has("marginal"))
+      action.translation =
+          read_marginal(entry, parts.back(), root.has("coherence") ? std::ssize(actions) : 0);
+    actions.push_back(action);
+  }
+  return {parts.size() == 1 ? parts.front() : telm::independent(parts), actions};
 }
 
 }  // namespace analyze

@@ -37,6 +37,12 @@ telm::Weights read_weights(const Value& vector, Index dofs) {
   return weights;
 }
 
+telm::Weights read_deformation(const Value& vector, Index dofs) {
+  telm::Weights weights = read_weights(vector, dofs);
+  if (weights.empty()) vector.refuse("must not be all 0");
+  return weights;
+}
+
 Vector read_vector(const Value& vector, Index dofs) {
   Vector full = Vector::Zero(dofs);
   for (const telm::Weight& weight : read_weights(vector, dofs)) full[weight.index] = weight.value;

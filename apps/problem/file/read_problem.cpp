@@ -50,6 +50,10 @@ void check_needs(const Problem& problem, const AnalysisKind& kind) {
   if (kind.name == "fragility") {
     if (problem.settings.intensities.empty()) place.refuse(needs + R"("fragility": {"scales": [...]})");
     if (problem.has_random_structure()) place.refuse(needs + "a structure without \"random\" parameters");
+    for (const telm::Action& action : problem.loading.actions) {
+      if (action.translation)
+        place.refuse(needs + R"(a load without a "marginal", whose shape a scale would change)");
+    }
   }
   if (kind.name == "sorm") {
     const Index variables = problem.loading.excitation.variables();
@@ -78,14 +82,17 @@ telm::TimeGrid read_time(const Value& time) {
 }
 
 Index values_a_point(const Value& root, const StructureModel& structure) {
-  const auto count = [&](std::string_view key) { return root[key].is_list() ? root[key].size() : 1; };
-  return structure.dofs() + std::ssize(structure.elements) + count("excitation") + count("response");
+  Index count = root["response"].is_list() ? root["response"].size() : 1;
+  for (const Value& entry : root["excitation"].one_or_list(limits::components))
+    count += entry.has("morison") ? 2 * entry["morison"]["segments"].size() : 1;
+  const std::optional<Value> reduction = root["structure"].find("reduction");
+  const Index elements = std::ssize(structure.elements);
+  return count + elements + (reduction ? std::min(structure.dofs(), limits::reduced_dofs) : structure.dofs());
 }
 
 /// A grid that is too coarse for a load is refused by it, so the step is halved until none does. It is then
 /// made to see every sample of a record or a table.
-telm::TimeGrid first_automatic_grid(const Value& root, Index dofs, telm::TimeGrid time,
-                                    const std::filesystem::path& folder) {
+telm::TimeGrid first_automatic_grid(const Value& root, Index dofs, telm::TimeGrid time, Sources& sources) {
   for (const Value& entry : root["excitation"].one_or_list(limits::components)) {
     std::vector<Value> owners =
         entry.is_object() ? entry.list_at("terms", limits::components) : std::vector<Value>();
@@ -98,10 +105,10 @@ telm::TimeGrid first_automatic_grid(const Value& root, Index dofs, telm::TimeGri
     }
   }
   const double duration = time.duration();
-  SampleSteps known;
+  const SampleSteps& known = sources.sample_steps;
   for (bool suits = false; !suits;) {
     try {
-      read_loading(root, dofs, time, folder, known);
+      read_loading(root, dofs, time, sources);
       suits = true;
     } catch (const BadInput&) {
       if (time.steps() >= most_steps_to_start) throw;
@@ -180,8 +187,9 @@ Index Problem::most_steps() const {
 Problem at_steps(Problem problem, Index steps) {
   const telm::TimeGrid time =
       telm::TimeGrid::from_steps(problem.time().duration() / static_cast<double>(steps), steps);
-  problem.loading = read_loading(Value(*problem.document), problem.structure.dofs(), time, problem.folder,
-                                 problem.sample_steps);
+  Draw means = problem.random.draw(problem.random.mean);
+  problem.loading =
+      read_loading(Value(*problem.document).under(&means), problem.structure.dofs(), time, problem.sources);
   problem.settings.automatic_step = false;
   return problem;
 }
@@ -200,24 +208,28 @@ Problem read_problem(const std::string& path) {
 
   const Units units = read_units(root);
   const RandomModel random = read_random(root);
-  const std::filesystem::path folder = std::filesystem::path(path).parent_path();
-  const StructureModel structure = read_structure(root, random, folder);
+  Sources sources{std::filesystem::path(path).parent_path()};
+  Draw means = random.draw(random.mean);
+  const Value drawn = root.under(&means);
+  StructureModel structure = read_structure(drawn, random, sources);
   telm::TimeGrid time = read_time(root["time"]);
-  if (root["time"]["step"].is_text()) time = first_automatic_grid(root, structure.dofs(), time, folder);
+  if (root["time"]["step"].is_text()) time = first_automatic_grid(drawn, structure.dofs(), time, sources);
   check_history_size(root, time, structure);
-  SampleSteps sample_steps;
+  means.uses = 0;
+  const telm::Loading<telm::AnyExcitation> loading = read_loading(drawn, structure.dofs(), time, sources);
+  finish_structure(root, loading.actions, random.factors(random.mean), structure);
   Problem problem{.document = document,
                   .title = root.has("title") ? root["title"].text() : "",
                   .units = units,
                   .random = random,
                   .structure = structure,
-                  .loading = read_loading(root, structure.dofs(), time, folder, sample_steps),
+                  .loading = loading,
                   .responses = read_responses(root["response"], structure, units),
                   .thresholds = {},
                   .analyses = {},
                   .settings = read_settings(root),
-                  .folder = folder,
-                  .sample_steps = sample_steps};
+                  .sources = sources,
+                  .loading_varies = means.uses > 0};
   problem.from_code_page = is_from_code_page(path, document->text());
   check_record_units(root, units);
   for (const Value& threshold : root.list_at("thresholds", limits::thresholds))

@@ -1,4 +1,5 @@
 // The "response" of a problem file: one quantity, or several of which any may fail.
+#include <telm/dynamics/measures.hpp>
 #include "problem/file/read.hpp"
 #include "problem/limits.hpp"
 
@@ -6,8 +7,9 @@ namespace analyze {
 namespace {
 
 ResponseSpec read_response(const Value& response, const StructureModel& structure, const Units& units) {
-  const Names terms{"displacement", "velocity", "absolute_acceleration", "element_deformation",
-                    "element_force"};
+  const Names terms{"displacement",        "velocity",      "absolute_acceleration",
+                    "element_deformation", "element_force", "residual_deformation",
+                    "dissipated_energy",   "park_ang",      "length"};
   response.allow(joined(terms, {"name"}));
   ResponseSpec spec{.name = response.has("name") ? printable(response["name"].text()) : ""};
   const auto element = [&](const Value& number) -> const ElementModel& {
@@ -30,12 +32,32 @@ ResponseSpec read_response(const Value& response, const StructureModel& structur
       own = units.acceleration();
     } else if (key == "element_deformation") {
       term.displacement = element(value).deformation;
-    } else {
+    } else if (key == "element_force") {
       term = telm::element_force(element(value).place);
       own = units.force;
+    } else if (key == "residual_deformation") {
+      term = telm::residual_deformation(element(value).place);
+    } else if (key == "dissipated_energy") {
+      for (const Value& one : value.one_or_list(limits::elements))
+        term = term + telm::dissipated_energy(element(one).place);
+      own = own.empty() || units.force.empty() ? "" : units.force + ' ' + own;
+    } else if (key == "park_ang") {
+      value.allow({"element", "ultimate_deformation", "yield_force", "beta"});
+      term = telm::park_ang(element(value["element"]).place,
+                            {value["ultimate_deformation"].positive(), value["yield_force"].positive(),
+                             value["beta"].non_negative()});
+      own = "";
+    } else {
+      const std::vector<Value> axes = value.list(2);
+      if (axes.size() != 2)
+        value.refuse("must be a list of two responses, one for each direction in the plane");
+      const ResponseSpec x = read_response(axes[0], structure, units);
+      const ResponseSpec y = read_response(axes[1], structure, units);
+      term = value.blame([&] { return telm::planar_length(x.quantity, y.quantity); });
+      own = x.unit == y.unit ? x.unit : "";
     }
     if (term.displacement.size() + term.velocity.size() + term.absolute_acceleration.size() +
-            term.element_force.size() ==
+            term.element_force.size() + term.measures.size() ==
         0)
       value.refuse("must not be all 0");
     spec.quantity = spec.quantity + term;

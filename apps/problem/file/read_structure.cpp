@@ -1,7 +1,7 @@
 // The "structure" of a problem file: matrices and elements, or storeys.
 #include <algorithm>
 
-#include <telm/io/read_matrix.hpp>
+#include <telm/dynamics/reduction.hpp>
 
 #include "problem/file/read.hpp"
 #include "problem/limits.hpp"
@@ -20,47 +20,17 @@ Index first_length(const Value& parent, std::string_view key, const Names& vecto
   return 0;
 }
 
-telm::SparseMatrix matrix_in_file(const Value& matrix, const std::filesystem::path& folder) {
-  matrix.allow({"file"});
-  telm::SparseMatrix read =
-      matrix["file"].blame([&] { return telm::read_matrix(read_path(matrix["file"], folder)); });
-  if (read.rows() > limits::dofs)
-    matrix["file"].refuse("has " + grouped(read.rows()) + " rows, beyond the limit of " +
-                          grouped(limits::dofs));
-  return read;
-}
-
 /// Where every matrix is a number there is one degree of freedom, unless the vectors agree on more.
-Index count_dofs(const Value& root, const std::filesystem::path& folder) {
+Index count_dofs(const Value& root, Sources& sources) {
   const Value structure = root["structure"];
   for (const std::string_view key : {"mass", "damping", "stiffness"}) {
     if (structure.has(key) && structure[key].is_object())
-      return matrix_in_file(structure[key], folder).rows();
+      return matrix_in_file(structure[key], sources).rows();
     if (structure.has(key) && structure[key].is_list()) return std::ssize(structure[key].list(limits::dofs));
   }
   const Index loaded = first_length(root, "excitation", {"ground", "load"});
   const Index watched = first_length(root, "response", {"displacement", "velocity", "absolute_acceleration"});
   return loaded == watched && loaded <= limits::dofs ? std::max<Index>(loaded, 1) : 1;
-}
-
-telm::SparseMatrix diagonal_matrix(const Vector& diagonal) {
-  telm::SparseMatrix matrix(diagonal.size(), diagonal.size());
-  matrix.reserve(Eigen::VectorXi::Constant(diagonal.size(), 3));
-  for (Index i = 0; i < diagonal.size(); ++i) matrix.insert(i, i) = diagonal[i];
-  return matrix;
-}
-
-telm::MatrixInput read_matrix(const Value& matrix, Index dofs, const std::filesystem::path& folder) {
-  if (matrix.is_object()) {
-    const telm::SparseMatrix read = matrix_in_file(matrix, folder);
-    if (read.rows() != dofs)
-      matrix["file"].refuse("has " + grouped(read.rows()) + " rows, but the structure has " + grouped(dofs) +
-                            " degrees of freedom");
-    return read;
-  }
-  if (!matrix.is_list()) return diagonal_matrix(Vector::Constant(dofs, matrix.number()));
-  if (matrix.list(limits::dofs).front().is_list()) return read_rows(matrix, dofs);
-  return diagonal_matrix(read_vector(matrix, dofs));
 }
 
 void read_storeys(const Value& list, const RandomModel& random, StructureModel& model) {
@@ -70,7 +40,9 @@ void read_storeys(const Value& list, const RandomModel& random, StructureModel& 
   for (Index i = 0; i < masses.size(); ++i) {
     const Value& storey = storeys[i];
     const telm::Weights drift = telm::storey_drift(i).displacement;
-    model.elements.push_back({read_law(storey, {"mass", "dashpot", "height", "weight"}, random), drift});
+    const std::vector<LawMaker> laws = read_law(storey, {"mass", "dashpot", "height", "weight"}, random);
+    if (laws.size() > 1) storey["law"].refuse(R"(acts in a plane, so it belongs under "elements")");
+    model.elements.push_back({laws.front(), drift});
     masses[i] = storey["mass"].positive();
     const double dashpot = storey.has("dashpot") ? storey["dashpot"].non_negative() : 0;
     for (const telm::Weight& row : drift) {
@@ -97,29 +69,23 @@ std::optional<telm::SparseMatrix> read_p_delta(const Value& list) {
   return telm::p_delta_stiffness(heights, weights);
 }
 
-/// Drag and parametric excitation are elements that read a component of the load.
-void read_load_elements(const Value& root, const std::filesystem::path& folder, StructureModel& model) {
-  const auto add = [&](const AnyLaw& law, const telm::Weights& deformation) {
-    model.elements.push_back({[law](const Vector& /*variables*/) { return law; }, deformation});
-  };
-  Index component = 0;
-  for (const Value& entry : root["excitation"].one_or_list(limits::components)) {
-    for (const Value& drag :
-         entry.has("drag") ? entry["drag"].one_or_list(limits::elements) : std::vector<Value>()) {
-      drag.allow({"on", "coefficient"});
-      add(telm::Drag({drag["coefficient"].positive(), component}), read_weights(drag["on"], model.dofs()));
-      if (model.elements.back().deformation.empty()) drag["on"].refuse("must not be all 0");
-    }
-    if (const std::optional<Value> matrix = entry.find("stiffness")) {
-      const auto springs = matrix->blame(
-          [&] { return telm::parametric_stiffness(read_matrix(*matrix, model.dofs(), folder), component); });
-      if (springs.empty()) matrix->refuse("must not be all 0");
-      if (std::ssize(springs) > limits::elements)
-        matrix->refuse("has more entries than the limit of " + grouped(limits::elements));
-      for (const auto& spring : springs) add(spring.law, spring.deformation);
-    }
-    ++component;
+void read_element(const Value& element, const RandomModel& random, StructureModel& model) {
+  const std::vector<LawMaker> laws = read_law(element, {"deformation"}, random);
+  const Value deformation = element["deformation"];
+  if (laws.size() > 1 &&
+      (!deformation.is_list() || deformation.size() != 2 || deformation.list(2).front().is_number()))
+    deformation.refuse("must be a list of two vectors, one for each direction in the plane");
+  for (std::size_t k = 0; k < laws.size(); ++k) {
+    model.elements.push_back(
+        {laws[k], read_deformation(laws.size() > 1 ? deformation.list(2)[k] : deformation, model.dofs())});
   }
+}
+
+Vector read_modal_damping(const Value& ratios) {
+  for (const Value& ratio : ratios.one_or_list(limits::dofs)) {
+    if (ratio.non_negative() >= 1) ratio.refuse("must be below 1: 5% is written 0.05");
+  }
+  return ratios.is_list() ? read_numbers(ratios) : Vector::Constant(1, ratios.number());
 }
 
 telm::RayleighDamping read_rayleigh(const Value& rayleigh) {
@@ -135,11 +101,11 @@ telm::RayleighDamping read_rayleigh(const Value& rayleigh) {
 
 }  // namespace
 
-StructureModel read_structure(const Value& root, const RandomModel& random,
-                              const std::filesystem::path& folder) {
+StructureModel read_structure(const Value& root, const RandomModel& random, Sources& sources) {
   const Value structure = root["structure"];
   structure.allow({"mass", "damping", "stiffness", "tangent_damping", "elements", "storeys", "rayleigh",
-                   "static_load", "initial_displacement", "initial_velocity"});
+                   "modal_damping", "reduction", "static_load", "initial_displacement", "initial_velocity"});
+  const std::size_t uses = root.draw_uses();
   StructureModel model;
   telm::LinearParts& linear = model.linear;
   if (structure.one_of({"mass", "storeys"}) == "storeys") {
@@ -147,17 +113,17 @@ StructureModel read_structure(const Value& root, const RandomModel& random,
                      R"(does not go with "storeys": give a storey a "dashpot", or use "rayleigh")");
     read_storeys(structure["storeys"], random, model);
   } else {
-    linear.mass = read_matrix(structure["mass"], count_dofs(root, folder), folder);
+    linear.mass = read_matrix(structure["mass"], count_dofs(root, sources), sources);
   }
   const Index dofs = model.dofs();
-  if (structure.has("damping")) linear.damping = read_matrix(structure["damping"], dofs, folder);
-  if (structure.has("stiffness")) linear.stiffness = read_matrix(structure["stiffness"], dofs, folder);
+  if (structure.has("damping")) linear.damping = read_matrix(structure["damping"], dofs, sources);
+  if (structure.has("stiffness")) linear.stiffness = read_matrix(structure["stiffness"], dofs, sources);
   if (structure.has("stiffness") && structure["stiffness"].is_object())
     structure["stiffness"].blame([&] { linear.stiffness.check_symmetric("stiffness"); });
   if (const auto geometric = structure.has("storeys") ? read_p_delta(structure["storeys"]) : std::nullopt)
     linear.stiffness =
         telm::SparseMatrix(linear.stiffness.to_sparse(dofs, "structure", "stiffness") + *geometric);
-  if (structure.has("static_load")) linear.static_load = read_vector(structure["static_load"], dofs);
+  if (structure.has("static_load")) linear.static_load = read_vector(structure["static_load"], dofs, sources);
   if (structure.has("initial_displacement"))
     linear.initial_displacement = read_vector(structure["initial_displacement"], dofs);
   if (structure.has("initial_velocity"))
@@ -165,16 +131,46 @@ StructureModel read_structure(const Value& root, const RandomModel& random,
   if (structure.has("tangent_damping")) model.tangent_damping = structure["tangent_damping"].non_negative();
   if (structure.has("rayleigh")) model.rayleigh = read_rayleigh(structure["rayleigh"]);
 
-  for (const Value& element : structure.list_at("elements", limits::elements)) {
-    model.elements.push_back({read_law(element, {"deformation"}, random), {}});
-    model.elements.back().deformation = read_weights(element["deformation"], dofs);
-    if (model.elements.back().deformation.empty()) element["deformation"].refuse("must not be all 0");
-  }
-  read_load_elements(root, folder, model);
-  const std::vector<Index> places = telm::element_numbers(model.elements_at(random.mean));
-  for (std::size_t e = 0; e < places.size(); ++e) model.elements[e].place = places[e];
-  structure.blame([&] { return model(random.mean); });
+  if (structure.has("modal_damping")) model.modal_damping = read_modal_damping(structure["modal_damping"]);
+  for (const Value& element : structure.list_at("elements", limits::elements))
+    read_element(element, random, model);
+  read_load_elements(root["excitation"], sources, model);
+  model.varies = root.draw_uses() > uses;
   return model;
+}
+
+void finish_structure(const Value& root, const std::vector<telm::Action>& actions, const Vector& factors,
+                      StructureModel& model) {
+  const Value structure = root["structure"];
+  const std::vector<Index> places = telm::element_numbers(model.elements_at(factors));
+  for (std::size_t e = 0; e < places.size(); ++e) model.elements[e].place = places[e];
+  if (const std::optional<Value> reduction = structure.find("reduction")) {
+    reduction->allow({"modes"});
+    const Index modes = (*reduction)["modes"].whole(1, limits::reduced_dofs);
+    std::vector<telm::Weights> local;
+    for (const telm::AnyElement& element : model.elements_at(factors)) {
+      // A linear spring is in the modes already, and a parametric stiffness is spread over the structure.
+      if (std::holds_alternative<telm::ParametricSpring>(element.law)) continue;
+      const auto* const spring = std::get_if<telm::LinearSpring>(&element.law);
+      if (spring == nullptr || spring->parameters().damping > 0) local.push_back(element.deformation);
+    }
+    if (modes + std::ssize(local) > limits::reduced_dofs)
+      reduction->refuse("the modes and the nonlinear elements come to " + grouped(modes + std::ssize(local)) +
+                        ", beyond the limit of " + grouped(limits::reduced_dofs));
+    model.reduction = reduction->blame([&] {
+      return std::make_shared<const telm::Reduction>(model.linear, model.initial_stiffness(factors), local,
+                                                     actions, modes);
+    });
+  } else if (model.modal_damping.size() > 0 && model.dofs() > limits::dense_dofs) {
+    structure["modal_damping"].refuse("couples all degrees of freedom, so beyond " +
+                                      grouped(limits::dense_dofs) + R"( of them it needs a "reduction")");
+  } else if (structure.has("mass") && structure["mass"].is_object()) {
+    Index dof = 0;
+    if (Vector(model.linear.mass.to_sparse(model.dofs(), "structure", "mass").diagonal()).minCoeff(&dof) == 0)
+      structure["mass"].refuse("is singular: degree of freedom " + grouped(dof) +
+                               R"( has no mass. Give it one, or ask for a "reduction")");
+  }
+  structure.blame([&] { return model(factors); });
 }
 
 }  // namespace analyze

@@ -38,7 +38,21 @@ void Value::expect(Node::Kind kind) const {
   refuse("must be " + std::string(name_of(kind)) + ", but is " + found);
 }
 
+bool Value::is_drawn() const { return draw_ != nullptr && node_->kind == Node::Kind::object && has("value"); }
+
+std::pair<double, std::size_t> Value::multiple_of(const Names& names) const {
+  const Value plain = under(nullptr);
+  plain.allow({"value", "times"});
+  if (names.empty()) plain["times"].refuse("names a random variable, but \"random\" defines none");
+  return {plain["value"].number(), plain["times"].choice(names)};
+}
+
 double Value::number() const {
+  if (is_drawn()) {
+    const auto [value, variable] = multiple_of(draw_->names);
+    ++draw_->uses;
+    return value * draw_->values[variable];
+  }
   expect(Node::Kind::number);
   return node_->number;
 }
@@ -54,7 +68,7 @@ double Value::non_negative() const {
 }
 
 std::ptrdiff_t Value::whole(std::ptrdiff_t least, std::ptrdiff_t most) const {
-  const double value = number();
+  const double value = under(nullptr).number();
   if (value != std::floor(value) || value < static_cast<double>(least) || value > static_cast<double>(most))
     refuse("is " + exact(value) + ", but must be a whole number from " + grouped(least) + " to " +
            grouped(most));
@@ -76,7 +90,7 @@ std::size_t Value::choice(const Names& names) const {
 }
 
 Value Value::item(std::size_t i) const {
-  return {*document_, node_->children[i], path_ + '[' + std::to_string(i) + ']'};
+  return {*document_, node_->children[i], path_ + '[' + std::to_string(i) + ']', draw_};
 }
 
 std::vector<Value> Value::list(std::ptrdiff_t most) const {
@@ -134,7 +148,7 @@ Names Value::keys() const {
 std::optional<Value> Value::find(std::string_view key) const {
   expect(Node::Kind::object);
   for (std::size_t i = 0; i < node_->children.size(); i += 2) {
-    if (node_->children[i].text == key) return Value(*document_, node_->children[i + 1], path_to(key));
+    if (node_->children[i].text == key) return Value(*document_, node_->children[i + 1], path_to(key), draw_);
   }
   return std::nullopt;
 }

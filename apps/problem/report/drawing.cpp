@@ -127,7 +127,9 @@ std::vector<Plot> motion_plots(const Problem& problem, const std::vector<Trace>&
                         ? axis_label("Load", "f")
                         : axis_label("Ground acceleration", "f", problem.units.acceleration())};
     const Plot plot = family({"excitation", "excitation", "", time_axis(), load}, [&](const Trace& trace) {
-      return over_time(problem, "", trace.load.col(static_cast<Index>(c)), {});
+      Vector f = trace.load.col(static_cast<Index>(c));
+      if (actions[c].translation) f = f.unaryExpr(*actions[c].translation).eval();
+      return over_time(problem, "", f, {});
     });
     plots.push_back(numbered(plot, "component", c, actions.size()));
   }

@@ -200,6 +200,11 @@ std::vector<Table> result_tables(const Problem& problem, const Result& result) {
   list.add({"peak", "Peak response over the duration", {"of max |X|"}},
            {{{{"mean"}}, averaging["mean_peak"]}, {{{"deviation"}}, averaging["peak_deviation"]}},
            {{"advanced closure", "advanced"}, {"Poisson", "poisson"}, {"Gaussian closure", "gaussian"}});
+  std::vector<Row> modes;
+  for (std::size_t k = 0; k < result.figures["modes"].size(); ++k)
+    modes.push_back({{number_cell(static_cast<double>(k + 1))}, result.figures["modes"].at(k)});
+  list.add({"modes", "Natural modes, at the initial stiffness", {"mode"}}, modes,
+           {{"period", "period"}, {"rad/s", "omega"}});
   return list.tables;
 }
 

@@ -1,10 +1,12 @@
 // How each component f(t) of an excitation acts on a structure.
 #pragma once
 
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "telm/excitation/excitation.hpp"
+#include "telm/excitation/translation.hpp"
 
 namespace telm {
 
@@ -15,6 +17,7 @@ struct Action {
   Kind kind = Kind::ground;
   Vector pattern = {};  ///< Empty stands for all ones.
   Index dof = 0;
+  std::optional<Translation> translation = {};
 
   /// f is the ground's acceleration: the load is -M influence f, and displacements are relative to the
   /// ground.
@@ -31,6 +34,9 @@ struct Action {
 
   /// f acts only through the elements that read it, such as Drag.
   [[nodiscard]] static Action none() { return {Kind::none}; }
+
+  /// The same action by a function of f, which makes the load non-Gaussian. Elements read that too.
+  [[nodiscard]] Action translated(const Translation& by) const { return {kind, pattern, dof, by}; }
 };
 
 /// An excitation with one action for each of its components.

@@ -23,7 +23,11 @@ class StepDefects {
  public:
   StepDefects(const Model<S>& model, const Output& output, Matrix load, const Motion& motion,
               const Matrix& relative)
-      : model_(model), output_(output), load_(std::move(load)), motion_(motion), relative_(relative) {
+      : model_(model),
+        output_(output),
+        load_(model.equation().translated(std::move(load))),
+        motion_(motion),
+        relative_(relative) {
     for (const ElementOutline& outline : model.outline().elements) {
       patterns_.push_back(model.equation().force_pattern(outline.deformation));
     }
@@ -32,26 +36,21 @@ class StepDefects {
   /// The out-of-balance load, R1 and z1 of the step to this point.
   const StepSource& at(Index point) {
     const Equation& equation = model_.equation();
-    source_.force.resize(motion_.force.cols());
-    source_.internal.resize(motion_.internal.cols());
-    source_.load = equation.static_load;
-    start_ = motion_.internal.row(point - 1).transpose();
+    Vector start = motion_.internal.row(point - 1).transpose();
     for (const LoadReading& reading : model_.discrete().readings)
-      start_.data()[reading.internal] = load_(point, reading.component);
-    model_.for_each_law([&]<Law L>(const L& law, std::size_t e) {
-      const Weights& b = model_.outline().elements[e].deformation;
-      const typename Model<S>::Link& link = model_.discrete().links[e];
-      LawTangent<L> tangent(law, link.rule,
-                            {weigh(b, motion_.displacement, point - 1), weigh(b, motion_.velocity, point - 1),
-                             weigh(b, motion_.velocity, point), model_.discrete().step},
-                            model_.template internal_of<L>(start_, e));
-      if (!tangent.solve()) throw StepFailure("parameter_sensitivity: an element's step did not converge");
-      source_.force.data()[e] = tangent.force().value;
-      for (std::size_t i = 0; i < link.internal_variables; ++i) {
-        source_.internal.data()[link.first_internal + i] = tangent.internal()[i].value;
-      }
-      add_scaled(patterns_[e], -source_.force.data()[e], source_.load);
-    });
+      start.data()[reading.internal] = load_(point, reading.component);
+    const auto leg = [&](const Weights& b) {
+      return Leg<double>{weigh(b, motion_.displacement, point - 1), weigh(b, motion_.velocity, point - 1),
+                         weigh(b, motion_.velocity, point), model_.discrete().step};
+    };
+    Pushed end{Vector(motion_.force.cols()), {}, start};
+    model_.for_each_law(
+        [&]<Law L>(const L& law, std::size_t e) { model_.move(law, e, leg, start, false, end); });
+    if (!end.force.allFinite())
+      throw StepFailure("parameter_sensitivity: an element's step did not converge");
+    source_ = {equation.static_load, std::move(end.force), std::move(end.internal)};
+    for (Index e = 0; e < source_.force.size(); ++e)
+      add_scaled(patterns_[e], -source_.force[e], source_.load);
     for (const auto& [i, j, value] : equation.mass) source_.load[i] -= value * relative_(point, j);
     for (const auto& [i, j, value] : equation.damping) source_.load[i] -= value * motion_.velocity(point, j);
     for (const auto& [i, j, value] : equation.stiffness)
@@ -60,12 +59,15 @@ class StepDefects {
     return source_;
   }
 
-  [[nodiscard]] double observe(Index point) const {
-    const Quantity& q = output_.quantity;
+  [[nodiscard]] const Output& output() const { return output_; }
+
+  /// One of its signals along that motion.
+  [[nodiscard]] double observe(const Signal& signal, Index point) const {
+    const Quantity& q = signal.quantity;
     double sum =
         weigh(q.displacement, motion_.displacement, point) + weigh(q.velocity, motion_.velocity, point) +
         weigh(q.absolute_acceleration, relative_, point) + weigh(q.element_force, motion_.force, point);
-    for (Index c = 0; c < load_.cols(); ++c) sum += output_.feedthrough[c] * load_(point, c);
+    for (Index c = 0; c < load_.cols(); ++c) sum += signal.feedthrough[c] * load_(point, c);
     return sum;
   }
 
@@ -92,9 +94,16 @@ class StepDefects {
   const Motion& motion_;
   const Matrix& relative_;  ///< The acceleration relative to the ground.
   std::vector<Weights> patterns_;
-  Vector start_;
   StepSource source_;
 };
+
+/// Its linear part, and then the two inputs of each gauge.
+inline std::vector<Signal> signals_of(const Output& output) {
+  std::vector<Signal> signals{{output.quantity, output.feedthrough}};
+  for (const Gauge& gauge : output.gauges)
+    signals.insert(signals.end(), gauge.inputs.begin(), gauge.inputs.end());
+  return signals;
+}
 
 /// The change of the output's history between two nearby models, to first order.
 template <Oscillator S>
@@ -105,7 +114,11 @@ Vector history_change(Tape<typename Model<S>::Algebra>& tape, const Output& outp
   tape.change().start({high.displacement - low.displacement, high.velocity - low.velocity,
                        high.acceleration - low.acceleration, high.force - low.force,
                        high.internal - low.internal});
-  Vector change(points);
+  const std::vector<Signal> signals = signals_of(output);
+  const std::vector<Signal> of_below = signals_of(below.output());
+  const std::vector<Signal> of_above = signals_of(above.output());
+  Matrix in_below(points, std::ssize(signals));
+  Matrix in_above(points, std::ssize(signals));
   StepSource source;
   for (Index i = 0; i < points; ++i) {
     if (i > 0) {
@@ -116,8 +129,16 @@ Vector history_change(Tape<typename Model<S>::Algebra>& tape, const Output& outp
       source.internal = upper.internal - lower.internal;
       tape.advance(i, &source);
     }
-    change[i] =
-        tape.change().observe(output.quantity, output.feedthrough) + above.observe(i) - below.observe(i);
+    for (Index k = 0; k < std::ssize(signals); ++k) {
+      const double half = tape.change().observe(signals[k].quantity, signals[k].feedthrough) / 2;
+      in_below(i, k) = below.observe(of_below[k], i) - half;
+      in_above(i, k) = above.observe(of_above[k], i) + half;
+    }
+  }
+  Vector change = in_above.col(0) - in_below.col(0);
+  for (Index g = 0; g < std::ssize(output.gauges); ++g) {
+    change += above.output().gauges[g].along(in_above.middleCols(1 + 2 * g, 2)) -
+              below.output().gauges[g].along(in_below.middleCols(1 + 2 * g, 2));
   }
   return change;
 }
@@ -125,10 +146,12 @@ Vector history_change(Tape<typename Model<S>::Algebra>& tape, const Output& outp
 template <StructuredResponse R>
 void check_same_shape(const R& a, const R& b) {
   const auto shape = [](const R& response) {
-    return std::array<Index, 5>{structure_of({}, response).equation.dofs,
+    return std::array<Index, 6>{static_cast<Index>(count_gauges(ResponseAccess::outputs(response))),
+                                structure_of({}, response).equation.dofs,
                                 std::ssize(structure_of({}, response).elements),
                                 ResponseAccess::dynamics(response).model->initial().internal.size(),
-                                std::ssize(response.quantities()), response.variables()};
+                                std::ssize(response.quantities()),
+                                response.variables()};
   };
   check(shape(a) == shape(b) && a.time() == b.time(), "parameter_sensitivity",
         "the parameters must not change the response's sizes or its time grid");
@@ -152,9 +175,9 @@ Matrix parameter_sensitivity(const F& make_response, const Vector& parameters, C
   typename R::DynamicsType::Single integrator = Access::dynamics(nominal).single();
   const Matrix load = load_history(nominal.excitation(), u);
   const Motion motion = integrator->motion(load, {}, true);
+  const detail::Equation& equation = detail::structure_of(name, nominal).equation;
   const Matrix relative =
-      motion.absolute_acceleration -
-      load.lazyProduct(detail::structure_of("parameter_sensitivity", nominal).equation.ground.transpose());
+      motion.absolute_acceleration - equation.translated(load).lazyProduct(equation.ground.transpose());
   const auto defects = [&](const R& response) {
     detail::check_same_shape(nominal, response);
     return detail::StepDefects(*Access::dynamics(response).model, Access::outputs(response)[quantity],

@@ -3,11 +3,30 @@
 #pragma once
 
 #include <concepts>
+#include <memory>
 #include <utility>
+#include <vector>
 
 #include "telm/structure/element.hpp"
 
 namespace telm {
+
+struct Quantity;
+
+namespace detail {
+
+/// A term from measures.hpp.
+struct Measure {
+  enum class Kind { length, dissipated_energy, peak_deformation, residual_deformation };
+
+  Kind kind;
+  double weight = 1;
+  Index element = 0;
+  std::shared_ptr<const Quantity> x = {};  ///< With y, the components of a length.
+  std::shared_ptr<const Quantity> y = {};
+};
+
+}  // namespace detail
 
 /// The weights of what is watched.
 struct Quantity {
@@ -16,12 +35,14 @@ struct Quantity {
   Weights absolute_acceleration = {};
   Weights element_force = {};
   Index dofs = dynamic;  ///< The length of the weights, if they were given in full; the response checks it.
+  std::vector<detail::Measure> measures = {};
 
   friend Quantity operator*(double factor, Quantity scaled) {
     for (Weights* weights :
          {&scaled.displacement, &scaled.velocity, &scaled.absolute_acceleration, &scaled.element_force}) {
       for (Weight& weight : *weights) weight.value *= factor;
     }
+    for (detail::Measure& measure : scaled.measures) measure.weight *= factor;
     return scaled;
   }
 
@@ -30,6 +51,7 @@ struct Quantity {
                                     &Quantity::absolute_acceleration, &Quantity::element_force}) {
       (sum.*part).insert((sum.*part).end(), (term.*part).begin(), (term.*part).end());
     }
+    sum.measures.insert(sum.measures.end(), term.measures.begin(), term.measures.end());
     if (sum.dofs == dynamic) sum.dofs = term.dofs;
     if (term.dofs != dynamic) detail::check_size("Quantity", "a term's weights", term.dofs, sum.dofs);
     return sum;

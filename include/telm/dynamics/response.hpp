@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "telm/dynamics/detail/lane_integrator.hpp"
+#include "telm/dynamics/detail/output.hpp"
 
 namespace telm {
 
@@ -32,8 +33,7 @@ struct Dynamics {
 
   [[nodiscard]] const ModelOutline* outline() const { return &model->outline(); }
   [[nodiscard]] Output output_of(const Quantity& quantity) const {
-    check_quantity(quantity, model->equation().dofs, std::ssize(outline()->elements));
-    return {quantity, model->equation().feedthrough(quantity)};
+    return detail::output_of(*outline(), quantity);
   }
   [[nodiscard]] Single single() const { return std::make_unique<Integrator<S>>(model); }
   [[nodiscard]] Many many() const { return std::make_unique<LaneIntegrator<S>>(model); }

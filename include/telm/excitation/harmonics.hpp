@@ -59,15 +59,7 @@ class Harmonics {
   /// their spectrum.
   [[nodiscard]] std::optional<StepForm> step_form() const {
     std::call_once(stepped_->made, [&] {
-      Vector amplitudes = Vector::Zero(variables());
-      amplitudes.tail(count()) = sigmas();
-      Matrix covariance(time_.points(), 1);
-      apply(amplitudes, covariance);
-      // Beyond half their period the harmonics' covariance only mirrors itself.
-      const auto lags =
-          std::min(time_.points(), 1 + static_cast<Index>(detail::pi / (spacing() * time_.step())));
-      stepped_->form =
-          detail::stationary_form(spectrum_, cutoff(), time_.step(), covariance.col(0).head(lags));
+      stepped_->form = detail::stationary_form(spectrum_, cutoff(), time_.step(), covariance(sigmas()));
     });
     return stepped_->form;
   }
@@ -80,6 +72,19 @@ class Harmonics {
   }
 
  private:
+  friend class FilteredHarmonics;
+
+  /// sum_k weights_k sigma_k cos w_k t, up to half the harmonics' period, beyond which it only mirrors
+  /// itself.
+  [[nodiscard]] Vector covariance(const Vector& weights) const {
+    Vector amplitudes = Vector::Zero(variables());
+    amplitudes.tail(count()) = weights;
+    Matrix all(time_.points(), 1);
+    apply(amplitudes, all);
+    return all.col(0).head(
+        std::min(time_.points(), 1 + static_cast<Index>(detail::pi / (spacing() * time_.step()))));
+  }
+
   /// Made when first asked for, and shared by the copies.
   struct Stepped {
     std::once_flag made;

@@ -65,6 +65,7 @@ struct LinearEquation {
         by_displacement(Matrix::Zero(std::ssize(quantities), equation.dofs)),
         by_velocity(by_displacement),
         direct(Matrix::Zero(std::ssize(quantities), load.cols())) {
+    check_classical("LinearStructure::at_rest", equation, quantities);
     for (Index e = 0; e < std::ssize(elements); ++e) elements[e].rest = usable_tangent(elements[e], e);
     Entries springs;
     Entries dashpots;

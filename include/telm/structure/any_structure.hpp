@@ -11,6 +11,7 @@
 
 #include "telm/structure/builders.hpp"
 #include "telm/structure/laws/baber_noori.hpp"
+#include "telm/structure/laws/bearings.hpp"
 #include "telm/structure/laws/bilinear.hpp"
 #include "telm/structure/laws/bouc_wen.hpp"
 #include "telm/structure/laws/dampers.hpp"
@@ -25,13 +26,15 @@ namespace telm {
 /// Any law of the library. Later releases add alternatives at the end.
 using AnyLaw =
     std::variant<BoucWen, GeneralizedBoucWen, Bilinear, CubicSpring, LinearSpring, PolynomialDamper,
-                 PowerLawDamper, BaberNoori, FlagShaped, GapSpring, MaxwellDamper, Drag, ParametricSpring>;
+                 PowerLawDamper, BaberNoori, FlagShaped, GapSpring, MaxwellDamper, Drag, ParametricSpring,
+                 Direction<BiaxialBoucWen>, Direction<FrictionPendulum>>;
 
 /// What any_structure returns. Its groups of elements are in the order of AnyLaw.
-using AnyStructure = Structure<dynamic, TangentDamped<BoucWen>, TangentDamped<GeneralizedBoucWen>,
-                               TangentDamped<Bilinear>, TangentDamped<CubicSpring>, LinearSpring,
-                               PolynomialDamper, PowerLawDamper, TangentDamped<BaberNoori>,
-                               TangentDamped<FlagShaped>, GapSpring, MaxwellDamper, Drag, ParametricSpring>;
+using AnyStructure =
+    Structure<dynamic, TangentDamped<BoucWen>, TangentDamped<GeneralizedBoucWen>, TangentDamped<Bilinear>,
+              TangentDamped<CubicSpring>, LinearSpring, PolynomialDamper, PowerLawDamper,
+              TangentDamped<BaberNoori>, TangentDamped<FlagShaped>, GapSpring, MaxwellDamper, Drag,
+              ParametricSpring, Direction<BiaxialBoucWen>, Direction<FrictionPendulum>>;
 
 /// A law, and the weights of the displacements that deform it.
 struct AnyElement {
@@ -39,7 +42,8 @@ struct AnyElement {
   Weights deformation;
 };
 
-/// Each spring but a gap also gets damping of `tangent_damping` (a time) times its tangent stiffness.
+/// Each spring but a gap or a bearing also gets damping of `tangent_damping` (a time) times its tangent
+/// stiffness.
 inline AnyStructure any_structure(const LinearParts& parts, const std::vector<AnyElement>& elements,
                                   double tangent_damping = 0) {
   detail::check_non_negative("any_structure", "tangent_damping", tangent_damping);

@@ -43,6 +43,18 @@ inline SparseMatrix to_sparse(const Entries& entries, Index size) {
   return matrix;
 }
 
+/// A dense matrix without the entries that are only rounding errors beside its diagonal.
+inline SparseMatrix without_rounding(const Matrix& dense) {
+  Entries entries;
+  for (Index j = 0; j < dense.cols(); ++j) {
+    for (Index i = 0; i < dense.rows(); ++i) {
+      if (std::abs(dense(i, j)) > 1e-10 * std::sqrt(std::abs(dense(i, i) * dense(j, j))))
+        entries.push_back({i, j, dense(i, j)});
+    }
+  }
+  return to_sparse(entries, dense.rows());
+}
+
 }  // namespace detail
 
 /// A number (that multiple of the identity), a list or vector (the diagonal), a list of rows, or a dense or

@@ -17,6 +17,7 @@ class UnitOscillator {
   template <ResponseModel R>
   UnitOscillator(std::string_view function, const R& response) : function_(function) {
     const Equation& equation = structure_of(function, response).equation;
+    check_classical(function, equation, response.quantities());
     check_linearizable(function, structure_of(function, response).elements);
     check(equation.dofs == 1 && equation.supports.empty(), function,
           "the structure must have one free degree of freedom; use equivalent_linearization");

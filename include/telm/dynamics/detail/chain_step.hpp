@@ -72,13 +72,13 @@ class ChainStep {
     model.for_each_law([&]<Law L>([[maybe_unused]] const L& law, std::size_t e) TELM_INLINE_LAMBDA {
       ElementState<Lanes>& element = elements[e];
       InternalState<Lanes>* const z = internal + links[e].first_internal;
-      Lanes held;
+      Lanes held = 0.0;
       if constexpr (Predicts) {
         element.trial_velocity = 0.0;
         element.trial_force = held = element.force + links[e].carry * element.tangent * element.velocity;
         for (std::size_t i = 0; i != internal_variables_of<L>; ++i)
           z[i].trial = z[i].value + z[i].slope * element.velocity;
-      } else {
+      } else if constexpr (!IsDirection<L>) {  // A chain has none.
         converged = converged && linearise(law, links[e], step, element, z);
         element.trial_force += element.imbalance;
         held = element.trial_force - element.tangent * element.trial_velocity;

@@ -11,7 +11,7 @@
 #include "telm/dynamics/detail/algebra.hpp"
 #include "telm/dynamics/detail/equation.hpp"
 #include "telm/dynamics/detail/erased_law.hpp"
-#include "telm/dynamics/detail/law_tangent.hpp"
+#include "telm/dynamics/detail/vector_step.hpp"
 #include "telm/dynamics/stepping.hpp"
 
 namespace telm::detail {
@@ -28,6 +28,9 @@ struct ElementOutline {
   std::optional<Index> load_component = {};  ///< That which its first internal variable is set to.
   std::string_view refuses_linearization = {};
   bool relaxes = false;
+  bool self_centring = false;
+  std::size_t direction = 0;  ///< Among the `directions` of its law.
+  std::size_t directions = 1;
 };
 
 template <Law L>
@@ -46,6 +49,11 @@ ElementOutline outline_of(const Element<L>& element) {
   if constexpr (requires { L::refuses_linearization; })
     outline.refuses_linearization = L::refuses_linearization;
   outline.relaxes = Relaxes<L>;
+  if constexpr (requires { L::self_centring; }) outline.self_centring = L::self_centring;
+  if constexpr (IsDirection<L>) {
+    outline.direction = element.law.number();
+    outline.directions = L::Whole::deformations;
+  }
   return outline;
 }
 
@@ -69,6 +77,7 @@ struct ElementConstants {
   std::size_t first_internal;
   std::size_t internal_variables;
   std::size_t first_tangent;  ///< Where its block starts in one step of the tape.
+  std::size_t first_cross;    ///< Where the slopes of its crossings start in the state.
   StepRule rule;
   double whole_step_pace;  ///< The squared pace up to which a step is not subdivided.
   double internal_limit;
@@ -114,6 +123,15 @@ struct Discretisation {
     typename Algebra::Coupling coupling;    ///< s b'
   };
 
+  /// How one direction of a law acts on another. It has a block on the tape, like an element.
+  struct Crossing {
+    std::size_t to;
+    std::size_t from;
+    std::size_t first_slope;  ///< dR1/dv1, and then each dz1/dv1.
+    std::size_t first_tangent;
+    typename Algebra::Coupling coupling;  ///< s_to b_from'
+  };
+
   /// The constants of spring_step.hpp.
   struct LoneSpring {
     SpringStiffness stiffness;
@@ -145,9 +163,12 @@ struct Discretisation {
     }
     std::vector<double> diagonal(algebra.size(), 0.0);
     for (const auto& [row, column, value] : equation.mass) diagonal[row] += row == column ? value / half : 0;
-    for (const ElementOutline& outline : outlines) add_link(equation, outline, diagonal, scheme);
+    for (const ElementOutline& outline : outlines) {
+      add_link(equation, outline, diagonal, scheme);
+      if (outline.direction + 1 == outline.directions) add_crossings(equation, outlines);
+    }
     if (outlines.size() == 1 && outlines[0].spring) condense(*outlines[0].spring);
-    if (outlines.size() > 1) chain = chain_of(equation, outlines, inertial);
+    if (outlines.size() > 1 && crossings.empty()) chain = chain_of(equation, outlines, inertial);
   }
 
   double step;
@@ -161,10 +182,12 @@ struct Discretisation {
   std::vector<typename Algebra::Pattern> load;                  ///< The columns of P.
   std::vector<typename Algebra::Pattern> acceleration_by_load;  ///< Those of M^-1 P, for the first instant.
   std::vector<Link> links;
+  std::vector<Crossing> crossings;
   std::vector<LoadReading> readings;
   std::optional<LoneSpring> lone_spring;
   std::vector<Floor> chain;
   std::size_t internal_variables = 0;
+  std::size_t cross_slopes = 0;
   std::size_t tangent_size = 0;  ///< Of one step of the tape.
 
  private:
@@ -172,9 +195,33 @@ struct Discretisation {
     Entries pattern = equation.mass;
     add_scaled(equation.damping, 1, pattern);
     add_scaled(equation.stiffness, 1, pattern);
-    for (const ElementOutline& outline : outlines)
-      add_outer(outline.deformation, 1, outline.deformation, pattern);
+    std::size_t expected = 0;
+    for (std::size_t e = 0; e < outlines.size(); ++e) {
+      const ElementOutline& outline = outlines[e];
+      check(outline.direction == expected && e - expected + outline.directions <= outlines.size() &&
+                outline.directions == outlines[e - expected].directions,
+            "Response",
+            "the directions of a law of several deformations must follow each other, all and in order");
+      for (std::size_t other = e - expected; other <= e; ++other)
+        add_outer(outline.deformation, 1, outlines[other].deformation, pattern);
+      expected = (expected + 1) % outline.directions;
+    }
     return pattern;
+  }
+
+  /// Of the law whose last direction has just been linked.
+  void add_crossings(const Equation& equation, const std::vector<ElementOutline>& outlines) {
+    const std::size_t first = links.size() - outlines[links.size() - 1].directions;
+    for (std::size_t to = first; to < links.size(); ++to) {
+      for (std::size_t from = first; from < links.size(); ++from) {
+        if (to == from) continue;
+        Entries outer;
+        add_outer(equation.force_pattern(outlines[to].deformation), 1, outlines[from].deformation, outer);
+        crossings.push_back({to, from, cross_slopes, tangent_size, algebra.coupling(outer)});
+        cross_slopes += 1 + links[to].internal_variables;
+        tangent_size += tangent_block_size(links[to].internal_variables);
+      }
+    }
   }
 
   void condense(const SpringStiffness& stiffness) {
@@ -208,6 +255,7 @@ struct Discretisation {
     const ElementConstants constants{.first_internal = internal_variables,
                                      .internal_variables = outline.internal_variables,
                                      .first_tangent = tangent_size,
+                                     .first_cross = cross_slopes,
                                      .rule = {smooth ? 0.5 : 1.0, leg},
                                      .whole_step_pace = pace * pace,
                                      .internal_limit = outline.internal_limit,

@@ -47,7 +47,7 @@ inline Matrix to_dense(const Entries& entries, Index size) {
 
 inline void check_quantity(const Quantity& quantity, Index dofs, Index elements) {
   if (quantity.dofs != dynamic) check_size("Response", "a quantity's weights", quantity.dofs, dofs);
-  bool any = false;
+  bool any = !quantity.measures.empty();
   for (const Weights* part : {&quantity.displacement, &quantity.velocity, &quantity.absolute_acceleration,
                               &quantity.element_force}) {
     const bool of_elements = part == &quantity.element_force;
@@ -102,6 +102,14 @@ struct Equation {
     return direct;
   }
 
+  /// The load that acts, from the Gaussian one.
+  [[nodiscard]] Matrix translated(Matrix history) const {
+    for (const auto& [component, translation] : translations) {
+      for (double& value : history.col(component)) value = translation(value);
+    }
+    return history;
+  }
+
   Index dofs;
   Entries mass;
   Entries damping;
@@ -110,9 +118,11 @@ struct Equation {
   Matrix load;    ///< P
   Matrix ground;  ///< The absolute acceleration is a + ground f.
   std::vector<Index> supports;
+  std::vector<std::pair<Index, Translation>> translations;  ///< By component.
 
  private:
   void add_action(const Action& action, Index component, const CheckedParts& parts) {
+    if (action.translation) translations.emplace_back(component, *action.translation);
     if (action.kind == Action::Kind::none) return;
     if (action.kind == Action::Kind::support) {
       load(action.dof, component) = parts.mass().coeff(action.dof, action.dof);

@@ -78,7 +78,16 @@ class HardStep {
       const Link& link = model_->discrete().links[e];
       ElementState<double>& element = state.elements[e];
       InternalState<double>* const z = state.internal.data() + link.first_internal;
-      if constexpr (internal_variables_of<L> == 0) {
+      if constexpr (IsDirection<L>) {
+        if (law.number() > 0) return;
+        auto tangent = vector_tangent(law.whole(), link, step, &element, z);
+        const bool solved = tangent.solve();
+        converged = keep_linearised<typename L::Whole>(tangent.forces(), tangent.internal(), by_end_velocity,
+                                                       tangent.width, step_tolerance<double, L>, &element, z,
+                                                       state.cross.data() + link.first_cross) &&
+                    converged && solved;
+        if (!solved) element.imbalance = std::numeric_limits<double>::quiet_NaN();
+      } else if constexpr (internal_variables_of<L> == 0) {
         converged = linearise(law, link, step, element, z) && converged;
       } else {
         LawTangent<L> tangent(law, link.rule,

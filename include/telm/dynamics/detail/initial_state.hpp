@@ -21,7 +21,7 @@ struct InitialState {
 /// The elements' forces, stiffnesses and internal variables after a slow move.
 struct Pushed {
   Vector force;
-  Vector stiffness;
+  Entries stiffness;  ///< Of one element's force to one's deformation.
   Vector internal;
 };
 
@@ -104,13 +104,12 @@ class SlowLoading {
     refuse("Response", "the structure has no stable equilibrium under its static load");
   }
 
-  [[nodiscard]] Entries tangent(const Vector& stiffness) const {
+  [[nodiscard]] Entries tangent(const Entries& stiffness) const {
     Entries entries = equation_.stiffness;
     for (const Index support : equation_.supports) entries.push_back({support, support, 1.0});
-    for (Index e = 0; e < stiffness.size(); ++e) {
-      const Weights& deformation = outlines_[e].deformation;
-      add_outer(equation_.force_pattern(deformation), stiffness[e], deformation, entries);
-    }
+    for (const auto& [to, from, value] : stiffness)
+      add_outer(equation_.force_pattern(outlines_[to].deformation), value, outlines_[from].deformation,
+                entries);
     return entries;
   }
 

@@ -38,10 +38,11 @@ class Integrator final : public SingleWorkspace {
 
   Matrix history(const Matrix& load, const std::vector<Output>& outputs) override {
     Matrix x(load.rows(), std::ssize(outputs));
+    memories_.resize(count_gauges(outputs));
     for (Index i = 0; i < load.rows(); ++i) {
       reach(i, load, model_->initial(), false);
-      for (Index q = 0; q < x.cols(); ++q)
-        x(i, q) = state_.observe(outputs[q].quantity, outputs[q].feedthrough);
+      Gauge::Memory<double>* memory = memories_.data();
+      for (Index q = 0; q < x.cols(); ++q) x(i, q) = observe(state_, outputs[q], memory, i == 0);
     }
     return x;
   }
@@ -62,7 +63,7 @@ class Integrator final : public SingleWorkspace {
         m.velocity(i, j) = state_.velocity[j];
         m.absolute_acceleration(i, j) = state_.acceleration[j];
         for (Index c = 0; c < load.cols(); ++c)
-          m.absolute_acceleration(i, j) += equation.ground(j, c) * load(i, c);
+          m.absolute_acceleration(i, j) += equation.ground(j, c) * state_.load[c];
       }
       for (Index e = 0; e < m.force.cols(); ++e) {
         m.deformation(i, e) = state_.elements[e].deformation;
@@ -75,8 +76,12 @@ class Integrator final : public SingleWorkspace {
 
   double value(const Matrix& load, const Output& output, Index point, bool record) override {
     if (record) tape_.reserve(point);
-    for (Index i = 0; i <= point; ++i) reach(i, load, model_->initial(), record);
-    return state_.observe(output.quantity, output.feedthrough);
+    double x = 0;
+    for (Index i = 0; i <= point; ++i) {
+      reach(i, load, model_->initial(), record);
+      if (i == point || !output.gauges.empty()) x = watch(output, i, record ? load.rows() : 0);
+    }
+    return x;
   }
 
   Index follow(const Matrix& load, const Output& output, Index last, bool record, Vector& x) override {
@@ -85,7 +90,7 @@ class Integrator final : public SingleWorkspace {
     try {
       for (; i <= last; ++i) {
         reach(i, load, model_->initial(), record);
-        x[i] = state_.observe(output.quantity, output.feedthrough);
+        x[i] = watch(output, i, record ? load.rows() : 0);
       }
     } catch (const StepFailure&) {  // The caller sees where it ended.
     }
@@ -102,7 +107,7 @@ class Integrator final : public SingleWorkspace {
                                     discrete.step * Algebra::dot(discrete.load[c], state_.acceleration));
         }
         reach(i, load, model_->initial(), false);
-        const double x = state_.observe(output.quantity, output.feedthrough);
+        const double x = watch(output, i, 0);
         if (x <= safe.lower || x >= safe.upper) break;
       }
     } catch (const StepFailure&) {  // Likewise.
@@ -112,6 +117,19 @@ class Integrator final : public SingleWorkspace {
 
   void adjoint(const Output& output, Index point, std::span<const double> shares, Matrix& gradient) override {
     tape_.adjoint(output.quantity, output.feedthrough, point, shares, gradient);
+    for (std::size_t g = 0; g < output.gauges.size(); ++g) {
+      const Matrix slopes = output.gauges[g].slopes(gauge_inputs_[g], point, shares);
+      Matrix part(gradient.rows(), gradient.cols());
+      for (Index k = 0; k < 2; ++k) {
+        if (slopes.col(k).isZero(0)) continue;
+        const Signal& input = output.gauges[g].inputs[k];
+        tape_.adjoint(input.quantity, input.feedthrough, point,
+                      {&slopes(0, k), static_cast<std::size_t>(point + 1)}, part);
+        gradient += part;
+      }
+    }
+    for (const auto& [c, translation] : model_->equation().translations)
+      gradient.col(c).head(point + 1).array() *= load_slopes_.col(c).head(point + 1).array();
   }
 
   Vector differentiate(const Matrix& load_change, const Output& output, Index point) override {
@@ -119,8 +137,12 @@ class Integrator final : public SingleWorkspace {
     const Vector still = Vector::Zero(initial.displacement.size());
     StepState<Algebra, double>& change = tape_.change();
     Vector x(point + 1);
+    using D = Dual<double, 1>;
+    std::vector<Gauge::Memory<D>> memories(output.gauges.size());
     for (Index i = 0; i <= point; ++i) {
       for (Index c = 0; c < load_change.cols(); ++c) change.load[c] = load_change(i, c);
+      for (const auto& [c, translation] : model_->equation().translations)
+        change.load[c] *= load_slopes_(i, c);
       if (i == 0) {
         change.start(
             {still, still, still, Vector::Zero(initial.force.size()), Vector::Zero(initial.internal.size())});
@@ -128,6 +150,13 @@ class Integrator final : public SingleWorkspace {
         tape_.advance(i, nullptr);
       }
       x[i] = change.observe(output.quantity, output.feedthrough);
+      for (std::size_t g = 0; g < memories.size(); ++g) {
+        const auto input = [&](Index k) {
+          const Signal& signal = output.gauges[g].inputs[k];
+          return D::variable(gauge_inputs_[g](i, k), 0, change.observe(signal.quantity, signal.feedthrough));
+        };
+        x[i] += output.gauges[g].read(memories[g], input(0), input(1), i == 0).slope[0];
+      }
     }
     return x;
   }
@@ -135,8 +164,30 @@ class Integrator final : public SingleWorkspace {
   [[nodiscard]] Tape<Algebra>& tape() { return tape_; }
 
  private:
+  /// The output now. Its gauges must be read at every point, and their inputs are recorded if that leaves
+  /// room.
+  double watch(const Output& output, Index point, Index room) {
+    if (output.gauges.empty()) return state_.observe(output.quantity, output.feedthrough);
+    memories_.resize(output.gauges.size());
+    if (room > 0 && point == 0) gauge_inputs_.assign(output.gauges.size(), Matrix(room, 2));
+    for (std::size_t g = 0; g < output.gauges.size() && room > 0; ++g) {
+      for (Index k = 0; k < 2; ++k) {
+        const Signal& input = output.gauges[g].inputs[k];
+        gauge_inputs_[g](point, k) = state_.observe(input.quantity, input.feedthrough);
+      }
+    }
+    Gauge::Memory<double>* memory = memories_.data();
+    return observe(state_, output, memory, point == 0);
+  }
+
   void reach(Index point, const Matrix& load, const InitialState& initial, bool record) {
     for (Index c = 0; c < load.cols(); ++c) state_.load[c] = load(point, c);
+    for (const auto& [c, translation] : model_->equation().translations) {
+      state_.load[c] = translation(load(point, c));
+      if (!record) continue;
+      if (point == 0) load_slopes_.resize(load.rows(), load.cols());
+      load_slopes_(point, c) = translation.slope(load(point, c));
+    }
     if (point == 0) return state_.start(initial);
     state_.read_load();
     if (!attempt_step(*model_, state_)) solve_hard_step(point);
@@ -159,8 +210,16 @@ class Integrator final : public SingleWorkspace {
     const Discretisation<Algebra>& discrete = model_->discrete();
     model_->for_each_law([&]<Law L>(const L& law, std::size_t e) TELM_INLINE_LAMBDA {
       const ElementConstants& link = discrete.links[e];
-      record_tangent(law, link, discrete.step, state_.elements[e],
-                     state_.internal.data() + link.first_internal, blocks + link.first_tangent);
+      const InternalState<double>* z = state_.internal.data() + link.first_internal;
+      if constexpr (!IsDirection<L>) {
+        record_tangent(law, link, discrete.step, state_.elements[e], z, blocks + link.first_tangent);
+      } else if (law.number() == 0) {
+        auto tangent = vector_tangent(law.whole(), link, discrete.step, &state_.elements[e], z);
+        AllInternal<double, typename L::Whole> end{};
+        for (double& value : end) value = z++->trial;
+        tangent.solve_at(end);
+        tangent.write_blocks(blocks + link.first_tangent);
+      }
     });
   }
 
@@ -168,6 +227,10 @@ class Integrator final : public SingleWorkspace {
   StepState<Algebra, double> state_;
   HardStep<S> hard_;
   Tape<Algebra> tape_;
+  std::vector<Gauge::Memory<double>> memories_;
+  // Recorded beside the tape.
+  std::vector<Matrix> gauge_inputs_;
+  Matrix load_slopes_;  ///< Of the components that are translated.
 };
 
 }  // namespace telm::detail

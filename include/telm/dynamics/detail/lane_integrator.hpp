@@ -26,6 +26,7 @@ class LaneIntegrator final : public LaneWorkspace {
         chain_(model_->discrete().chain.size()) {}
 
   void run(const Matrix& load, const std::vector<Output>& outputs, MatrixRef x) override {
+    memories_.resize(count_gauges(outputs));
     step_through(true, load, outputs, x);
   }
 
@@ -34,24 +35,41 @@ class LaneIntegrator final : public LaneWorkspace {
   void advance(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef state,
                MatrixRef x) override {
     const Index stride = state.outerStride();
+    memories_.resize(count_gauges(outputs));
     for (Index row = 0; row < x.rows(); row += Lanes::width) {
       double* const first = state.data() + row;
       Index column = 0;
       if (!starts) {
-        lanes_.for_each_carried([&](Lanes& entry)
-                                    TELM_INLINE_LAMBDA { entry = Lanes::load(first + stride * column++); });
+        for_each_carried([&](Lanes& entry)
+                             TELM_INLINE_LAMBDA { entry = Lanes::load(first + stride * column++); });
         lanes_.refactor();
         lanes_.has_slopes = true;
       }
       MatrixRef rows = x.middleRows(row, Lanes::width);
       step_through(starts, load.middleRows(row, Lanes::width), outputs, rows);
       column = 0;
-      lanes_.for_each_carried([&](const Lanes& entry)
-                                  TELM_INLINE_LAMBDA { entry.store(first + stride * column++); });
+      for_each_carried([&](const Lanes& entry)
+                           TELM_INLINE_LAMBDA { entry.store(first + stride * column++); });
     }
   }
 
  private:
+  template <class Visitor>
+  TELM_INLINE void for_each_carried(const Visitor& visit) {
+    lanes_.for_each_carried(visit);
+    for (Gauge::Memory<Lanes>& memory : memories_) {
+      for (Lanes& entry : memory) visit(entry);
+    }
+  }
+
+  void translate_load() {
+    for (const auto& [component, translation] : model_->equation().translations) {
+      std::array<double, Lanes::width> values = lanes_.load[component].values();
+      for (double& value : values) value = translation(value);
+      lanes_.load[component] = Lanes::load(values.data());
+    }
+  }
+
   /// A lane that is lost is NaN from there on.
   void step_through(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef& x) {
     const Index points = x.cols() / std::ssize(outputs);
@@ -63,6 +81,7 @@ class LaneIntegrator final : public LaneWorkspace {
         lanes_.load[c] = Lanes::load(loads + stride * (c * points + i));
         if (i + 1 < points) Lanes::prefetch(loads + stride * (c * points + i + 1));
       }
+      translate_load();
       if (i == 0 && starts) {
         lanes_.start(model_->initial());
       } else {
@@ -71,9 +90,9 @@ class LaneIntegrator final : public LaneWorkspace {
         if (!primitive::all(solved)) solve_hard_lanes(primitive::select(solved, 1.0, 0.0), i);
         lanes_.commit();
       }
-      for (Index q = 0; q < std::ssize(outputs); ++q) {
-        lanes_.observe(outputs[q].quantity, outputs[q].feedthrough).store(&x(0, q * points + i));
-      }
+      Gauge::Memory<Lanes>* memory = memories_.data();
+      for (Index q = 0; q < std::ssize(outputs); ++q)
+        observe(lanes_, outputs[q], memory, i == 0 && starts).store(&x(0, q * points + i));
     }
     for (int lane = 0; lane < Lanes::width; ++lane) {
       for (Index q = 0; q < std::ssize(outputs) && lost_at_[lane] < points; ++q) {
@@ -109,6 +128,7 @@ class LaneIntegrator final : public LaneWorkspace {
   StepState<typename Model<S>::Algebra, double> single_;
   HardStep<S> hard_;
   ChainStep chain_;
+  std::vector<Gauge::Memory<Lanes>> memories_;
   std::array<Index, Lanes::width> lost_at_{};
 };
 

@@ -1,6 +1,8 @@
 // A structure under given actions, made ready for time steps of one size.
 #pragma once
 
+#include <array>
+#include <concepts>
 #include <cstddef>
 #include <limits>
 #include <utility>
@@ -58,9 +60,19 @@ class Model {
                        .force = Vector(std::ssize(outline_.elements)),
                        .internal = slow.internal()};
     for_each_law([&]<Law L>(const L& law, std::size_t e) {
-      const Weights& b = outline_.elements[e].deformation;
-      state.force[static_cast<Index>(e)] = law.force(
-          law_state(dot(b, state.displacement), dot(b, state.velocity), internal_of<L>(state.internal, e)));
+      const auto instant = [&](const Weights& b) {
+        return Leg<double>{dot(b, state.displacement), 0, dot(b, state.velocity), 0};
+      };
+      if constexpr (IsDirection<L>) {
+        using Whole = typename L::Whole;
+        const std::size_t first = e - law.number();
+        state.force.data()[e] = end_forces(law.whole(), legs_of<Whole>(first, instant),
+                                           internal_of<Whole>(state.internal, first))[law.number()];
+      } else {
+        const Leg<double> now = instant(outline_.elements[e].deformation);
+        state.force.data()[e] =
+            law.force(law_state(now.deformation, now.end_velocity, internal_of<L>(state.internal, e)));
+      }
     });
     const Vector load = equation().static_load - product(equation().damping, state.velocity);
     state.acceleration = SparseFactors(equation().dofs, equation().mass)
@@ -69,15 +81,56 @@ class Model {
     return state;
   }
 
-  /// Element e's share of all the internal variables.
-  template <Law L>
-  [[nodiscard]] Internal<double, L> internal_of(const Vector& all, std::size_t e) const {
-    Internal<double, L> own{};
+  /// Moves the law of element e along leg(b) from the internal variables `start`; a law of several
+  /// deformations moves with its first. Writes the forces, NaN if that fails, and the internal variables. If
+  /// `held`, the forces are those at rest, and their stiffness is written too.
+  template <Law L, std::invocable<const Weights&> LegOf>
+  void move(const L& law, std::size_t e, const LegOf& leg, const Vector& start, bool held,
+            Pushed& end) const {
+    const Link& link = discrete_.links[e];
+    const auto keep = [&](bool solved, const auto& forces, const auto& internal) {
+      const std::size_t width = by_internal + link.internal_variables;
+      for (std::size_t to = 0; to < forces.size(); ++to) {
+        end.force.data()[e + to] = solved ? forces[to].value : std::numeric_limits<double>::quiet_NaN();
+        for (std::size_t from = 0; from < forces.size() && held; ++from) {
+          const double* const slope = &forces[to].slope[from * width];
+          end.stiffness.push_back({static_cast<Index>(e + to), static_cast<Index>(e + from),
+                                   (slope[by_start_velocity] + slope[by_end_velocity]) / discrete_.step});
+        }
+      }
+      for (std::size_t i = 0; i != internal.size(); ++i)
+        end.internal.data()[link.first_internal + i] = internal[i].value;
+    };
+    if constexpr (!IsDirection<L>) {
+      LawTangent<L> tangent(law, link.rule, leg(outline_.elements[e].deformation), internal_of<L>(start, e));
+      const bool solved = tangent.solve();
+      keep(solved, std::array{held ? tangent.held_force() : tangent.force()}, tangent.internal());
+    } else if (law.number() == 0) {
+      using Whole = typename L::Whole;
+      VectorTangent<Whole> tangent(law.whole(), link.rule, legs_of<Whole>(e, leg),
+                                   internal_of<Whole>(start, e));
+      const bool solved = tangent.solve();
+      keep(solved, tangent.forces(held), tangent.internal());
+    }
+  }
+
+ private:
+  /// The share of all the internal variables that belongs to the law of element e.
+  template <class L>
+  [[nodiscard]] std::array<double, internal_variables_of<L>> internal_of(const Vector& all,
+                                                                         std::size_t e) const {
+    std::array<double, internal_variables_of<L>> own{};
     std::copy_n(all.data() + discrete_.links[e].first_internal, own.size(), own.begin());
     return own;
   }
 
- private:
+  template <VectorLaw L, std::invocable<const Weights&> LegOf>
+  [[nodiscard]] Legs<double, L> legs_of(std::size_t first, const LegOf& leg) const {
+    Legs<double, L> legs;
+    for (Leg<double>& one : legs) one = leg(outline_.elements[first++].deformation);
+    return legs;
+  }
+
   template <std::size_t Group, class Visitor>
   TELM_INLINE void visit_groups([[maybe_unused]] Visitor& visit, [[maybe_unused]] std::size_t number) const {
     using Groups = typename S::Elements;
@@ -96,26 +149,13 @@ class Model {
   }
 
   [[nodiscard]] Pushed push(const Vector& from, const Vector& to, const Vector& internal) const {
-    Pushed pushed{Vector(std::ssize(outline_.elements)), Vector(std::ssize(outline_.elements)), internal};
-    for_each_law([&]<Law L>(const L& law, std::size_t e) {
-      if constexpr (Relaxes<L>) {
-        pushed.force.data()[e] = pushed.stiffness.data()[e] = 0;
-        return;
-      }
-      const double start = dot(outline_.elements[e].deformation, from);
-      const double speed = (dot(outline_.elements[e].deformation, to) - start) / discrete_.step;
-      const Link& link = discrete_.links[e];
-      LawTangent<L> tangent(law, link.rule, {start, speed, speed, discrete_.step},
-                            internal_of<L>(internal, e));
-      const bool solved = tangent.solve();
-      const auto force = tangent.held_force();
-      const Index row = static_cast<Index>(e);
-      pushed.force[row] = solved ? force.value : std::numeric_limits<double>::quiet_NaN();
-      pushed.stiffness[row] =
-          (force.slope[by_start_velocity] + force.slope[by_end_velocity]) / discrete_.step;
-      for (std::size_t i = 0; i < link.internal_variables; ++i) {
-        pushed.internal.data()[link.first_internal + i] = tangent.internal()[i].value;
-      }
+    Pushed pushed{Vector::Zero(std::ssize(outline_.elements)), {}, internal};
+    const auto leg = [&](const Weights& b) {
+      const double speed = (dot(b, to) - dot(b, from)) / discrete_.step;
+      return Leg<double>{dot(b, from), speed, speed, discrete_.step};
+    };
+    for_each_law([&]<Law L>([[maybe_unused]] const L& law, [[maybe_unused]] std::size_t e) {
+      if constexpr (!Relaxes<L>) this->move(law, e, leg, internal, true, pushed);
     });
     return pushed;
   }

@@ -8,6 +8,7 @@
 
 #include "telm/dynamics/detail/model.hpp"
 #include "telm/dynamics/detail/spring_step.hpp"
+#include "telm/dynamics/detail/vector_pass.hpp"
 #include "telm/structure/detail/hysteretic_spring.hpp"
 
 namespace telm::detail {
@@ -91,7 +92,7 @@ TELM_INLINE Mask<T> is_within_law([[maybe_unused]] const L& law,
                                   [[maybe_unused]] const ElementConstants& link,
                                   [[maybe_unused]] const ElementState<T>& element,
                                   [[maybe_unused]] const InternalState<T>* z, Mask<T> within) {
-  if constexpr (internal_variables_of < L >> 0 && !AdvancesExactly<L>) {
+  if constexpr (internal_variables_of<L> != 0 && !AdvancesExactly<L> && !IsDirection<L>) {
     within = within && squared_pace(element.velocity, element.trial_velocity) <= link.whole_step_pace;
   }
   if constexpr (requires { law.internal_limit(); })
@@ -121,9 +122,14 @@ Mask<T> newton_passes(const Model<S>& model, StepState<typename Model<S>::Algebr
   for (int pass = 0; pass < most_newton_passes && !state.elements.empty(); ++pass) {
     done = always;
     model.for_each_law([&]<Law L>(const L& law, std::size_t e) TELM_INLINE_LAMBDA {
-      const Mask<T> converged =
-          linearise(law, links[e], step, state.elements[e], state.internal.data() + links[e].first_internal);
-      done = done && converged;
+      InternalState<T>* const z = state.internal.data() + links[e].first_internal;
+      if constexpr (!IsDirection<L>) {
+        done = linearise(law, links[e], step, state.elements[e], z) && done;
+      } else if (law.number() == 0) {
+        done = linearise_vector(law.whole(), links[e], step, step_tolerance<T, L>, &state.elements[e], z,
+                                state.cross.data() + links[e].first_cross) &&
+               done;
+      }
     });
     state.correct();
     // With no slope to predict z by, the forces can balance while z is still far off.

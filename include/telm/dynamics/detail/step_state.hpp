@@ -39,6 +39,7 @@ class StepState {
   using Dofs = typename Algebra::template Dofs<T>;
   using Scratch = typename Algebra::template Scratch<T>;
   using Link = typename Discretisation<Algebra>::Link;
+  using Crossing = typename Discretisation<Algebra>::Crossing;
 
   explicit StepState(const Discretisation<Algebra>& discrete)
       : displacement(discrete.algebra.template zeros<T>()),
@@ -47,6 +48,7 @@ class StepState {
         trial_velocity(displacement),
         elements(discrete.links.size()),
         internal(discrete.internal_variables),
+        cross(discrete.cross_slopes, T(0.0)),
         load(discrete.load.size(), T(0.0)),
         discrete_(&discrete),
         factors_(discrete.algebra.template factors<T>()),
@@ -74,6 +76,7 @@ class StepState {
   void forget_tangents() {
     for (std::size_t e = 0; e < elements.size(); ++e) elements[e].tangent = discrete_->links[e].rest_tangent;
     for (InternalState<T>& z : internal) z.slope = z.last_change = 0.0;
+    for (T& slope : cross) slope = 0.0;
     has_slopes = false;
     refactor();
   }
@@ -108,6 +111,11 @@ class StepState {
       element.trial_force = element.force + d.links[e].carry * element.tangent * element.velocity;
       Algebra::add(d.links[e].force, -element.trial_force, trial_velocity);
     }
+    for (const Crossing& crossing : d.crossings) {
+      const T force = cross[crossing.first_slope] * elements[crossing.from].velocity;
+      elements[crossing.to].trial_force += force;
+      Algebra::add(d.links[crossing.to].force, -force, trial_velocity);
+    }
     d.algebra.solve(factors_, trial_velocity);
     for (std::size_t e = 0; e < elements.size(); ++e) {
       const Link& link = d.links[e];
@@ -119,6 +127,10 @@ class StepState {
         InternalState<T>& z = internal[link.first_internal + i];
         z.trial = z.value + z.slope * (element.velocity + trial);
       }
+    }
+    for (const Crossing& crossing : d.crossings) {
+      const ElementState<T>& from = elements[crossing.from];
+      follow(crossing, from.trial_velocity, from.velocity + from.trial_velocity);
     }
   }
 
@@ -141,6 +153,10 @@ class StepState {
         InternalState<T>& z = internal[link.first_internal + i];
         z.trial -= z.slope * drop;
       }
+    }
+    for (const Crossing& crossing : d.crossings) {
+      const T change = -Algebra::dot(d.links[crossing.from].deformation, work_);
+      follow(crossing, change, change);
     }
   }
 
@@ -209,6 +225,7 @@ class StepState {
       pair(internal[i].slope, other.internal[i].slope);
       pair(internal[i].last_change, other.internal[i].last_change);
     }
+    for (std::size_t k = 0; k < cross.size(); ++k) pair(cross[k], other.cross[k]);
     for (std::size_t c = 0; c < load.size(); ++c) pair(load[c], other.load[c]);
   }
 
@@ -227,12 +244,14 @@ class StepState {
     for (InternalState<T>& z : internal) {
       for (T* entry : {&z.slope, &z.last_change}) visit(*entry);
     }
+    for (T& slope : cross) visit(slope);
   }
 
   /// How many numbers those are.
   [[nodiscard]] CarriedSize carried_size() const {
     const Index motion = 2 * std::ssize(displacement) + std::ssize(internal) + std::ssize(elements);
-    return {motion, motion + std::ssize(acceleration) + 4 * std::ssize(elements) + 2 * std::ssize(internal)};
+    return {motion, motion + std::ssize(acceleration) + 4 * std::ssize(elements) + 2 * std::ssize(internal) +
+                        std::ssize(cross)};
   }
 
   Dofs displacement;
@@ -241,15 +260,26 @@ class StepState {
   Dofs trial_velocity;
   std::vector<ElementState<T>> elements;
   std::vector<InternalState<T>> internal;
-  std::vector<T> load;  ///< f at the end of the step.
+  std::vector<T> cross;  ///< The slopes of the crossings.
+  std::vector<T> load;   ///< f at the end of the step.
   bool has_slopes = false;
 
  private:
+  /// Moves the trial force and z1 of one direction with the velocity of another.
+  void follow(const Crossing& crossing, const T& for_force, const T& for_internal) {
+    const Link& link = discrete_->links[crossing.to];
+    elements[crossing.to].trial_force += cross[crossing.first_slope] * for_force;
+    for (std::size_t i = 0; i < link.internal_variables; ++i)
+      internal[link.first_internal + i].trial += cross[crossing.first_slope + 1 + i] * for_internal;
+  }
+
   TELM_INLINE void factor() {
     const Discretisation<Algebra>& d = *discrete_;
     for (std::size_t i = 0; i < factors_.size(); ++i) factors_[i] = d.base[i];
     for (std::size_t e = 0; e < elements.size(); ++e)
       Algebra::add(d.links[e].coupling, elements[e].tangent, factors_);
+    for (const Crossing& crossing : d.crossings)
+      Algebra::add(crossing.coupling, cross[crossing.first_slope], factors_);
     d.algebra.factor(factors_);
   }
 

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <utility>
 
 #include "telm/dynamics/detail/step_state.hpp"
 
@@ -61,6 +62,12 @@ class Tape {
       s.elements[e].trial_force = from_start(link, blocks + link.first_tangent, s.elements[e]);
       Algebra::add(link.force, -s.elements[e].trial_force, s.trial_velocity);
     }
+    for (const Crossing& crossing : d.crossings) {
+      const double force =
+          from_start(d.links[crossing.from], blocks + crossing.first_tangent, s.elements[crossing.from]);
+      s.elements[crossing.to].trial_force += force;
+      Algebra::add(d.links[crossing.to].force, -force, s.trial_velocity);
+    }
     factor(blocks);
     d.algebra.solve(factors_, s.trial_velocity);
     for (std::size_t e = 0; e < d.links.size(); ++e) {
@@ -74,6 +81,17 @@ class Tape {
         row += by_internal + link.internal_variables;
         s.internal[i].trial = from_start(link, row, element) + row[by_end_velocity] * element.trial_velocity;
         if (source != nullptr) s.internal[i].trial += source->internal.data()[i];
+      }
+    }
+    for (const Crossing& crossing : d.crossings) {
+      const Link& link = d.links[crossing.to];
+      const ElementState<double>& from = s.elements[crossing.from];
+      const double* row = blocks + crossing.first_tangent;
+      s.elements[crossing.to].trial_force += row[by_end_velocity] * from.trial_velocity;
+      for (std::size_t i = link.first_internal; i < link.first_internal + link.internal_variables; ++i) {
+        row += by_internal + link.internal_variables;
+        s.internal[i].trial +=
+            from_start(d.links[crossing.from], row, from) + row[by_end_velocity] * from.trial_velocity;
       }
     }
     s.commit();
@@ -107,6 +125,7 @@ class Tape {
 
  private:
   using Link = typename Discretisation<Algebra>::Link;
+  using Crossing = typename Discretisation<Algebra>::Crossing;
 
   void seed(const Quantity& quantity, double share) {
     StepState<Algebra, double>& s = change_;
@@ -131,6 +150,8 @@ class Tape {
     for (std::size_t i = 0; i < factors_.size(); ++i) factors_[i] = d.base[i];
     for (const Link& link : d.links)
       Algebra::add(link.coupling, blocks[link.first_tangent + by_end_velocity], factors_);
+    for (const Crossing& crossing : d.crossings)
+      Algebra::add(crossing.coupling, blocks[crossing.first_tangent + by_end_velocity], factors_);
     d.algebra.factor(factors_);
   }
 
@@ -147,7 +168,14 @@ class Tape {
     }
     for (std::size_t e = 0; e < d.links.size(); ++e) {
       const Link& link = d.links[e];
-      Algebra::add(link.deformation, to_start(link, blocks, by_end_velocity, s.elements[e].force),
+      Algebra::add(link.deformation,
+                   to_start(link, blocks + link.first_tangent, by_end_velocity, s.elements[e].force),
+                   s.trial_velocity);
+    }
+    for (const Crossing& crossing : d.crossings) {
+      Algebra::add(d.links[crossing.from].deformation,
+                   to_start(d.links[crossing.to], blocks + crossing.first_tangent, by_end_velocity,
+                            s.elements[crossing.to].force),
                    s.trial_velocity);
     }
     d.algebra.solve_transposed(factors_, s.trial_velocity);
@@ -160,21 +188,30 @@ class Tape {
       const Link& link = d.links[e];
       const double force = s.elements[e].force - Algebra::dot(link.force, s.trial_velocity);
       s.elements[e].force = 0;
-      const double to_deformation = to_start(link, blocks, by_deformation, force);
-      const double to_velocity = to_start(link, blocks, by_start_velocity, force);
-      for (std::size_t j = 0; j < link.internal_variables; ++j) {
-        s.internal[link.first_internal + j].trial = to_start(link, blocks, by_internal + j, force);
-      }
-      Algebra::add(link.deformation, to_deformation, s.displacement);
-      Algebra::add(link.deformation, to_velocity, s.velocity);
+      s.elements[e].trial_force = force;
+      retreat_through(blocks + link.first_tangent, link, link, force);
     }
-    for (InternalState<double>& z : s.internal) z.value = z.trial;
+    for (const Crossing& crossing : d.crossings) {
+      retreat_through(blocks + crossing.first_tangent, d.links[crossing.to], d.links[crossing.from],
+                      s.elements[crossing.to].trial_force);
+    }
+    for (InternalState<double>& z : s.internal) z.value = std::exchange(z.trial, 0);
+  }
+
+  /// Adds what the adjoints of the R1 and z1 of `to` ask of the start of `from`.
+  TELM_INLINE void retreat_through(const double* block, const Link& to, const Link& from, double force) {
+    const double to_deformation = to_start(to, block, by_deformation, force);
+    const double to_velocity = to_start(to, block, by_start_velocity, force);
+    for (std::size_t j = 0; j < from.internal_variables; ++j)
+      change_.internal[from.first_internal + j].trial += to_start(to, block, by_internal + j, force);
+    Algebra::add(from.deformation, to_deformation, change_.displacement);
+    Algebra::add(from.deformation, to_velocity, change_.velocity);
   }
 
   /// One column of a block, applied to the adjoints of R1 and z1.
-  [[nodiscard]] TELM_INLINE double to_start(const Link& link, const double* blocks, std::size_t column,
+  [[nodiscard]] TELM_INLINE double to_start(const Link& link, const double* block, std::size_t column,
                                             double force) const {
-    const double* entry = blocks + link.first_tangent + column;
+    const double* entry = block + column;
     double sum = *entry * force;
     if (link.internal_variables == 1)  // The usual case, without a loop.
       return sum + entry[by_internal + 1] * change_.internal[link.first_internal].value;

@@ -6,16 +6,10 @@
 #include <vector>
 
 #include "telm/core/barrier.hpp"
+#include "telm/dynamics/detail/gauge.hpp"
 #include "telm/dynamics/motion.hpp"
-#include "telm/dynamics/quantity.hpp"
 
 namespace telm::detail {
-
-/// A quantity with the share of each load component that it follows directly.
-struct Output {
-  Quantity quantity;
-  Vector feedthrough;
-};
 
 /// One sample at a time, with derivatives in the load. It serves one thread.
 class SingleWorkspace {
@@ -57,7 +51,8 @@ class LaneWorkspace {
   virtual void run(const Matrix& load, const std::vector<Output>& outputs, MatrixRef x) = 0;
   [[nodiscard]] virtual CarriedSize carried_size() const = 0;
   /// A stretch of the histories, from their start or else from `state`, which is brought up to date. The rows
-  /// are any multiple of Lanes::width.
+  /// are any multiple of Lanes::width. After what is carried, `state` has the memories of the outputs'
+  /// gauges.
   virtual void advance(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef state,
                        MatrixRef x) = 0;
 };

@@ -1,5 +1,5 @@
-// (s', f) = M (s, g): a linear system of one input and one output, stepped for a sample in each row. Several
-// steps are one product, which spares most of the work on a large state.
+// (s', f) = M (s, g): a linear system of one input, stepped for a sample in each row. Several steps are one
+// product, which spares most of the work on a large state.
 #pragma once
 
 #include <algorithm>
@@ -14,7 +14,7 @@ namespace telm::detail {
 
 class LinearRecursion {
  public:
-  explicit LinearRecursion(const Matrix& step) : order_(step.rows() - 1) {
+  explicit LinearRecursion(const Matrix& step) : order_(step.cols() - 1), outputs_(step.rows() - order_) {
     const Index n = order_;
     Matrix block = Matrix::Identity(n, n);
     for (Index count = 1; count <= longest_block; ++count) {
@@ -22,10 +22,10 @@ class LinearRecursion {
       before.topLeftCorner(n, n + count - 1) = block.topRows(n);
       before(n, n + count - 1) = 1;
       const Matrix after = small_product(step, before);
-      Matrix longer = Matrix::Zero(n + count, n + count);
-      longer.topLeftCorner(n + count - 1, n + count - 1) = block;
+      Matrix longer = Matrix::Zero(n + count * outputs_, n + count);
+      longer.topLeftCorner(block.rows(), block.cols()) = block;
       longer.topRows(n) = after.topRows(n);
-      longer.row(n + count - 1) = after.row(n);
+      longer.bottomRows(outputs_) = after.bottomRows(outputs_);
       block = longer;
       transposed_blocks_.emplace_back(block.transpose());
     }
@@ -33,20 +33,25 @@ class LinearRecursion {
 
   [[nodiscard]] Index order() const { return order_; }
 
-  /// Replaces the inputs in `signal`, a column for each step, by the outputs.
+  /// `signal` has a column for each step, output by output. The inputs stand where the first output will.
   void advance(MatrixRef state, MatrixRef signal) const {
     std::vector<Lanes> given(order_ + longest_block);
+    const Index steps = signal.cols() / outputs_;
     for (Index row = 0; row < signal.rows(); row += Lanes::width) {
       const RowGroup<Lanes> group(row, signal.rows());
-      for (Index first = 0; first < signal.cols(); first += longest_block) {
-        const Matrix& block = transposed_blocks_[std::min(longest_block, signal.cols() - first) - 1];
+      for (Index first = 0; first < steps; first += longest_block) {
+        const Matrix& block = transposed_blocks_[std::min(longest_block, steps - first) - 1];
         for (Index j = 0; j < block.rows(); ++j)
           given[j] = j < order_ ? group.get(state, j) : group.get(signal, first + j - order_);
-        for (Index k = 0; k < block.cols(); ++k) {
-          const double* const weights = &block(0, k);
+        const double* weights = block.data();
+        const auto next = [&]() TELM_INLINE_LAMBDA {
           Lanes sum = 0.0;
-          for (Index j = 0; j < block.rows(); ++j) sum += given[j] * weights[j];
-          group.set(k < order_ ? state : signal, k < order_ ? k : first + k - order_, sum);
+          for (Index j = 0; j < block.rows(); ++j) sum += given[j] * *weights++;
+          return sum;
+        };
+        for (Index k = 0; k < order_; ++k) group.set(state, k, next());
+        for (Index i = first; i < first + block.rows() - order_; ++i) {
+          for (Index c = 0; c < outputs_; ++c) group.set(signal, c * steps + i, next());
         }
       }
     }
@@ -56,6 +61,7 @@ class LinearRecursion {
   static constexpr Index longest_block = 8;
 
   Index order_;
+  Index outputs_;
   std::vector<Matrix> transposed_blocks_;  ///< Entry k: (s, g_1..g_(k+1)) to (s', f_1..f_(k+1)).
 };
 

@@ -4,6 +4,8 @@
 // 2. The forecast z_j = E f_(t+j) is a state: z' = shift(z) + h w. It is long, but stays close to the span of
 //    a few shifts of h. Projected on an orthonormal basis of that span the shift is still a contraction, so
 //    the small system is stable.
+// 3. Filters on the process multiply H. They may look a little ahead, so all their kernels are delayed alike,
+//    and stacked as one with several entries a step.
 #pragma once
 
 #include <algorithm>
@@ -23,6 +25,8 @@ namespace telm::detail {
 
 /// The share of a kernel's root mean square that may be lost.
 inline constexpr double realization_tolerance = 2e-5;
+/// The same for filtered kernels, which are cut at their start too.
+inline constexpr double filtered_realization_tolerance = 2e-4;
 inline constexpr Index most_realization_states = 96;
 
 /// power(angle) is the variance a step of white noise would need to match the spectrum at that angle a step.
@@ -53,14 +57,14 @@ inline Vector minimum_phase_kernel(const std::function<double(double)>& power, I
 
 /// An orthonormal basis of the shifts of h, by Gram and Schmidt with pivoting. Late shifts are much alike, so
 /// few of them are taken.
-inline std::vector<Vector> forecast_basis(const Vector& h) {
+inline std::vector<Vector> forecast_basis(const Vector& h, Index outputs, double tolerance) {
   std::vector<Vector> shifts;
-  for (Index lag = 0; lag < h.size(); lag += 1 + lag / 24) {
+  for (Index lag = 0; lag < h.size(); lag += outputs * (1 + lag / outputs / 24)) {
     shifts.emplace_back(Vector::Zero(h.size()));
     shifts.back().head(h.size() - lag) = h.tail(h.size() - lag);
   }
   std::vector<Vector> basis;
-  const double least = realization_tolerance * h.norm();
+  const double least = tolerance * h.norm();
   Index pivot = 0;
   for (double left = h.norm(); left > least && std::ssize(basis) < most_realization_states;) {
     const Vector& direction = basis.emplace_back(shifts[pivot] / left);
@@ -77,25 +81,69 @@ inline std::vector<Vector> forecast_basis(const Vector& h) {
 }
 
 /// The matrix of a LinearRecursion whose impulse response is close to the kernel.
-inline Matrix realization_of(const Vector& kernel) {
+inline Matrix realization_of(const Vector& kernel, Index outputs, double tolerance) {
   Index length = kernel.size();
-  const double spare = std::pow(realization_tolerance, 2) * kernel.squaredNorm();
-  for (double lost = 0; length > 1 && (lost += std::pow(kernel[length - 1], 2)) <= spare;) --length;
+  const double spare = tolerance * tolerance * kernel.squaredNorm();
+  for (double lost = 0;
+       length > outputs && (lost += kernel.segment(length - outputs, outputs).squaredNorm()) <= spare;)
+    length -= outputs;
   const Vector h = kernel.head(length);
-  const std::vector<Vector> basis = forecast_basis(h);
+  const std::vector<Vector> basis = forecast_basis(h, outputs, tolerance);
   const Index n = std::ssize(basis);
-  Matrix step = Matrix::Zero(n + 1, n + 1);
+  Matrix step = Matrix::Zero(n + outputs, n + 1);
   for (Index i = 0; i < n; ++i) {
-    for (Index j = 0; j < n; ++j) step(i, j) = basis[i].head(length - 1).dot(basis[j].tail(length - 1));
+    for (Index j = 0; j < n; ++j)
+      step(i, j) = basis[i].head(length - outputs).dot(basis[j].tail(length - outputs));
     step(i, n) = basis[i].dot(h);
-    for (Index j = 0; j <= n; ++j) step(n, j) += basis[i][0] * step(i, j);
+    for (Index j = 0; j <= n; ++j) step.col(j).tail(outputs) += step(i, j) * basis[i].head(outputs);
   }
   return step;
 }
 
+/// T(output, omega), for omega >= 0.
+using TransferFunctions = std::function<std::complex<double>(Index, double)>;
+
+struct StackedKernel {
+  Vector entries;  ///< Each output over its size, at step 0, then at step 1, ...
+  Vector sizes;
+};
+
+/// The kernel through each filter. Beyond the cut-off, where it holds only its floor, the filters fade out.
+inline StackedKernel filtered_kernel(const Vector& kernel, const TransferFunctions& transfer, Index outputs,
+                                     double cutoff, double step) {
+  const Index size = 2 * kernel.size();
+  const auto n = static_cast<double>(size);
+  const ChirpZ forward(-2 * pi / n, 0, size, size);
+  ComplexVector x = ComplexVector::Zero(size);
+  for (Index k = 0; k < kernel.size(); ++k) x[k] = kernel[k];
+  const ComplexVector spectrum = forward(x);
+  Matrix kernels(outputs, size);  // Lag 0 is in the middle.
+  Vector sizes(outputs);
+  for (Index c = 0; c < outputs; ++c) {
+    double largest = 0;
+    for (Index k = 0; k <= size / 2; ++k) {
+      const double omega = 2 * pi * static_cast<double>(k) / (n * step);
+      const double fade = std::erfc((omega / cutoff - 1.5) / 0.15) / 2;
+      const std::complex<double> gain = fade < 1e-15 ? 0.0 : fade * transfer(c, omega);
+      if (omega <= cutoff) largest = std::max(largest, std::abs(gain));
+      x[(size - k) % size] = gain * spectrum[k] / n;
+      x[k] = std::conj(x[(size - k) % size]);
+    }
+    x = forward(x);
+    for (Index k = 0; k < size; ++k) kernels(c, (k + size / 2) % size) = x[k].real();
+    // An output that the process hardly reaches is needed only roughly.
+    sizes[c] = std::max({kernels.row(c).norm(), 1e-2 * largest * kernel.norm(), tiny});
+    kernels.row(c) /= sizes[c];
+  }
+  Index first = 0;
+  const double spare = std::pow(filtered_realization_tolerance / 2, 2) * kernels.squaredNorm();
+  for (double lost = 0; first < size / 2 && (lost += kernels.col(first).squaredNorm()) <= spare;) ++first;
+  return {Eigen::Map<const Vector>(&kernels(0, first), outputs * (size - first)), sizes};
+}
+
 /// Of the state under white noise of variance 1, by doubling the time.
 inline Matrix stationary_covariance(const Matrix& step) {
-  const Index n = step.rows() - 1;
+  const Index n = step.cols() - 1;
   Matrix flow = step.topLeftCorner(n, n);
   const Matrix input = step.topRightCorner(n, 1);
   Matrix covariance = small_product<Matrix>(input, input.transpose());
@@ -107,25 +155,26 @@ inline Matrix stationary_covariance(const Matrix& step) {
 }
 
 /// Whether the output's covariance at the first lags is the given one. Tails are most sensitive to lag 0.
-inline bool has_covariance(const Matrix& step, const Matrix& of_state, const Vector& covariance) {
+inline bool has_covariance(const Matrix& step, const Matrix& of_state, const Vector& covariance,
+                           double variance) {
   const Index n = step.rows() - 1;
   Matrix given = Matrix::Zero(n + 1, n + 1);
   given.topLeftCorner(n, n) = of_state;
   given(n, n) = 1;
   Matrix with_output = small_product(step, small_product<Matrix>(given, step.row(n).transpose()));
   for (Index lag = 0; lag < covariance.size(); ++lag) {
-    if (!(std::abs(with_output(n, 0) - covariance[lag]) <= (lag == 0 ? 1e-3 : 5e-3) * covariance[0]))
-      return false;
+    if (!(std::abs(with_output(n, 0) - covariance[lag]) <= (lag == 0 ? 1e-3 : 5e-3) * variance)) return false;
     with_output(n, 0) = 0;
     with_output = small_product(step, with_output);
   }
   return true;
 }
 
-/// The stationary process of a two-sided spectrum up to a cut-off. Nothing unless it has the given
-/// covariance.
+/// The stationary process of a two-sided spectrum up to a cut-off, or its outputs through filters. Nothing
+/// unless each has the covariance in its column.
 inline std::optional<StepForm> stationary_form(const std::function<double(double)>& spectrum, double cutoff,
-                                               double step, const Vector& covariance) {
+                                               double step, const Matrix& covariances,
+                                               const TransferFunctions& transfer = {}) {
   constexpr double edge =
       0.005;  // The cut-off is rounded over this share of itself, or h would ring for ever.
   const auto size = static_cast<Index>(
@@ -135,14 +184,25 @@ inline std::optional<StepForm> stationary_form(const std::function<double(double
     const double kept = cutoff * step > (1 - 4 * edge) * pi ? 1 : std::erfc((omega / cutoff - 1) / edge) / 2;
     return kept < 1e-15 ? 0 : 2 * pi / step * kept * spectrum(std::min(omega, cutoff));
   };
-  const Matrix system = realization_of(minimum_phase_kernel(power, size));
+  const Index outputs = covariances.cols();
+  StackedKernel kernel{minimum_phase_kernel(power, size), Vector::Ones(1)};
+  if (transfer && kernel.entries.size() == 1) return std::nullopt;
+  if (transfer) kernel = filtered_kernel(kernel.entries, transfer, outputs, cutoff, step);
+  Matrix system = realization_of(kernel.entries, outputs,
+                                 transfer ? filtered_realization_tolerance : realization_tolerance);
+  const Index n = system.cols() - 1;
   const Matrix of_state = stationary_covariance(system);
-  if (!has_covariance(system, of_state, covariance)) return std::nullopt;
-  const Matrix root = PivotedCholesky(of_state, 1e-14 * covariance[0], of_state.rows()).factor;
+  Matrix one_output = system.topRows(n + 1);
+  for (Index c = 0; c < outputs; ++c) {
+    one_output.row(n) = system.row(n + c) *= kernel.sizes[c];
+    const double variance = transfer ? kernel.sizes[c] * kernel.sizes[c] : covariances(0, c);
+    if (!has_covariance(one_output, of_state, covariances.col(c), variance)) return std::nullopt;
+  }
+  const Matrix root = PivotedCholesky(of_state, 1e-14 * kernel.entries.squaredNorm(), n).factor;
   const auto recursion = std::make_shared<const LinearRecursion>(system);
   const auto advance = [recursion, root](Index first, ConstMatrixRef noise, MatrixRef state, MatrixRef load) {
     if (first == 0) state = small_product<Matrix>(state.leftCols(root.cols()), root.transpose());
-    load = noise;
+    load.leftCols(noise.cols()) = noise;
     recursion->advance(state, load);
   };
   return StepForm{.states = recursion->order(), .noises = 1, .advance = advance, .takes_variables = false};

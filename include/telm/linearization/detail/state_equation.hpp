@@ -170,6 +170,7 @@ class StateEquation {
         start_(2 * dofs() + structure.initial.internal.size()),
         masses_(Vector::Zero(dofs())) {
     const auto& [equation, outlines, initial] = structure;
+    check_classical("equivalent linearization", equation_, quantities_);
     check_linearizable("equivalent linearization", outlines);
     double* next = start_.data();
     for (const Vector* part : {&initial.displacement, &initial.velocity, &initial.internal})

@@ -17,7 +17,7 @@ class Paths {
       : response_(std::move(response)),
         form_(std::move(form)),
         integrator_(ResponseAccess::dynamics(response_).many()),
-        carried_(integrator_->carried_size()),
+        carried_(with_gauges(integrator_->carried_size())),
         mean_(response_.excitation().mean()),
         has_mean_(mean_.squaredNorm() > 0),
         // An odd number of cache lines keeps the columns from competing for one set of the cache.
@@ -78,6 +78,12 @@ class Paths {
   }
 
  private:
+  [[nodiscard]] CarriedSize with_gauges(CarriedSize size) const {
+    size.all +=
+        static_cast<Index>(count_gauges(ResponseAccess::outputs(response_)) * Gauge::Memory<double>().size());
+    return size;
+  }
+
   MatrixRef load(Index rows, Index count) { return load_.topLeftCorner(rows, count * components()); }
 
   void respond(Index first, Index count, Index rows) {

@@ -1,8 +1,10 @@
 // The Bouc-Wen-Baber-Noori law, which degrades and pinches with the energy e that it has dissipated:
-//   R = alpha k d + (1 - alpha) k z,   dz/dd = h (A - nu |z|^n (gamma s sgn z + eta)) / kappa,   de/dd = (1 -
-//   alpha) k z, A = A0 - amplitude_loss e,   nu = 1 + strength_loss e,   kappa = 1 + stiffness_loss e,   s =
-//   sgn v, h = 1 - z1 exp(-(s z - level zu)^2 / z2^2),   zu = (nu (gamma + eta))^(-1/n), z1 = slip (1 -
-//   exp(-rate e)),   z2 = (spread + spread_rate e) (coupling + z1).
+//   R = alpha k d + (1 - alpha) k z,
+//   dz/dd = h (A - nu |z|^n (gamma s sgn z + eta)) / kappa,  s = sgn v,
+//   de/dd = (1 - alpha) k z,
+//   A = A0 - amplitude_loss e,  nu = 1 + strength_loss e,  kappa = 1 + stiffness_loss e,
+//   h = 1 - z1 exp(-(s z - level zu)^2 / z2^2),  zu = (nu (gamma + eta))^(-1/n),
+//   z1 = slip (1 - exp(-rate e)),  z2 = (spread + spread_rate e) (coupling + z1).
 #pragma once
 
 #include <array>

@@ -11,14 +11,14 @@ namespace telm {
 /// A post-tensioned joint, a rocking wall or a shape-memory brace.
 class FlagShaped : public detail::HystereticSpring {
  public:
+  static constexpr bool self_centring = true;
   static constexpr std::string_view refuses_linearization = "a flag-shaped law";
 
   struct Parameters {
     double stiffness = 0;
     double alpha = 0;
     double yield_deformation = 0;
-    double beta =
-        0;  ///< The flag's height over the yield force: 0 dissipates nothing, and 1 just re-centres.
+    double beta = 0;  ///< The flag's height over the yield force, from 0 to 1.
   };
 
   explicit FlagShaped(const Parameters& parameters)

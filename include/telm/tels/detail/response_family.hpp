@@ -2,6 +2,7 @@
 // are any, and then the excitation's.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <limits>
 #include <optional>
@@ -49,7 +50,10 @@ class ResponseFamily {
   [[nodiscard]] bool has_random_load() const { return load_variables() > 0; }
   /// Whether no law has a memory.
   [[nodiscard]] bool is_elastic() const {
-    return has_structure(median_) && structure_of({}, median_).initial.internal.size() == 0;
+    return has_structure(median_) &&
+           std::ranges::all_of(structure_of({}, median_).elements, [](const ElementOutline& element) {
+             return element.internal_variables == 0 || element.load_component;
+           });
   }
 
   /// The first time point that the search watches.

@@ -134,7 +134,9 @@ class SimulatedDynamics final : public AnyDynamics::Interface {
     return model_.load_gradient ? 1 : 2 * loads;
   }
   [[nodiscard]] Output output_of(const Quantity& quantity) const override {
-    if (quantity.velocity.size() + quantity.absolute_acceleration.size() + quantity.element_force.size() > 0)
+    if (quantity.velocity.size() + quantity.absolute_acceleration.size() + quantity.element_force.size() +
+            quantity.measures.size() >
+        0)
       refuse_simulator();
     check_quantity(quantity, model_.columns, 0);
     return {quantity, {}};

@@ -1,5 +1,4 @@
-// A law of one's own: Baber and Wen's Bouc-Wen spring, which loses strength and stiffness with the energy
-// that it has dissipated. No derivative is written; the library instantiates these two templates to get them.
+// A law that is not the library's, with two internal variables and no optional member.
 #pragma once
 
 #include <array>

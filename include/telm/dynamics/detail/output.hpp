@@ -1,0 +1,68 @@
+// From a quantity to what the integrators read, once the structure is known.
+#pragma once
+
+#include <string>
+
+#include "telm/dynamics/detail/gauge.hpp"
+#include "telm/dynamics/detail/model.hpp"
+
+namespace telm::detail {
+
+/// Whether an element takes up work for good: it yields, relaxes, or resists motion.
+inline bool dissipates(const ElementOutline& element) {
+  double resistance = 0;
+  if (element.internal_variables > 0) return !element.load_component;
+  element.law.evaluate(Matrix{{0.0, 1.0}}, 0, &resistance);
+  return resistance != 0;
+}
+
+inline void add_element_measure(const ModelOutline& model, const Measure& measure, Output& output) {
+  const Index number =
+      check_index("Response", "a quantity's element", measure.element, std::ssize(model.elements));
+  const ElementOutline& element = model.elements[number];
+  const Quantity deformation{.displacement = element.deformation};
+  const bool yields = element.internal_variables > 0 && element.rest.stiffness > 0;
+  const double compliance = yields ? 1 / element.rest.stiffness : 0;
+  const std::string name = "element " + std::to_string(number);
+  if (measure.kind == Measure::Kind::residual_deformation) {
+    check(yields && !element.self_centring, "Response",
+          name + " returns to 0 when it is unloaded, so it has no residual deformation");
+    output.quantity = output.quantity + measure.weight * (deformation - compliance * element_force(number));
+    return;
+  }
+  check(measure.kind != Measure::Kind::dissipated_energy || dissipates(element), "Response",
+        name + " neither yields nor damps, so it dissipates no energy");
+  const Vector none = Vector::Zero(output.feedthrough.size());
+  output.gauges.push_back(
+      {measure.kind, measure.weight, {Signal{deformation, none}, {element_force(number), none}}, compliance});
+}
+
+inline Output output_of(const ModelOutline& model, const Quantity& quantity) {
+  const auto signal = [&](const Quantity& linear) {
+    check_quantity(linear, model.equation.dofs, std::ssize(model.elements));
+    return Signal{linear, model.equation.feedthrough(linear)};
+  };
+  Output output{quantity, signal(quantity).feedthrough};
+  for (const Measure& measure : quantity.measures) {
+    check_finite("Response", "a quantity's weight", measure.weight);
+    if (measure.kind == Measure::Kind::length) {
+      output.gauges.push_back({measure.kind, measure.weight, {signal(*measure.x), signal(*measure.y)}});
+    } else {
+      add_element_measure(model, measure, output);
+    }
+  }
+  return output;
+}
+
+/// For the classical methods, which need linear quantities and a Gaussian load.
+inline void check_classical(std::string_view function, const Equation& equation,
+                            const std::vector<Quantity>& quantities) {
+  const std::string advice = ", which this method cannot take; use TELM or sampling";
+  check(equation.translations.empty(), function, "the load is a translation process" + advice);
+  for (const Quantity& quantity : quantities) {
+    check(quantity.measures.empty(), function,
+          "a response is a length, an energy, a residual deformation or a damage index" + advice);
+  }
+}
+
+}  // namespace telm::detail

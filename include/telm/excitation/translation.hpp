@@ -1,0 +1,147 @@
+// A load that is not Gaussian, as a rising function of one that is: f = g(y), y = (load - mean) / deviation.
+// The excitation, and so the spectrum that is given, is the Gaussian one's. See Action::translated.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <memory>
+#include <vector>
+
+#include "telm/core/scalar.hpp"
+#include "telm/excitation/excitation.hpp"
+
+namespace telm {
+
+/// Winterstein's model, of mean 0 and variance 1: K (y + c3 (y^2 - 1) + c4 (y^3 - 3 y)).
+struct HermiteModel {
+  double c3 = 0;
+  double c4 = 0;
+
+  /// Has exactly these moments: Newton's method, from Winterstein's fit of 1988. A normal law has kurtosis 3.
+  [[nodiscard]] static HermiteModel from_moments(double skewness, double kurtosis) {
+    using D = detail::Dual<double, 2>;
+    detail::check_finite("HermiteModel", "skewness", skewness);
+    detail::check_finite("HermiteModel", "kurtosis", kurtosis);
+    HermiteModel model{0, (std::sqrt(1 + 1.5 * std::max(kurtosis - 3, 0.0)) - 1) / 18};
+    model.c3 = skewness / (6 + 36 * model.c4);
+    for (int iteration = 0; iteration < 100; ++iteration) {
+      const D a = D::variable(model.c3, 0);
+      const D b = D::variable(model.c4, 1);
+      const D variance = 1.0 + 2.0 * a * a + 6.0 * b * b;
+      const D third = a * (6.0 + 8.0 * a * a + b * (36.0 + 108.0 * b)) / telm::pow(variance, 1.5) - skewness;
+      const D fourth = (3.0 + b * (24.0 + b * (252.0 + b * (1296.0 + 3348.0 * b))) +
+                        a * a * (60.0 + 60.0 * a * a + b * (576.0 + 2232.0 * b))) /
+                           (variance * variance) -
+                       kurtosis;
+      if (std::abs(third.value) + std::abs(fourth.value) < 1e-11 && model.rises()) return model;
+      const double determinant = third.slope[0] * fourth.slope[1] - third.slope[1] * fourth.slope[0];
+      model.c3 -= (third.value * fourth.slope[1] - fourth.value * third.slope[1]) / determinant;
+      model.c4 -= (fourth.value * third.slope[0] - third.value * fourth.slope[0]) / determinant;
+    }
+    detail::refuse("HermiteModel",
+                   "no rising cubic has the skewness " + detail::to_text(skewness) + " and the kurtosis " +
+                       detail::to_text(kurtosis) +
+                       ", which must be about 3 + 1.6 skewness^2 or more; give a distribution");
+  }
+
+  [[nodiscard]] double operator()(double y) const {
+    return (y + c3 * (y * y - 1) + c4 * y * (y * y - 3)) / std::sqrt(1 + 2 * c3 * c3 + 6 * c4 * c4);
+  }
+
+  /// What a correlation r of y becomes.
+  [[nodiscard]] double correlation(double r) const {
+    return r * (1 + r * (2 * c3 * c3 + 6 * c4 * c4 * r)) / (1 + 2 * c3 * c3 + 6 * c4 * c4);
+  }
+
+  /// Whether it rises within 8 deviations, which is all that a Translation reads.
+  [[nodiscard]] bool rises() const {
+    const auto slope = [&](double y) { return 1 + 2 * c3 * y + 3 * c4 * (y * y - 1); };
+    return slope(-8) > 0 && slope(8) > 0 && slope(c4 > 0 ? std::clamp(-c3 / (3 * c4), -8.0, 8.0) : 0) > 0;
+  }
+};
+
+/// g, held as a cubic spline within 8 deviations and continued straight beyond.
+class Translation {
+ public:
+  /// The stationary load that is translated.
+  struct Gaussian {
+    double mean = 0;
+    double deviation = 1;
+
+    /// That of one component at the end of the duration.
+    template <Excitation E>
+    [[nodiscard]] static Gaussian of(const E& excitation, Index component = 0) {
+      Matrix pulse = Matrix::Zero(excitation.time().points(), excitation.components());
+      pulse(pulse.rows() - 1, detail::check_index(name, "component", component, pulse.cols())) = 1;
+      Vector weights(excitation.variables());
+      excitation.apply_transpose(pulse, weights);
+      return {mean_load(excitation)(pulse.rows() - 1, component), weights.norm()};
+    }
+  };
+
+  template <RealFunction F>
+  Translation(const F& g, const Gaussian& gaussian)
+      : mean_(detail::check_finite(name, "the load's mean", gaussian.mean)),
+        per_load_(knots_a_deviation /
+                  detail::check_positive(name, "the load's deviation", gaussian.deviation)) {
+    constexpr double h = 1e-5;
+    std::vector<Knot> knots;
+    for (int k = -last_knot; k <= last_knot; ++k) {
+      const double y = static_cast<double>(k) / knots_a_deviation;
+      const double value = detail::check_finite(name, "a value of the function", g(y));
+      detail::check(knots.empty() || value >= knots.back().value, name, "the function must not fall");
+      knots.push_back({value, (g(y + h) - g(y - h)) / (2 * h * knots_a_deviation)});
+    }
+    knots_ = std::make_shared<const std::vector<Knot>>(std::move(knots));
+  }
+
+  /// To the distribution of a RandomVariable, with that one's mean and deviation.
+  template <class Variable>
+  requires requires(const Variable& variable) { variable.from_normal(0.0); }
+  [[nodiscard]] static Translation to_marginal(const Variable& variable, const Gaussian& gaussian) {
+    return {[&](double y) { return variable.from_normal(y); }, gaussian};
+  }
+
+  /// To a skewness and a kurtosis. The load keeps its mean and its deviation.
+  [[nodiscard]] static Translation to_moments(double skewness, double kurtosis, const Gaussian& gaussian) {
+    const HermiteModel model = HermiteModel::from_moments(skewness, kurtosis);
+    return {[&](double y) { return gaussian.mean + gaussian.deviation * model(y); }, gaussian};
+  }
+
+  [[nodiscard]] double operator()(double load) const { return at(load); }
+  [[nodiscard]] double slope(double load) const {
+    return at(detail::Dual<double, 1>::variable(load, 0)).slope[0];
+  }
+
+ private:
+  static constexpr std::string_view name = "Translation";
+  static constexpr int knots_a_deviation = 16;
+  static constexpr int last_knot = 8 * knots_a_deviation;
+
+  struct Knot {
+    double value;
+    double slope;
+  };
+
+  template <Scalar T>
+  [[nodiscard]] T at(const T& load) const {
+    const T x = (load - mean_) * per_load_ + double{last_knot};
+    if (!(value_of(x) > 0)) return knots_->front().value + knots_->front().slope * x;
+    if (value_of(x) >= 2 * last_knot)
+      return knots_->back().value + knots_->back().slope * (x - 2.0 * last_knot);
+    const auto cell = static_cast<std::size_t>(value_of(x));
+    const Knot& left = (*knots_)[cell];
+    const Knot& right = (*knots_)[cell + 1];
+    const T t = x - static_cast<double>(cell);
+    const double cubic = left.slope + right.slope - 2 * (right.value - left.value);
+    return left.value + t * (left.slope + t * (right.value - left.value - left.slope - cubic + t * cubic));
+  }
+
+  double mean_;
+  double per_load_;
+  std::shared_ptr<const std::vector<Knot>> knots_;
+};
+
+}  // namespace telm
