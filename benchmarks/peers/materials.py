@@ -124,7 +124,7 @@ def ours(program: str, case: Case, step: float) -> Array:
         folder = pathlib.Path(name)
         (folder / "problem.json").write_text(json.dumps(problem))
         subprocess.run([program, folder / "problem.json", "--out", folder / "out"], check=True, capture_output=True)
-        rows = list(csv.reader((folder / "out/history-response.csv").read_text().splitlines()))
+        rows = list(csv.reader((folder / "out/plot-history-response.csv").read_text().splitlines()))
     return np.array([[float(cell) for cell in row[-2:]] for row in rows[1:]])
 
 

@@ -8,6 +8,8 @@ import shutil
 
 from support import HERE, PROBLEMS, RECORDS, Case, main
 
+REAL = ["pinching_frame", "pendulum_building", "monopile_storm", "ship_oblique_seas", "reduced_frame"]
+
 
 class Cases(Case):
     def located(self, path):
@@ -47,6 +49,9 @@ class Cases(Case):
     def check(self, path):
         found = self.result(self.located(path), "--out", self.folder / "out")
         self.assertTrue(found["complete"])
+        if path.stem in REAL:
+            self.assertTrue(found["thresholds"][0]["critical"]["converged"])
+            self.assertTrue(2e-7 < found["thresholds"][0]["first_passage"]["probability"] < 5e-6)
         self.assertIn("<svg", (self.folder / "out" / "report.html").read_text(encoding="utf-8"))
         if not (HERE / "expected" / path.name).exists():
             return

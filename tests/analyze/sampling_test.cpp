@@ -25,6 +25,11 @@ SampledProbability sample(const analyze::Problem& problem, const SamplingOptions
   return tail_of(problem, Vector::Constant(1, problem.thresholds[0]), options).front();
 }
 
+analyze::Problem example(const std::string& name) {
+  return analyze::read_problem(
+      (ordinary::folder() / "../../../examples/problems" / (name + ".json")).string());
+}
+
 TEST_CASE("Each ordinary problem converges on its reference", "[slow]") {
   for (const std::string& name : ordinary::names()) {
     const Json expected = Json::parse(
@@ -37,6 +42,40 @@ TEST_CASE("Each ordinary problem converges on its reference", "[slow]") {
     check_agrees(result, expected["probability"], expected["cov"], 0.08);
   }
 }
+
+TEST_CASE("Parametric roll under harmonics shows no false error of the time step", "[slow]") {
+  const SampledProbability result = sample(example("ship_oblique_seas"));
+  CHECK_THAT(result.half_step_ratio.value(), support::within_abs(1, 0.1));
+}
+
+/// Each example's rare threshold is in its file, which cases_test.py runs.
+void check_common_thresholds(Index samples) {
+  const std::vector<std::pair<std::string, double>> common{{"pinching_frame", 0.041},
+                                                           {"pendulum_building", 0.335},
+                                                           {"monopile_storm", 0.25},
+                                                           {"ship_oblique_seas", 0.37},
+                                                           {"reduced_frame", 0.285}};
+  for (const auto& [name, threshold] : common) {
+    analyze::Problem problem = example(name);
+    problem.thresholds = {threshold};
+    const SampledProbability found =
+        sample(problem, {.cov = 0.1, .method = SamplingMethod::splitting, .check_step = false});
+    const SampledProbability plain =
+        sample(problem, {.cov = 1e-3, .max_samples = samples, .method = SamplingMethod::monte_carlo});
+    std::cout << name << ": splitting " << found.probability << " +- " << found.cov << ", plain "
+              << plain.probability << " +- " << plain.cov << std::endl;
+    CHECK(found.converged());
+    const double expected = found.probability * static_cast<double>(plain.samples);
+    CHECK(std::abs(static_cast<double>(plain.diagnostics.failures) - expected) <=
+          3.5 * std::sqrt(expected + std::pow(found.cov * expected, 2)));
+  }
+}
+
+TEST_CASE("Splitting agrees with 20,000 plain samples near 1e-3 on the real structures and loads", "[slow]") {
+  check_common_thresholds(20'000);
+}
+
+TEST_CASE("And with 200,000", "[.full][examples]") { check_common_thresholds(200'000); }
 
 struct Truth {
   std::string name;

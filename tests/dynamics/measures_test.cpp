@@ -48,12 +48,13 @@ TEST_CASE("A measure that means nothing for its element, or for a method, is ref
 TEST_CASE("Splitting carries the memory of a damage index, and agrees with plain Monte Carlo", "[slow]") {
   const AnyResponse damage =
       any_response({.mass = 1, .damping = 0.5}, {{Bilinear({40, 0.05, 0.05}), {{0, 1}}}},
-                   support::white_ground(0.05, 0.02, 6), {park_ang(0, {0.4, 2, 0.15})});
+                   support::white_ground(0.05, 0.02, 6), {park_ang(0, {0.55, 2, 0.15})});
   const SampledProbability plain =
       first_passage(damage, 1, {.cov = 0.04, .method = SamplingMethod::monte_carlo});
   const SampledProbability split =
       first_passage(damage, 1, {.cov = 0.04, .method = SamplingMethod::splitting});
-  REQUIRE((plain.probability < 0.02 && split.converged()));
+  REQUIRE(plain.probability < 0.02);
+  REQUIRE(split.converged());
   CHECK_THAT(split.probability,
              support::within_rel(plain.probability, 3.5 * std::hypot(plain.cov, split.cov)));
 }

@@ -60,7 +60,8 @@ TEST_CASE("A matrix file with a byte changed is read or refused, and nothing els
     changed[static_cast<std::size_t>(random.uniform(2 * k) * static_cast<double>(text.size()))] =
         "0123456789 .,-e\n%x"[static_cast<int>(random.uniform(2 * k + 1) * 18)];
     try {
-      CHECK(Matrix(telm::parse_matrix(changed).topLeftCorner(1, 1)).allFinite());
+      const telm::SparseMatrix read = telm::parse_matrix(changed);
+      CHECK(std::isfinite(read.sum()));
     } catch (const telm::FileError&) {
       ++refused;
     }

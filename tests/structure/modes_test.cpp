@@ -67,12 +67,17 @@ TEST_CASE("A reduced structure follows the full one, and exactly so with all its
                                   planar_length(displacement(9), velocity(20))});
   const Matrix x = full.history(Vector());
   CHECK(reduced(full, n).history(Vector()).isApprox(x, 1e-7));
-  const auto few = reduced(full, 6);
-  CHECK(few.structure().dofs() <= 11);
-  const Matrix error = few.history(Vector()) - x;
-  CHECK(error.row(0).norm() < 1e-9);
-  for (Index q = 0; q < x.cols(); ++q)
-    CHECK(error.col(q).cwiseAbs().maxCoeff() < 0.02 * x.col(q).cwiseAbs().maxCoeff());
+  // An acceleration needs more modes than the rest.
+  for (const Index modes : {6, 15}) {
+    const auto few = reduced(full, modes);
+    CHECK(few.structure().dofs() <= modes + 5);
+    const Matrix error = few.history(Vector()) - x;
+    CHECK(error.row(0).norm() < 1e-9);
+    for (Index q = 0; q < x.cols(); ++q) {
+      if (modes > 6 || q != 1)
+        CHECK(error.col(q).cwiseAbs().maxCoeff() < 0.02 * x.col(q).cwiseAbs().maxCoeff());
+    }
+  }
 }
 
 }  // namespace modes_test

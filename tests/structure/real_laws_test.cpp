@@ -216,6 +216,10 @@ TEST_CASE("A classical method that cannot take one of these laws refuses it by n
   CHECK_THROWS_WITH(equivalent_linearization(with(9)), contains("flag-shaped"));
   CHECK_THROWS_WITH(LinearStructure::at_rest(with(2).with_quantities({displacement(0)})),
                     contains("relaxes"));
+  CHECK_THROWS_WITH(LinearStructure::at_rest(with(10)), contains("neither stiffness nor damping"));
+  CHECK(LinearStructure::at_rest(with(10), IdleElements::leave_out).frequency_response(2) ==
+        LinearStructure::at_rest(frame_with({{{LinearSpring({}), {{0, 1}}}}}, shaking()))
+            .frequency_response(2));
   CHECK_THROWS_WITH(LinearStructure::at_rest(with(4)), contains("depends on the motion"));
 }
 

@@ -44,9 +44,16 @@ void run_linear(const Job& job) {
     throw telm::InvalidArgument("the structure is beyond the limit of " + grouped(limits::dense_dofs) +
                                 " degrees of freedom for this analysis");
   std::string reason;
-  if (!where_it_applies([&] { return telm::LinearStructure::at_rest(job.response); }, &reason))
-    return job.result.fall_short("linear: " + reason);
-  const Responses responses = telm::responses_at_rest(job.response);
+  const auto at_rest = [&](telm::IdleElements idle) {
+    return where_it_applies([&] { return telm::LinearStructure::at_rest(job.response, idle); }, &reason);
+  };
+  if (!at_rest(telm::IdleElements::leave_out)) return job.result.fall_short("linear: " + reason);
+  if (!at_rest(telm::IdleElements::refuse)) {
+    job.result.note(
+        R"(The analysis "linear" leaves out an element that has neither stiffness nor damping at )"
+        R"(rest, so it holds only for small motions. "linearization" takes it into account.)");
+  }
+  const Responses responses = telm::responses_at_rest(job.response, telm::IdleElements::leave_out);
   const Index last = job.problem.time().steps();
   job.for_each_response("linear", [&](Index q, const Section& section) {
     section.set("mean", responses[q].mean()[last]);

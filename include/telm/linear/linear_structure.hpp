@@ -20,6 +20,10 @@ namespace telm {
 
 class LinearStructure;
 
+/// What a linear structure does with an element that has neither stiffness nor damping at rest, such as
+/// quadratic drag or an open gap. Leaving it out is right only while the motion is small.
+enum class IdleElements { refuse, leave_out };
+
 namespace detail {
 
 template <class M>
@@ -27,7 +31,7 @@ std::vector<double> resonances(std::string_view function, const LinearStructure&
 
 /// Refuses an element that the linear system would take as rigid or leave out. The secants are so short that
 /// no choice of units brings a smooth law's curvature into them.
-inline RestTangent usable_tangent(const ElementOutline& element, Index number) {
+inline RestTangent usable_tangent(const ElementOutline& element, Index number, IdleElements idle) {
   const auto secant = [&](Index variable, double length) {
     Matrix states = Matrix::Zero(2, 2 + static_cast<Index>(element.internal_variables));
     states.col(variable) << length, -length;
@@ -53,20 +57,21 @@ inline RestTangent usable_tangent(const ElementOutline& element, Index number) {
     if (variable == 1 && tangent.damping == 0 && std::abs(longer) <= 1.01 * std::abs(shorter))
       tangent.damping = shorter;
   }
-  if (tangent.stiffness == 0 && tangent.damping == 0 && (secant(0, 1) != 0 || secant(1, 1) != 0))
+  if (idle == IdleElements::refuse && tangent.stiffness == 0 && tangent.damping == 0 &&
+      (secant(0, 1e20) != 0 || secant(1, 1e20) != 0))
     refuse_element(" has neither stiffness nor damping at rest");
   return tangent;
 }
 
 struct LinearEquation {
   LinearEquation(const Equation& equation, std::vector<ElementOutline> elements,
-                 const std::vector<Quantity>& quantities)
+                 const std::vector<Quantity>& quantities, IdleElements idle = IdleElements::refuse)
       : load(equation.load),
         by_displacement(Matrix::Zero(std::ssize(quantities), equation.dofs)),
         by_velocity(by_displacement),
         direct(Matrix::Zero(std::ssize(quantities), load.cols())) {
     check_classical("LinearStructure::at_rest", equation, quantities);
-    for (Index e = 0; e < std::ssize(elements); ++e) elements[e].rest = usable_tangent(elements[e], e);
+    for (Index e = 0; e < std::ssize(elements); ++e) elements[e].rest = usable_tangent(elements[e], e, idle);
     Entries springs;
     Entries dashpots;
     add_scaled(equation.stiffness, -1, springs);
@@ -140,12 +145,12 @@ class LinearStructure {
       : LinearStructure(parts, unit_forces(parts.mass.size()), displacements(parts.mass.size())) {}
 
   /// A response's structure, actions and quantities, with every law replaced by its tangent when unloaded.
-  /// It refuses a law whose tangent there is infinite, or 0 in both stiffness and damping.
+  /// It refuses a law whose tangent there is infinite.
   template <ResponseModel R>
-  [[nodiscard]] static LinearStructure at_rest(const R& response) {
+  [[nodiscard]] static LinearStructure at_rest(const R& response, IdleElements idle = IdleElements::refuse) {
     const detail::ModelOutline& structure = detail::structure_of("LinearStructure::at_rest", response);
     return LinearStructure(
-        detail::LinearEquation(structure.equation, structure.elements, response.quantities()));
+        detail::LinearEquation(structure.equation, structure.elements, response.quantities(), idle));
   }
 
   [[nodiscard]] Index dofs() const { return equation_.load.rows(); }
@@ -224,8 +229,8 @@ class LinearStructure {
 /// Each quantity of LinearStructure::at_rest under the response's excitation, about the nonlinear structure's
 /// own history at u = 0.
 template <ResponseModel R>
-std::vector<GaussianResponse> responses_at_rest(const R& response) {
-  const LinearStructure structure = LinearStructure::at_rest(response);
+std::vector<GaussianResponse> responses_at_rest(const R& response, IdleElements idle = IdleElements::refuse) {
+  const LinearStructure structure = LinearStructure::at_rest(response, idle);
   const Matrix mean = response.history(Vector::Zero(response.variables()));
   std::vector<GaussianResponse> responses;
   for (Index q = 0; q < mean.cols(); ++q)

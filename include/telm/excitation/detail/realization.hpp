@@ -81,7 +81,8 @@ inline std::vector<Vector> forecast_basis(const Vector& h, Index outputs, double
 }
 
 /// The matrix of a LinearRecursion whose impulse response is close to the kernel.
-inline Matrix realization_of(const Vector& kernel, Index outputs, double tolerance) {
+inline Matrix realization_of(const Vector& kernel, Index outputs = 1,
+                             double tolerance = realization_tolerance) {
   Index length = kernel.size();
   const double spare = tolerance * tolerance * kernel.squaredNorm();
   for (double lost = 0;

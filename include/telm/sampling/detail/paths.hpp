@@ -54,14 +54,21 @@ class Paths {
   }
 
   /// At half the step of `coarse`, which has just advanced, under its load drawn straight between the points.
+  /// If this form has a state for each component, the load is a parabola through the point before too.
   void follow(const Paths& coarse, Index first, Index count, Index rows) {
+    const bool curved = form_.states > 0;
     for (Index c = 0; c < components(); ++c) {
-      for (Index i = 0; i < count; ++i) {
-        const Index end = c * ((count + 1) / 2) + i / 2;
-        const double* const after = &coarse.load_(0, end);
-        const double* before = i == 0 ? &state_(0, quantities() + c) : &load_(0, c * count + i - 1);
-        if (first == 0 || i % 2 == 1) before = after;
-        for (Index row = 0; row < rows; ++row) load_(row, c * count + i) = (before[row] + after[row]) / 2;
+      double* const earlier = curved ? &state_(0, load_states() + c) : nullptr;
+      if (first == 0) std::copy_n(&coarse.load_(0, c), rows, &load_(0, c));
+      if (first == 0 && curved) std::copy_n(&coarse.load_(0, c), rows, earlier);
+      for (Index i = 0; i + 1 < count; i += 2) {
+        const double* const after = &coarse.load_(0, (c * count + i) / 2);
+        const double* const before = i == 0 ? &state_(0, quantities() + c) : &load_(0, c * count + i - 1);
+        double* const middle = &load_(0, c * count + i);
+        for (Index row = 0; row < rows; ++row) middle[row] = (before[row] + after[row]) / 2;
+        for (Index row = 0; row < rows && curved; ++row)
+          middle[row] += (2 * before[row] - std::exchange(earlier[row], before[row]) - after[row]) / 8;
+        std::copy_n(after, rows, &load_(0, c * count + i + 1));
       }
     }
     respond(first, count, rows);

@@ -65,10 +65,12 @@ class WeightedEnsemble {
         pushed_(plan.capacity(), 1 + (plan.committor != nullptr ? plan.committor->pushes() : 0)) {
     if (plan.twins) {
       const AnyExcitation finer = at_half_step(response.excitation());
-      const std::optional<StepForm> finer_form = finer.step_form();
+      // A form that only has the load's law is smooth, and its finer form would make another history.
+      const std::optional<StepForm> finer_form = form.takes_variables ? finer.step_form() : std::nullopt;
+      const StepForm interpolation{.states = form.takes_variables ? 0 : finer.components()};
       twins_follow_ = !finer_form || finer_form->noises != form.noises;
       twins_.emplace(
-          Population{Paths(response.with_excitation(finer), twins_follow_ ? StepForm() : *finer_form,
+          Population{Paths(response.with_excitation(finer), twins_follow_ ? interpolation : *finer_form,
                            plan.capacity(), 2 * plan.interval),
                      passage.at_half_step()});
     }
@@ -277,7 +279,7 @@ class WeightedEnsemble {
   Resampling resampling_;
   Population own_;
   std::optional<Population> twins_;
-  bool twins_follow_ = false;  ///< The load has no finer step form, so the twins' is interpolated.
+  bool twins_follow_ = false;  ///< The twins' load is interpolated.
   EnsembleSums sums_;
   Circumstances common_;
   Vector origins_;  ///< The quantities at the start.
