@@ -9,3 +9,4 @@
 #include "telm/dynamics/parameter_sensitivity.hpp"
 #include "telm/dynamics/reduction.hpp"
 #include "telm/dynamics/runaway.hpp"
+#include "telm/dynamics/wear.hpp"

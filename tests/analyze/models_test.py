@@ -3,12 +3,12 @@
 import json
 import math
 
-from support import HYSTERETIC, LINEAR, OMEGA, PROBLEMS, REMOVED, Case, changed, main, tail
+from support import DEVIATION, HYSTERETIC, LINEAR, OMEGA, PROBLEMS, REMOVED, Case, changed, main, tail
 
 SHAKING = {"times": [0, 0.3, 0.9, 1.5], "values": [0, 9, -12, 0]}
 SHAKEN = changed(HYSTERETIC, {"excitation": [{"load": [1], "history": SHAKING}], "analyses": ["history"]})
 STEADY = {"times": [0, 100], "values": [1, 1]}
-SETTLED = changed(SHAKEN, {"structure": {"mass": 1, "damping": 8, "stiffness": 20}, "time.duration": 10})
+SETTLED = changed(SHAKEN, {"structure": {"mass": 1, "damping": 8, "stiffness": 20}, "time.duration": 20})
 SPRING = {"stiffness": 40, "alpha": 0.2, "yield_deformation": 0.1}
 GUSTS = {"type": "kaimal", "mean_speed": 20, "deviation": 3, "length": 20}
 BANDS = {"count": 100, "cutoff": 20}
@@ -68,6 +68,13 @@ class Models(Case):
             ({"length": [{"element_force": 0}, {"velocity": [math.sqrt(8)]}]}, 2),
         ]:
             self.assert_close(self.final(problem, {"response": response}), expected, 1e-4, response)
+
+    def test_a_contact_force_has_the_critical_point_of_its_overlap(self):
+        stop = {"law": "gap", "deformation": [1], "stiffness": 400, "upper": 2.5 * DEVIATION}
+        problem = changed(LINEAR, {"structure.elements": [stop], "sampling": {"telm_check": "none"}})
+        overlap = self.entry(changed(problem, {"thresholds": [3 * DEVIATION]}))["critical"]
+        force = self.entry(changed(problem, {"response": {"element_force": 0}, "thresholds": [200 * DEVIATION]}))
+        self.assert_close(force["critical"]["beta"], overlap["beta"], 0.01)
 
     def test_a_marginal_gives_the_load_its_tail(self):
         load = {"load": [1], "spectrum": GUSTS, "harmonics": BANDS}
@@ -140,6 +147,11 @@ class Models(Case):
         worn = {"law": "baber_noori", "deformation": [1], **SPRING, "exponent": 1, "pinching": {"slip": 1}}
         worn["pinching"] |= {"level": 0, "rate": 1, "spread": 1, "coupling": 1}
         self.assert_refused(changed(SHAKEN, {"structure.elements": [worn]}), "slip", "no stiffness is left")
+        for loss in ["amplitude_loss", "strength_loss", "stiffness_loss"]:
+            worn = {"law": "baber_noori", "deformation": [1], **SPRING, "exponent": 1, loss: 1e3}
+            notes = self.result(changed(SHAKEN, {"structure.elements": [worn]}))["notes"]
+            self.assertRegex(notes[0], f"degrades to nothing.*{loss}")
+            self.assertNotIn("notes", self.result(changed(SHAKEN, {"structure.elements": [{**worn, loss: 0.01}]})))
 
     def test_the_reduced_frame_peaks_as_the_full_one(self):
         frame = json.loads((PROBLEMS / "reduced_frame.json").read_text().replace("steel_", f"{PROBLEMS}/steel_"))

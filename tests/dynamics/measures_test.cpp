@@ -4,6 +4,8 @@
 #include "structure/driven.hpp"
 #include "support/cases.hpp"
 #include "support/catch.hpp"
+#include "telm/excitation/envelopes.hpp"
+#include "telm/excitation/modulated.hpp"
 #include "telm/linear/linear_structure.hpp"
 #include "telm/linearization/stationary.hpp"
 #include "telm/sampling/probability.hpp"
@@ -57,6 +59,23 @@ TEST_CASE("Splitting carries the memory of a damage index, and agrees with plain
   REQUIRE(split.converged());
   CHECK_THAT(split.probability,
              support::within_rel(plain.probability, 3.5 * std::hypot(plain.cov, split.cov)));
+}
+
+TEST_CASE("Splitting finds a residual deformation that is settled long before the end", "[slow]") {
+  const AnyExcitation shaking =
+      modulated(support::white_ground(0.03, 0.02, 14).excitation, AminAng({2, 7, 0.8}));
+  const AnyResponse set = any_response({.mass = 1, .damping = 0.6}, {{Bilinear({40, 0.05, 0.03}), {{0, 1}}}},
+                                       ground_motion(shaking), {residual_deformation(0)});
+  const SamplingOptions by_splitting{
+      .cov = 0.07, .method = SamplingMethod::splitting, .compare_with_telm = false};
+  const SampledProbability plain =
+      exceedance(set, 0.11, {.cov = 0.07, .method = SamplingMethod::monte_carlo, .compare_with_telm = false});
+  const SampledProbability split = exceedance(set, 0.11, by_splitting);
+  CHECK_THAT(split.probability,
+             support::within_rel(plain.probability, 3.5 * std::hypot(plain.cov, split.cov)));
+  const SampledProbability rare = exceedance(set, 0.21, by_splitting);
+  CHECK(rare.converged());
+  CHECK(rare.probability < 1e-5);
 }
 
 }  // namespace measures_test

@@ -1,6 +1,8 @@
 #include "problem/analyses/analysis.hpp"
 
 #include <algorithm>
+#include <telm/core/random.hpp>
+#include <telm/dynamics/wear.hpp>
 #include <telm/excitation/step_warnings.hpp>
 #include <telm/structure/modes.hpp>
 #include <telm/version.hpp>
@@ -51,6 +53,16 @@ void warn_of_step(const Problem& problem, const Result& result) {
                 R"(: samples are dropped. Shorten the step, or give "step": "automatic".)");
   }
   for (const std::string& warning : telm::step_warnings(problem.loading.excitation)) result.note(warning);
+}
+
+/// In one ordinary history.
+void warn_of_wear(const telm::AnyResponse& response, const Result& result) {
+  Matrix u(1, response.variables());
+  telm::RandomStream(0).fill_normals(0, u);
+  const std::vector<std::string> warnings = telm::wear_warnings(response, u.transpose());
+  if (!warnings.empty())
+    result.note(warnings.front() +
+                " Check that the losses are for a unit of energy in this problem's units.");
 }
 
 /// A structure that is free or unstable at rest has none.
@@ -113,6 +125,7 @@ Result run(const Problem& problem, const RunOptions& options, Progress& progress
   const telm::AnyResponse response =
       Value(*problem.document)["structure"].blame([&] { return response_at(problem, problem.random.mean); });
   const Job job{problem, response, options, progress, result};
+  warn_of_wear(response, result);
   report_modes(problem, result);
   warn_of_step(problem, result);
   for (const Analysis& analysis : all_analyses) {

@@ -71,6 +71,8 @@ concept HasRate = requires(const L& law, const LawState<T, internal_variables_of
 ///                                   For a damper whose slope is infinite at v = 0: its inverse.
 ///   static constexpr bool relaxes = true;
 ///                                   Its force fades when it is held, so it has no stiffness at rest.
+///   std::string worn_out(const std::array<double, Z>& z) const;
+///                                   Why it has degraded to nothing, or else empty. See wear_warnings.
 ///   static constexpr bool self_centring = true;
 ///                                   It has no residual deformation.
 ///   static constexpr std::string_view refuses_linearization = "a law of this kind";

@@ -5,7 +5,9 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "telm/dynamics/detail/algebra.hpp"
@@ -31,6 +33,7 @@ struct ElementOutline {
   bool self_centring = false;
   std::size_t direction = 0;  ///< Among the `directions` of its law.
   std::size_t directions = 1;
+  std::function<std::string(const double* internal)> worn_out = {};
 };
 
 template <Law L>
@@ -50,6 +53,13 @@ ElementOutline outline_of(const Element<L>& element) {
     outline.refuses_linearization = L::refuses_linearization;
   outline.relaxes = Relaxes<L>;
   if constexpr (requires { L::self_centring; }) outline.self_centring = L::self_centring;
+  if constexpr (requires { &L::worn_out; }) {
+    outline.worn_out = [law = element.law](const double* internal) {
+      Internal<double, L> z;
+      std::copy_n(internal, z.size(), z.begin());
+      return law.worn_out(z);
+    };
+  }
   if constexpr (IsDirection<L>) {
     outline.direction = element.law.number();
     outline.directions = L::Whole::deformations;

@@ -188,7 +188,12 @@ inline std::optional<StepForm> stationary_form(const std::function<double(double
   const Index outputs = covariances.cols();
   StackedKernel kernel{minimum_phase_kernel(power, size), Vector::Ones(1)};
   if (transfer && kernel.entries.size() == 1) return std::nullopt;
-  if (transfer) kernel = filtered_kernel(kernel.entries, transfer, outputs, cutoff, step);
+  if (transfer) {
+    kernel = filtered_kernel(kernel.entries, transfer, outputs, cutoff, step);
+  } else {  // The state is then the same for any level of the spectrum, which may be a random parameter.
+    kernel.sizes[0] = std::max(kernel.entries.norm(), tiny);
+    kernel.entries /= kernel.sizes[0];
+  }
   Matrix system = realization_of(kernel.entries, outputs,
                                  transfer ? filtered_realization_tolerance : realization_tolerance);
   const Index n = system.cols() - 1;

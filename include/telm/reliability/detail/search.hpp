@@ -23,6 +23,7 @@ class Search {
   using Function = std::function<double(const Vector&, Vector&)>;
 
   static constexpr std::string_view given_up_message = "the steps made too little progress";
+  static constexpr std::string_view no_slope_message = "the limit state has no slope";
 
   /// `origin_value` is g(0), or NaN if that is not known.
   Search(Function function, double origin_value)
@@ -51,7 +52,7 @@ class Search {
     if (crosses(at.value) && (!crossed_ || at.u.norm() < crossed_->norm())) crossed_ = at.u;
     const double slope = at.gradient.squaredNorm();
     if (!std::isfinite(slope)) return fail(SearchStatus::failed, "the gradient is not finite");
-    if (slope == 0) return fail(SearchStatus::unreachable, "the limit state has no slope");
+    if (slope == 0) return fail(SearchStatus::unreachable, std::string(no_slope_message));
     return at;
   }
 

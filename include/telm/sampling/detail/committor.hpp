@@ -31,6 +31,7 @@ class Committor {
     double horizon = 0;
     double floor = 0;  ///< No V falls below it: the network need not tell hopeless states apart.
     int sweeps = 0;
+    double lookahead = 0;  ///< A return looks about so many renewals ahead: 1 / (1 - lambda).
   };
 
   /// `noises` is the number of normals a step.
@@ -86,7 +87,7 @@ class Committor {
     const std::vector<double> rarities = tree.rarity_of_failure();
     const Index batches = std::clamp<Index>(std::ssize(children) / Network::batch, 100, 600);
     for (int sweep = 0; sweep < how.sweeps; ++sweep) {
-      const std::vector<double> targets = returns(tree, rarities, 1 - 1 / how.horizon);
+      const std::vector<double> targets = returns(tree, rarities, 1 - 1 / how.horizon, 1 - 1 / how.lookahead);
       const double rate = learning_rate * std::min(1.0, 1.5 * (how.sweeps - sweep - 0.5) / how.sweeps);
       for (Index b = 0; b < batches; ++b) descend(tree, children, targets, static_cast<float>(rate));
     }
@@ -96,7 +97,7 @@ class Committor {
   using Outputs = std::array<float, Network::units * Network::batch>;
 
   static constexpr double learning_rate = 1.5e-3;
-  static constexpr double lambda = 0.9;        ///< A return looks about 1 / (1 - lambda) renewals ahead.
+
   static constexpr double most_surprise = 20;  ///< No one step counts as more than so many times its V.
   static constexpr double trusted_push = 0.8;  ///< A push that is too long costs more than one too short.
   static constexpr double most_push = 2.5;     ///< In deviations.
@@ -123,7 +124,7 @@ class Committor {
   /// For each node, an estimate of its parent's V: the lambda-return, with the weights of paths that survived
   /// roulette cut at 1 as in V-trace, which adds no bias at the fixed point.
   [[nodiscard]] std::vector<double> returns(const Genealogy& tree, const std::vector<double>& rarities,
-                                            double discount) const {
+                                            double discount, double lambda) const {
     const std::vector<double> values = values_of(tree);
     std::vector<double> later(values.size(), 0.0);  // First the children's corrections, then the result.
     for (Index k = std::ssize(values) - 1; k >= 0; --k) {

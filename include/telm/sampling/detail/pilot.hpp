@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -83,6 +84,7 @@ class Pilot {
   /// In renewals. The horizon doubles with each run, since values spread back through time only slowly.
   static constexpr double first_horizon = 16;
   static constexpr double last_horizon = 200;
+  static constexpr double usual_lookahead = 10;
 
   struct Tally {
     double probability = 0;
@@ -91,6 +93,8 @@ class Pilot {
   };
 
   [[nodiscard]] Index renewals() const { return passage_.last / steering_.interval + 1; }
+
+  [[nodiscard]] bool at_one_instant() const { return passage_.first == passage_.last; }
 
   [[nodiscard]] bool is_symmetric() const {
     if (passage_.levels[0].lower != -passage_.levels[0].upper) return false;
@@ -165,7 +169,9 @@ class Pilot {
   /// Sets the noise at which a plain path fails about once within the last horizon, and samples its states.
   [[nodiscard]] std::optional<StateSample> find_wide_noise() {
     constexpr int trials = 12;
-    const double horizons = std::max(static_cast<double>(renewals()) / last_horizon, 1.0);
+    // At one instant no noise makes more than half the paths fail, so an eighth must do.
+    const double horizons =
+        at_one_instant() ? 0.125 : std::max(static_cast<double>(renewals()) / last_horizon, 1.0);
     double weak = 0;
     double strong = 0;
     steering_.noise = 2;
@@ -196,11 +202,16 @@ class Pilot {
     if (tally.histories == 0) return false;
     const bool first = horizon_ == 0;
     horizon_ = first ? first_horizon : std::min(2 * horizon_, last_horizon);
-    const double typical = tally.probability * std::min(horizon_ / static_cast<double>(renewals()), 1.0);
+    // A failure at one instant, such as a residual drift, may be settled long before it. So it is not
+    // discounted, and its news travels far back.
+    const auto count = static_cast<double>(renewals());
+    if (at_one_instant()) horizon_ = std::numeric_limits<double>::infinity();
+    const double typical = tally.probability * std::min(horizon_ / count, 1.0);
     Committor& committor = *steering_.committor;
     committor.fit(tree_, {.horizon = horizon_,
                           .floor = typical > 0 ? typical / 100 : committor.floor(),
-                          .sweeps = first ? 8 : 5});
+                          .sweeps = first ? 8 : 5,
+                          .lookahead = std::max(usual_lookahead, at_one_instant() ? count / 6 : 0)});
     steering_.parameters.fit(run_->new_stream());
     return tally.failures > 0;
   }

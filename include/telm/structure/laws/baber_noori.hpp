@@ -9,6 +9,7 @@
 
 #include <array>
 #include <cstddef>
+#include <string>
 
 #include "telm/structure/laws/bouc_wen.hpp"
 
@@ -63,6 +64,20 @@ class BaberNoori {
     const Pinching& p = parameters_.pinching;
     const double slope = p.slip > 0 ? 0.86 * p.slip / (p.spread * (p.coupling + p.slip)) : 0;
     return 2 / (2 / intact_.longest_leg() + intact_.parameters().amplitude * slope);
+  }
+
+  /// Which loss has left under a twentieth of the hysteretic strength or stiffness, if one has.
+  [[nodiscard]] std::string worn_out(const std::array<double, 2>& internal) const {
+    const Parameters& p = parameters_;
+    const double energy = internal[1];
+    const std::string cause =
+        p.amplitude_loss * energy > 0.95 * intact_.parameters().amplitude            ? "amplitude_loss"
+        : p.stiffness_loss * energy > 19                                             ? "stiffness_loss"
+        : 1 + p.strength_loss * energy > std::pow(20, intact_.parameters().exponent) ? "strength_loss"
+                                                                                     : "";
+    if (cause.empty()) return {};
+    return "after dissipating an energy of " + detail::to_text(energy, 3) + ", its " + cause +
+           " leaves under 5% of its hysteretic strength or stiffness";
   }
 
   template <Scalar T>

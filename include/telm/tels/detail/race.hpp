@@ -17,7 +17,7 @@ inline constexpr double rough_residual = 0.03;
 
 /// What a critical point says of how much a search at one instant is worth.
 struct Effort {
-  double far_beta = out_of_reach;  ///< Beyond this there is no probability to speak of.
+  double far_beta = out_of_reach;  ///< A point beyond this has no probability to speak of, so any will do.
   bool on_kinks = false;  ///< The limit is known to have kinks, so bundle steps may take over sooner.
   /// The steps after which a start that has not once come near the limit is given up.
   Index patience = std::numeric_limits<Index>::max();
@@ -43,10 +43,8 @@ class Race {
   [[nodiscard]] bool is_open() const { return !agreed_ || !best_.converged(); }
   [[nodiscard]] const DesignPoint& best() const { return best_; }
 
-  /// Whether the best point is too far away, on a kink, for any further start to be worth its cost.
-  [[nodiscard]] bool is_far() const {
-    return best_.converged() && !best_.bundle.empty() && best_.u.norm() > effort_.far_beta;
-  }
+  /// Whether the best point is too far away for any further start to be worth its cost.
+  [[nodiscard]] bool is_far() const { return best_.converged() && best_.u.norm() > effort_.far_beta; }
   /// The same for more than the two independent starts: on kinks no two ever agree.
   [[nodiscard]] bool has_enough() const {
     return is_far() || (effort_.on_kinks && best_.converged() && !best_.bundle.empty());

@@ -81,6 +81,10 @@ class Starts {
     ModeRecord& record = modes_[m];
     ++record.starts;
     Candidate found = descents_->rough(record.mode, start, watch, std::min(record.beta(), rival_beta()));
+    // A gap that stays open leaves no slope, so the load is strengthened until it closes.
+    for (double factor = 1.4; factor < 5 && !found.found() && found.failure == Search::no_slope_message;
+         factor *= 1.4)
+      found = descents_->rough(record.mode, factor * start, watch, std::min(record.beta(), rival_beta()));
     if (found.found()) return record.add(std::move(found), kind, 2 * slack_);
     if (!record.candidates.empty() && kind != Start::mirror && !is_resonant(m)) ++record.doubts;
     record.failure = found.failure;
