@@ -147,8 +147,9 @@ class Models(Case):
         worn = {"law": "baber_noori", "deformation": [1], **SPRING, "exponent": 1, "pinching": {"slip": 1}}
         worn["pinching"] |= {"level": 0, "rate": 1, "spread": 1, "coupling": 1}
         self.assert_refused(changed(SHAKEN, {"structure.elements": [worn]}), "slip", "no stiffness is left")
-        for loss in ["amplitude_loss", "strength_loss", "stiffness_loss"]:
-            worn = {"law": "baber_noori", "deformation": [1], **SPRING, "exponent": 1, loss: 1e3}
+        for loss, size in [("amplitude_loss", 5), ("strength_loss", 50), ("stiffness_loss", 100)]:
+            worn = {"law": "baber_noori", "deformation": [1], **SPRING, "exponent": 1, loss: size}
+            self.assert_refused(changed(SHAKEN, {"structure.elements": [{**worn, loss: 1e3}]}), "to nothing", loss)
             notes = self.result(changed(SHAKEN, {"structure.elements": [worn]}))["notes"]
             self.assertRegex(notes[0], f"degrades to nothing.*{loss}")
             self.assertNotIn("notes", self.result(changed(SHAKEN, {"structure.elements": [{**worn, loss: 0.01}]})))

@@ -53,7 +53,7 @@ void check_common_thresholds(Index samples) {
   const std::vector<std::pair<std::string, double>> common{{"pinching_frame", 0.041},
                                                            {"pendulum_building", 0.335},
                                                            {"monopile_storm", 0.25},
-                                                           {"ship_oblique_seas", 0.37},
+                                                           {"ship_oblique_seas", 0.335},
                                                            {"reduced_frame", 0.285}};
   for (const auto& [name, threshold] : common) {
     analyze::Problem problem = example(name);

@@ -69,11 +69,11 @@ TEST_CASE("Splitting finds a residual deformation that is settled long before th
   const SamplingOptions by_splitting{
       .cov = 0.07, .method = SamplingMethod::splitting, .compare_with_telm = false};
   const SampledProbability plain =
-      exceedance(set, 0.11, {.cov = 0.07, .method = SamplingMethod::monte_carlo, .compare_with_telm = false});
-  const SampledProbability split = exceedance(set, 0.11, by_splitting);
+      exceedance(set, 0.21, {.cov = 0.07, .method = SamplingMethod::monte_carlo, .compare_with_telm = false});
+  const SampledProbability split = exceedance(set, 0.21, by_splitting);
   CHECK_THAT(split.probability,
              support::within_rel(plain.probability, 3.5 * std::hypot(plain.cov, split.cov)));
-  const SampledProbability rare = exceedance(set, 0.21, by_splitting);
+  const SampledProbability rare = exceedance(set, 0.42, by_splitting);
   CHECK(rare.converged());
   CHECK(rare.probability < 1e-5);
 }

@@ -40,7 +40,7 @@ ResponseSpec read_response(const Value& response, const StructureModel& structur
     } else if (key == "dissipated_energy") {
       for (const Value& one : value.one_or_list(limits::elements))
         term = term + telm::dissipated_energy(element(one).place);
-      own = own.empty() || units.force.empty() ? "" : units.force + ' ' + own;
+      own = own.empty() || units.force.empty() ? "" : units.force + ' ' + units.length;
     } else if (key == "park_ang") {
       value.allow({"element", "ultimate_deformation", "yield_force", "beta"});
       term = telm::park_ang(element(value["element"]).place,

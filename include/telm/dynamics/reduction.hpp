@@ -26,6 +26,7 @@ class Reduction {
     const NaturalModes lowest = natural_modes(mass, stiffness, modes);
     const detail::SparseFactors factors(dofs, detail::entries_of(stiffness));
     std::vector<Vector> further;
+    further.reserve(local.size());
     for (const Weights& deformation : local) further.push_back(factors.solve(in_full(deformation, dofs)));
     for (const Action& action : actions) {
       detail::check(action.kind != Action::Kind::support, name,

@@ -9,22 +9,24 @@
 
 namespace telm {
 
-/// A sentence for each element that the history at u leaves with next to no strength or stiffness.
+/// A sentence for each element that the history at u brings to next to no strength or stiffness.
 template <ResponseModel R>
 std::vector<std::string> wear_warnings(const R& response, ConstVectorRef u) {
   const std::vector<detail::ElementOutline>& elements =
       detail::structure_of("wear_warnings", response).elements;
   std::vector<std::string> warnings;
-  Vector internal;
+  Matrix internal;  // A column for each time point.
   std::size_t first = 0;
   for (std::size_t e = 0; e < elements.size(); first += elements[e++].internal_variables) {
     if (!elements[e].worn_out) continue;
     if (internal.size() == 0) {
       const Index last = history_until_runaway(response, u).col(0).array().isFinite().count() - 1;
-      internal = motion_until(response, u, last).internal.row(last);
+      internal = motion_until(response, u, last).internal.transpose();
     }
-    if (const std::string cause = elements[e].worn_out(internal.data() + first); !cause.empty())
-      warnings.push_back("A law degrades to nothing: " + cause + ".");
+    std::string cause;
+    for (Index i = 0; i < internal.cols() && cause.empty(); ++i)
+      cause = elements[e].worn_out(internal.col(i).data() + first);
+    if (!cause.empty()) warnings.push_back("A law degrades to nothing: " + cause + ".");
   }
   return warnings;
 }

@@ -1,4 +1,4 @@
-// Reads a ground motion in any of the formats under formats/, which it tells apart by their content.
+// Reads a ground motion in any of the formats under detail/formats/, which it tells apart by their content.
 #pragma once
 
 #include <string>

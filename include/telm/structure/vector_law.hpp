@@ -107,6 +107,7 @@ template <VectorLaw L>
 std::vector<Element<Direction<L>>> vector_element(const L& law, const std::vector<Weights>& deformations) {
   detail::check_size("vector_element", "deformations", std::ssize(deformations), L::deformations);
   std::vector<Element<Direction<L>>> elements;
+  elements.reserve(deformations.size());
   for (const Weights& weights : deformations) elements.push_back({{law, elements.size()}, weights});
   return elements;
 }

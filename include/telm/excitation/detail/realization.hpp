@@ -19,6 +19,7 @@
 
 #include "telm/core/detail/fft.hpp"
 #include "telm/core/detail/pivoted_cholesky.hpp"
+#include "telm/core/scalar.hpp"
 #include "telm/excitation/detail/linear_recursion.hpp"
 
 namespace telm::detail {

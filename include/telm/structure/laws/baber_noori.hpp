@@ -43,6 +43,11 @@ class BaberNoori {
     detail::check_non_negative(name, "amplitude_loss", parameters.amplitude_loss);
     detail::check_non_negative(name, "strength_loss", parameters.strength_loss);
     detail::check_non_negative(name, "stiffness_loss", parameters.stiffness_loss);
+    const double at_yield =
+        intact.spring_stiffness()->hysteretic * std::pow(intact.yield_deformation(), 2) / 2;
+    if (const std::string cause = worn_out({0, at_yield}); !cause.empty())
+      detail::refuse(name,
+                     "the law degrades to nothing before it yields: " + cause + ". Check the loss's units");
     const Pinching& p = parameters.pinching;
     if (detail::check(p.slip >= 0 && p.slip < 1, name, "slip", p.slip,
                       "at least 0 and below 1, or no stiffness is left") == 0)
@@ -76,7 +81,7 @@ class BaberNoori {
         : 1 + p.strength_loss * energy > std::pow(20, intact_.parameters().exponent) ? "strength_loss"
                                                                                      : "";
     if (cause.empty()) return {};
-    return "after dissipating an energy of " + detail::to_text(energy, 3) + ", its " + cause +
+    return "at an energy of " + detail::to_text(energy, 3) + ", its " + cause +
            " leaves under 5% of its hysteretic strength or stiffness";
   }
 
