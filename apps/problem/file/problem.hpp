@@ -145,6 +145,8 @@ struct Problem {
 
 /// Throws BadInput, which names the key and its place.
 Problem read_problem(const std::string& path);
+/// The files that it names are relative to `folder`.
+Problem read_problem(const std::shared_ptr<const Document>& document, const std::filesystem::path& folder);
 
 /// The same problem with its duration in so many steps.
 Problem at_steps(Problem problem, Index steps);

@@ -196,6 +196,12 @@ Problem at_steps(Problem problem, Index steps) {
 
 Problem read_problem(const std::string& path) {
   const std::shared_ptr<const Document> document = read_document(path);
+  Problem problem = read_problem(document, std::filesystem::path(path).parent_path());
+  problem.from_code_page = is_from_code_page(path, document->text());
+  return problem;
+}
+
+Problem read_problem(const std::shared_ptr<const Document>& document, const std::filesystem::path& folder) {
   const Value root(*document);
   if (const std::optional<Value> version = root.find("version");
       version && version->number() != format_version)
@@ -208,7 +214,7 @@ Problem read_problem(const std::string& path) {
 
   const Units units = read_units(root);
   const RandomModel random = read_random(root);
-  Sources sources{std::filesystem::path(path).parent_path()};
+  Sources sources{folder};
   Draw means = random.draw(random.mean);
   const Value drawn = root.under(&means);
   StructureModel structure = read_structure(drawn, random, sources);
@@ -230,7 +236,6 @@ Problem read_problem(const std::string& path) {
                   .settings = read_settings(root),
                   .sources = sources,
                   .loading_varies = means.uses > 0};
-  problem.from_code_page = is_from_code_page(path, document->text());
   check_record_units(root, units);
   for (const Value& threshold : root.list_at("thresholds", limits::thresholds))
     problem.thresholds.push_back(threshold.number());
