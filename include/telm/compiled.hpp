@@ -3,6 +3,6 @@
 // there and nowhere else.
 #pragma once
 
+#include "telm/sampling/detail/scaled_sampling.hpp"
 #include "telm/sampling/detail/stream_samples.hpp"
-#include "telm/sampling/detail/tail_sampling.hpp"
 #include "telm/tels/detail/analyses.hpp"

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "telm/linear/au_beck.hpp"
+#include "telm/linear/compatible_load.hpp"
 #include "telm/linear/evolving.hpp"
 #include "telm/linear/local_peaks.hpp"
+#include "telm/linear/rezaeian_fit.hpp"
 #include "telm/linear/structure_spectra.hpp"

@@ -2,6 +2,7 @@
 // and each header can also be included alone.
 #pragma once
 
+#include "telm/assessment.hpp"
 #include "telm/averaging.hpp"
 #include "telm/core.hpp"
 #include "telm/density.hpp"

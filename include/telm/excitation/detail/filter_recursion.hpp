@@ -38,6 +38,7 @@ class FilterRecursion {
       for (Index i = 0; i <= n; ++i) forward_(i, n) += forward_(i, j) * lead_[j];
     }
     backward_ = forward_.transpose();
+    spans_ = {nonzero_spans(backward_, n), nonzero_spans(forward_, n)};
   }
 
   /// Filters one history in place.
@@ -94,9 +95,10 @@ class FilterRecursion {
 #pragma GCC unroll 5
       for (Index k = 0; k <= n; ++k) {
         const double* const row = rows + k * (n + 1);
+        const Span span = Order == dynamic ? spans_[transposed ? 1 : 0][k] : Span{0, n};
         T sum = input * row[n];
 #pragma GCC unroll 4
-        for (Index j = 0; j < n; ++j) sum += s[j] * row[j];
+        for (Index j = span.first; j < span.end; ++j) sum += s[j] * row[j];
         next[k] = sum;
       }
       f(i, next[n]);
@@ -117,6 +119,7 @@ class FilterRecursion {
   Vector lead_;      // q
   Matrix forward_;   // (s_(i+1), f_i) = forward_ (s_i, g_i)
   Matrix backward_;  // Its transpose.
+  std::array<std::vector<Span>, 2> spans_;
 };
 
 }  // namespace telm::detail

@@ -12,6 +12,22 @@
 
 namespace telm::detail {
 
+struct Span {
+  Index first;
+  Index end;
+};
+
+/// Where each column has entries other than 0 among its first `rows`. A filter in modal form has two.
+inline std::vector<Span> nonzero_spans(const Matrix& matrix, Index rows) {
+  std::vector<Span> spans(matrix.cols(), {0, rows});
+  for (Index k = 0; k < matrix.cols(); ++k) {
+    Span& span = spans[k];
+    while (span.first < span.end && matrix(span.first, k) == 0) ++span.first;
+    while (span.first < span.end && matrix(span.end - 1, k) == 0) --span.end;
+  }
+  return spans;
+}
+
 class LinearRecursion {
  public:
   explicit LinearRecursion(const Matrix& step) : order_(step.cols() - 1), outputs_(step.rows() - order_) {
@@ -27,7 +43,7 @@ class LinearRecursion {
       longer.topRows(n) = after.topRows(n);
       longer.bottomRows(outputs_) = after.bottomRows(outputs_);
       block = longer;
-      transposed_blocks_.emplace_back(block.transpose());
+      spans_.push_back(nonzero_spans(transposed_blocks_.emplace_back(block.transpose()), n));
     }
   }
 
@@ -40,17 +56,22 @@ class LinearRecursion {
     for (Index row = 0; row < signal.rows(); row += Lanes::width) {
       const RowGroup<Lanes> group(row, signal.rows());
       for (Index first = 0; first < steps; first += longest_block) {
-        const Matrix& block = transposed_blocks_[std::min(longest_block, steps - first) - 1];
+        const Index length = std::min(longest_block, steps - first);
+        const Matrix& block = transposed_blocks_[length - 1];
         for (Index j = 0; j < block.rows(); ++j)
           given[j] = j < order_ ? group.get(state, j) : group.get(signal, first + j - order_);
         const double* weights = block.data();
+        const Span* span = spans_[length - 1].data();
         const auto next = [&]() TELM_INLINE_LAMBDA {
           Lanes sum = 0.0;
-          for (Index j = 0; j < block.rows(); ++j) sum += given[j] * *weights++;
+          for (Index j = span->first; j < span->end; ++j) sum += given[j] * weights[j];
+          for (Index j = order_; j < block.rows(); ++j) sum += given[j] * weights[j];
+          weights += block.rows();
+          ++span;
           return sum;
         };
         for (Index k = 0; k < order_; ++k) group.set(state, k, next());
-        for (Index i = first; i < first + block.rows() - order_; ++i) {
+        for (Index i = first; i < first + length; ++i) {
           for (Index c = 0; c < outputs_; ++c) group.set(signal, c * steps + i, next());
         }
       }
@@ -63,6 +84,7 @@ class LinearRecursion {
   Index order_;
   Index outputs_;
   std::vector<Matrix> transposed_blocks_;  ///< Entry k: (s, g_1..g_(k+1)) to (s', f_1..f_(k+1)).
+  std::vector<std::vector<Span>> spans_;
 };
 
 /// Every component of a form through one recursion, which starts at s = `start` g.

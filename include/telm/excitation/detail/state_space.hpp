@@ -100,7 +100,7 @@ inline ComplexMatrix transfer_matrix(const MarkovModel& system, double omega) {
       m(k, j) *= inverse;
     }
     for (Index i = 0; i < n; ++i) {
-      if (i == k) continue;
+      if (i == k || m(i, k) == 0.0) continue;
       for (Index j = k + 1; j < columns; ++j) m(i, j) -= m(i, k) * m(k, j);
     }
   }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "telm/sampling/detail/passage.hpp"
-#include "telm/sampling/detail/sampled_response.hpp"
+#include "telm/sampling/detail/scaled_response.hpp"
 
 #ifdef TELM_SEPARATE_COMPILATION
 namespace telm::detail {
@@ -11,7 +11,8 @@ std::vector<SampledProbability> sample_levels(std::string_view, const SampledRes
 std::vector<SampledProbability> sample_tail(std::string_view, const SampledResponse&, const Vector&,
                                             const SamplingOptions&);
 SampledProbability sample_event(const FailureEvent&, const Sensitivities&, const SamplingOptions&);
+ScaledSampler scaled_sampler(std::string_view, ScaledResponses);
 }  // namespace telm::detail
 #else
-#include "telm/sampling/detail/tail_sampling.hpp"
+#include "telm/sampling/detail/scaled_sampling.hpp"
 #endif

@@ -1,6 +1,6 @@
 // The pilot runs of splitting, which fit the committor. They begin with a wide probe: noise so strong that
 // plain paths often fail. The noise is then annealed to its true level, each run being steered by what the
-// last one taught.
+// last one taught. The annealing can go on from there, to the same load at other intensities.
 #pragma once
 
 #include <algorithm>
@@ -27,6 +27,9 @@ class Pilot {
 
   [[nodiscard]] Steering& steering() { return steering_; }
 
+  /// By the last run.
+  [[nodiscard]] double rough_probability() const { return rough_probability_; }
+
   /// Returns false if no path failed at the true level of the noise.
   [[nodiscard]] bool learn() {
     steering_.interval = renewal_interval();
@@ -37,17 +40,20 @@ class Pilot {
         family_->form().noises, run_->new_stream());
     run_stage();
     probe_ = tree_;
-    const double widest = steering_.noise;
-    const int stages = std::clamp(static_cast<int>(std::ceil(std::log(widest) / std::log(cooling))), 1, 12);
-    for (int k = 1; k <= stages; ++k) {
-      const double noise = std::pow(widest, 1 - static_cast<double>(k) / stages);
-      steering_.committor->scale_noise(noise / std::exchange(steering_.noise, noise));
-      steering_.parameters.set_noise(noise);
-      tree_ = {};
-      run_stage();
-    }
+    anneal(1, true);
     const bool failed = refine();
     return refine() || failed;
+  }
+
+  /// The same for another run, under `noise` times the load. It starts from the nearest level that it has
+  /// been at.
+  [[nodiscard]] bool move_to(SamplingRun& run, double noise) {
+    run_ = &run;
+    most_size_ = run.remaining() / 100;
+    visited_.push_back(steering_);
+    steering_ = *std::ranges::min_element(
+        visited_, {}, [&](const Steering& one) { return std::abs(std::log(one.noise / noise)); });
+    return anneal(noise, false) || refine();
   }
 
   /// One more run at the true level. The fit keeps the paths of the runs before it, as far as memory allows.
@@ -194,12 +200,29 @@ class Pilot {
     return std::nullopt;
   }
 
+  /// Returns whether any path failed in the last run. The parameters' spread follows the noise of a probe.
+  bool anneal(double target, bool from_probe) {
+    const double ratio = steering_.noise / target;
+    const int stages =
+        std::clamp(static_cast<int>(std::ceil(std::abs(std::log(ratio)) / std::log(cooling))), 1, 12);
+    bool failed = false;
+    for (int k = 1; k <= stages; ++k) {
+      const double noise = target * std::pow(ratio, 1 - static_cast<double>(k) / stages);
+      steering_.committor->scale_noise(noise / std::exchange(steering_.noise, noise));
+      steering_.parameters.set_noise(from_probe ? noise : 1);
+      tree_ = {};
+      failed = run_stage();
+    }
+    return failed;
+  }
+
   /// Returns whether any path failed.
   bool run_stage() {
     const Index size = std::min(std::clamp<Index>(nodes_a_stage / renewals(), 64, 512), most_size_);
     const Tally tally = sample(
         {.size = size, .genealogy = &tree_, .recorded_one_in = 1 + size * renewals() / (2 * nodes_a_stage)});
     if (tally.histories == 0) return false;
+    rough_probability_ = tally.probability;
     const bool first = horizon_ == 0;
     horizon_ = first ? first_horizon : std::min(2 * horizon_, last_horizon);
     // A failure at one instant, such as a residual drift, may be settled long before it. So it is not
@@ -241,6 +264,8 @@ class Pilot {
   Steering steering_;
   Index most_size_;  ///< A small budget makes for small runs.
   double horizon_ = 0;
+  double rough_probability_ = 0;
+  std::vector<Steering> visited_;
   Genealogy tree_;
   Genealogy probe_;
 };

@@ -58,7 +58,8 @@ class ResponseEvent {
         set_margins(x, route, g);
       };
     };
-    FailureEvent event{map_.variables(), margins, [this] { return outcomes(); }, first_ > 0, passage_.size()};
+    FailureEvent event{map_.variables(), margins, [this] { return outcomes(); },
+                       first_ > 0 && first_ == last_, passage_.size()};
     for (Index j = 0; first_ < last_ && j <= passage_.stretches(); ++j)
       event.times.push_back(time_.at(passage_.curve_point(j)));
     if (!at_half_step) return event;

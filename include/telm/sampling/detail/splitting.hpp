@@ -16,11 +16,17 @@ namespace telm::detail {
 
 class Splitting {
  public:
-  Splitting(SamplingRun& run, const SteppedFamily& family, const Passage& passage)
+  /// Enough for the rarest events.
+  static constexpr Index full_size = 128;
+
+  /// The pilot is to have learnt before run(). `size` is that of a fixed structure's ensembles.
+  Splitting(SamplingRun& run, const SteppedFamily& family, const Passage& passage, Pilot& pilot,
+            Index size = full_size)
       : run_(&run),
         family_(&family),
         passage_(passage),
-        pilot_(run, family, passage),
+        pilot_(pilot),
+        size_(size),
         stream_(run.new_stream()),
         curves_(passage.size(), std::vector<WeightSums>(passage.stretches() + 1)),
         failures_(Vector::Zero(passage.size())) {}
@@ -32,7 +38,6 @@ class Splitting {
   /// true. Once `patience` histories are spent in all, it gives up on a doubt, or if `other_cost` would be
   /// less.
   bool run(Index patience, const std::function<double(double probability)>& other_cost) {
-    if (!pilot_.learn()) return run_->remaining() == 0;
     unforeseen_ = pilot_.unforeseen_share();
     draw(ensembles().second);
     for (int refinements = 0; !lost_form_;) {
@@ -119,7 +124,7 @@ class Splitting {
   /// The size and the least number of the ensembles. Each must hold every stage of the way to failure at
   /// once, or its estimate is heavy-tailed. A random structure needs many for its parameters.
   [[nodiscard]] std::pair<Index, Index> ensembles() const {
-    return family_->parameters() > 0 ? std::pair<Index, Index>(32, 160) : std::pair<Index, Index>(128, 24);
+    return family_->parameters() > 0 ? std::pair<Index, Index>(32, 160) : std::pair<Index, Index>(size_, 24);
   }
 
   /// As many of `count` ensembles as the budget is sure to pay for.
@@ -174,7 +179,8 @@ class Splitting {
   SamplingRun* run_;
   const SteppedFamily* family_;
   Passage passage_;
-  Pilot pilot_;
+  Pilot& pilot_;
+  Index size_;
   RandomStream stream_;
   std::vector<std::vector<WeightSums>>
       curves_;  ///< By level and time, of the weight that has passed by then.

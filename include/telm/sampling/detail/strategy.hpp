@@ -31,10 +31,16 @@ using SplittingAttempt =
 
 class Strategy {
  public:
-  Strategy(SamplingRun& run, const Sensitivities& sensitivities, SplittingAttempt splitting = {})
+  /// To prepare either splitting or importance sampling takes about as long as so many plain samples.
+  static constexpr double usual_setup_cost = 20'000;
+
+  /// With a `setup_cost` of 0 plain sampling is not tried first.
+  Strategy(SamplingRun& run, const Sensitivities& sensitivities, SplittingAttempt splitting = {},
+           double setup_cost = usual_setup_cost)
       : run_(&run),
         sensitivities_(&sensitivities),
         splitting_(std::move(splitting)),
+        setup_cost_(setup_cost),
         plain_(run),
         pilot_(run, block_rows,
                {Route::direct, run.event().has_detours ? Route::by_passage : Route::direct}) {}
@@ -45,7 +51,7 @@ class Strategy {
     if (run_->event().dimension == 0) return certain();
     if (run_->remaining() < least_budget) return plain("The budget is too small for any other method.");
     if (method == SamplingMethod::subset) return subset();
-    if (automatic()) {
+    if (automatic() && setup_cost_ > 0) {
       plain_.draw(std::min<Index>(256, run_->remaining() / 16));
       if (plain_.failures() > 0 && !plain_.reached())
         plain_.draw(std::min<Index>(768, run_->remaining() / 12));
@@ -61,8 +67,6 @@ class Strategy {
   }
 
  private:
-  /// To prepare either splitting or importance sampling takes about as long as so many plain samples.
-  static constexpr double setup_cost = 20'000;
   /// What splitting costs for a c.o.v. of 1 where it does badly. A rival must beat that.
   static constexpr double splitting_cost = 250;
   /// A last resort that cannot reach this is not worth a hand-over.
@@ -104,7 +108,7 @@ class Strategy {
 
   [[nodiscard]] bool plain_is_cheap(double probability) const {
     const double cost = for_target(plain_cost(probability));
-    return probability > 0.1 || (cost <= static_cast<double>(run_->budget_left()) && cost <= setup_cost);
+    return probability > 0.1 || (cost <= static_cast<double>(run_->budget_left()) && cost <= setup_cost_);
   }
 
   [[nodiscard]] Answers plain(const std::string& reason) {
@@ -229,6 +233,7 @@ class Strategy {
   SamplingRun* run_;
   const Sensitivities* sensitivities_;
   SplittingAttempt splitting_;
+  double setup_cost_;
   PlainSampling plain_;
   SubsetSimulation pilot_;  ///< A small one, which finds failed samples for importance sampling.
   std::optional<Estimate> by_importance_;

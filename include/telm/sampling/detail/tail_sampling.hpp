@@ -18,20 +18,26 @@
 
 namespace telm::detail {
 
+inline std::optional<SteppedFamily> stepped(const ResponseFamily& family, const Passage& passage) {
+  const std::optional<StepForm> form = family.median().excitation().step_form();
+  if (!form || form->noises == 0 || passage.last == 0 || !has_structure(family.median())) return std::nullopt;
+  return SteppedFamily(family, *form);
+}
+
 inline SplittingAttempt splitting_of(std::string_view function, SamplingRun& run,
                                      const ResponseFamily& family, const Passage& passage) {
   return [function, &run, &family, &passage](
              Index patience, const std::function<double(double)>& other_cost) -> std::optional<Answers> {
     const bool chosen = run.options().method == SamplingMethod::splitting;
-    const std::optional<StepForm> form = family.median().excitation().step_form();
-    if (!form || form->noises == 0 || passage.last == 0 || !has_structure(family.median())) {
+    const std::optional<SteppedFamily> in_steps = stepped(family, passage);
+    if (!in_steps) {
       check(!chosen, function,
             "splitting needs a structure, a random load that has a step-by-step form, and time to split in");
       return std::nullopt;
     }
-    const SteppedFamily stepped(family, *form);
-    Splitting splitting(run, stepped, passage);
-    const bool finished = splitting.run(patience, other_cost);
+    Pilot pilot(run, *in_steps, passage);
+    Splitting splitting(run, *in_steps, passage, pilot);
+    const bool finished = pilot.learn() ? splitting.run(patience, other_cost) : run.remaining() == 0;
     if (chosen || (finished && splitting.saw_failure())) return splitting.results();
     const std::string doubt = splitting.doubt();
     run.note("Splitting was given up: " + (doubt.empty() ? "it converged too slowly" : doubt) + ".");
@@ -39,9 +45,12 @@ inline SplittingAttempt splitting_of(std::string_view function, SamplingRun& run
   };
 }
 
-/// TELM's answers are paid from the budget of the run that aims at each level.
+/// TELM's answers are paid from the budget of the run that aims at each level. `splitting` stands in for the
+/// usual attempt, and `setup_cost` is that of Strategy.
 inline Answers sample_last_level(std::string_view function, const SampledResponse& response,
-                                 const Passage& passage, const SamplingOptions& options) {
+                                 const Passage& passage, const SamplingOptions& options,
+                                 const std::function<SplittingAttempt(SamplingRun&)>& splitting = {},
+                                 double setup_cost = Strategy::usual_setup_cost) {
   const ResponseFamily& family = response.family;
   const bool in_time = passage.first < passage.last;
   ResponseEvent event(response.source, passage, response.gradients,
@@ -52,7 +61,8 @@ inline Answers sample_last_level(std::string_view function, const SampledRespons
     first_order = telm_probability(run, family, event.modes(), passage.first, passage.last);
   Sensitivities sensitivities = event.sensitivities();
   sensitivities.slope_cost = response.slope_cost;
-  Answers answers = Strategy(run, sensitivities, splitting_of(function, run, family, passage)).answer();
+  const SplittingAttempt attempt = splitting ? splitting(run) : splitting_of(function, run, family, passage);
+  Answers answers = Strategy(run, sensitivities, attempt, setup_cost).answer();
   answers.back().first_order = first_order;
   return answers;
 }

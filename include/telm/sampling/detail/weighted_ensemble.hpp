@@ -172,7 +172,7 @@ class WeightedEnsemble {
     if (twins_ && !twins_follow_) {
       MatrixRef split = draw(finer_noise_, 2 * noise.cols());
       for (Index j = 0; j < noise.cols(); ++j) {
-        split.col(2 * j) = std::sqrt(0.5) * (noise.col(j) + split.col(2 * j + 1));
+        split.col(2 * j) = std::sqrt(0.5) * (noise.col(j) + plan_.noise * split.col(2 * j + 1));
         split.col(2 * j + 1) = std::sqrt(2.0) * noise.col(j) - split.col(2 * j);
       }
       twins_->paths.advance(2 * first - 1, 2 * count, split);

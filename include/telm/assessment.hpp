@@ -1,0 +1,9 @@
+// Many probabilities into one decision: fragility, annual risk, long-term extremes, fatigue and design.
+#pragma once
+
+#include "telm/assessment/fatigue.hpp"
+#include "telm/assessment/gaussian_long_term.hpp"
+#include "telm/assessment/inverse_design.hpp"
+#include "telm/assessment/long_term.hpp"
+#include "telm/assessment/risk.hpp"
+#include "telm/assessment/sampled_fragility.hpp"

@@ -1,0 +1,227 @@
+// First passage of several thresholds at the intensities sampled so far, and the choice of the next. A curve
+// is sampled from strong to weak, which is the way in which the pilot of splitting learns. A run that aims at
+// one threshold settles the lower ones of its side too.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <map>
+#include <numeric>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "telm/assessment/annual_rate.hpp"
+#include "telm/assessment/detail/probit_curve.hpp"
+#include "telm/assessment/fragility_result.hpp"
+#include "telm/sampling/detail/entry_points.hpp"
+
+namespace telm::detail {
+
+class FragilityStudy {
+ public:
+  /// The widest gap in beta and in ln s that a cubic bridges to well within 1% of the probability.
+  static constexpr double widest_beta = 1.3;
+  static constexpr double widest_step = 0.45;
+  /// Beyond this beta, a probability of 1e-10, nothing weaker is sampled unless it is still near.
+  static constexpr double far_beta = 6.3;
+
+  template <FixedOrRandomResponse R>
+  FragilityStudy(std::string_view function, const R& response, const Vector& thresholds,
+                 FragilityOptions options)
+      : sampler_(scaled_sampler(function, scaled_responses(function, response))),
+        last_point_(response.time().steps()),
+        options_(std::move(options)) {
+    check_options(function, options_.sampling);
+    check_count(function, "the number of thresholds", thresholds.size());
+    check_all_finite(function, "thresholds", thresholds);
+    check_positive(function, "the load's intensity", options_.load.value);
+    check_non_negative(function, "the c.o.v. of the load's intensity", options_.load.cov);
+    for (const double intensity : options_.intensities) check_positive(function, "an intensity", intensity);
+    for (const double threshold : thresholds) states_.push_back({.result = {.threshold = threshold}});
+  }
+
+  [[nodiscard]] const FragilityOptions& options() const { return options_; }
+  [[nodiscard]] bool cancelled() const { return cancelled_; }
+  [[nodiscard]] const std::map<double, SampledProbability>& points(Index k) const {
+    return states_[k].points;
+  }
+
+  [[nodiscard]] std::vector<Index> rarest_first() const {
+    std::vector<Index> order(states_.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return size_of(a) > size_of(b); });
+    return order;
+  }
+
+  /// Through the points at which a failure was seen, if there are any.
+  [[nodiscard]] std::optional<ProbitCurve> curve(Index k) const {
+    std::vector<Probit> nodes;
+    for (const auto& [intensity, found] : points(k)) {
+      if (saw_failure(found)) nodes.push_back(probit_of(std::log(intensity), found));
+    }
+    return nodes.empty() ? std::nullopt : std::optional(ProbitCurve(nodes));
+  }
+
+  /// The time step is checked once for each threshold: at the first point whose beta is foreseen to be at
+  /// least `check_from`.
+  void sample(Index k, double intensity, double cov, double check_from) {
+    State& state = states_[k];
+    const std::optional<ProbitCurve> known = curve(k);
+    SamplingOptions sampling = options_.sampling;
+    sampling.cov = cov;
+    sampling.seed = seed_of_run(sampling.seed, runs_++);
+    sampling.compare_with_telm = false;
+    sampling.check_step = sampling.check_step && !state.result.step_check &&
+                          (known ? known->beta(std::log(intensity)) : -far_beta) >= check_from;
+    std::vector<Index> nested;
+    Passage passage{{}, 0, last_point_};
+    for (const Index j : rarest_first()) {
+      if (j == k || (!nested.empty() && is_lower(j) == is_lower(k) && !points(j).contains(intensity)))
+        nested.push_back(j);
+    }
+    for (auto j = nested.rbegin(); j != nested.rend(); ++j)
+      passage.levels.push_back(safe_interval(states_[*j].result.threshold, sampling.barrier));
+    const std::vector<SampledProbability> found =
+        sampler_(intensity / options_.load.value, passage, sampling);
+    state.result.cost += found.back().cost;
+    cancelled_ = cancelled_ || found.back().status == SamplingStatus::cancelled;
+    for (std::size_t j = 0; j < found.size(); ++j) {
+      const SampledProbability& one = found[found.size() - 1 - j];
+      if (j > 0 && !one.converged()) continue;
+      states_[nested[j]].points[intensity] = one;
+      if (one.half_step_ratio) states_[nested[j]].result.step_check = point(intensity, one);
+    }
+  }
+
+  /// The intensity beyond one end of the curve at which beta has changed by about `change`.
+  [[nodiscard]] static double next_beyond(const ProbitCurve& known, bool upper, double change = 1) {
+    const double fall = known.fall(upper);
+    const double step = fall > 0 ? std::clamp(change / fall, 0.01, change * widest_step) : widest_step;
+    return std::exp(upper ? known.nodes().back().x + step : known.nodes().front().x - step);
+  }
+
+  /// Those of the options, but for any that are hopelessly rare.
+  void sample_listed(Index k) {
+    std::vector<double> listed = options_.intensities;
+    std::sort(listed.begin(), listed.end(), std::greater<>());
+    for (const double intensity : listed) {
+      const auto held = points(k).find(intensity);
+      if (cancelled_ || (held != points(k).end() && held->second.cov <= options_.sampling.cov)) continue;
+      if (!approach(k, intensity)) return;
+      sample(k, intensity, options_.sampling.cov, intensity == listed.back() ? -far_beta : 4.3);
+    }
+  }
+
+  /// From about 1e-6 to 0.9, as far as the response reaches them.
+  void sample_whole(Index k) {
+    constexpr double rare = 4.5;
+    constexpr double likely = -1.2;
+    constexpr int most_points = 24;
+    for (int count = 0; count < most_points && !cancelled_; ++count) {
+      const std::optional<ProbitCurve> known = curve(k);
+      std::optional<double> next;
+      if (!known) {
+        if (count > 3) return;
+        next = points(k).empty() ? options_.load.value : 3 * points(k).rbegin()->first;
+      } else if (const double top = known->nodes().back().beta; top > likely && count < most_points / 2) {
+        next = next_beyond(*known, true, std::max(top - rare, 1.0));
+      } else if (known->nodes().front().beta < rare && saw_failure(points(k).begin()->second)) {
+        next = next_beyond(*known, false);
+      }
+      for (std::size_t i = 1; !next && i < known->nodes().size(); ++i) {
+        const Probit& weak = known->nodes()[i - 1];
+        const Probit& strong = known->nodes()[i];
+        if (std::min(weak.beta, rare) - std::max(strong.beta, likely) > widest_beta)
+          next = std::exp((weak.x + strong.x) / 2);
+      }
+      if (!next) return;
+      sample(k, rounded(*next), options_.sampling.cov, 2);
+    }
+  }
+
+  [[nodiscard]] SampledFragility result(Index k) const {
+    SampledFragility found = states_[k].result;
+    for (const double intensity : options_.intensities)
+      found.points.push_back(point(intensity, at(k, intensity)));
+    std::vector<double> intensities;
+    std::vector<double> probabilities;
+    for (const auto& [intensity, one] : points(k)) {
+      if (options_.intensities.empty()) found.points.push_back(point(intensity, one));
+    }
+    for (const SampledFragility::Point& one : found.points) {
+      if (!saw_failure(one.first_passage)) continue;
+      intensities.push_back(one.intensity);
+      probabilities.push_back(one.first_passage.probability);
+    }
+    found.lognormal = fit_lognormal(vector_of(intensities.data(), std::ssize(intensities)),
+                                    vector_of(probabilities.data(), std::ssize(probabilities)));
+    return found;
+  }
+
+  /// To three digits, so that a chosen intensity prints as it is.
+  static double rounded(double intensity) {
+    const double digits = 2 - std::floor(std::log10(intensity));
+    const double unit = std::pow(10.0, std::abs(digits));
+    return digits > 0 ? std::round(intensity * unit) / unit : std::round(intensity / unit) * unit;
+  }
+
+ private:
+  struct State {
+    SampledFragility result;
+    std::map<double, SampledProbability> points = {};
+  };
+
+  [[nodiscard]] double size_of(Index k) const { return std::abs(states_[k].result.threshold); }
+  [[nodiscard]] bool is_lower(Index k) const {
+    return states_[k].result.threshold < 0 && options_.sampling.barrier == Barrier::one_sided;
+  }
+  [[nodiscard]] SampledFragility::Point point(double intensity, const SampledProbability& found) const {
+    return {intensity, intensity / options_.load.value, found};
+  }
+
+  /// Whether an intensity is worth sampling. On the way to a very weak one it samples others, roughly, for a
+  /// bound.
+  bool approach(Index k, double intensity) {
+    constexpr double hopeless = 7;
+    for (int tries = 0; tries < 8 && !cancelled_; ++tries) {
+      const auto stronger = points(k).upper_bound(intensity);
+      if (stronger == points(k).end()) return true;
+      if (!saw_failure(stronger->second)) return false;
+      const std::optional<ProbitCurve> known = curve(k);
+      const double x = std::log(intensity);
+      const Probit weakest = known ? known->nodes().front() : Probit();
+      if (!known || x >= weakest.x) return true;
+      const bool is_blind = known->fall(false) == 0 && weakest.x - x > 2 * widest_step;
+      if (!is_blind && known->beta(x) <= hopeless) return true;
+      if (weakest.beta >= far_beta) return false;
+      const double next = next_beyond(*known, false, far_beta + 0.2 - weakest.beta);
+      if (next <= intensity) return true;
+      sample(k, next, 0.3, hopeless);
+    }
+    return !cancelled_;
+  }
+
+  /// A weaker load is taken to fail no more often.
+  [[nodiscard]] SampledProbability at(Index k, double intensity) const {
+    const auto held = points(k).find(intensity);
+    if (held != points(k).end()) return held->second;
+    SampledProbability bound{{.probability = 1}};
+    for (auto one = points(k).upper_bound(intensity); one != points(k).end(); ++one) {
+      if (one->second.status != SamplingStatus::unreliable)
+        bound.probability = bound.interval[1] = std::min(bound.probability, one->second.interval[1]);
+    }
+    if (cancelled_) bound.status = SamplingStatus::cancelled;
+    return bound;
+  }
+
+  ScaledSampler sampler_;
+  Index last_point_;
+  FragilityOptions options_;
+  std::vector<State> states_;
+  Index runs_ = 0;
+  bool cancelled_ = false;
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,258 @@
+// The rate at which a threshold is passed, summed over a table of states. The states are sampled in the order
+// of their rough shares of the sum, until the others no longer matter. Those keep their rough rates,
+// corrected by what the samples showed, and count as wholly uncertain.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "telm/assessment/annual_rate.hpp"
+#include "telm/assessment/detail/rough_tail.hpp"
+#include "telm/assessment/load_state.hpp"
+#include "telm/sampling/detail/entry_points.hpp"
+
+namespace telm::detail {
+
+/// Passages a second: the chance of one, over the mean time for which a history goes without. That is the
+/// rate of clumps of crossings, and holds also where nearly every history fails.
+inline AnnualRate passage_rate(const SampledProbability& found, double exposure) {
+  if (std::isinf(found.cov)) return bounded_rate(found.probability / exposure, found.status);
+  const auto samples = static_cast<double>(std::max<Index>(found.samples, 2));
+  const double p = std::min(found.probability, 1 - 0.5 / samples);
+  double rate = -std::log1p(-p) / exposure;
+  if (!found.against_time.empty()) {
+    double safe_time = 0;
+    for (std::size_t j = 1; j < found.against_time.size(); ++j) {
+      const PassageByTime& before = found.against_time[j - 1];
+      const PassageByTime& after = found.against_time[j];
+      safe_time += (after.time - before.time) * (1 - (before.probability + after.probability) / 2);
+    }
+    rate = p / std::max(safe_time, exposure / 200);
+  }
+  const double cov = p < 0.5 ? found.cov * p / ((p - 1) * std::log1p(-p)) : 1 / std::sqrt(samples * p);
+  return sampled_rate(rate, cov, found.status);
+}
+
+class LongTermStudy {
+ public:
+  struct Level {
+    double threshold = 0;
+    double cov = 0;
+    double steepness = 1;                                 ///< See RoughTail::rate.
+    std::vector<std::optional<AnnualRate>> sampled = {};  ///< By state, a second.
+  };
+
+  LongTermStudy(std::string_view function, const std::vector<LoadState>& states,
+                std::optional<double> settling_time, SamplingOptions options)
+      : function_(function), states_(&states), options_(std::move(options)) {
+    for (const LoadState& state : states)
+      first_points_.push_back(settled_point(function, state.response.time(), settling_time));
+    // On the same normals, so that the states' errors are alike and their order is right.
+    tails_ = map_results(options_.executor, std::ssize(states), [&](Index j) {
+      return RoughTail::of(source_of(states[j].response), RandomStream(options_.seed, 1U << 20U),
+                           first_points_[j]);
+    });
+    cost_ = std::ssize(states) * RoughTail::blocks * block_rows;
+  }
+
+  [[nodiscard]] Index cost() const { return cost_; }
+  [[nodiscard]] bool cancelled() const { return cancelled_; }
+  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+
+  [[nodiscard]] Level level(double threshold, double cov, double steepness = 1) const {
+    return {threshold, cov, steepness, std::vector<std::optional<AnnualRate>>(tails_.size())};
+  }
+
+  /// The threshold on one side whose rough annual rate is this.
+  [[nodiscard]] double rough_threshold(double annual_rate, double side, double steepness) const {
+    double reach = 0;
+    for (const RoughTail& tail : tails_) reach = std::max(reach, tail.reach(steepness));
+    const auto excess = [&](double size) {
+      return parts(level(side * size, 0, steepness)).sum() - annual_rate;
+    };
+    return side * falling_root(excess, 0, reach);
+  }
+
+  /// Each state's part of the annual rate, as far as it is known.
+  [[nodiscard]] Vector parts(const Level& level) const {
+    Vector found(std::ssize(tails_));
+    for (Index j = 0; j < found.size(); ++j) {
+      const std::optional<AnnualRate>& sampled = level.sampled[j];
+      found[j] = rough_part(level, j, level.steepness);
+      if (sampled && std::isfinite(sampled->cov)) found[j] = seconds_in(j) * sampled->annual_rate;
+      if (sampled && std::isinf(sampled->cov))
+        found[j] = std::min(found[j], seconds_in(j) * sampled->annual_rate);
+    }
+    return found;
+  }
+
+  [[nodiscard]] AnnualRate total(const Level& level) const {
+    const Vector found = parts(level);
+    double variance = 0;
+    double unsampled = 0;
+    double bound = 0;
+    double doubtful = 0;
+    for (Index j = 0; j < found.size(); ++j) {
+      const std::optional<AnnualRate>& one = level.sampled[j];
+      bound += one ? seconds_in(j) * one->interval[1] : found[j];
+      if (one && std::isfinite(one->cov)) {
+        variance += std::pow(one->cov * found[j], 2);
+      } else {
+        unsampled += found[j];
+      }
+      if (one && one->status == SamplingStatus::unreliable) doubtful += found[j];
+    }
+    const double sum = found.sum();
+    SamplingStatus status = cancelled_ ? SamplingStatus::cancelled : SamplingStatus::no_failure;
+    if (variance == 0) return bounded_rate(bound, status);
+    const double cov = std::sqrt(variance + unsampled * unsampled) / sum;
+    if (!cancelled_) status = cov <= level.cov ? SamplingStatus::converged : SamplingStatus::budget_spent;
+    if (doubtful > level.cov * sum) status = SamplingStatus::unreliable;
+    return sampled_rate(sum, cov, status);
+  }
+
+  /// Samples the state that is needed the most, at all the levels to which it matters. False if none is.
+  bool sample_next(std::vector<Level>& levels) {
+    std::vector<Vector> shares;
+    double most = 0;
+    Index state = -1;
+    for (const Level& level : levels) {
+      Index own = 0;
+      const Vector& open = shares.emplace_back(open_shares(level));
+      if (open.maxCoeff(&own) <= most) continue;
+      most = open[own];
+      state = own;
+    }
+    if (state < 0 || cancelled_) return false;
+    for (const double side : {1.0, -1.0}) {
+      std::vector<Level*> chosen;
+      double cov = loosest_cov;
+      for (std::size_t l = 0; l < levels.size(); ++l) {
+        const double own_side = options_.barrier == Barrier::two_sided ? 1 : side_of(levels[l].threshold);
+        if (own_side != side || shares[l][state] < std::min(most, levels[l].cov / 20)) continue;
+        chosen.push_back(&levels[l]);
+        cov = std::min(cov, cov_for(levels[l], state));
+      }
+      if (!chosen.empty()) sample(state, chosen, cov);
+    }
+    return true;
+  }
+
+ private:
+  /// Of a level's c.o.v., in squares: what the sampled states may take, and what the others.
+  static constexpr double for_sampled = 0.8;
+  static constexpr double for_unsampled = 0.5;
+  static constexpr double loosest_cov = 0.25;
+
+  [[nodiscard]] double seconds_in(Index state) const { return (*states_)[state].share * seconds_a_year; }
+
+  [[nodiscard]] double rough_part(const Level& level, Index state, double steepness) const {
+    return seconds_in(state) *
+           tails_[state].rate(safe_interval(level.threshold, options_.barrier), steepness);
+  }
+
+  /// With c_j^2 in proportion to 1 / share_j, the errors add up to the level's own.
+  [[nodiscard]] double cov_for(const Level& level, Index state) const {
+    const Vector found = parts(level);
+    const double cov = for_sampled * level.cov / std::sqrt(found[state] / found.sum());
+    const std::optional<AnnualRate>& earlier = level.sampled[state];
+    return std::fmin(cov, earlier ? earlier->cov / 2 : loosest_cov);
+  }
+
+  /// The share of each state that is still to be sampled, or to be sampled better.
+  [[nodiscard]] Vector open_shares(const Level& level) const {
+    const Vector found = parts(level).array() + 1e-300;
+    const Vector shares = found / found.sum();
+    Vector unsampled = shares;
+    Vector errors = Vector::Zero(shares.size());
+    bool any_failed = false;
+    bool any_sampled = false;
+    for (Index j = 0; j < shares.size(); ++j) {
+      const std::optional<AnnualRate>& one = level.sampled[j];
+      if (one || seconds_in(j) == 0) unsampled[j] = 0;
+      if (one && one->converged() && one->cov > level.cov / 2) errors[j] = shares[j] * one->cov;
+      any_sampled = any_sampled || one.has_value();
+      any_failed = any_failed || (one && std::isfinite(one->cov));
+    }
+    // Where the likeliest state reaches no failure, the others are not tried.
+    if (any_sampled && !any_failed) return Vector::Zero(shares.size());
+    if (unsampled.sum() > for_unsampled * level.cov) return unsampled;
+    return total(level).status == SamplingStatus::budget_spent ? errors : Vector::Zero(shares.size());
+  }
+
+  void sample(Index state, std::vector<Level*> levels, double cov) {
+    const AnyResponse& response = (*states_)[state].response;
+    std::ranges::sort(levels, {}, [](const Level* level) { return std::abs(level->threshold); });
+    Passage passage{{}, first_points_[state], response.time().steps()};
+    for (const Level* level : levels)
+      passage.levels.push_back(safe_interval(level->threshold, options_.barrier));
+    SamplingOptions options = options_;
+    options.cov = cov;
+    options.compare_with_telm = false;
+    options.check_step = options.check_step && runs_ == 0;
+    const double exposure = response.time().at(passage.last - passage.first);
+    options.seed = seed_of_run(options_.seed, runs_++);
+    const std::vector<SampledProbability> found =
+        sample_levels(function_, sampled(response), passage, options);
+    for (std::size_t l = 0; l < levels.size(); ++l) {
+      // Levels that shared a run have its cost.
+      if (l == 0 || found[l].cost != found[l - 1].cost) cost_ += found[l].cost;
+      cancelled_ = cancelled_ || found[l].status == SamplingStatus::cancelled;
+      AnnualRate rate = passage_rate(found[l], exposure);
+      // Plain sampling stops on the error of a probability, which near 1 is far below that of its rate.
+      if (rate.converged() && rate.cov > 1.5 * cov) rate = from_plain_samples(response, passage, l, options);
+      levels[l]->sampled[state] = rate;
+      calibrate(*levels[l]);
+    }
+    if (found.back().step_is_too_coarse())
+      notes_.push_back("The time step is too coarse: at half of it the rate in state " +
+                       std::to_string(state) + " is " + to_text(*found.back().half_step_ratio, 2) +
+                       " times as high.");
+  }
+
+  /// A rate has the c.o.v. 1 / sqrt(passages).
+  AnnualRate from_plain_samples(const AnyResponse& response, const Passage& passage, std::size_t level,
+                                SamplingOptions options) {
+    const double cov = std::exchange(options.cov, 1e-9);
+    options.max_samples = std::min<Index>(options.max_samples, std::llround(2.5 / (cov * cov)));
+    options.method = SamplingMethod::monte_carlo;
+    options.check_step = false;
+    const SampledProbability found =
+        sample_levels(function_, sampled(response), {{passage.levels[level]}, passage.first, passage.last},
+                      options)
+            .front();
+    cost_ += found.cost;
+    AnnualRate rate = passage_rate(found, response.time().at(passage.last - passage.first));
+    rate.status = rate.cov <= cov ? SamplingStatus::converged : SamplingStatus::budget_spent;
+    return rate;
+  }
+
+  /// Sets the steepness at which the rough rates of the sampled states sum to what was found.
+  void calibrate(Level& level) const {
+    const auto excess = [&](double log_steepness) {
+      double sum = 0;
+      for (Index j = 0; j < std::ssize(tails_); ++j) {
+        const std::optional<AnnualRate>& one = level.sampled[j];
+        if (one) sum += rough_part(level, j, std::exp(log_steepness)) - seconds_in(j) * one->annual_rate;
+      }
+      return sum;
+    };
+    level.steepness = std::exp(falling_root(excess, -3, 3));
+  }
+
+  std::string_view function_;
+  const std::vector<LoadState>* states_;
+  SamplingOptions options_;
+  std::vector<Index> first_points_;
+  std::vector<RoughTail> tails_;
+  std::vector<std::string> notes_;
+  Index cost_ = 0;
+  Index runs_ = 0;
+  bool cancelled_ = false;
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,85 @@
+// A rough rate of passages from a few plain histories, to tell which states and which levels are worth
+// sampling. It has Rice's form, nu0 exp(-b (x - mean)^2), with b fitted to the histories' maxima.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+#include <tuple>
+#include <vector>
+
+#include "telm/assessment/detail/settled_histories.hpp"
+#include "telm/core/barrier.hpp"
+
+namespace telm::detail {
+
+struct RoughTail {
+  static constexpr Index blocks = 2;
+
+  /// A row for each quantity: its mean, nu0, and b above and below the mean.
+  Matrix terms = {};
+  double divergence_rate = 0;
+
+  auto fields() { return std::tie(terms, divergence_rate); }
+
+  static RoughTail of(const HistorySource& source, const RandomStream& stream, Index first_point) {
+    const double exposure = source.time.duration() - source.time.at(first_point);
+    Matrix means(blocks * block_rows, source.quantities);
+    Matrix highest = means;
+    Matrix lowest = means;
+    Vector crossings = Vector::Zero(source.quantities);
+    Index count = 0;
+    for (Index block = 0; block < blocks; ++block) {
+      const SettledHistories samples(source, stream, block, first_point);
+      for (Index row = 0; row < block_rows; ++row) {
+        if (samples.diverged(row)) continue;
+        for (Index q = 0; q < source.quantities; ++q) {
+          const Vector x = samples.history(row, q);
+          const double mean = means(count, q) = x.mean();
+          highest(count, q) = x.maxCoeff();
+          lowest(count, q) = x.minCoeff();
+          for (Index i = 1; i < x.size(); ++i) crossings[q] += x[i - 1] < mean && x[i] >= mean ? 1 : 0;
+        }
+        ++count;
+      }
+    }
+    const auto n = static_cast<double>(count);
+    RoughTail tail{Matrix(count > 0 ? source.quantities : 0, 4), (1 - n / (blocks * block_rows)) / exposure};
+    for (Index q = 0; q < tail.terms.rows(); ++q) {
+      const double mean = means.col(q).head(count).mean();
+      const double cycles = std::max(crossings[q] / n, 1.0);
+      // b (maximum - mean)^2 has Gumbel's law, whose mean is this.
+      const auto exponent = [&](const Matrix& extremes) {
+        return (std::log(cycles) + std::numbers::egamma) /
+               (extremes.col(q).head(count).array() - mean).square().mean();
+      };
+      tail.terms.row(q) << mean, cycles / exposure, exponent(highest), exponent(lowest);
+    }
+    return tail;
+  }
+
+  /// `steepness` multiplies b: samples correct it.
+  [[nodiscard]] double rate(const SafeInterval& safe, double steepness) const {
+    double sum = divergence_rate;
+    for (Index q = 0; q < terms.rows(); ++q) {
+      for (const auto& [distance, b] : {std::pair(safe.upper - terms(q, 0), terms(q, 2)),
+                                        std::pair(terms(q, 0) - safe.lower, terms(q, 3))}) {
+        if (std::isinf(distance)) continue;
+        sum += terms(q, 1) * (distance > 0 ? std::exp(-steepness * b * distance * distance) : 1);
+      }
+    }
+    return sum;
+  }
+
+  /// No rate of interest lies beyond this size of a threshold.
+  [[nodiscard]] double reach(double steepness) const {
+    double most = 0;
+    for (Index q = 0; q < terms.rows(); ++q)
+      most =
+          std::max(most, std::abs(terms(q, 0)) + 8 / std::sqrt(steepness * terms.row(q).tail(2).minCoeff()));
+    return most;
+  }
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,101 @@
+// A hazard curve H(s) is the annual rate of events whose intensity is over s. With a fragility P(s) it gives
+// the annual rate of failure, int P(s) |dH(s)|.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string_view>
+#include <vector>
+
+#include "telm/excitation/excitation.hpp"
+
+namespace telm {
+
+/// A table of intensities and their annual rates of exceedance, straight between them on logarithmic axes.
+class HazardCurve {
+ public:
+  /// Rates of 0 at the end of the table are left out.
+  HazardCurve(const VectorInput& levels, const VectorInput& rates) {
+    using detail::to_text;
+    const Vector& s = levels.values;
+    const Vector& h = rates.values;
+    detail::check_size(name, "rates", h.size(), s.size());
+    Index size = 0;
+    for (Index i = 0; i < s.size(); ++i) {
+      detail::check_positive(name, "a level", s[i]);
+      if (detail::check_non_negative(name, "a rate", h[i]) > 0) size = i + 1;
+      if (i == 0) continue;
+      detail::check(s[i] > s[i - 1], name, "a level", s[i], "above the one before");
+      detail::check(
+          h[i] <= h[i - 1], name,
+          "the curve rises from " + to_text(h[i - 1]) + " at " + to_text(s[i - 1]) + " to " + to_text(h[i]) +
+              " at " + to_text(s[i]) +
+              ", but a higher level cannot be exceeded more often: give annual rates of exceedance, "
+              "not return periods or the rates of bins");
+    }
+    levels_ = s.head(detail::check_count(name, "the number of rates above 0", size, 2));
+    rates_ = h.head(size);
+  }
+
+  [[nodiscard]] const Vector& levels() const { return levels_; }
+  [[nodiscard]] const Vector& rates() const { return rates_; }
+  [[nodiscard]] double lowest() const { return levels_[0]; }
+  [[nodiscard]] double highest() const { return levels_[levels_.size() - 1]; }
+
+  /// Beyond the table it goes on as between the last two entries.
+  [[nodiscard]] double operator()(double level) const {
+    detail::check_positive(name, "the level", level);
+    const Index i = std::upper_bound(levels_.begin() + 1, levels_.end() - 1, level) - levels_.begin();
+    return rates_[i - 1] * std::pow(rates_[i] / rates_[i - 1],
+                                    std::log(level / levels_[i - 1]) / std::log(levels_[i] / levels_[i - 1]));
+  }
+
+ private:
+  static constexpr std::string_view name = "HazardCurve";
+
+  Vector levels_;
+  Vector rates_;
+};
+
+namespace detail {
+
+/// The annual rate of events in a narrow range of ln s about x.
+struct HazardBin {
+  double x;
+  double rate;
+};
+
+inline std::vector<HazardBin> hazard_bins(const HazardCurve& hazard, double from, double to) {
+  constexpr double width = 0.004;  // The midpoint rule is then good to 1e-5 at a slope of 3.
+  const double span = std::log(to / from);
+  const double count = std::ceil(span / width);
+  std::vector<HazardBin> bins;
+  for (Index i = 0; i < static_cast<Index>(count); ++i) {
+    const auto edge = [&](double part) {
+      return from * std::exp(span * (static_cast<double>(i) + part) / count);
+    };
+    bins.push_back({std::log(edge(0.5)), hazard(edge(0)) - hazard(edge(1))});
+  }
+  return bins;
+}
+
+/// Those of the table, and one for all the events beyond it, which are counted at its end.
+inline std::vector<HazardBin> hazard_bins(const HazardCurve& hazard) {
+  std::vector<HazardBin> bins = hazard_bins(hazard, hazard.lowest(), hazard.highest());
+  bins.push_back({std::log(hazard.highest()), hazard(hazard.highest())});
+  return bins;
+}
+
+}  // namespace detail
+
+/// Of failure, for any fragility. Events below the table are left out, and those beyond it count as of its
+/// last level.
+template <RealFunction F>
+double annual_rate(const F& fragility, const HazardCurve& hazard) {
+  double sum = 0;
+  for (const detail::HazardBin& bin : detail::hazard_bins(hazard))
+    sum += bin.rate * detail::check_between("annual_rate", "the fragility", fragility(std::exp(bin.x)), 0, 1);
+  return sum;
+}
+
+}  // namespace telm

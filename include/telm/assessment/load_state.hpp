@@ -1,0 +1,61 @@
+// The long term as a table of sea or wind states, each of which holds for a share of the time.
+#pragma once
+
+#include <cmath>
+#include <string_view>
+#include <vector>
+
+#include "telm/dynamics/any_response.hpp"
+
+namespace telm {
+
+/// The structure under one steady load. Its duration is only how long a sample runs.
+struct LoadState {
+  double share;
+  AnyResponse response;
+};
+
+namespace detail {
+
+/// Tables are rounded, so their shares may miss 1 by a thousandth.
+inline void check_shares(std::string_view function, const std::vector<double>& shares) {
+  check_count(function, "the number of states", std::ssize(shares));
+  double sum = 0;
+  for (const double share : shares) sum += check_non_negative(function, "a share of time", share);
+  if (std::abs(sum - 1) <= 1.000001e-3) return;
+  refuse(function, "the shares of time sum to " + to_text(sum) + ", but must sum to 1" +
+                       (std::abs(sum - 100) < 1 ? ": 5% is written 0.05"
+                        : sum < 1               ? ": add a state for the rest of the time"
+                                                : ""));
+}
+
+template <class State>
+void check_shares_of(std::string_view function, const std::vector<State>& states) {
+  std::vector<double> shares;
+  shares.reserve(states.size());
+  for (const State& state : states) shares.push_back(state.share);
+  check_shares(function, shares);
+}
+
+inline void check_states(std::string_view function, const std::vector<LoadState>& states) {
+  check_shares_of(function, states);
+  for (const LoadState& state : states) {
+    check(is_steady(state.response.excitation()), function,
+          "the load of a state must be stationary, with no envelope and a constant mean");
+    check_size(function, "each state's quantities", std::ssize(state.response.quantities()),
+               std::ssize(states.front().response.quantities()));
+  }
+}
+
+/// The x in a range at which a falling function passes 0.
+template <std::invocable<double> F>
+double falling_root(const F& function, double low, double high) {
+  for (int halving = 0; halving < 60; ++halving) {
+    const double middle = (low + high) / 2;
+    (function(middle) > 0 ? low : high) = middle;
+  }
+  return (low + high) / 2;
+}
+
+}  // namespace detail
+}  // namespace telm

@@ -1,0 +1,76 @@
+// The usual summary of a fragility curve: P(s) = Phi(ln(s / median) / dispersion).
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <ostream>
+
+#include "telm/core/inverse_normal.hpp"
+
+namespace telm {
+
+/// A lognormal fragility curve.
+struct LognormalFragility {
+  double median = 1;
+  double dispersion = 1;  ///< The deviation of ln s.
+
+  [[nodiscard]] double operator()(double intensity) const {
+    return normal_cdf(std::log(intensity / median) / dispersion);
+  }
+};
+
+/// The nearest lognormal curve, and how far it is from the points. A true curve is seldom lognormal far out.
+struct LognormalFit : LognormalFragility {
+  double misfit = 0;           ///< The largest difference in probability.
+  double worst_ratio = 1;      ///< Fitted over given, where that is the farthest from 1,
+  double worst_intensity = 0;  ///< which is here.
+
+  friend std::ostream& operator<<(std::ostream& out, const LognormalFit& fit) {
+    using detail::to_text;
+    return out << "lognormal fit: median " << to_text(fit.median, 4) << ", dispersion "
+               << to_text(fit.dispersion, 3) << "; off by at most " << to_text(fit.misfit, 2)
+               << ", and a factor of " << to_text(fit.worst_ratio, 2) << " at "
+               << to_text(fit.worst_intensity, 3);
+  }
+};
+
+/// By least squares in Phi^-1(p), each point weighed by what it would tell in a test of as many trials at
+/// every intensity. That is near the usual maximum likelihood, and follows the middle of the curve. Nothing
+/// unless two probabilities lie between 0 and 1, and the curve rises.
+inline std::optional<LognormalFit> fit_lognormal(const VectorInput& intensities,
+                                                 const VectorInput& probabilities) {
+  constexpr std::string_view name = "fit_lognormal";
+  const Index size = intensities.values.size();
+  detail::check_size(name, "probabilities", probabilities.values.size(), size);
+  Vector x(size);
+  Vector z = Vector::Zero(size);
+  Vector weights = z;
+  for (Index i = 0; i < size; ++i) {
+    const double p = detail::check_between(name, "a probability", probabilities.values[i], 0, 1);
+    x[i] = std::log(detail::check_positive(name, "an intensity", intensities.values[i]));
+    if (p == 0 || p == 1) continue;
+    z[i] = -inverse_normal_tail(p);
+    weights[i] = normal_pdf(z[i]) / p * normal_pdf(z[i]) / (1 - p);
+  }
+  if ((weights.array() > 0).count() < 2) return std::nullopt;
+  weights /= weights.sum();
+  const double centre = weights.dot(x);
+  const double level = weights.dot(z);
+  const Vector offsets = x.array() - centre;
+  const double slope =
+      (weights.array() * offsets.array() * (z.array() - level)).sum() / weights.dot(offsets.cwiseAbs2());
+  if (!(slope > 0 && std::isfinite(slope))) return std::nullopt;
+  LognormalFit fit{{std::exp(centre - level / slope), 1 / slope}};
+  for (Index i = 0; i < size; ++i) {
+    const double fitted = fit(intensities.values[i]);
+    const double p = probabilities.values[i];
+    fit.misfit = std::max(fit.misfit, std::abs(fitted - p));
+    if (p == 0 || std::abs(std::log(fitted / p)) < std::abs(std::log(fit.worst_ratio))) continue;
+    fit.worst_ratio = fitted / p;
+    fit.worst_intensity = intensities.values[i];
+  }
+  return fit;
+}
+
+}  // namespace telm

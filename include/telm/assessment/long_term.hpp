@@ -1,0 +1,151 @@
+// Long-term extremes of a nonlinear structure over a table of sea or wind states: how often a year each
+// threshold is passed, and the response of a given return period.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "telm/assessment/detail/return_search.hpp"
+
+namespace telm {
+
+/// What long_term_extremes is asked. Time is in seconds.
+struct LongTermOptions {
+  std::vector<double> return_periods = {100};  ///< In years.
+  std::vector<double> thresholds = {};
+  bool lower_side = false;                   ///< Whether return values of one barrier are of the minimum.
+  std::optional<double> settling_time = {};  ///< By default a fifth of the duration.
+  SamplingOptions sampling = {};             ///< Its c.o.v. is that of a threshold's rate.
+};
+
+/// How often one threshold is passed. Crossings that come in a clump count once.
+struct LongTermRate : AnnualRate {
+  double threshold = 0;
+  Vector shares = {};  ///< Of the rate, by state.
+};
+
+/// The response that is passed once in a return period, on average.
+struct ReturnValue {
+  double return_period = 0;
+  double value = 0;
+  std::array<double, 2> interval = {};  ///< 95%
+  SamplingStatus status = SamplingStatus::unreliable;
+  Vector shares = {};  ///< Of its rate, by state.
+
+  [[nodiscard]] bool converged() const { return status == SamplingStatus::converged; }
+};
+
+/// The result of long_term_extremes.
+struct LongTermExtremes {
+  std::vector<ReturnValue> return_values = {};
+  std::vector<LongTermRate> rates = {};
+  Index cost = 0;  ///< In histories.
+  std::vector<std::string> notes = {};
+
+  friend std::ostream& operator<<(std::ostream& out, const LongTermExtremes& extremes) {
+    using detail::to_text;
+    for (const ReturnValue& one : extremes.return_values) {
+      out << "Once in " << to_text(one.return_period) << " years: " << to_text(one.value, 4)
+          << " (95% interval " << to_text(one.interval[0], 4) << " to " << to_text(one.interval[1], 4)
+          << "), " << name(one.status) << '\n';
+    }
+    for (const LongTermRate& one : extremes.rates)
+      out << "Threshold " << to_text(one.threshold) << ": " << static_cast<const AnnualRate&>(one) << '\n';
+    for (const std::string& note : extremes.notes) out << "  " << note << '\n';
+    return out;
+  }
+};
+
+namespace detail {
+
+inline ReturnValue return_value_between(const LongTermStudy& study, double years,
+                                        const LongTermStudy::Level& near, const LongTermStudy::Level& far) {
+  const AnnualRate often = study.total(near);
+  const AnnualRate seldom = study.total(far);
+  const double place = place_between(years, often.annual_rate, seldom.annual_rate);
+  const double width = far.threshold - near.threshold;
+  ReturnValue found{years,
+                    far.threshold,
+                    {std::min(near.threshold, far.threshold), std::max(near.threshold, far.threshold)}};
+  found.shares = study.parts(place < 0.5 ? near : far).array() + 1e-300;
+  found.shares /= found.shares.sum();
+  if (!is_near(place) || !(often.annual_rate > seldom.annual_rate) || std::isinf(often.cov + seldom.cov))
+    return found;
+  // The two rates come from the same runs, so their errors are added as if they were alike.
+  const double cov = std::abs(1 - place) * often.cov + std::abs(place) * seldom.cov;
+  const double error =
+      student_975(30) * cov * std::abs(width) / std::log(often.annual_rate / seldom.annual_rate);
+  found.value = near.threshold + place * width;
+  found.interval = {found.value - error, found.value + error};
+  found.status = often.converged() ? seldom.status : often.status;
+  return found;
+}
+
+inline void note_rarest_state(const std::vector<LoadState>& states, const Vector& shares,
+                              const std::string& what, std::vector<std::string>& notes) {
+  Index most = 0;
+  if (states.size() < 2 || shares.maxCoeff(&most) < 0.8) return;
+  for (const LoadState& state : states) {
+    if (state.share > 0 && state.share < states[most].share) return;
+  }
+  notes.push_back("The rarest state, number " + std::to_string(most) + ", gives " + percent(shares[most]) +
+                  " of " + what + ". If the table is cut off there, the states beyond it may give far more.");
+}
+
+}  // namespace detail
+
+/// In each state that matters, first passage is sampled on the nonlinear system once it has settled. Any of
+/// several quantities may fail.
+inline LongTermExtremes long_term_extremes(const std::vector<LoadState>& states,
+                                           const LongTermOptions& options = {}) {
+  using Level = detail::LongTermStudy::Level;
+  constexpr std::string_view name = "long_term_extremes";
+  detail::check_states(name, states);
+  detail::check_options(name, options.sampling);
+  for (const double years : options.return_periods) detail::check_positive(name, "a return period", years);
+  detail::LongTermStudy study(name, states, options.settling_time, options.sampling);
+
+  // Two levels for each return period, and then the thresholds. An error in the rate moves a return value by
+  // about a thirtieth of itself, so twice the c.o.v. will do.
+  const std::size_t periods = options.return_periods.size();
+  std::vector<Level> levels(2 * periods);
+  std::vector<detail::ReturnSearch> searches;
+  const auto place_levels = [&](std::size_t r) {
+    const std::array<double, 2> thresholds = searches[r].next();
+    for (const std::size_t far : {0U, 1U})
+      levels[2 * r + far] =
+          study.level(thresholds.at(far), 2 * options.sampling.cov, levels[2 * r + far].steepness);
+  };
+  for (std::size_t r = 0; r < periods; ++r) {
+    searches.emplace_back(study, options.return_periods[r], options.lower_side ? -1 : 1);
+    place_levels(r);
+  }
+  for (const double threshold : options.thresholds)
+    levels.push_back(study.level(detail::check_finite(name, "a threshold", threshold), options.sampling.cov));
+  while (study.sample_next(levels)) {
+    for (std::size_t r = 0; r < periods; ++r) {
+      if (searches[r].has_missed(levels[2 * r], levels[2 * r + 1])) place_levels(r);
+    }
+  }
+
+  LongTermExtremes extremes{.cost = study.cost(), .notes = study.notes()};
+  for (std::size_t r = 0; r < periods; ++r) {
+    const double years = options.return_periods[r];
+    extremes.return_values.push_back(
+        detail::return_value_between(study, years, levels[2 * r], levels[2 * r + 1]));
+    detail::note_rarest_state(states, extremes.return_values.back().shares,
+                              "the rate of the " + detail::to_text(years) + "-year response", extremes.notes);
+  }
+  for (std::size_t l = 2 * periods; l < levels.size(); ++l) {
+    const Vector parts = study.parts(levels[l]).array() + 1e-300;
+    extremes.rates.push_back({study.total(levels[l]), levels[l].threshold, parts / parts.sum()});
+  }
+  return extremes;
+}
+
+}  // namespace telm

@@ -1,0 +1,137 @@
+// The annual rate of first passage at a site: the fragility, sampled where it matters, over a hazard curve.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "telm/assessment/detail/risk_integral.hpp"
+
+namespace telm {
+
+/// The result of annual_risk, for one threshold.
+struct AnnualRisk : AnnualRate {
+  SampledFragility fragility = {};  ///< Its cost is that of the risk too.
+  /// Across the hazard table, with the share of the rate that comes from events up to each. What the last
+  /// lacks of 1 comes from those beyond the table.
+  Vector intensities = {};
+  Vector cumulative = {};
+  std::array<double, 3> contributing = {};  ///< The intensities at which that share is 5%, 50% and 95%.
+  /// What the rate would gain, as a share of itself, if the hazard curve went on below and above the table as
+  /// it ends. Neither is in the rate or in its interval.
+  double missing_below = 0;
+  double missing_above = 0;
+  std::vector<std::string> notes = {};
+
+  friend std::ostream& operator<<(std::ostream& out, const AnnualRisk& risk) {
+    using detail::to_text;
+    out << "Threshold " << to_text(risk.fragility.threshold) << ": " << static_cast<const AnnualRate&>(risk)
+        << "\n  " << to_text(risk.probability_in(50), 2) << " in 50 years";
+    if (risk.intensities.size() > 0)
+      out << "; 90% of it from intensities of " << to_text(risk.contributing[0], 3) << " to "
+          << to_text(risk.contributing[2], 3);
+    out << '\n';
+    for (const std::string& note : risk.notes) out << "  " << note << '\n';
+    return out;
+  }
+};
+
+namespace detail {
+
+inline void add_contributions(AnnualRisk& risk, const ProbitCurve& curve,
+                              const std::vector<HazardBin>& bins) {
+  constexpr Index most_entries = 200;
+  const Index inside = std::ssize(bins) - 1;
+  const Index entries = std::min(inside, most_entries) + 1;
+  const double half_width = (bins.back().x - bins[inside - 1].x);
+  risk.intensities = Vector::Constant(entries, std::exp(bins.front().x - half_width));
+  risk.cumulative = Vector::Zero(entries);
+  double sum = 0;
+  for (Index i = 0; i <= inside; ++i) {
+    const double before =
+        std::exchange(sum, sum + bins[i].rate * curve.probability(bins[i].x) / risk.annual_rate);
+    for (std::size_t j = 0; j < 3; ++j) {
+      if (before < 0.05 + 0.45 * static_cast<double>(j)) risk.contributing[j] = std::exp(bins[i].x);
+    }
+    if (i == inside) break;
+    const Index entry = 1 + i * (entries - 1) / inside;
+    risk.intensities[entry] = std::exp(bins[i].x + half_width);
+    risk.cumulative[entry] = sum;
+  }
+}
+
+inline void add_missing(AnnualRisk& risk, const ProbitCurve& curve, const HazardCurve& hazard) {
+  constexpr double worth_saying = 0.02;
+  constexpr double reach = 10;
+  const double top = hazard.highest();
+  const double beyond = rate_over(hazard_bins(hazard, top, reach * top), curve) +
+                        hazard(reach * top) * curve.probability(std::log(reach * top));
+  // A curve of one point has no slope to go on by: all events beyond the table might then fail.
+  const double most = curve.fall(true) > 0 ? beyond : hazard(top);
+  risk.missing_above =
+      std::max(most - hazard(top) * curve.probability(std::log(top)), 0.0) / risk.annual_rate;
+  risk.missing_below =
+      rate_over(hazard_bins(hazard, hazard.lowest() / reach, hazard.lowest()), curve) / risk.annual_rate;
+  const auto note = [&](std::string_view end, double level, std::string_view events, double missing) {
+    if (missing <= worth_saying) return;
+    risk.notes.push_back(
+        "The hazard table is too short: it " + std::string(end) + " at " + to_text(level, 3) +
+        ", where first passage is " + to_text(curve.probability(std::log(level)), 2) + ". With the " +
+        std::string(events) + " events the rate could be " +
+        (missing < 1 ? to_text(100 * missing, 2) + "% higher" : to_text(1 + missing, 3) + " times as high") +
+        ". Extend the table.");
+  };
+  note("starts", hazard.lowest(), "weaker", risk.missing_below);
+  note("ends", top, "stronger", risk.missing_above);
+}
+
+inline SamplingStatus status_of(const FragilityStudy& study, Index k, const RiskIntegral& risk) {
+  const double target = study.options().sampling.cov;
+  if (study.cancelled()) return SamplingStatus::cancelled;
+  const std::vector<Probit>& nodes = risk.curve().nodes();
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const double share =
+        risk.share(nodes[i == 0 ? 0 : i - 1].x, nodes[std::min(i + 1, nodes.size() - 1)].x + 1e-9);
+    if (point_at(study, k, nodes[i]).second.status == SamplingStatus::unreliable && share > target / 5)
+      return SamplingStatus::unreliable;
+  }
+  if (risk.extrapolated() > 2 * target) return SamplingStatus::unreliable;
+  return risk.sampling_cov() <= target ? SamplingStatus::converged : SamplingStatus::budget_spent;
+}
+
+inline AnnualRisk risk_of(FragilityStudy& study, Index k, const HazardCurve& hazard) {
+  const std::vector<HazardBin> bins = hazard_bins(hazard);
+  const std::optional<RiskIntegral> integral = sample_risk(study, k, hazard, bins);
+  if (!integral) {
+    const auto top = study.points(k).lower_bound(hazard.highest());
+    const double bound = top == study.points(k).end() ? 1 : top->second.interval[1];
+    return {bounded_rate(bound * hazard(hazard.lowest()),
+                         study.cancelled() ? SamplingStatus::cancelled : SamplingStatus::no_failure),
+            study.result(k)};
+  }
+  AnnualRisk risk{sampled_rate(integral->rate(), integral->cov(), status_of(study, k, *integral)),
+                  study.result(k)};
+  add_contributions(risk, integral->curve(), bins);
+  add_missing(risk, integral->curve(), hazard);
+  return risk;
+}
+
+}  // namespace detail
+
+/// One for each threshold, to the c.o.v. of the options. Any `intensities` there are sampled first, and serve
+/// the integral too. Events below the table are left out, and those beyond it count as of its last level.
+template <FixedOrRandomResponse R>
+std::vector<AnnualRisk> annual_risk(const R& response, const VectorInput& thresholds,
+                                    const HazardCurve& hazard, const FragilityOptions& options = {}) {
+  detail::FragilityStudy study("annual_risk", response, thresholds.values, options);
+  std::vector<AnnualRisk> risks(thresholds.values.size());
+  for (const Index k : study.rarest_first()) {
+    study.sample_listed(k);
+    risks[k] = detail::risk_of(study, k, hazard);
+  }
+  return risks;
+}
+
+}  // namespace telm

@@ -1,0 +1,215 @@
+// A filter that can take the shape of any response spectrum, with few states: a high pass, a low pass, and
+// sections that each raise or lower one band,
+//
+//   (s^2 + 2 zeta g w s + w^2) / (s^2 + 2 zeta w s / g + w^2).
+//
+// It is fitted by Levenberg and Marquardt's method to the variances that it is to give a set of oscillators.
+#pragma once
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <utility>
+#include <vector>
+
+#include "telm/excitation/filter.hpp"
+
+namespace telm::detail {
+
+class Equaliser {
+ public:
+  /// Row j of `weights` turns a spectrum at the frequencies into the variance of oscillator j, whose own
+  /// frequency is `tuned[j]`. No pole is to be faster than `fastest`.
+  Equaliser(Vector frequencies, Matrix weights, Vector tuned, double fastest)
+      : frequencies_(std::move(frequencies)),
+        weights_(std::move(weights)),
+        tuned_(std::move(tuned)),
+        lowest_(std::log(tuned_.minCoeff() / 4)),
+        highest_(std::log(fastest)) {
+    const double low = std::log(tuned_.minCoeff());
+    const double span = std::log(tuned_.maxCoeff()) - low;
+    start_ = Vector{{0.0, low + 0.2 * span, low + 0.75 * span}};
+    theta_ = start_;
+    const int bands = static_cast<int>(std::ceil(span / 1.25));
+    for (int k = 0; k < bands; ++k) add_section(low + span * (k + 0.5) / bands, 0.5);
+  }
+
+  /// The white noise that is to drive the filter: two-sided, per rad/s.
+  [[nodiscard]] double level() const { return std::exp(theta_[0]); }
+  /// The logarithms of the oscillators' deviations.
+  [[nodiscard]] Vector log_deviations() const { return log_deviations(spectrum(theta_)); }
+
+  /// To these logarithms of deviations. While it `may_grow`, a section is added where the fit is worst, for
+  /// as long as that helps.
+  void fit(const Vector& wanted, const Vector& importance, bool may_grow) {
+    theta_[0] += 2 * (wanted - log_deviations()).mean();
+    double cost = descend(wanted, importance);
+    while (may_grow && sections() < most_sections) {
+      Index worst = 0;
+      if ((log_deviations() - wanted).cwiseProduct(importance).cwiseAbs().maxCoeff(&worst) < tolerance) break;
+      const std::pair<Vector, Vector> before(theta_, start_);
+      add_section(std::log(tuned_[worst]), 0.07);
+      if (const double lower = descend(wanted, importance); lower < 0.96 * cost) {
+        cost = lower;
+        continue;
+      }
+      std::tie(theta_, start_) = before;
+      break;
+    }
+    // What counts is the largest error, so the periods that fit worst are given more weight.
+    Vector weights = importance;
+    for (int pass = 0; may_grow && pass < 3; ++pass) {
+      const Vector errors = (log_deviations() - wanted).cwiseProduct(importance).cwiseAbs();
+      weights.array() *= (errors.array() / tolerance).max(1.0).min(3.0).sqrt();
+      descend(wanted, weights);
+    }
+  }
+
+  /// In modal form, whose step costs in proportion to the order.
+  [[nodiscard]] Filter filter() const {
+    std::vector<Factor> factors{high_pass(theta_), low_pass(theta_)};
+    for (Index k = 0; k < sections(); ++k) factors.push_back(section(theta_, k));
+    const Index order = 2 * std::ssize(factors);
+    Filter::StateSpace system{Matrix::Zero(order, order), Vector::Zero(order), Vector::Zero(order)};
+    for (Index k = 0; k < order; k += 2) {
+      const Factor& own = factors[k / 2];
+      const std::complex<double> pole(-own.zeta * own.omega, own.omega * std::sqrt(1 - own.zeta * own.zeta));
+      std::complex<double> residue = own.numerator(pole) / (pole - std::conj(pole));
+      for (const Factor& other : factors) {
+        if (&other != &own) residue *= other.numerator(pole) / other.denominator(pole);
+      }
+      system.a.block(k, k, 2, 2) << pole.real(), -pole.imag(), pole.imag(), pole.real();
+      system.b.values[k] = own.omega;
+      system.c.values.segment(k, 2) << 2 * residue.real() / own.omega, -2 * residue.imag() / own.omega;
+    }
+    return Filter(system);
+  }
+
+ private:
+  static constexpr Index most_sections = 18;
+  static constexpr double tolerance = 0.015;
+  /// Moving a parameter by 1 costs as much as this error at one period. It keeps idle sections idle.
+  static constexpr double restraint = 0.01;
+  /// Every pole stays complex, and none is sharper than an oscillator of 5% damping can tell.
+  static constexpr double most_zeta = 0.95;
+  static constexpr double least_zeta = 0.03;
+
+  /// (n2 s^2 + n1 s + n0) / (s^2 + 2 zeta omega s + omega^2)
+  struct Factor {
+    double n2;
+    double n1;
+    double n0;
+    double omega;
+    double zeta;
+
+    [[nodiscard]] std::complex<double> numerator(std::complex<double> s) const {
+      return (n2 * s + n1) * s + n0;
+    }
+    [[nodiscard]] std::complex<double> denominator(std::complex<double> s) const {
+      return (s + 2 * zeta * omega) * s + omega * omega;
+    }
+  };
+
+  // The parameters are logarithms: of the level and the two corners, then of each section's g, w and zeta.
+  [[nodiscard]] Index sections() const { return theta_.size() / 3 - 1; }
+
+  void add_section(double log_omega, double zeta) {
+    for (Vector* const parameters : {&theta_, &start_}) {
+      parameters->conservativeResize(parameters->size() + 3);
+      parameters->tail(3) << 0, log_omega, std::log(zeta);
+    }
+  }
+
+  [[nodiscard]] double frequency(double log_omega) const {
+    return std::exp(std::clamp(log_omega, lowest_, highest_));
+  }
+  [[nodiscard]] Factor high_pass(const Vector& theta) const { return {1, 0, 0, frequency(theta[1]), 0.85}; }
+  [[nodiscard]] Factor low_pass(const Vector& theta) const {
+    const double omega = frequency(theta[2]);
+    return {0, 0, omega * omega, omega, 0.7};
+  }
+  /// The small offset keeps apart the poles of sections that have run into the same bounds.
+  [[nodiscard]] Factor section(const Vector& theta, Index k) const {
+    const double omega = frequency(theta[3 * k + 4]) * (1 - 1e-3 * static_cast<double>(k + 1));
+    const double gain = std::exp(theta[3 * k + 3]);
+    const double zeta = std::exp(theta[3 * k + 5]);
+    return {1, 2 * zeta * gain * omega, omega * omega, omega, std::clamp(zeta / gain, least_zeta, most_zeta)};
+  }
+
+  [[nodiscard]] Vector power(const Factor& f) const {
+    const auto square = frequencies_.array().square();
+    return ((f.n0 - f.n2 * square).square() + f.n1 * f.n1 * square) /
+           ((f.omega * f.omega - square).square() + std::pow(2 * f.zeta * f.omega, 2) * square);
+  }
+
+  /// The factor of the spectrum in which parameter i stands.
+  [[nodiscard]] Vector power(const Vector& theta, Index i) const {
+    if (i == 0) return Vector::Constant(frequencies_.size(), std::exp(theta[0]));
+    return power(i == 1 ? high_pass(theta) : i == 2 ? low_pass(theta) : section(theta, i / 3 - 1));
+  }
+
+  [[nodiscard]] Vector spectrum(const Vector& theta) const {
+    Vector product = Vector::Ones(frequencies_.size());
+    for (Index i = 0; i < theta.size(); i += i < 3 ? 1 : 3) product.array() *= power(theta, i).array();
+    return product;
+  }
+
+  [[nodiscard]] Vector log_deviations(const Vector& spectrum) const {
+    return (weights_ * spectrum).array().log() / 2;
+  }
+
+  [[nodiscard]] Matrix jacobian() const {
+    constexpr double step = 1e-6;
+    const Vector now = spectrum(theta_);
+    Matrix changes(now.size(), theta_.size());
+    for (Index i = 0; i < theta_.size(); ++i) {
+      const Vector moved = theta_ + step * Vector::Unit(theta_.size(), i);
+      changes.col(i) = now.array() * (power(moved, i).array() / power(theta_, i).array() - 1) / step;
+    }
+    return (2 * weights_ * now).cwiseInverse().asDiagonal() * Matrix(weights_ * changes);
+  }
+
+  /// Returns the sum of squares.
+  double descend(const Vector& wanted, const Vector& importance) {
+    const auto errors = [&](const Vector& theta) -> Vector {
+      return (log_deviations(spectrum(theta)) - wanted).cwiseProduct(importance);
+    };
+    const auto departure = [&](const Vector& theta) -> Vector {
+      return (Vector(theta.size()) << 0, (theta - start_).tail(theta.size() - 1)).finished();
+    };
+    const auto cost_of = [&](const Vector& theta) {
+      return errors(theta).squaredNorm() + restraint * restraint * departure(theta).squaredNorm();
+    };
+    double cost = cost_of(theta_);
+    double damping = 0.1;
+    for (int iteration = 0; iteration < 60 && damping < 1e3; ++iteration) {
+      const Matrix slopes = importance.asDiagonal() * jacobian();
+      const Matrix across = slopes.transpose();
+      const Matrix normal = across * slopes;
+      const Vector gradient = across * errors(theta_) + restraint * restraint * departure(theta_);
+      for (; damping < 1e3; damping *= 4) {
+        Matrix damped = normal;
+        damped.diagonal().array() += damping + restraint * restraint;
+        const Vector trial = theta_ - Eigen::PartialPivLU<Matrix>(damped).solve(gradient);
+        const double lower = cost_of(trial);
+        if (!(lower < cost)) continue;
+        theta_ = trial;
+        if (std::exchange(cost, lower) < 1.0005 * lower && damping < 1e-2) return cost;
+        damping /= 5;
+        break;
+      }
+    }
+    return cost;
+  }
+
+  Vector frequencies_;
+  Matrix weights_;
+  Vector tuned_;
+  double lowest_;
+  double highest_;
+  Vector start_;
+  Vector theta_;
+};
+
+}  // namespace telm::detail

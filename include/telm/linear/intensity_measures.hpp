@@ -1,0 +1,127 @@
+// The response spectrum and the intensity measures of one ground acceleration, which is taken as straight
+// between its samples.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <ostream>
+#include <string_view>
+#include <vector>
+
+#include "telm/core/error.hpp"
+#include "telm/linear/detail/oscillator_peaks.hpp"
+
+namespace telm {
+namespace detail {
+
+inline void check_motion(std::string_view function, ConstVectorRef acceleration, double step) {
+  check_count(function, "the number of samples", acceleration.size(), 2);
+  check_all_finite(function, "the acceleration", acceleration);
+  check_positive(function, "step", step);
+}
+
+inline void check_oscillators(std::string_view function, const Vector& periods, double damping) {
+  for (const double period : periods) check_non_negative(function, "a period", period);
+  check(damping >= 0 && damping < 1, function, "damping", damping,
+        "at least 0 and below 1: 5% is written 0.05");
+}
+
+/// How the integral of a^2 builds up, by the trapezoidal rule.
+class HusidCurve {
+ public:
+  HusidCurve(ConstVectorRef a, double step) : step_(step), sums_(a.size(), 0.0) {
+    for (Index i = 1; i < a.size(); ++i)
+      sums_[i] = sums_[i - 1] + step * (a[i - 1] * a[i - 1] + a[i] * a[i]) / 2;
+  }
+
+  [[nodiscard]] double total() const { return sums_.back(); }
+
+  /// When a share of the total, above 0, is reached.
+  [[nodiscard]] double time_of(double share) const {
+    if (total() == 0) return 0;
+    const Index i = std::lower_bound(sums_.begin(), sums_.end(), share * total()) - sums_.begin();
+    return step_ * (static_cast<double>(i) - (sums_[i] - share * total()) / (sums_[i] - sums_[i - 1]));
+  }
+
+ private:
+  double step_;
+  std::vector<double> sums_;
+};
+
+}  // namespace detail
+
+/// `count` periods from one to the other, evenly spaced in their logarithm.
+inline Vector log_spaced_periods(double shortest, double longest, Index count) {
+  constexpr std::string_view name = "log_spaced_periods";
+  detail::check_at_least(name, "longest", longest, detail::check_positive(name, "shortest", shortest));
+  Vector periods = Vector::LinSpaced(detail::check_count(name, "count", count, 2), 0, 1);
+  for (double& period : periods) period = shortest * std::pow(longest / shortest, period);
+  periods[count - 1] = longest;
+  return periods;
+}
+
+/// The response spectrum: omega^2 times the peak displacement of a linear oscillator of each period, within
+/// the record's duration. A period of 0 gives the peak acceleration.
+inline Vector spectral_accelerations(ConstVectorRef acceleration, double step, const VectorInput& periods,
+                                     double damping = 0.05) {
+  using detail::Lanes;
+  detail::check_motion("spectral_accelerations", acceleration, step);
+  detail::check_oscillators("spectral_accelerations", periods.values, damping);
+  Vector peaks(periods.values.size());
+  for (int substeps = 1; substeps <= detail::most_substeps; ++substeps) {
+    std::vector<Index> alike;
+    for (Index j = 0; j < peaks.size(); ++j) {
+      if (detail::substeps_for(periods.values[j], step) == substeps) alike.push_back(j);
+    }
+    for (Index first = 0; first < std::ssize(alike); first += Lanes::width) {
+      const auto count = static_cast<int>(std::min<Index>(Lanes::width, std::ssize(alike) - first));
+      detail::OscillatorLanes factors;
+      factors.fill(0.0);
+      for (int lane = 0; lane < count; ++lane) {
+        const std::array<double, 6> own =
+            detail::oscillator_step(periods.values[alike[first + lane]], damping, step / substeps);
+        for (std::size_t k = 0; k < own.size(); ++k) factors[k].set(lane, own[k]);
+      }
+      const Lanes found = detail::oscillator_peaks(factors, substeps, acceleration.size(),
+                                                   [&](Index i) { return Lanes(acceleration[i]); });
+      for (int lane = 0; lane < count; ++lane) peaks[alike[first + lane]] = found.get(lane);
+    }
+  }
+  return peaks;
+}
+
+/// How strong and how long a ground motion is, in the units of its acceleration.
+struct IntensityMeasures {
+  double peak_acceleration = 0;     ///< PGA.
+  double peak_velocity = 0;         ///< PGV, integrated from rest with no correction of the baseline.
+  double arias_intensity = 0;       ///< pi / (2 gravity) times the integral of a^2: a velocity.
+  double significant_duration = 0;  ///< From 5% of that integral to 95%.
+  double mid_time = 0;              ///< When 45% is reached.
+
+  friend std::ostream& operator<<(std::ostream& out, const IntensityMeasures& measures) {
+    return out << "PGA " << detail::to_text(measures.peak_acceleration, 4) << ", PGV "
+               << detail::to_text(measures.peak_velocity, 4) << ", Arias intensity "
+               << detail::to_text(measures.arias_intensity, 4) << ", significant duration "
+               << detail::to_text(measures.significant_duration, 4) << '\n';
+  }
+};
+
+/// Of one history. The default gravity is in metres and seconds.
+inline IntensityMeasures intensity_measures(ConstVectorRef acceleration, double step,
+                                            double gravity = 9.80665) {
+  detail::check_motion("intensity_measures", acceleration, step);
+  detail::check_positive("intensity_measures", "gravity", gravity);
+  const detail::HusidCurve energy(acceleration, step);
+  IntensityMeasures measures{.peak_acceleration = acceleration.cwiseAbs().maxCoeff(),
+                             .arias_intensity = detail::pi / (2 * gravity) * energy.total(),
+                             .significant_duration = energy.time_of(0.95) - energy.time_of(0.05),
+                             .mid_time = energy.time_of(0.45)};
+  double velocity = 0;
+  for (Index i = 1; i < acceleration.size(); ++i) {
+    velocity += step * (acceleration[i - 1] + acceleration[i]) / 2;
+    measures.peak_velocity = std::max(measures.peak_velocity, std::abs(velocity));
+  }
+  return measures;
+}
+
+}  // namespace telm

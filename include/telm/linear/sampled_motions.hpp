@@ -1,0 +1,124 @@
+// The response spectra and intensity measures of a random ground acceleration, from samples of it.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "telm/core/executor.hpp"
+#include "telm/core/random.hpp"
+#include "telm/excitation/any_excitation.hpp"
+#include "telm/linear/intensity_measures.hpp"
+
+namespace telm {
+
+/// Which samples of a load are measured, and how.
+struct MotionOptions {
+  double damping = 0.05;
+  Index samples = 1024;
+  std::uint64_t seed = 0;  ///< Sample s is RandomStream(seed).normals(s, excitation.variables()).
+  Index component = 0;
+  double gravity = 9.80665;
+  AnyExecutor executor = {};
+};
+
+namespace detail {
+
+/// Straight between the order statistics.
+inline double fractile_of(Vector values, double fraction) {
+  std::sort(values.begin(), values.end());
+  const double position = check_between("SampledMotions", "the fraction", fraction, 0, 1) *
+                          static_cast<double>(values.size() - 1);
+  const auto below = static_cast<Index>(position);
+  return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)],
+                   position - static_cast<double>(below));
+}
+
+inline constexpr std::array measure_members{
+    &IntensityMeasures::peak_acceleration, &IntensityMeasures::peak_velocity,
+    &IntensityMeasures::arias_intensity, &IntensityMeasures::significant_duration,
+    &IntensityMeasures::mid_time};
+
+}  // namespace detail
+
+/// The result of sample_motions. A fraction of 0.5 gives the median.
+struct SampledMotions {
+  Vector periods = {};
+  Matrix spectra = {};  ///< A row for each sample, and a column for each period.
+  std::vector<IntensityMeasures> measures = {};
+
+  [[nodiscard]] Vector spectrum(double fraction = 0.5) const {
+    Vector found(spectra.cols());
+    for (Index j = 0; j < found.size(); ++j) found[j] = detail::fractile_of(spectra.col(j), fraction);
+    return found;
+  }
+
+  /// Of each measure on its own.
+  [[nodiscard]] IntensityMeasures fractile(double fraction = 0.5) const {
+    IntensityMeasures found;
+    Vector values(std::ssize(measures));
+    for (double IntensityMeasures::*const member : detail::measure_members) {
+      for (Index s = 0; s < values.size(); ++s) values[s] = measures[s].*member;
+      found.*member = detail::fractile_of(values, fraction);
+    }
+    return found;
+  }
+};
+
+namespace detail {
+
+/// One set of lanes of samples, each in a row: its spectrum and then its measures.
+inline Matrix measured_motions(const AnyExcitation& load, const Vector& mean, const Vector& periods,
+                               const MotionOptions& options, Index first) {
+  const Index points = load.time().points();
+  const double step = load.time().step();
+  Matrix u(Lanes::width, load.variables());
+  Matrix f(Lanes::width, points * load.components());
+  RandomStream(options.seed).fill_normals(static_cast<std::uint64_t>(first), u);
+  load.apply_batch(u, f);
+  MatrixRef own = f.middleCols(options.component * points, points);
+  own.rowwise() += mean.transpose();
+  Matrix found(Lanes::width, periods.size() + std::ssize(measure_members));
+  for (Index j = 0; j < periods.size(); ++j) {
+    const int substeps = substeps_for(periods[j], step);
+    const std::array<double, 6> c = oscillator_step(periods[j], options.damping, step / substeps);
+    oscillator_peaks({c[0], c[1], c[2], c[3], c[4], c[5]}, substeps, points, [&](Index i) {
+      return Lanes::load(own.data() + i * Lanes::width);
+    }).store(&found(0, j));
+  }
+  for (Index row = 0; row < Lanes::width; ++row) {
+    const IntensityMeasures measures = intensity_measures(own.row(row).transpose(), step, options.gravity);
+    Index j = periods.size();
+    for (double IntensityMeasures::*const member : measure_members) found(row, j++) = measures.*member;
+  }
+  return found;
+}
+
+}  // namespace detail
+
+/// The spectrum and the measures of each sample of one component, its mean included.
+inline SampledMotions sample_motions(const AnyExcitation& load, const VectorInput& periods,
+                                     const MotionOptions& options = {}) {
+  constexpr std::string_view name = "sample_motions";
+  constexpr Index width = detail::Lanes::width;
+  detail::check_oscillators(name, periods.values, options.damping);
+  const Index samples = detail::check_count(name, "samples", options.samples);
+  const Vector mean =
+      load.mean().col(detail::check_index(name, "component", options.component, load.components()));
+  const std::vector<Vector> blocks = options.executor.map((samples + width - 1) / width, [&](Index block) {
+    return Vector(detail::measured_motions(load, mean, periods.values, options, block * width).reshaped());
+  });
+  const Index count = periods.values.size();
+  SampledMotions found{periods.values, Matrix(samples, count), std::vector<IntensityMeasures>(samples)};
+  for (Index s = 0; s < samples; ++s) {
+    const auto value = [&](Index j) { return blocks[s / width][j * width + s % width]; };
+    for (Index j = 0; j < count; ++j) found.spectra(s, j) = value(j);
+    Index j = count;
+    for (double IntensityMeasures::*const member : detail::measure_members)
+      found.measures[s].*member = value(j++);
+  }
+  return found;
+}
+
+}  // namespace telm

@@ -1,0 +1,49 @@
+// A fixed or a random structure under its load at any intensity: a factor on the random part alone.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "telm/excitation/scaled.hpp"
+#include "telm/sampling/detail/passage.hpp"
+#include "telm/sampling/detail/sampled_response.hpp"
+
+namespace telm::detail {
+
+class Intensified : public Scaled<AnyExcitation> {
+ public:
+  using Scaled::Scaled;
+
+  [[nodiscard]] Matrix mean() const { return source().mean(); }
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    return wrapped_half_step([&](const AnyExcitation& finer) { return Intensified(finer, factor()); });
+  }
+};
+
+inline AnyResponse intensified(const AnyResponse& response, double scale) {
+  return response.with_excitation(Intensified(response.excitation(), scale));
+}
+
+template <ResponseModel R>
+RandomResponse<AnyResponse> intensified(const RandomResponse<R>& random, double scale) {
+  return {random.parameters(),
+          [random, scale](const Vector& theta) { return intensified(random.at(theta), scale); }};
+}
+
+using ScaledResponses = std::function<SampledResponse(double scale)>;
+
+template <FixedOrRandomResponse R>
+ScaledResponses scaled_responses(std::string_view function, const R& response) {
+  check(median_of(response).variables() > 0, function, "it needs a random load to scale");
+  for (const Action& action : median_of(response).actions())
+    check(!action.translation, function, "a scale would change the shape of a translated load");
+  return [response](double scale) { return sampled(intensified(response, scale)); };
+}
+
+/// The answer for the passage's last level at one scale, after those of any lower levels that were found on
+/// the way. Each call uses what the calls before it have learnt.
+using ScaledSampler = std::function<std::vector<SampledProbability>(double scale, const Passage& passage,
+                                                                    const SamplingOptions& options)>;
+
+}  // namespace telm::detail

@@ -1,0 +1,83 @@
+// First passage under one load at many intensities. To scale a load is to scale its noise, which is what the
+// pilot of splitting anneals. So one pilot serves a whole fragility curve, with a run or two for each point.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "telm/sampling/detail/scaled_response.hpp"
+#include "telm/sampling/detail/tail_sampling.hpp"
+
+namespace telm::detail {
+
+class ScaledSampling {
+ public:
+  ScaledSampling(std::string_view function, ScaledResponses responses)
+      : function_(function), responses_(std::move(responses)) {}
+
+  Answers sample(double scale, const Passage& passage, const SamplingOptions& options) {
+    const SampledResponse response = responses_(scale);
+    std::unique_ptr<Guide>& guide = guides_[{passage.levels.back().lower, passage.levels.back().upper}];
+    const auto splitting = [&](SamplingRun& run) -> SplittingAttempt {
+      return [&](Index patience, const std::function<double(double)>& other_cost) -> std::optional<Answers> {
+        if (steer(guide, run, response.family, passage, scale)) {
+          Splitting shared(run, guide->family, passage, guide->pilot, size_for(guide->pilot));
+          if (shared.run(patience, other_cost) && shared.saw_failure()) return shared.results();
+        }
+        guide.reset();
+        return splitting_of(function_, run, response.family, passage)(patience, other_cost);
+      };
+    };
+    const bool is_rare = guide && scale < guide->scale;
+    const bool can_split = guide || stepped(response.family, passage);
+    return sample_last_level(function_, response, passage, options, splitting,
+                             is_rare     ? 0
+                             : can_split ? shared_setup_cost
+                                         : Strategy::usual_setup_cost);
+  }
+
+ private:
+  /// In plain samples, for one more point. The rarer points need the pilot anyway.
+  static constexpr double shared_setup_cost = 3000;
+
+  /// A pilot, and the response that it began on.
+  struct Guide {
+    Guide(SamplingRun& run, SteppedFamily first, const Passage& passage, double first_scale)
+        : family(std::move(first)), pilot(run, family, passage), scale(first_scale) {}
+
+    SteppedFamily family;
+    Pilot pilot;
+    double scale;
+  };
+
+  static bool steer(std::unique_ptr<Guide>& guide, SamplingRun& run, const ResponseFamily& family,
+                    const Passage& passage, double scale) {
+    if (guide) return guide->pilot.move_to(run, scale / guide->scale);
+    const std::optional<SteppedFamily> in_steps = stepped(family, passage);
+    if (in_steps) guide = std::make_unique<Guide>(run, *in_steps, passage, scale);
+    return guide && guide->pilot.learn();
+  }
+
+  /// An ensemble holds every stage of the way to failure, and their number goes as ln p.
+  static Index size_for(const Pilot& pilot) {
+    const double decades = -std::log10(std::max(pilot.rough_probability(), 1e-30));
+    return std::clamp<Index>(32 * std::llround(std::ceil(decades / 2)), 32, Splitting::full_size);
+  }
+
+  std::string_view function_;
+  ScaledResponses responses_;
+  std::map<std::pair<double, double>, std::unique_ptr<Guide>> guides_;  ///< By the level aimed at.
+};
+
+TELM_COMPILED ScaledSampler scaled_sampler(std::string_view function, ScaledResponses responses) {
+  return [sampling = std::make_shared<ScaledSampling>(function, std::move(responses))](
+             double scale, const Passage& passage, const SamplingOptions& options) {
+    return sampling->sample(scale, passage, options);
+  };
+}
+
+}  // namespace telm::detail
