@@ -1,15 +1,25 @@
-// A power spectral density from a table of frequency and density. The caller states the convention, since a
-// table seldom does; headings that say otherwise are an error.
+// A power spectral density from a wave buoy's file, or from a table of frequency and density. For a table the
+// caller states the convention, since a table seldom does; headings that say otherwise are an error.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "telm/excitation/spectrum.hpp"
+#include "telm/io/detail/formats/buoys.hpp"
 #include "telm/io/detail/text/table.hpp"
 #include "telm/io/text_file.hpp"
 
 namespace telm {
+
+/// What the caller knows about a spectrum's file.
+struct SpectrumOptions {
+  /// A table needs it. A buoy's spectrum is one-sided and per hertz, and any other convention is an error.
+  std::optional<SpectralConvention> convention = {};
+  Index row = 0;  ///< From 0, in the order of the file: one of the spectra of a buoy.
+};
+
 namespace detail::text {
 
 /// The only column, other than `taken`, whose heading has one of the keys.
@@ -51,50 +61,82 @@ inline void check_convention(const Table& table, std::string_view heading, Spect
   }
 }
 
-}  // namespace detail::text
-
-/// From the bytes of a file. Frequencies rise, or fall, from row to row.
-inline Spectrum parse_spectrum(std::string_view bytes, SpectralConvention convention) {
-  namespace text = detail::text;
-  const text::Document document(bytes);
-  const text::Table table = text::TableReader(document.lines()).read();
+/// Frequencies rise, or fall, from row to row.
+inline Spectrum spectrum_of_table(Lines lines, std::optional<SpectralConvention> convention) {
+  const Table table = TableReader(lines).read();
   table.check_full();
-  std::size_t x = text::column_named(table, {"freq", "omega", "hz$", "period", "f", "w"});
-  if (x == text::none) x = table.columns == 2 && text::column_named(table, {"psd", "densit"}) == 0 ? 1 : 0;
-  const std::size_t y = table.columns == 2
-                            ? 1 - x
-                            : text::column_named(table, {"psd", "densit", "spectr", "level", "s", "g"}, x);
-  if (y == text::none || table.rows.size() < 2) {
+  std::size_t x = column_named(table, {"freq", "omega", "hz$", "period", "f", "w"});
+  if (x == none) x = table.columns == 2 && column_named(table, {"psd", "densit"}) == 0 ? 1 : 0;
+  const std::size_t y =
+      table.columns == 2 ? 1 - x : column_named(table, {"psd", "densit", "spectr", "level", "s", "g"}, x);
+  if (y == none || table.rows.size() < 2) {
     throw FileError(
         "a spectrum needs at least two rows of frequency and density (with more columns, headed so), but the "
         "file has " +
         std::to_string(table.rows.size()) + " rows of " + std::to_string(table.columns) + table.note());
   }
-  text::check_convention(table, table.headings.empty() ? std::string_view() : table.headings[x], convention);
+  if (!convention) {
+    throw FileError(
+        "a table of frequency and density needs its convention: say whether it is one- or two-sided, and per "
+        "hertz or per rad/s");
+  }
+  check_convention(table, table.headings.empty() ? std::string_view() : table.headings[x], *convention);
 
   const std::size_t size = table.rows.size();
   const bool falling = table.at(size - 1, x) < table.at(0, x);
   Vector frequencies(static_cast<Index>(size));
   Vector densities(static_cast<Index>(size));
   for (std::size_t i = 0; i < size; ++i) {
-    const text::Line& line = *table.rows[i].line;
+    const Line& line = *table.rows[i].line;
     const double frequency = table.at(i, x);
-    if (frequency < 0 || table.at(i, y) < 0) text::fail(line, "a frequency or a density is negative");
+    if (frequency < 0 || table.at(i, y) < 0) fail(line, "a frequency or a density is negative");
     if (i > 0 && (falling ? frequency >= table.at(i - 1, x) : frequency <= table.at(i - 1, x))) {
-      text::fail(line, "the frequency " + detail::to_text(frequency) + " is repeated or out of order");
+      fail(line, "the frequency " + to_text(frequency) + " is repeated or out of order");
     }
     const Index to = static_cast<Index>(falling ? size - 1 - i : i);
     frequencies[to] = frequency;
     densities[to] = table.at(i, y);
   }
-  return Spectrum::tabulated(frequencies, densities, convention);
+  return Spectrum::tabulated(frequencies, densities, *convention);
 }
 
-/// The spectrum in a file's table.
+}  // namespace detail::text
+
+/// From the bytes of a file.
+inline Spectrum parse_spectrum(std::string_view bytes, const SpectrumOptions& options = {}) {
+  namespace text = detail::text;
+  detail::check_count("read_spectrum", "row", options.row, 0);
+  const std::size_t row = static_cast<std::size_t>(options.row);
+  const text::Document document(bytes);
+  const std::optional<text::WaveSpectrum> waves = text::read_buoy(document.lines(), row);
+  if (!waves) {
+    text::check_row(row, 1);
+    return text::spectrum_of_table(document.lines(), options.convention);
+  }
+  constexpr SpectralConvention stated = SpectralConvention::one_sided_per_hertz;
+  if (options.convention.value_or(stated) != stated) {
+    throw FileError(
+        "a buoy's spectrum is one-sided and per hertz, which contradicts the convention given: leave it out");
+  }
+  const Index size = static_cast<Index>(waves->frequencies.size());
+  return Spectrum::tabulated(Eigen::Map<const Vector>(waves->frequencies.data(), size),
+                             Eigen::Map<const Vector>(waves->densities.data(), size), stated);
+}
+
+/// From the bytes of a table in that convention.
+inline Spectrum parse_spectrum(std::string_view bytes, SpectralConvention convention) {
+  return parse_spectrum(bytes, SpectrumOptions{.convention = convention});
+}
+
+/// The spectrum in a buoy's file or a table.
+inline Spectrum read_spectrum(const std::string& path, const SpectrumOptions& options = {}) {
+  return detail::parse_file<Spectrum>(
+      path, max_file_bytes, [&options](std::string_view bytes) { return parse_spectrum(bytes, options); });
+}
+
+/// The spectrum in a table in that convention.
 inline Spectrum read_spectrum(const std::string& path, SpectralConvention convention) {
-  return detail::parse_file<Spectrum>(path, max_file_bytes, [convention](std::string_view bytes) {
-    return parse_spectrum(bytes, convention);
-  });
+  return read_spectrum(path, SpectrumOptions{.convention = convention});
 }
 
 }  // namespace telm

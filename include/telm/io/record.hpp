@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "telm/core/time_grid.hpp"
 #include "telm/excitation/deterministic.hpp"
@@ -29,10 +30,11 @@ constexpr std::string_view name(Kinematic quantity) {
 class Record {
  public:
   /// The step is in seconds, the values in m/s^2, m/s or m.
-  Record(Kinematic quantity, double step, VectorInput values)
+  Record(Kinematic quantity, double step, VectorInput values, std::vector<std::string> warnings = {})
       : quantity_(quantity),
         step_(detail::check_positive("Record", "step", step)),
-        values_(std::move(values.values)) {
+        values_(std::move(values.values)),
+        warnings_(std::move(warnings)) {
     detail::check_count("Record", "the number of samples", samples(), 2);
     detail::check_all_finite("Record", "values", values_);
     for (Index i = 1; i < samples(); ++i) {
@@ -49,6 +51,8 @@ class Record {
   /// The largest absolute value, and the first sample that has it.
   [[nodiscard]] double peak() const { return std::abs(values_[peak_index_]); }
   [[nodiscard]] Index peak_index() const { return peak_index_; }
+  /// Sentences on what may make the file unfit as a load. Scaled and resampled records keep them.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// The values, for use as a ground acceleration. A record of anything else is refused.
   [[nodiscard]] const Vector& acceleration() const {
@@ -57,7 +61,7 @@ class Record {
   }
 
   [[nodiscard]] Record scaled(double factor) const {
-    return {quantity_, step_, values_ * detail::check_finite("Record::scaled", "factor", factor)};
+    return {quantity_, step_, values_ * detail::check_finite("Record::scaled", "factor", factor), warnings_};
   }
 
   [[nodiscard]] Record scaled_to_peak(double target) const {
@@ -65,7 +69,7 @@ class Record {
     detail::check(peak() > 0, "Record::scaled_to_peak", "every sample is 0, so no factor gives that peak");
     Vector values = values_;
     for (Index i = 0; i < samples(); ++i) values[i] = values[i] / peak() * target;  // exact at the peak
-    return {quantity_, step_, values};
+    return {quantity_, step_, values, warnings_};
   }
 
   /// The values at the time points: linear between samples, and 0 after the last.
@@ -78,18 +82,20 @@ class Record {
     const double steps = std::floor(static_cast<double>(samples() - 1) / ratio * (1 + 1e-13));
     detail::check_between("Record::resampled", "duration / step", steps, 1, TimeGrid::max_steps);
     const TimeGrid grid = TimeGrid::from_steps(step, static_cast<Index>(steps));
-    if (ratio <= 1 + 1e-9) return {quantity_, step, at(grid)};
+    if (ratio <= 1 + 1e-9) return {quantity_, step, at(grid), warnings_};
     Vector values(grid.points());
     for (Index i = 0; i < values.size(); ++i) values[i] = low_passed(static_cast<double>(i) * ratio, ratio);
-    return {quantity_, step, values};
+    return {quantity_, step, values, warnings_};
   }
 
   friend std::ostream& operator<<(std::ostream& out, const Record& record) {
     constexpr std::string_view units[] = {" m/s^2", " m/s", " m"};
-    return out << name(record.quantity_) << " record: " << std::to_string(record.samples()) << " samples at "
-               << detail::to_text(record.step_) << " s, peak " << detail::to_text(record.peak())
-               << units[static_cast<int>(record.quantity_)] << " at "
-               << detail::to_text(record.step_ * static_cast<double>(record.peak_index_)) << " s\n";
+    out << name(record.quantity_) << " record: " << std::to_string(record.samples()) << " samples at "
+        << detail::to_text(record.step_) << " s, peak " << detail::to_text(record.peak())
+        << units[static_cast<int>(record.quantity_)] << " at "
+        << detail::to_text(record.step_ * static_cast<double>(record.peak_index_)) << " s\n";
+    for (const std::string& warning : record.warnings_) out << "warning: " << warning << '\n';
+    return out;
   }
 
  private:
@@ -114,6 +120,7 @@ class Record {
   Kinematic quantity_;
   double step_;
   Vector values_;
+  std::vector<std::string> warnings_;
   Index peak_index_ = 0;
 };
 

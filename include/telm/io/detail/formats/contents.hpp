@@ -79,6 +79,16 @@ inline Units settle_units(const Contents& contents, const RecordOptions& options
   return units;
 }
 
+/// The largest motions on record are 4.1 g (Iwate-Miyagi, 2008), and some 3.8 m/s and 11 m (Chi-Chi, 1999).
+inline std::optional<std::string> peak_warning(Kinematic quantity, double peak) {
+  constexpr double limits[] = {4.5 * standard_gravity, 6, 15};
+  constexpr const char* units[] = {" m/s^2", " m/s", " m"};
+  const int kind = static_cast<int>(quantity);
+  if (peak <= limits[kind]) return {};
+  return "The peak of " + to_text(peak) + units[kind] +
+         " is more than any recorded earthquake has had: check the units.";
+}
+
 inline Record to_record(const Contents& contents, const RecordOptions& options) {
   check_channel(options, contents.channels);
   if (contents.values.size() < 2) throw FileError("the file holds fewer than two samples");
@@ -94,7 +104,10 @@ inline Record to_record(const Contents& contents, const RecordOptions& options) 
     finite = finite && std::isfinite(values[i]);
   }
   if (!finite) throw FileError("the time step or a sample is beyond the range of a double");
-  return {units.quantity, step, values};
+  std::vector<std::string> warnings;
+  if (const std::optional<std::string> warning = peak_warning(units.quantity, values.cwiseAbs().maxCoeff()))
+    warnings.push_back(*warning);
+  return {units.quantity, step, std::move(values), std::move(warnings)};
 }
 
 }  // namespace telm::detail::text

@@ -1,0 +1,161 @@
+// The spectra of wave buoys, one-sided and in m^2/Hz.
+//   NDBC, historical: a heading "YYYY MM DD hh" and the frequencies, then a date and its densities a line.
+//   NDBC, real time: a date, the frequency between swell and wind sea, then "density (frequency)" pairs.
+//   Datawell SPT: 12 lines of one number, the second the wave height in cm and the fourth the largest
+//   density; then rows of frequency, density over the largest, direction, spread, skewness and kurtosis.
+#pragma once
+
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "telm/io/detail/text/numbers.hpp"
+
+namespace telm::detail::text {
+
+struct WaveSpectrum {
+  std::vector<double> frequencies;
+  std::vector<double> densities;
+
+  void add(const Line& line, double frequency, double density) {
+    if (frequency < 0 || density < 0) fail(line, "a frequency or a density is negative");
+    if (!std::isfinite(density)) fail(line, "a density is beyond the range of a double");
+    if (!frequencies.empty() && frequency <= frequencies.back())
+      fail(line, "the frequency " + to_text(frequency) + " is repeated or out of order");
+    frequencies.push_back(frequency);
+    densities.push_back(density);
+  }
+
+  [[nodiscard]] double significant_height() const {
+    double variance = 0;
+    for (std::size_t i = 1; i < densities.size(); ++i)
+      variance += (densities[i] + densities[i - 1]) / 2 * (frequencies[i] - frequencies[i - 1]);
+    return 4 * std::sqrt(variance);
+  }
+};
+
+inline void check_row(std::size_t row, std::size_t spectra) {
+  if (row < spectra) return;
+  throw FileError("row " + std::to_string(row) + " was asked for, but the file has " +
+                  std::to_string(spectra) + (spectra == 1 ? " spectrum" : " spectra") + ", counted from 0");
+}
+
+inline std::vector<std::string_view> ndbc_fields(const Line& line) { return words(line.text, " \t,;\"#()"); }
+
+/// The number of fields of the date, if the line is an NDBC heading.
+inline std::size_t ndbc_date_fields(const Line& line) {
+  if (!mentions(line.text.substr(0, 40), {"yy$", "yyyy$"})) return 0;
+  const std::vector<std::string_view> fields = ndbc_fields(line);
+  if (fields.size() < 6 || !is_one_of(fields[0], {"yy", "yyyy"}) || !is_one_of(fields[1], {"mm"}) ||
+      !is_one_of(fields[2], {"dd"}) || !is_one_of(fields[3], {"hh"}))
+    return 0;
+  return is_one_of(fields[4], {"mm"}) ? 5 : 4;
+}
+
+inline double ndbc_number(const Line& line, std::string_view field) {
+  const std::optional<double> value = to_number(field);
+  if (!value && !is_one_of(field, {"mm"})) fail_number(line, field);
+  if (!value || *value == 999 || *value == 9999)
+    fail(line, quote(field) + " marks a missing value: choose another row");
+  return *value;
+}
+
+inline WaveSpectrum ndbc_historical(const Line& heading, const Line& line) {
+  const std::size_t date = ndbc_date_fields(heading);
+  const std::vector<std::string_view> frequencies = ndbc_fields(heading);
+  const std::vector<std::string_view> fields = ndbc_fields(line);
+  if (fields.size() != frequencies.size()) {
+    fail(line, "the row has " + std::to_string(fields.size()) + " fields, but its heading has " +
+                   std::to_string(frequencies.size()));
+  }
+  // The files of directions and of their spread have the same heading.
+  if (line.text.find('.') == none)
+    fail(line, "whole numbers are NDBC's directions or coefficients: take the file of spectral wave density");
+  WaveSpectrum waves;
+  for (std::size_t j = date; j < fields.size(); ++j)
+    waves.add(line, ndbc_number(heading, frequencies[j]), ndbc_number(line, fields[j]));
+  return waves;
+}
+
+inline WaveSpectrum ndbc_real_time(const Line& heading, const Line& line) {
+  const std::size_t first = ndbc_date_fields(heading) + (mentions(heading.text, {"sep_freq"}) ? 1 : 0);
+  const std::vector<std::string_view> fields = ndbc_fields(line);
+  const std::size_t pairs = static_cast<std::size_t>(std::count(line.text.begin(), line.text.end(), ')'));
+  if (fields.size() != first + 2 * pairs)
+    fail(line, "the row must have the form: date, density (frequency) ...");
+  WaveSpectrum waves;
+  for (std::size_t j = first; j < fields.size(); j += 2)
+    waves.add(line, ndbc_number(line, fields[j + 1]), ndbc_number(line, fields[j]));
+  return waves;
+}
+
+inline std::optional<WaveSpectrum> read_ndbc(Lines lines, std::size_t row) {
+  std::size_t at = 0;
+  while (at < lines.size() && at < 20 && ndbc_date_fields(lines[at]) == 0) ++at;
+  if (at == lines.size() || at == 20) return {};
+  std::size_t spectra = 0;
+  const Line* heading = nullptr;
+  for (const Line& line : lines.subspan(at)) {
+    const std::string_view text = trim(line.text, " \t\"");
+    if (ndbc_date_fields(line) > 0) {  // Years that are joined may differ in their frequencies.
+      heading = &line;
+    } else if (!text.starts_with('#') && spectra++ == row) {
+      if (mentions(heading->text, {"spec_1"})) return ndbc_real_time(*heading, line);
+      if (to_number(ndbc_fields(*heading).back())) return ndbc_historical(*heading, line);
+      fail(*heading, "this NDBC file holds no spectral wave density: take the swden or data_spec file");
+    }
+  }
+  check_row(row, spectra);
+  return {};
+}
+
+inline constexpr std::size_t datawell_header = 12;
+
+inline bool starts_datawell(Lines lines) {
+  if (lines.size() < datawell_header + 2) return false;
+  for (const Line& line : lines.first(datawell_header)) {
+    if (!to_number(trim(line.text, " \t,;\""))) return false;
+  }
+  std::vector<double> row;
+  return append_numbers(lines[datawell_header].text, row).empty() && row.size() == 6;
+}
+
+inline WaveSpectrum datawell_spectrum(Lines lines) {
+  const auto stated = [&](std::size_t i) { return to_number(trim(lines[i].text, " \t,;\"")).value_or(0); };
+  WaveSpectrum waves;
+  for (const Line& line : lines.subspan(datawell_header)) {
+    std::vector<double> row;
+    if (const std::string_view word = append_numbers(line.text, row); !word.empty()) fail_number(line, word);
+    if (row.size() != 6) fail(line, "a row of a Datawell spectrum has 6 numbers");
+    waves.add(line, row[0], row[1] * stated(3));
+  }
+  // The buoy sums bands, which differs from the trapezoid rule by a few percent in a calm sea.
+  const double height = stated(1) / 100;
+  if (!(std::abs(waves.significant_height() - height) <= 0.05 * height + 0.01)) {
+    fail(lines[1], "the header gives a significant wave height of " + to_text(height) +
+                       " m, but the spectrum has " + to_text(waves.significant_height()) + " m");
+  }
+  return waves;
+}
+
+inline std::optional<WaveSpectrum> read_datawell(Lines lines, std::size_t row) {
+  std::vector<std::size_t> starts;
+  for (std::size_t i = 0; i < lines.size() && (i < 20 || !starts.empty()); ++i) {
+    if (starts_datawell(lines.subspan(i))) starts.push_back(i);
+  }
+  if (starts.empty()) return {};
+  check_row(row, starts.size());
+  starts.push_back(lines.size());
+  return datawell_spectrum(lines.subspan(starts[row], starts[row + 1] - starts[row]));
+}
+
+/// Nothing, if the file is not a buoy's.
+inline std::optional<WaveSpectrum> read_buoy(Lines lines, std::size_t row) {
+  std::optional<WaveSpectrum> waves = read_ndbc(lines, row);
+  if (!waves) waves = read_datawell(lines, row);
+  if (waves && waves->frequencies.size() < 2) throw FileError("a spectrum needs at least two frequencies");
+  return waves;
+}
+
+}  // namespace telm::detail::text
