@@ -3,6 +3,8 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <cmath>
 #include <telm/version.hpp>
 
 #include "problem/file/document.hpp"
@@ -34,8 +36,9 @@ std::optional<CommandLine> parse_command_line(int argc, const char* const* argv)
       app.add_option("--threads", line.threads, "Threads to use; 0, the default, takes every core");
   threads->type_name("N");
   CLI::Option* record =
-      app.add_option("--record", line.record, "Describe a ground-motion file; no problem is run");
-  record->type_name("FILE")->excludes(problem)->excludes(out);
+      app.add_option("--record", line.record,
+                     "Describe a ground-motion file and give its response spectrum; no problem is run");
+  record->type_name("FILE")->excludes(problem);
   app.add_option("--step", line.step, "The record's time step, if its file gives none")
       ->type_name("SECONDS")
       ->needs(record);
@@ -44,6 +47,14 @@ std::optional<CommandLine> parse_command_line(int argc, const char* const* argv)
       ->needs(record);
   app.add_option("--channel", line.channel, "The record's channel or column, from 0, if it has several")
       ->type_name("N")
+      ->needs(record);
+  app.add_option("--periods", line.periods,
+                 "The periods of the record's spectrum, in seconds, between commas")
+      ->type_name("T,...")
+      ->delimiter(',')
+      ->needs(record);
+  app.add_option("--damping", line.damping, "The damping ratio of that spectrum; the default is 0.05")
+      ->type_name("RATIO")
       ->needs(record);
 
   try {
@@ -57,6 +68,11 @@ std::optional<CommandLine> parse_command_line(int argc, const char* const* argv)
   if (line.problem.empty() && !line.record)
     throw BadInput("give a problem file, or --record FILE; see --help");
   if (out->count() > 0 && line.out.value_or("").empty()) throw BadInput("--out needs the name of a folder");
+  if (!std::ranges::all_of(line.periods, [](double period) { return period > 0 && std::isfinite(period); }))
+    throw BadInput("--periods must be positive numbers");
+  if (!(line.damping >= 0 && line.damping < 1))
+    throw BadInput("--damping is " + general(line.damping) +
+                   ", but must be at least 0 and below 1: 5% is written 0.05");
   if (line.threads < 0 || line.threads > limits::threads)
     throw BadInput("--threads is " + std::to_string(line.threads) + ", but must be from 0 to " +
                    grouped(limits::threads));

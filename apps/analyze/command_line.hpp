@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace analyze {
 
@@ -16,6 +17,8 @@ struct CommandLine {
   std::optional<double> step;
   std::optional<std::string> units;
   std::optional<std::ptrdiff_t> channel;
+  std::vector<double> periods;
+  double damping = 0.05;
   std::optional<std::string> out;
   bool json = false;
   int threads = 0;

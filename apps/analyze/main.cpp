@@ -2,17 +2,39 @@
 #include <csignal>
 #include <iostream>
 #include <new>
+#include <telm/io/read_record.hpp>
 
 #include "command_line.hpp"
 #include "problem/analyses/analysis.hpp"
+#include "problem/file/assessment.hpp"
+#include "problem/report/record_report.hpp"
 #include "problem/report/report.hpp"
-#include "record.hpp"
 
 namespace analyze {
 namespace {
 
 void print(const std::string& text) {
   if (!(std::cout << text << std::flush)) throw BadInput("cannot write to standard output");
+}
+
+void point_to_report(const CommandLine& line) {
+  if (line.out && !line.json)
+    print("\nThe report is " + printable((std::filesystem::path(*line.out) / "report.html").string()) + '\n');
+}
+
+Status describe_record(const std::string& path, const CommandLine& line) {
+  const telm::Record record =
+      telm::read_record(path, {.step = line.step, .units = line.units.value_or(""), .channel = line.channel});
+  if (line.out) check_output_folder(*line.out);
+  const Page page =
+      record_page(printable(std::filesystem::path(path).filename().string()), record,
+                  line.periods.empty() ? usual_periods() : line.periods, line.damping, line.out.has_value());
+  if (line.out) write_files(*line.out, to_files(page));
+  print(line.json ? page.figures.json() : to_text(page));
+  point_to_report(line);
+  for (const std::string& warning : line.json ? page.warnings : std::vector<std::string>())
+    std::cerr << "telm-analyze: warning: " << printable(warning) << '\n';
+  return done;
 }
 
 Status analyze_problem(const CommandLine& line) {
@@ -29,8 +51,7 @@ Status analyze_problem(const CommandLine& line) {
   }();
   if (line.out) write_files(*line.out, report_files(problem, result));
   print(line.json ? result.figures.json() : report_text(problem, result));
-  if (line.out && !line.json)
-    print("\nThe report is " + printable((std::filesystem::path(*line.out) / "report.html").string()) + '\n');
+  point_to_report(line);
   for (const std::string& failure : result.texts("failures"))
     std::cerr << "telm-analyze: " << printable(failure) << '\n';
   return result.complete() ? done : incomplete;
@@ -47,9 +68,7 @@ int main(int argc, char** argv) {
   try {
     const std::optional<CommandLine> line = parse_command_line(argc, argv);
     if (!line) return done;
-    if (!line->record) return analyze_problem(*line);
-    print(describe_record(*line));
-    return done;
+    return line->record ? describe_record(*line->record, *line) : analyze_problem(*line);
   } catch (const std::bad_alloc&) {
     std::cerr << "telm-analyze: the problem does not fit in memory\n";
   } catch (const std::exception& error) {

@@ -30,6 +30,9 @@ inline constexpr std::ptrdiff_t sorm_variables = 5'000;  ///< Its Hessian is den
 inline constexpr std::ptrdiff_t dense_dofs = 500;        ///< Of the linear analysis, and of modal damping.
 inline constexpr std::ptrdiff_t iterations = 1'000'000;
 inline constexpr std::ptrdiff_t density_points = 1'000'000;
+inline constexpr std::ptrdiff_t states = 2'000;
+inline constexpr std::ptrdiff_t motions = 1'000;
+inline constexpr std::ptrdiff_t written_values = 20'000'000;  ///< In the files of the motions together.
 inline constexpr int threads = 1'024;
 
 }  // namespace analyze::limits

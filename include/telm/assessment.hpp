@@ -1,6 +1,7 @@
 // Many probabilities into one decision: fragility, annual risk, long-term extremes, fatigue and design.
 #pragma once
 
+#include "telm/assessment/design_for_risk.hpp"
 #include "telm/assessment/fatigue.hpp"
 #include "telm/assessment/gaussian_long_term.hpp"
 #include "telm/assessment/inverse_design.hpp"

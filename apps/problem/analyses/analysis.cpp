@@ -8,6 +8,7 @@
 #include <telm/version.hpp>
 
 #include "problem/report/drawing.hpp"
+#include "problem/report/report.hpp"
 
 namespace analyze {
 namespace {
@@ -18,16 +19,24 @@ struct Analysis {
   bool fixes_parameters = false;  ///< It takes random parameters at their means.
 };
 
-/// Those that are quick, or may refuse the problem, come first. Sampling follows TELM, which it judges.
+/// Those that are quick, or may refuse the problem, come first. Sampling follows TELM, which it judges,
+/// but a fragility is sampled first: that chooses its intensities.
 const std::vector<Analysis> all_analyses{{"averaging", run_averaging, true},
                                          {"linearization", run_linearization, true},
                                          {"linear", run_linear, true},
                                          {"history", run_history, true},
                                          {"density_evolution", run_density_evolution},
+                                         {"spectra", run_spectra, true},
+                                         {"motions", run_motions, true},
+                                         {"fatigue", run_fatigue},
+                                         {"risk", run_fragility_and_risk},
+                                         {"fragility", run_fragility_and_risk},
                                          {"telm", run_telm},
                                          {"exceedance", run_exceedance},
                                          {"first_passage", run_first_passage},
-                                         {"statistics", run_statistics}};
+                                         {"statistics", run_statistics},
+                                         {"long_term", run_long_term},
+                                         {"design", run_design}};
 
 /// Runs one analysis. A time history that cannot be completed is a shortfall; what the library refuses is
 /// bad input.
@@ -113,6 +122,7 @@ Result run(const Problem& problem, const RunOptions& options, Progress& progress
   result.figures.set_text("program", "telm-analyze " + std::string(telm::version));
   if (!problem.title.empty()) result.figures.set_text("title", problem.title);
   result.figures.set_flag("complete", false);
+  result.figures.set_list("answers", {});
   result.figures.set("time/step", problem.time().step());
   result.figures.set("time/duration", problem.time().duration());
   if (problem.settings.instant) result.figures.set("instant", problem.time().at(problem.instant()));
@@ -128,13 +138,17 @@ Result run(const Problem& problem, const RunOptions& options, Progress& progress
   warn_of_wear(response, result);
   report_modes(problem, result);
   warn_of_step(problem, result);
+  describe_load(job);
   for (const Analysis& analysis : all_analyses) {
-    if (problem.asks_for(analysis.name)) attempt(analysis, job);
+    const bool is_done = analysis.name == "fragility" && problem.asks_for("risk");
+    if (problem.asks_for(analysis.name) && !is_done) attempt(analysis, job);
   }
   if (problem.asks_for("telm") && !problem.asks_for("first_passage") && problem.settings.checks_telm)
     check_telm(job);
   if (options.plots && !problem.asks_for("linear") && !problem.settings.instant) add_linear_curves(job);
   result.figures.set_flag("complete", result.complete());
+  for (const Answer& answer : answers_of(problem, result))
+    result.figures.append_text("answers", answer.text());
   return result;
 }
 

@@ -39,13 +39,24 @@ struct Job {
 
 void run_averaging(const Job& job);
 void run_density_evolution(const Job& job);
+void run_design(const Job& job);
 void run_exceedance(const Job& job);
+void run_fatigue(const Job& job);
 void run_first_passage(const Job& job);
+void run_fragility_and_risk(const Job& job);  ///< They share their samples.
 void run_history(const Job& job);
 void run_linear(const Job& job);
 void run_linearization(const Job& job);
+void run_long_term(const Job& job);
+void run_motions(const Job& job);
+void run_spectra(const Job& job);
 void run_statistics(const Job& job);
 void run_telm(const Job& job);  ///< With the analyses that use its design points.
+
+/// What the load was fitted to, and for the report a sample and its spectrum.
+void describe_load(const Job& job);
+/// Each component as a file that OpenSees reads. `what` is its comment in the list of them.
+void add_load_files(const Job& job, const std::string& name, const std::string& what, const Matrix& load);
 
 /// A rough sampled first passage beside TELM's. It is never a shortfall.
 void check_telm(const Job& job);

@@ -5,6 +5,7 @@
 #include <telm/dynamics/runaway.hpp>
 
 #include "problem/analyses/tail.hpp"
+#include "problem/limits.hpp"
 #include "problem/report/drawing.hpp"
 
 namespace analyze {
@@ -172,6 +173,11 @@ void add_design_plots(const Job& job, const telm::TailAnalysis& analysis) {
                                                     point.u.tail(job.response.variables()),
                                                     {}});
     if (found.critical->systems) one.system = found.critical->systems->spans().front().system;
+    const Matrix load = telm::load_history(one.response.excitation(), one.u);
+    if (one.u.size() > 0 && load.size() * std::ssize(analysis.thresholds) <= limits::written_values) {
+      add_load_files(job, "design-load-" + std::to_string(&found - analysis.thresholds.data()),
+                     "The likeliest load that reaches " + general(point.threshold, 6), load);
+    }
   }
   const std::vector<DesignCase> positive = cases_of_sign(cases, false);
   const std::vector<DesignCase> negative = cases_of_sign(cases, true);

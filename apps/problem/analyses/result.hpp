@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "problem/report/output.hpp"
 #include "problem/report/plot.hpp"
 
 namespace analyze {
@@ -58,6 +59,7 @@ struct Result {
   /// Curves that analyses add to the plots of exceedance and of first passage.
   std::vector<Series> tail_curves;
   std::vector<Series> passage_curves;
+  std::vector<File> files;  ///< Load histories for other programs.
 
   [[nodiscard]] Section threshold(std::size_t k) const { return figures["thresholds"].at(k); }
   /// Something that the reader of the figures should know.

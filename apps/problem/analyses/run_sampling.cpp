@@ -3,6 +3,7 @@
 #include <telm/sampling/time_step.hpp>
 
 #include "problem/analyses/random_response.hpp"
+#include "problem/analyses/sampled.hpp"
 #include "problem/report/drawing.hpp"
 
 namespace analyze {
@@ -13,24 +14,6 @@ namespace {
 constexpr double check_cov = 0.15;
 constexpr Index check_budget = 10'000;
 constexpr double check_disagreement = 2;
-
-void write_interval(const Section& section, const telm::Estimate& found) {
-  section.set("probability", found.probability);
-  section.set_list("interval", {found.interval[0], found.interval[1]});
-}
-
-void write_estimate(const Section& section, const telm::SampledProbability& found) {
-  const Names methods{"automatic", "monte_carlo", "importance", "subset", "splitting"};
-  const Names statuses{"converged", "budget_spent", "no_failure", "unreliable", "cancelled"};
-  write_interval(section, found);
-  section.set("cov", found.cov);
-  section.set_count("samples", found.samples);
-  section.set_flag("converged", found.converged());
-  section.set_text("status", statuses.at(static_cast<std::size_t>(found.status)));
-  section.set_text("method", methods.at(static_cast<std::size_t>(found.method)));
-  section.set_count("cost", found.cost);
-  section.set_count("diverged", found.diverged);
-}
 
 /// "2.3 times too high (safe)".
 std::string verdict(const telm::FirstOrderComparison& comparison) {
@@ -51,22 +34,6 @@ void write_verdict(const Section& section, std::optional<double> first_order, co
   const telm::FirstOrderComparison comparison = telm::compare_first_order(*first_order, found);
   section.set("telm_ratio", comparison.ratio);
   section.set_text("telm_is", verdict(comparison));
-}
-
-telm::SamplingOptions options_of(const Problem& problem, const RunOptions& run, Progress& progress) {
-  telm::SamplingOptions options = problem.settings.sampling;
-  options.compare_with_telm = false;
-  options.executor = telm::Threads(run.threads);
-  options.progress = [&progress](const telm::SamplingProgress& now) {
-    progress.update(grouped(now.cost) + " histories" +
-                    (std::isfinite(now.estimate.cov) ? ", c.o.v. " + general(now.estimate.cov, 2) : ""));
-    return true;
-  };
-  return options;
-}
-
-Vector thresholds_of(const Problem& problem) {
-  return Eigen::Map<const Vector>(problem.thresholds.data(), std::ssize(problem.thresholds));
 }
 
 std::vector<telm::SampledProbability> tail_of(const Job& job, const telm::SamplingOptions& options) {
@@ -97,11 +64,7 @@ void write_half_step(const Job& job, std::size_t k, const telm::SampledProbabili
   const Section section = job.result.threshold(k)["first_passage"];
   section.set("half_step_ratio", *found.half_step_ratio);
   section.set("half_step_cov", found.diagnostics.half_step_cov);
-  if (!found.step_is_too_coarse()) return;
-  job.result.note(
-      at_threshold(job.problem.thresholds[k]) +
-      "the time step is too coarse: at half of it first passage is " + general(*found.half_step_ratio, 2) +
-      R"( times as likely, which the interval does not cover. Shorten the step, or give "step": "automatic".)");
+  note_coarse_step(job, at_threshold(job.problem.thresholds[k]), found);
 }
 
 /// With error bars at every tenth point.
@@ -130,7 +93,7 @@ Series write_against_time(const Job& job, std::size_t k, const telm::SampledProb
 }  // namespace
 
 void run_exceedance(const Job& job) {
-  telm::SamplingOptions options = options_of(job.problem, job.options, job.progress);
+  telm::SamplingOptions options = options_of(job);
   options.barrier = telm::Barrier::one_sided;
   for (std::size_t k = 0; k < job.problem.thresholds.size(); ++k) {
     const double x = job.problem.thresholds[k];
@@ -142,8 +105,7 @@ void run_exceedance(const Job& job) {
 }
 
 void run_first_passage(const Job& job) {
-  const std::vector<telm::SampledProbability> tail =
-      tail_of(job, options_of(job.problem, job.options, job.progress));
+  const std::vector<telm::SampledProbability> tail = tail_of(job, options_of(job));
   Plot plot{"first-passage-by-time",
             "First passage against time",
             "The sampled probability of having reached each threshold by a time, with 95% intervals.",
@@ -168,7 +130,7 @@ void check_telm(const Job& job) {
     has_figures = has_figures || job.result.threshold(k)["telm"].exists();
   if (!has_figures) return;
   job.progress.begin("a sampled check of TELM");
-  telm::SamplingOptions options = options_of(job.problem, job.options, job.progress);
+  telm::SamplingOptions options = options_of(job);
   options.cov = check_cov;
   options.max_samples = check_budget;
   options.method = telm::SamplingMethod::automatic;

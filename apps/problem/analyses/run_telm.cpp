@@ -134,7 +134,8 @@ void run_telm(const Job& job) {
   }
   if (problem.asks_for("fragility")) add_fragility(job, analysis);
   if (problem.asks_for("sensitivity")) add_sensitivity(job, analysis);
-  if (!problem.asks_for("exceedance") && !problem.asks_for("first_passage")) {
+  if (!problem.asks_for("exceedance") && !problem.asks_for("first_passage") &&
+      !problem.asks_for("fragility")) {
     job.result.note(
         "TELM's answers are of first order, and can be tens of times too high or too low. "
         R"(The analyses "exceedance" and "first_passage" check them by sampling.)");

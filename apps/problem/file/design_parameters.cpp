@@ -12,8 +12,7 @@ namespace {
 const Names fixed_keys{"deformation", "truncate", "reduction", "field"};
 
 void collect(const Value& value, bool in_list, std::vector<DesignParameter>& found) {
-  if (value.is_number() && value.number() != 0)
-    found.push_back({value.path(), value.number(), value.offset()});
+  if (value.is_number()) found.push_back({value.path(), value.number(), value.offset()});
   if (value.is_list() && !in_list && value.size() > 0) {
     for (const Value& item : value.list(value.size())) collect(item, true, found);
   }
@@ -26,11 +25,25 @@ void collect(const Value& value, bool in_list, std::vector<DesignParameter>& fou
 
 }  // namespace
 
-std::vector<DesignParameter> design_parameters(const Problem& problem) {
+std::vector<DesignParameter> numbers_under(const Problem& problem, const Names& keys) {
   const Value root(*problem.document);
   std::vector<DesignParameter> all;
-  collect(root["structure"], false, all);
-  if (root.has("random")) collect(root["random"], false, all);
+  for (const std::string_view key : keys) {
+    if (root.has(key)) collect(root[key], false, all);
+  }
+  return all;
+}
+
+DesignParameter parameter_named(const Value& path, const std::vector<DesignParameter>& numbers) {
+  Names paths;
+  for (const DesignParameter& number : numbers) paths.push_back(number.path);
+  return numbers[path.choice(paths)];
+}
+
+std::vector<DesignParameter> design_parameters(const Problem& problem) {
+  const Value root(*problem.document);
+  std::vector<DesignParameter> all = numbers_under(problem, {"structure", "random"});
+  std::erase_if(all, [](const DesignParameter& number) { return number.value == 0; });
   if (!root.has("sensitivity")) {
     if (std::ssize(all) <= limits::design_parameters) return all;
     problem.place_of("sensitivity")
@@ -39,28 +52,40 @@ std::vector<DesignParameter> design_parameters(const Problem& problem) {
                 R"(: name some in "sensitivity": {"parameters": [...]})");
   }
   root["sensitivity"].allow({"parameters"});
-  Names paths;
-  for (const DesignParameter& parameter : all) paths.push_back(parameter.path);
   std::vector<DesignParameter> listed;
   for (const Value& path : root["sensitivity"]["parameters"].one_or_list(limits::design_parameters))
-    listed.push_back(all[path.choice(paths)]);
+    listed.push_back(parameter_named(path, all));
   return listed;
 }
 
-Problem with_parameter(const Problem& problem, const DesignParameter& parameter, double value) {
+Problem with_numbers(const Problem& problem, const std::vector<DesignParameter>& numbers) {
   Problem changed = problem;
-  changed.document = std::make_shared<const Document>(problem.document->with_number(parameter.offset, value));
+  bool in_load = false;
+  for (const DesignParameter& number : numbers) {
+    changed.document =
+        std::make_shared<const Document>(changed.document->with_number(number.offset, number.value));
+    in_load = in_load || number.path.starts_with("excitation") || number.path.starts_with("coherence");
+  }
   const Value root(*changed.document);
   try {
     changed.random = read_random(root);
     Draw means = changed.random.draw(changed.random.mean);
     changed.structure = read_structure(root.under(&means), changed.random, changed.sources);
-    finish_structure(root, problem.loading.actions, changed.random.factors(changed.random.mean),
+    if (in_load) {
+      changed.sources.forget_loads();
+      changed.loading =
+          read_loading(root.under(&means), changed.structure.dofs(), problem.time(), changed.sources);
+    }
+    finish_structure(root, changed.loading.actions, changed.random.factors(changed.random.mean),
                      changed.structure);
   } catch (const BadInput& error) {
     throw telm::InvalidArgument(error.what());
   }
   return changed;
+}
+
+Problem with_parameter(const Problem& problem, const DesignParameter& parameter, double value) {
+  return with_numbers(problem, {{parameter.path, value, parameter.offset}});
 }
 
 }  // namespace analyze

@@ -28,6 +28,9 @@ class RandomVector;
 
 namespace analyze {
 
+struct Assessment;
+struct FittedLoad;
+
 /// Of the problem file and of the result. A later version only adds keys.
 inline constexpr int format_version = 1;
 
@@ -80,7 +83,6 @@ struct Settings {
   std::optional<double> settling_time = {};
   bool evolving = false;  ///< Linearization follows the start even under a stationary load.
   std::optional<Index> density_points = {};
-  std::vector<double> intensities = {};
 };
 
 /// The shortest steps between the samples of known loads.
@@ -94,6 +96,8 @@ struct Sources {
   std::filesystem::path folder = {};  ///< Of the file.
   SampleSteps sample_steps = {};
   std::map<std::pair<std::size_t, Index>, std::any> made = {};
+  std::map<std::string, std::shared_ptr<const FittedLoad>> fitted = {};  ///< By the path of its entry.
+  std::set<std::string> warnings = {};
 
   /// make(), which reads `value` for a history of so many steps; or what it gave before, if that was not
   /// random.
@@ -105,6 +109,11 @@ struct Sources {
     std::invoke_result_t<Make> result = make();
     if (value.draw_uses() == uses) made[{value.offset(), steps}] = result;
     return result;
+  }
+
+  /// Of what is kept, only matrices have no steps.
+  void forget_loads() {
+    std::erase_if(made, [](const auto& entry) { return entry.first.second > 0; });
   }
 };
 
@@ -126,6 +135,7 @@ struct Problem {
   bool from_code_page = false;  ///< The file was not Unicode, so its title may have been misread.
   Sources sources = {};
   bool loading_varies = false;  ///< It has random numbers, and `loading` is that at their means.
+  std::shared_ptr<const Assessment> assessment = {};
 
   [[nodiscard]] const telm::TimeGrid& time() const { return loading.excitation.time(); }
   /// The time point of beta and exceedance.

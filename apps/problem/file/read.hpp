@@ -4,9 +4,12 @@
 #include <filesystem>
 #include <telm/dynamics/morison.hpp>
 #include <telm/excitation/envelopes.hpp>
+#include <telm/excitation/harmonic_sum.hpp>
 #include <telm/excitation/spectrum.hpp>
+#include <telm/io/record.hpp>
 
 #include "problem/file/document.hpp"
+#include "problem/file/fitted_load.hpp"
 #include "problem/file/problem.hpp"
 
 namespace analyze {
@@ -73,7 +76,15 @@ struct Process {
   std::optional<telm::AnyExcitation> pulses = {};
 };
 
-Process read_process(const Value& spectrum, const telm::TimeGrid& time, const std::filesystem::path& folder);
+/// That of the "spectrum" of an entry or of a term.
+Process read_process(const Value& owner, const telm::TimeGrid& time, Sources& sources);
+telm::FrequencyBands read_bands(const Value& harmonics);
+/// An acceleration.
+telm::Record read_record_entry(const Value& given, Sources& sources);
+std::shared_ptr<const FittedLoad> fit_to_target(const Value& entry, const telm::TimeGrid& time,
+                                                Sources& sources);
+std::shared_ptr<const FittedLoad> fit_to_record(const Value& entry, const telm::TimeGrid& time,
+                                                Sources& sources);
 std::function<double(double)> read_envelope(const Value& envelope);
 /// Numbers at the times that go with them: linear in between, and 0 outside.
 std::function<double(double)> read_time_table(const Value& table);
@@ -83,5 +94,10 @@ telm::Loading<telm::AnyExcitation> read_loading(const Value& root, Index dofs, c
 std::vector<ResponseSpec> read_responses(const Value& responses, const StructureModel& structure,
                                          const Units& units);
 Settings read_settings(const Value& root);
+
+struct StateSpec;
+double read_damping_ratio(const Value& ratio);
+std::vector<StateSpec> read_states(const Value& given, const Problem& problem);
+std::shared_ptr<const Assessment> read_assessment(const Problem& problem);
 
 }  // namespace analyze

@@ -7,7 +7,6 @@
 #include <telm/excitation/modulated.hpp>
 #include <telm/excitation/scaled.hpp>
 #include <telm/excitation/superposed.hpp>
-#include <telm/io/read_record.hpp>
 
 #include "problem/file/read.hpp"
 #include "problem/limits.hpp"
@@ -16,11 +15,6 @@ namespace analyze {
 namespace {
 
 using telm::AnyExcitation;
-
-telm::FrequencyBands read_bands(const Value& harmonics) {
-  harmonics.allow({"count", "cutoff"});
-  return {harmonics["count"].whole(1, limits::harmonics), harmonics["cutoff"].positive()};
-}
 
 telm::CorrelatedHarmonics::Coherence read_coherence(const Value& coherence, Index components) {
   struct Kind {
@@ -118,7 +112,7 @@ class ExcitationReader {
   }
 
   [[nodiscard]] telm::Spectrum spectrum(const Value& entry) const {
-    const Process process = read_process(entry["spectrum"], time_, sources_.folder);
+    const Process process = read_process(entry, time_, sources_);
     if (!process.spectrum)
       entry["harmonics"].refuse("does not go with this type of spectrum, which is made from pulses");
     return *process.spectrum;
@@ -130,7 +124,7 @@ class ExcitationReader {
   }
 
   [[nodiscard]] AnyExcitation pulses(const Value& owner) const {
-    const Process process = read_process(owner["spectrum"], time_, sources_.folder);
+    const Process process = read_process(owner, time_, sources_);
     if (!process.pulses)
       owner["spectrum"].refuse(
           "this type cannot be made from pulses: give \"harmonics\" beside the spectrum");
@@ -161,17 +155,9 @@ class ExcitationReader {
   }
 
   [[nodiscard]] AnyExcitation record(const Value& given) const {
-    given.allow({"file", "units", "step", "peak", "channel"});
-    telm::RecordOptions options;
-    if (given.has("step")) options.step = given["step"].positive();
-    if (given.has("units")) options.units = given["units"].text();
-    if (given.has("channel")) options.channel = given["channel"].whole(0, limits::channels);
-    return given["file"].blame([&] {
-      telm::Record motion = telm::read_record(read_path(given["file"], sources_.folder), options);
-      if (given.has("peak")) motion = motion.scaled_to_peak(given["peak"].positive());
-      sources_.sample_steps.of_records = std::min(sources_.sample_steps.of_records, motion.step());
-      return telm::recorded(motion.acceleration(), motion.step(), time_);
-    });
+    const telm::Record motion = read_record_entry(given, sources_);
+    sources_.sample_steps.of_records = std::min(sources_.sample_steps.of_records, motion.step());
+    return telm::recorded(motion.values(), motion.step(), time_);
   }
 
   const telm::TimeGrid& time_;
@@ -179,6 +165,11 @@ class ExcitationReader {
 };
 
 }  // namespace
+
+telm::FrequencyBands read_bands(const Value& harmonics) {
+  harmonics.allow({"count", "cutoff"});
+  return {harmonics["count"].whole(1, limits::harmonics), harmonics["cutoff"].positive()};
+}
 
 telm::Loading<AnyExcitation> read_loading(const Value& root, Index dofs, const telm::TimeGrid& time,
                                           Sources& sources) {

@@ -4,7 +4,7 @@
 #include <iterator>
 #include <telm/io/text_file.hpp>
 
-#include "problem/file/design_parameters.hpp"
+#include "problem/file/assessment.hpp"
 #include "problem/file/read.hpp"
 #include "problem/limits.hpp"
 
@@ -17,25 +17,52 @@ struct AnalysisKind {
   std::string_view name;
   Needs needs;
   bool needs_thresholds;
+  std::string_view needs_key = {};
 };
 
-const std::vector<AnalysisKind> analysis_kinds{
-    {"telm", Needs::randomness, true},          {"exceedance", Needs::randomness, true},
-    {"first_passage", Needs::randomness, true}, {"linearization", Needs::random_load, false},
-    {"averaging", Needs::random_load, false},   {"density_evolution", Needs::random_structure_only, false},
-    {"statistics", Needs::randomness, false},   {"linear", Needs::random_load, false},
-    {"fragility", Needs::random_load, true},    {"sorm", Needs::randomness, true},
-    {"design_points", Needs::randomness, true}, {"sensitivity", Needs::randomness, true},
-    {"history", Needs::nothing, false}};
+const std::vector<AnalysisKind> analysis_kinds{{"telm", Needs::randomness, true},
+                                               {"exceedance", Needs::randomness, true},
+                                               {"first_passage", Needs::randomness, true},
+                                               {"linearization", Needs::random_load, false},
+                                               {"averaging", Needs::random_load, false},
+                                               {"density_evolution", Needs::random_structure_only, false},
+                                               {"statistics", Needs::randomness, false},
+                                               {"linear", Needs::random_load, false},
+                                               {"fragility", Needs::random_load, true},
+                                               {"sorm", Needs::randomness, true},
+                                               {"design_points", Needs::randomness, true},
+                                               {"sensitivity", Needs::randomness, true},
+                                               {"history", Needs::nothing, false},
+                                               {"risk", Needs::random_load, true, "hazard"},
+                                               {"long_term", Needs::random_load, false, "states"},
+                                               {"fatigue", Needs::randomness, false, "fatigue"},
+                                               {"design", Needs::randomness, false, "design"},
+                                               {"spectra", Needs::nothing, false},
+                                               {"motions", Needs::random_load, false}};
 
 std::vector<Value> listed_analyses(const Value& root) {
   return root.has("analyses") ? root["analyses"].one_or_list(limits::thresholds) : std::vector<Value>();
+}
+
+/// Those whose own keys the file has, or else TELM.
+std::set<std::string, std::less<>> implied_analyses(const Value& root) {
+  std::set<std::string, std::less<>> names;
+  for (const std::string_view key : {"long_term", "fatigue", "design", "spectra", "motions"}) {
+    if (root.has(key)) names.emplace(key);
+  }
+  if (root.has("hazard") && root.has("thresholds")) names.emplace("risk");
+  if (root.has("hazard") && root.has("fragility")) names.emplace("fragility");
+  if (root.has("states") && !root.has("fatigue")) names.emplace("long_term");
+  if (names.empty()) names.emplace("telm");
+  return names;
 }
 
 void check_needs(const Problem& problem, const AnalysisKind& kind) {
   const Value place = problem.place_of(kind.name);
   const std::string needs = "the analysis " + in_quotes(kind.name) + " needs ";
   if (kind.needs_thresholds && problem.thresholds.empty()) place.refuse(needs + "a list of \"thresholds\"");
+  if (!kind.needs_key.empty() && !Value(*problem.document).has(kind.needs_key))
+    place.refuse(needs + "the top-level key " + in_quotes(kind.needs_key));
   if (kind.needs == Needs::randomness && !problem.has_random_load() && !problem.has_random_structure())
     place.refuse(
         needs +
@@ -47,9 +74,9 @@ void check_needs(const Problem& problem, const AnalysisKind& kind) {
     if (problem.has_random_load())
       place.refuse(needs + R"(a known load, a "record" or a "history", in place of a "spectrum")");
   }
-  if (kind.name == "fragility") {
-    if (problem.settings.intensities.empty()) place.refuse(needs + R"("fragility": {"scales": [...]})");
-    if (problem.has_random_structure()) place.refuse(needs + "a structure without \"random\" parameters");
+  if (kind.name == "spectra" && std::ranges::none_of(problem.loading.actions, moves_ground))
+    place.refuse(needs + R"(a "ground" or "support" motion)");
+  if (kind.name == "fragility" || kind.name == "risk") {
     for (const telm::Action& action : problem.loading.actions) {
       if (action.translation)
         place.refuse(needs + R"(a load without a "marginal", whose shape a scale would change)");
@@ -142,8 +169,9 @@ Units read_units(const Value& root) {
 void check_record_units(const Value& root, const Units& units) {
   if (units.length.empty() || units.length == "m") return;
   for (const Value& entry : root["excitation"].one_or_list(limits::components)) {
-    if (entry.has("record") && !entry.has("scale"))
-      entry["record"].refuse("is read in m/s^2, but lengths are labelled " + in_quotes(units.length) +
+    const Value owner = entry.find("spectrum").value_or(entry);
+    if (owner.has("record") && !entry.has("scale"))
+      owner["record"].refuse("is read in m/s^2, but lengths are labelled " + in_quotes(units.length) +
                              ": give the factor as \"scale\"");
   }
 }
@@ -210,7 +238,8 @@ Problem read_problem(const std::shared_ptr<const Document>& document, const std:
   root.allow({"version",   "title",    "unit_labels", "structure",  "time",          "excitation",
               "coherence", "random",   "correlation", "response",   "thresholds",    "barrier",
               "analyses",  "sampling", "search",      "statistics", "linearization", "density_evolution",
-              "fragility", "instant",  "sensitivity"});
+              "fragility", "instant",  "sensitivity", "hazard",     "states",        "long_term",
+              "fatigue",   "design",   "spectra",     "motions"});
 
   const Units units = read_units(root);
   const RandomModel random = read_random(root);
@@ -241,7 +270,8 @@ Problem read_problem(const std::shared_ptr<const Document>& document, const std:
     problem.thresholds.push_back(threshold.number());
   for (const Value& name : listed_analyses(root))
     problem.analyses.emplace(entry_named(name, analysis_kinds).name);
-  if (problem.analyses.empty()) problem.analyses.emplace("telm");
+  problem.assessment = read_assessment(problem);
+  if (problem.analyses.empty()) problem.analyses = implied_analyses(root);
   for (const AnalysisKind& kind : analysis_kinds) {
     if (problem.asks_for(kind.name)) check_needs(problem, kind);
   }

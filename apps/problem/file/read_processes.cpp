@@ -15,8 +15,9 @@ namespace {
 /// An object, whose numbers are read as p("key").
 struct SpectrumInput {
   const Value& object;
+  const Value& owner;
   const telm::TimeGrid& time;
-  const std::filesystem::path& folder;
+  Sources& sources;
 
   double operator()(std::string_view key) const { return object[key].number(); }
 
@@ -35,8 +36,10 @@ struct SpectrumInput {
     return read_numbers(object[key]);
   }
 
-  [[nodiscard]] Process through(const telm::Filter& filter) const {
-    return {telm::Spectrum::filtered(level(), filter), telm::filtered(noise(), filter)};
+  [[nodiscard]] Process through(const telm::Filter& filter) const { return through(filter, level()); }
+  [[nodiscard]] Process through(const telm::Filter& filter, telm::SpectralLevel white) const {
+    return {telm::Spectrum::filtered(white, filter),
+            telm::filtered(telm::AnyExcitation(telm::WhiteNoise(white, time)), filter)};
   }
 
   [[nodiscard]] telm::Spectrum::Wind wind() const {
@@ -50,14 +53,26 @@ Process state_space(const SpectrumInput& p) {
       telm::Filter({read_rows(p.object["a"], b.size()), b, p.coefficients("c"), p.object.number_or("d", 0)}));
 }
 
+/// Keys beside a "record" take the place of what is fitted to it.
 Process rezaeian_der_kiureghian(const SpectrumInput& p) {
-  telm::RezaeianDerKiureghian::Parameters motion{p("arias_intensity"), p("significant_duration"),
-                                                 p("mid_time"),        p("omega_mid"),
-                                                 p("omega_rate"),      p("zeta")};
+  const bool is_fitted = p.object.has("record");
+  RezaeianParameters motion =
+      is_fitted ? fit_to_record(p.owner, p.time, p.sources)->rezaeian.value() : RezaeianParameters();
+  if (is_fitted) p.object.forbid({"gravity"}, R"(does not go with "record", which is read in m/s^2)");
+  for (const auto& [key, member] : rezaeian_keys) {
+    if (!is_fitted || p.object.has(key)) motion.*member = p(key);
+  }
   motion.omega_least = p.object.number_or("omega_least", motion.omega_least);
   motion.omega_high_pass = p.object.number_or("omega_high_pass", motion.omega_high_pass);
   motion.gravity = p.object.number_or("gravity", motion.gravity);
   return {.pulses = telm::RezaeianDerKiureghian(motion, p.time)};
+}
+
+Process compatible(const SpectrumInput& p) {
+  if (p.owner.path().find(".terms") != std::string::npos)
+    p.object.refuse(R"(is fitted as a whole component, so it cannot be one of its "terms")");
+  const std::shared_ptr<const FittedLoad> load = fit_to_target(p.owner, p.time, p.sources);
+  return p.through(load->filter.value(), load->level.value());
 }
 
 Process jonswap(const SpectrumInput& p) {
@@ -66,15 +81,21 @@ Process jonswap(const SpectrumInput& p) {
   return {telm::Spectrum::jonswap(sea)};
 }
 
-/// A table's convention also fixes the unit of its frequencies, so it is never assumed.
+/// A table's convention also fixes the unit of its frequencies, so it is never assumed. A buoy's file has its
+/// own.
 Process spectrum_table(const SpectrumInput& p) {
-  static_cast<void>(p.object["convention"]);
-  if (p.object.one_of({"file", "frequencies"}) == "frequencies")
+  if (p.object.one_of({"file", "frequencies"}) == "frequencies") {
+    static_cast<void>(p.object["convention"]);
+    p.object.forbid({"row"}, R"(goes with "file")");
     return {telm::Spectrum::tabulated(read_numbers(p.object["frequencies"]),
                                       read_numbers(p.object["densities"]), p.convention())};
+  }
   p.object.forbid({"densities"}, "cannot be given together with \"file\"");
+  telm::SpectrumOptions options;
+  if (p.object.has("convention")) options.convention = p.convention();
+  if (p.object.has("row")) options.row = p.object["row"].whole(0, limits::samples);
   const Value file = p.object["file"];
-  return {file.blame([&] { return telm::read_spectrum(read_path(file, p.folder), p.convention()); })};
+  return {file.blame([&] { return telm::read_spectrum(read_path(file, p.sources.folder), options); })};
 }
 
 struct SpectrumKind {
@@ -112,8 +133,8 @@ const std::vector<SpectrumKind> spectrum_kinds{
        return Process{.pulses = telm::convolved(p.noise(), read_numbers(p.object["values"]))};
      }},
     {"rezaeian_der_kiureghian",
-     {"arias_intensity", "significant_duration", "mid_time", "omega_mid", "omega_rate", "zeta", "omega_least",
-      "omega_high_pass", "gravity"},
+     {"record", "arias_intensity", "significant_duration", "mid_time", "omega_mid", "omega_rate", "zeta",
+      "omega_least", "omega_high_pass", "gravity"},
      rezaeian_der_kiureghian},
     {"pierson_moskowitz",
      {"significant_height", "peak_period"},
@@ -128,7 +149,14 @@ const std::vector<SpectrumKind> spectrum_kinds{
     {"kaimal",
      {"mean_speed", "deviation", "length"},
      [](const SpectrumInput& p) { return Process{telm::Spectrum::kaimal(p.wind())}; }},
-    {"table", {"convention", "file", "frequencies", "densities"}, spectrum_table}};
+    {"table", {"convention", "file", "row", "frequencies", "densities"}, spectrum_table},
+    {"eurocode_8",
+     {"shape", "ground", "acceleration", "damping", "shortest_period", "longest_period"},
+     compatible},
+    {"asce_7", {"sds", "sd1", "long_period", "shortest_period", "longest_period"}, compatible},
+    {"response_spectrum",
+     {"periods", "accelerations", "file", "unit", "damping", "shortest_period", "longest_period"},
+     compatible}};
 
 using Envelope = std::function<double(double)>;
 
@@ -160,9 +188,10 @@ const std::vector<EnvelopeKind> envelope_kinds{
 
 }  // namespace
 
-Process read_process(const Value& spectrum, const telm::TimeGrid& time, const std::filesystem::path& folder) {
+Process read_process(const Value& owner, const telm::TimeGrid& time, Sources& sources) {
+  const Value spectrum = owner["spectrum"];
   const SpectrumKind& kind = kind_of(spectrum, "type", spectrum_kinds, {"type"});
-  return spectrum.blame([&] { return kind.read({spectrum, time, folder}); });
+  return spectrum.blame([&] { return kind.read({spectrum, owner, time, sources}); });
 }
 
 Envelope read_envelope(const Value& envelope) {

@@ -77,11 +77,6 @@ Settings read_settings(const Value& root) {
     if (density->has("points"))
       settings.density_points = (*density)["points"].whole(2, limits::density_points);
   }
-  if (const std::optional<Value> fragility = root.find("fragility")) {
-    fragility->allow({"scales"});
-    for (const Value& scale : (*fragility)["scales"].list(limits::thresholds))
-      settings.intensities.push_back(scale.positive());
-  }
   return settings;
 }
 

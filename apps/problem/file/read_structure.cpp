@@ -82,9 +82,7 @@ void read_element(const Value& element, const RandomModel& random, StructureMode
 }
 
 Vector read_modal_damping(const Value& ratios) {
-  for (const Value& ratio : ratios.one_or_list(limits::dofs)) {
-    if (ratio.non_negative() >= 1) ratio.refuse("must be below 1: 5% is written 0.05");
-  }
+  for (const Value& ratio : ratios.one_or_list(limits::dofs)) read_damping_ratio(ratio);
   return ratios.is_list() ? read_numbers(ratios) : Vector::Constant(1, ratios.number());
 }
 

@@ -72,38 +72,44 @@ std::vector<Plot> comparison_plots(const Problem& problem, const Result& result)
   second_order.colour = "#000000";
   second_order.marker = Marker::triangle;
   second_order.line = Line::dotted;
-  return {probability_plot(
-              {"tail",
-               "Tail probability",
-               "The probability that " + any + " is beyond the threshold " + instant_text(problem) + ".",
-               threshold,
-               {"Probability of exceedance", true}},
-              result.tail_curves,
-              {series("TELM", "telm/exceedance", styles::tail_equivalent),
-               series("SORM (Hohenbichler)", "sorm/hohenbichler", second_order),
-               series("Sampled, 95% interval", "exceedance", styles::sampled)}),
-          probability_plot({"first-passage",
-                            "First passage",
-                            "The probability that " + any + reaches + " within the duration.",
-                            threshold,
-                            {"Probability of first passage", true}},
-                           result.passage_curves,
-                           {series("TELM", "telm/first_passage", styles::tail_equivalent),
-                            series("Sampled, 95% interval", "first_passage", styles::sampled),
-                            series("Rough check, 95% interval", "telm/check", styles::sampled)}),
-          {"beta",
-           "Reliability index",
-           "The distance of the design point from the origin. For a linear system it is straight.",
+  std::vector<Plot> plots{
+      probability_plot(
+          {"tail",
+           "Tail probability",
+           "The probability that " + any + " is beyond the threshold " + instant_text(problem) + ".",
            threshold,
-           {axis_label("Reliability index", "β")},
-           {series("Design point " + instant_text(problem), "beta", styles::tail_equivalent),
-            series("Critical point", "critical/beta", second_order)}},
-          {"crossing-rate",
-           "Crossing rate",
-           "Rice's rate for the tail-equivalent linear system at each threshold.",
-           threshold,
-           {axis_label("Crossing rate", "ν", "1/s"), true},
-           {series("", "telm/crossing_rate", styles::tail_equivalent)}}};
+           {"Probability of exceedance", true}},
+          result.tail_curves,
+          {series("TELM", "telm/exceedance", styles::tail_equivalent),
+           series("SORM (Hohenbichler)", "sorm/hohenbichler", second_order),
+           series("Sampled, 95% interval", "exceedance", styles::sampled)}),
+      probability_plot({"first-passage",
+                        "First passage",
+                        "The probability that " + any + reaches + " within the duration.",
+                        threshold,
+                        {"Probability of first passage", true}},
+                       result.passage_curves,
+                       {series("TELM", "telm/first_passage", styles::tail_equivalent),
+                        series("Sampled, 95% interval", "first_passage", styles::sampled),
+                        series("Rough check, 95% interval", "telm/check", styles::sampled)}),
+      {"beta",
+       "Reliability index",
+       "The distance of the design point from the origin. For a linear system it is straight.",
+       threshold,
+       {axis_label("Reliability index", "β")},
+       {series("Design point " + instant_text(problem), "beta", styles::tail_equivalent),
+        series("Critical point", "critical/beta", second_order)}},
+      {"crossing-rate",
+       "Crossing rate",
+       "Rice's rate for the tail-equivalent linear system at each threshold.",
+       threshold,
+       {axis_label("Crossing rate", "ν", "1/s"), true},
+       {series("", "telm/crossing_rate", styles::tail_equivalent)}}};
+  if (problem.asks_for("exceedance")) plots[0].part = Part::results;
+  if (problem.asks_for("first_passage")) plots[1].part = Part::results;
+  const std::vector<Plot> assessment = assessment_plots(problem, result);
+  plots.insert(plots.begin(), assessment.begin(), assessment.end());
+  return plots;
 }
 
 }  // namespace analyze

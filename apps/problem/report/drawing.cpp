@@ -8,14 +8,6 @@
 namespace analyze {
 namespace {
 
-/// The unit that all the responses have, if they have one.
-std::string common_unit(const Problem& problem) {
-  const std::string& unit = problem.responses.front().unit;
-  const bool shared = std::all_of(problem.responses.begin(), problem.responses.end(),
-                                  [&](const ResponseSpec& response) { return response.unit == unit; });
-  return shared ? unit : "";
-}
-
 /// In the order of the file. Where there are too many, those that deform the most.
 std::vector<std::size_t> plotted_elements(const Problem& problem, const std::vector<Trace>& traces) {
   const std::vector<ElementModel>& elements = problem.structure.elements;
@@ -34,6 +26,23 @@ std::vector<std::size_t> plotted_elements(const Problem& problem, const std::vec
 }
 
 }  // namespace
+
+std::string common_unit(const Problem& problem) {
+  const std::string& unit = problem.responses.front().unit;
+  const bool shared = std::all_of(problem.responses.begin(), problem.responses.end(),
+                                  [&](const ResponseSpec& response) { return response.unit == unit; });
+  return shared ? unit : "";
+}
+
+std::string with_unit(const std::string& number, const std::string& unit) {
+  return unit.empty() ? number : number + ' ' + unit;
+}
+
+Axis load_axis(const Problem& problem, std::size_t component) {
+  return {moves_ground(problem.loading.actions[component])
+              ? axis_label("Ground acceleration", "f", problem.units.acceleration())
+              : axis_label("Load", "f")};
+}
 
 Style styles::numbered(std::size_t number) {
   constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
@@ -123,9 +132,7 @@ std::vector<Plot> motion_plots(const Problem& problem, const std::vector<Trace>&
   std::vector<Plot> plots;
   const std::vector<telm::Action>& actions = problem.loading.actions;
   for (std::size_t c = 0; c < std::min(actions.size(), most_plotted); ++c) {
-    const Axis load{!moves_ground(actions[c])
-                        ? axis_label("Load", "f")
-                        : axis_label("Ground acceleration", "f", problem.units.acceleration())};
+    const Axis load = load_axis(problem, c);
     const Plot plot = family({"excitation", "excitation", "", time_axis(), load}, [&](const Trace& trace) {
       Vector f = trace.load.col(static_cast<Index>(c));
       if (actions[c].translation) f = f.unaryExpr(*actions[c].translation).eval();
@@ -167,7 +174,7 @@ Plot moments_plot(const Problem& problem, std::size_t quantity, std::string name
 
 Plot spectrum_plot(std::string name, std::string caption, const Series& spectrum) {
   Plot plot{std::move(name),
-            "Response spectrum",
+            "Power spectrum of the response",
             std::move(caption) + " Two-sided, per rad/s.",
             {.label = axis_label("Frequency", "ω", "rad/s"), .tight = true, .least = 0},
             {.label = axis_label("Spectral density", "S"), .logarithmic = true},

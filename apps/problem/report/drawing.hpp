@@ -36,7 +36,11 @@ Series against_threshold(const Problem& problem, std::string label,
 
 /// "Drift X (m)". Without a unit there are no brackets.
 std::string axis_label(const std::string& words, std::string_view letter, const std::string& unit = {});
+/// The unit that all the responses have, if they have one.
+std::string common_unit(const Problem& problem);
+std::string with_unit(const std::string& number, const std::string& unit);
 Axis time_axis();
+Axis load_axis(const Problem& problem, std::size_t component);
 Axis threshold_axis(const Problem& problem);
 std::string response_name(const Problem& problem, std::size_t quantity);
 Axis response_axis(const Problem& problem, std::size_t quantity);

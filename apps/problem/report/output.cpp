@@ -47,7 +47,9 @@ std::vector<std::string> earlier_files(const fs::path& folder) {
   std::ifstream in(folder / manifest);
   for (std::string name; std::getline(in, name);) {
     const bool plain = name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-.") == std::string::npos;
-    if (plain && (name.ends_with(".csv") || name.ends_with(".svg"))) names.push_back(name);
+    if (plain && (name.ends_with(".csv") || name.ends_with(".svg") || name.ends_with(".txt") ||
+                  name.ends_with(".tcl")))
+      names.push_back(name);
   }
   return names;
 }

@@ -46,6 +46,9 @@ struct Axis {
   std::optional<double> most = {};
 };
 
+/// Where in the report a plot or a table stands.
+enum class Part { problem, results, methods };
+
 struct Plot {
   std::string name = {};  ///< Of its files.
   std::string title = {};
@@ -53,6 +56,7 @@ struct Plot {
   Axis x = {};
   Axis y = {};
   std::vector<Series> series = {};
+  Part part = Part::methods;
 };
 
 /// Marks a symbol in a label, to be set in italics. The marks are control characters, which printable()

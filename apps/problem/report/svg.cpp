@@ -6,8 +6,7 @@
 #include <initializer_list>
 #include <utility>
 
-#include "problem/report/path.hpp"
-#include "problem/report/plot.hpp"
+#include "problem/report/markup.hpp"
 #include "problem/report/scale.hpp"
 #include "problem/text.hpp"
 
@@ -17,25 +16,11 @@ namespace {
 constexpr char symbol_start = '\x02';
 constexpr char symbol_end = '\x03';
 
-constexpr double page_width = 520;
 constexpr double left = 66;
 constexpr double right = page_width - 18;
 constexpr double frame_height = 280;
 constexpr double legend_row = 18;
 constexpr double swatch_width = 26;
-constexpr double character_width = 6.9;  // Of DejaVu Sans, the widest usual stand-in for Helvetica.
-
-using Attributes = std::initializer_list<std::pair<std::string_view, std::string_view>>;
-
-/// Attributes with an empty value are left out. Values and content are markup already.
-std::string element(std::string_view name, Attributes attributes, std::string_view content = {}) {
-  std::string markup = '<' + std::string(name);
-  for (const auto& [key, value] : attributes) {
-    if (!value.empty()) markup.append(" ").append(key).append("=\"").append(value).append("\"");
-  }
-  if (content.empty()) return markup + "/>\n";
-  return markup.append(">").append(content).append("</").append(name).append(">\n");
-}
 
 std::string label_markup(std::string_view label) {
   std::string markup;
@@ -51,20 +36,6 @@ std::string label_markup(std::string_view label) {
 
 std::string raised(const std::string& exponent) {
   return exponent.empty() ? "" : R"(<tspan dy="-5" font-size="9.5">)" + exponent + "</tspan>";
-}
-
-std::string text_at(Point at, std::string_view anchor, std::string_view markup) {
-  return element("text", {{"x", pixels(at.x)}, {"y", pixels(at.y)}, {"text-anchor", anchor}}, markup);
-}
-
-std::string stroke(std::string_view path, std::string_view colour, double width, Line line = Line::solid) {
-  constexpr std::array<std::string_view, 5> dashes{"", "", "6 3.5", "1.5 2.8", "8 3 1.5 3"};
-  if (path.empty() || line == Line::none) return {};
-  return element("path", {{"d", path},
-                          {"fill", "none"},
-                          {"stroke", colour},
-                          {"stroke-width", pixels(width)},
-                          {"stroke-dasharray", dashes.at(static_cast<std::size_t>(line))}});
 }
 
 std::string marker(Point at, const Style& style) {
@@ -248,8 +219,6 @@ std::string unmarked(std::string_view label) {
 std::string to_svg(const Plot& plot, std::string_view subject) {
   const Legend legend = legend_of(plot);
   const Frame frame(plot, legend.height + 16);
-  const std::string width = pixels(page_width);
-  const std::string height = pixels(frame.bottom() + 50);
   const std::string clip = "frame-" + plot.name;
 
   std::string lines;
@@ -259,23 +228,12 @@ std::string to_svg(const Plot& plot, std::string_view subject) {
     markers += frame.markers(series);
   }
   const std::string body =
-      '\n' + element("title", {}, escaped(plot.title)) + element("desc", {}, escaped(subject)) +
-      element("rect", {{"width", width}, {"height", height}, {"fill", "#ffffff"}}) +
       element("clipPath", {{"id", clip}}, element("path", {{"d", frame.outline()}})) + frame.grid() +
       element("g", {{"class", "lines"}, {"clip-path", "url(#" + clip + ')'}, {"stroke-linejoin", "round"}},
               lines) +
       frame.axes(plot) + element("g", {{"class", "markers"}}, markers) +
       element("g", {{"class", "legend"}}, legend.markup);
-  return element("svg",
-                 {{"xmlns", "http://www.w3.org/2000/svg"},
-                  {"role", "img"},
-                  {"width", width},
-                  {"height", height},
-                  {"viewBox", "0 0 " + width + ' ' + height},
-                  {"font-family", "Helvetica, Arial, 'Liberation Sans', sans-serif"},
-                  {"font-size", "12"},
-                  {"fill", "#000000"}},
-                 body);
+  return svg_document(frame.bottom() + 50, plot.title, subject, body);
 }
 
 }  // namespace analyze

@@ -22,8 +22,10 @@ std::string csv_number(double value) { return std::isfinite(value) ? exact(value
 }  // namespace
 
 Table without_empty_columns(const Table& table) {
-  Table kept{
-      .name = table.name, .title = table.title, .rows = std::vector<std::vector<Cell>>(table.rows.size())};
+  Table kept{.name = table.name,
+             .title = table.title,
+             .rows = std::vector<std::vector<Cell>>(table.rows.size()),
+             .part = table.part};
   for (std::size_t column = 0; column < table.headings.size(); ++column) {
     const auto is_empty = [column](const std::vector<Cell>& row) { return row[column].text.empty(); };
     if (std::all_of(table.rows.begin(), table.rows.end(), is_empty)) continue;

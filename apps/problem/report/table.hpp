@@ -19,6 +19,7 @@ struct Table {
   std::string title = {};
   std::vector<std::string> headings = {};
   std::vector<std::vector<Cell>> rows = {};
+  Part part = Part::methods;
 };
 
 /// Without the columns that are empty in every row.

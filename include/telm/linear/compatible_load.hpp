@@ -93,8 +93,8 @@ class CompatibleFit {
     std::uint64_t seed = 0x5bec;
     for (const Index samples : {256, 512, 2048, 4096}) {
       const Vector measured = medians(load_of(equaliser).excitation, samples, ++seed).array().log();
-      const Vector fresh = smoothed(measured - equaliser.log_deviations());
-      factors = samples == 4096 ? Vector((factors + 2 * fresh) / 3) : fresh;
+      const Vector fresh = measured - equaliser.log_deviations();
+      factors = samples == 4096 ? Vector((factors + 3 * fresh) / 4) : smoothed(fresh);
       equaliser.fit(wanted - factors, importance, samples > 256);
     }
     CompatibleLoad load = load_of(equaliser);
@@ -156,7 +156,7 @@ class CompatibleFit {
       const double half_angle = frequencies[k] * time_.step() / 2;
       const double kept = std::pow(std::sin(half_angle) / half_angle, options_.harmonics ? 4 : 8);
       for (Index j = 0; j < omega.size(); ++j) {
-        const double zeta = -damping_ / std::expm1(-2 * damping_ * omega[j] * duration);
+        const double zeta = std::hypot(damping_, std::min(1.5 / (omega[j] * duration), 0.4));
         const double ratio = frequencies[k] / omega[j];
         weights(j, k) = 2 * kept * frequencies[k] * span / static_cast<double>(count - 1) /
                         (std::pow(1 - ratio * ratio, 2) + std::pow(2 * zeta * ratio, 2));

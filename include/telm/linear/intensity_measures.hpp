@@ -12,6 +12,14 @@
 #include "telm/linear/detail/oscillator_peaks.hpp"
 
 namespace telm {
+
+/// From 0, by the trapezoidal rule. It turns an acceleration into the velocity.
+inline Vector running_integral(ConstVectorRef values, double step) {
+  Vector sums = Vector::Zero(values.size());
+  for (Index i = 1; i < values.size(); ++i) sums[i] = sums[i - 1] + step * (values[i - 1] + values[i]) / 2;
+  return sums;
+}
+
 namespace detail {
 
 inline void check_motion(std::string_view function, ConstVectorRef acceleration, double step) {
@@ -26,15 +34,12 @@ inline void check_oscillators(std::string_view function, const Vector& periods, 
         "at least 0 and below 1: 5% is written 0.05");
 }
 
-/// How the integral of a^2 builds up, by the trapezoidal rule.
+/// How the integral of a^2 builds up.
 class HusidCurve {
  public:
-  HusidCurve(ConstVectorRef a, double step) : step_(step), sums_(a.size(), 0.0) {
-    for (Index i = 1; i < a.size(); ++i)
-      sums_[i] = sums_[i - 1] + step * (a[i - 1] * a[i - 1] + a[i] * a[i]) / 2;
-  }
+  HusidCurve(ConstVectorRef a, double step) : step_(step), sums_(running_integral(a.cwiseAbs2(), step)) {}
 
-  [[nodiscard]] double total() const { return sums_.back(); }
+  [[nodiscard]] double total() const { return sums_[sums_.size() - 1]; }
 
   /// When a share of the total, above 0, is reached.
   [[nodiscard]] double time_of(double share) const {
@@ -45,7 +50,7 @@ class HusidCurve {
 
  private:
   double step_;
-  std::vector<double> sums_;
+  Vector sums_;
 };
 
 }  // namespace detail
@@ -112,16 +117,11 @@ inline IntensityMeasures intensity_measures(ConstVectorRef acceleration, double 
   detail::check_motion("intensity_measures", acceleration, step);
   detail::check_positive("intensity_measures", "gravity", gravity);
   const detail::HusidCurve energy(acceleration, step);
-  IntensityMeasures measures{.peak_acceleration = acceleration.cwiseAbs().maxCoeff(),
-                             .arias_intensity = detail::pi / (2 * gravity) * energy.total(),
-                             .significant_duration = energy.time_of(0.95) - energy.time_of(0.05),
-                             .mid_time = energy.time_of(0.45)};
-  double velocity = 0;
-  for (Index i = 1; i < acceleration.size(); ++i) {
-    velocity += step * (acceleration[i - 1] + acceleration[i]) / 2;
-    measures.peak_velocity = std::max(measures.peak_velocity, std::abs(velocity));
-  }
-  return measures;
+  return {.peak_acceleration = acceleration.cwiseAbs().maxCoeff(),
+          .peak_velocity = running_integral(acceleration, step).cwiseAbs().maxCoeff(),
+          .arias_intensity = detail::pi / (2 * gravity) * energy.total(),
+          .significant_duration = energy.time_of(0.95) - energy.time_of(0.05),
+          .mid_time = energy.time_of(0.45)};
 }
 
 }  // namespace telm

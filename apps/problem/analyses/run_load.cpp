@@ -1,0 +1,222 @@
+// The load itself: what it was fitted to, its response spectra, its samples as files, and its plots.
+#include <telm/io/path_series.hpp>
+#include <telm/linear/sampled_motions.hpp>
+
+#include "problem/analyses/analysis.hpp"
+#include "problem/file/assessment.hpp"
+#include "problem/file/fitted_load.hpp"
+#include "problem/limits.hpp"
+#include "problem/report/drawing.hpp"
+#include "problem/report/record_report.hpp"
+
+namespace analyze {
+namespace {
+
+/// The median, and a deviation to either side of it for a lognormal measure.
+const std::vector<std::pair<std::string_view, double>> fractiles{
+    {"median", 0.5}, {"low", 0.16}, {"high", 0.84}};
+
+/// The entry of "excitation" that makes a component.
+Value entry_of(const Problem& problem, Index component) {
+  const std::vector<Value> entries = Value(*problem.document)["excitation"].one_or_list(limits::components);
+  for (const Value& entry : entries) {
+    component -= entry.has("morison") ? 2 * entry["morison"]["segments"].size() : 1;
+    if (component < 0) return entry;
+  }
+  return entries.back();
+}
+
+const FittedLoad* fit_of(const Problem& problem, Index component) {
+  const auto found = problem.sources.fitted.find(entry_of(problem, component).path());
+  return found == problem.sources.fitted.end() ? nullptr : found->second.get();
+}
+
+Vector acting(const Problem& problem, const Matrix& load, Index component) {
+  const std::optional<telm::Translation>& translation = problem.loading.actions[component].translation;
+  return translation ? load.col(component).unaryExpr(*translation).eval() : load.col(component).eval();
+}
+
+Matrix sample_load(const Problem& problem, Index sample) {
+  const telm::AnyExcitation& load = problem.loading.excitation;
+  return telm::load_history(
+      load, telm::RandomStream(problem.settings.sampling.seed).normals(sample, load.variables()));
+}
+
+telm::SampledMotions motions_of(const Job& job, Index component, const Vector& periods, double damping,
+                                Index samples) {
+  return telm::sample_motions(job.problem.loading.excitation, periods,
+                              {.damping = damping,
+                               .samples = job.problem.has_random_load() ? samples : 1,
+                               .seed = job.problem.settings.sampling.seed,
+                               .component = component,
+                               .executor = telm::Threads(job.options.threads)});
+}
+
+void write_fit(const Job& job, Index component, const FittedLoad& fit) {
+  const Section section = job.result.figures["fitted"].at(job.result.figures["fitted"].size());
+  section.set_count("component", component);
+  if (fit.rezaeian) {
+    for (const auto& [key, member] : rezaeian_keys) section.set(key, *fit.rezaeian.*member);
+    return;
+  }
+  // Shorter periods hold little but the peak acceleration, and are fitted more loosely.
+  const Vector errors = (fit.median.array() / fit.target.array() - 1).abs();
+  Index worst = errors.size() - 1;
+  for (Index j = 0; j < errors.size(); ++j)
+    worst = fit.periods[j] >= 0.1 && errors[j] > errors[worst] ? j : worst;
+  section.set("misfit", errors[worst]);
+  section.set_list("periods", to_numbers(fit.periods));
+  section.set_list("target", to_numbers(fit.target));
+  section.set_list("median", to_numbers(fit.median));
+  const std::string load =
+      "The load that is fitted to the response spectrum of " + entry_of(job.problem, component).path();
+  if (errors[worst] > 0.05) {
+    job.result.note(load + " gives " + general(fit.median[worst] / fit.target[worst], 3) +
+                    " times the target at a period of " + general(fit.periods[worst], 3) + " s.");
+  }
+  const std::optional<double> period = job.result.figures["modes"].at(0).number("period");
+  if (period && (*period < fit.periods.minCoeff() || *period > fit.periods.maxCoeff())) {
+    job.result.note(load + " holds from " + general(fit.periods.minCoeff(), 3) + " to " +
+                    general(fit.periods.maxCoeff(), 3) + " s, but the structure's period is " +
+                    general(*period, 3) + " s.");
+  }
+}
+
+Plot response_spectra_plot(const Job& job, Index component) {
+  const Problem& problem = job.problem;
+  const FittedLoad* const fit = fit_of(problem, component);
+  const double shortest = std::max(2 * problem.time().step(), problem.time().duration() / 2000);
+  const Vector periods =
+      fit != nullptr
+          ? fit->periods
+          : telm::log_spaced_periods(shortest, std::max(problem.time().duration() / 2, shortest), 60);
+  const double damping = fit != nullptr ? fit->damping : 0.05;
+  const Index samples =
+      std::clamp<Index>(2'000'000 / problem.time().points(), 32, fit != nullptr ? 1024 : 256);
+  const telm::SampledMotions motions = motions_of(job, component, periods, damping, samples);
+  Plot plot = response_spectrum_plot(
+      "load-spectrum", damping,
+      moves_ground(problem.loading.actions[component]) ? problem.units.acceleration() : "");
+  if (problem.has_random_load()) {
+    Series band{"16% to 84%",
+                to_numbers(periods),
+                to_numbers(motions.spectrum(0.16)),
+                {.colour = "#cfe3f1", .line = Line::none, .filled = true}};
+    const Numbers high = to_numbers(motions.spectrum(0.84));
+    const Numbers back = to_numbers(periods.reverse());
+    band.x.insert(band.x.end(), back.begin(), back.end());
+    band.y.insert(band.y.end(), high.rbegin(), high.rend());
+    plot.series.push_back(band);
+  }
+  plot.series.push_back({problem.has_random_load() ? "Median" : "", to_numbers(periods),
+                         to_numbers(motions.spectrum()), styles::numbered(0)});
+  if (fit == nullptr) return plot;
+  const Value entry = entry_of(problem, component);
+  const double scale = entry.has("scale") && entry["scale"].is_number() ? entry["scale"].number() : 1;
+  plot.series.push_back({std::string(fit->rezaeian ? "Record" : "Target") + (scale == 1 ? "" : ", scaled"),
+                         to_numbers(periods),
+                         to_numbers(scale * fit->target),
+                         {.line = Line::dashed, .width = 1.1}});
+  return plot;
+}
+
+Plot power_spectrum_plot(const Problem& problem, Index component) {
+  const auto density = [&](double omega) {
+    return problem.loading.excitation.cross_spectrum(omega)(component, component).real();
+  };
+  // A first look finds the band that holds the power.
+  const double nyquist = problem.time().nyquist();
+  const auto plot_to = [&](double top) {
+    return spectrum_plot("load-spectrum", "Of the random part of the load.",
+                         curve("", top / 400, top, density, styles::numbered(0)));
+  };
+  Plot plot = plot_to(std::min(plot_to(nyquist).x.most.value_or(nyquist) + nyquist / 200, nyquist));
+  plot.title = "Power spectrum of the load";
+  return plot;
+}
+
+}  // namespace
+
+void describe_load(const Job& job) {
+  constexpr Index most_components = 3;
+  constexpr Index most_points = 4000;
+  const Problem& problem = job.problem;
+  const std::vector<telm::Action>& actions = problem.loading.actions;
+  for (const std::string& warning : problem.sources.warnings) job.result.note(warning);
+  for (Index c = 0; c < std::ssize(actions); ++c) {
+    if (const FittedLoad* const fit = fit_of(problem, c)) write_fit(job, c, *fit);
+  }
+  if (!job.options.plots) return;
+  const Matrix sample = sample_load(problem, 0);
+  for (Index c = 0; c < std::min(std::ssize(actions), most_components); ++c) {
+    const Vector f = acting(problem, sample, c);
+    const bool is_random = !(sample.col(c) - problem.loading.excitation.mean().col(c)).isZero(0);
+    const bool has_density = is_random && telm::is_stationary(problem.loading.excitation);
+    const Index shown = has_density ? std::min(f.size(), most_points) : f.size();
+    for (Plot plot :
+         {Plot{"load-sample",
+               is_random ? "A sample of the load" : "The load",
+               shown < f.size() ? "The first part of the duration." : "",
+               time_axis(),
+               load_axis(problem, c),
+               {over_time(problem, "", f.head(shown), {.colour = styles::numbered(0).colour, .width = 0.8})}},
+          has_density && fit_of(problem, c) == nullptr ? power_spectrum_plot(problem, c)
+                                                       : response_spectra_plot(job, c)}) {
+      plot.part = Part::problem;
+      job.result.plots.push_back(numbered(std::move(plot), "component", c, actions.size()));
+    }
+  }
+}
+
+void run_spectra(const Job& job) {
+  const Problem& problem = job.problem;
+  const Assessment& assessment = *problem.assessment;
+  const Vector periods = Eigen::Map<const Vector>(assessment.periods.data(), std::ssize(assessment.periods));
+  for (Index c = 0; c < std::ssize(problem.loading.actions); ++c) {
+    if (!moves_ground(problem.loading.actions[c])) continue;
+    if (problem.loading.actions[c].translation)
+      throw telm::InvalidArgument(R"(the analysis "spectra" needs a ground motion without a "marginal")");
+    const telm::SampledMotions motions = motions_of(job, c, periods, assessment.damping, 2048);
+    const Section section = job.result.figures["spectra"].at(job.result.figures["spectra"].size());
+    section.set_count("component", c);
+    section.set("damping", assessment.damping);
+    section.set_list("periods", assessment.periods);
+    for (const auto& [key, fraction] : fractiles)
+      write_measures(section[key], motions.fractile(fraction), motions.spectrum(fraction));
+  }
+  if (!problem.units.length.empty() && problem.units.length != "m")
+    job.result.note("The Arias intensity takes gravity as 9.80665, which holds only for lengths in metres.");
+}
+
+void add_load_files(const Job& job, const std::string& name, const std::string& what, const Matrix& load) {
+  const Problem& problem = job.problem;
+  std::vector<File>& files = job.result.files;
+  if (files.empty())
+    files.push_back({"opensees.tcl", "# A time series for each load file here. Source it in this folder.\n"});
+  for (Index c = 0; c < load.cols(); ++c) {
+    const std::string file = name + (load.cols() > 1 ? "-component-" + std::to_string(c) : "") + ".txt";
+    files.front()
+        .content.append("\n# ")
+        .append(what)
+        .append("\ntimeSeries Path ")
+        .append(std::to_string(files.size()))
+        .append(" -dt ")
+        .append(exact(problem.time().step()))
+        .append(" -filePath ")
+        .append(file)
+        .push_back('\n');
+    files.push_back({file, telm::to_path_series(acting(problem, load, c))});
+  }
+}
+
+void run_motions(const Job& job) {
+  const Index count = job.problem.assessment->motions;
+  job.result.figures.set_count("motions/count", count);
+  if (!job.options.plots)
+    return job.result.note(R"(The analysis "motions" writes its files only under --out.)");
+  for (Index sample = 0; sample < count; ++sample)
+    add_load_files(job, "motion-" + std::to_string(sample), "Sample " + std::to_string(sample),
+                   sample_load(job.problem, sample));
+}
+
+}  // namespace analyze

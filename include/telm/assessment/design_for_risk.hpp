@@ -1,0 +1,50 @@
+// Design in reverse for an annual rate at a site.
+#pragma once
+
+#include <cmath>
+#include <functional>
+
+#include "telm/assessment/inverse_design.hpp"
+#include "telm/assessment/risk.hpp"
+
+namespace telm {
+
+/// Samples a risk at a value, with the options that it is given.
+using RiskAt = std::function<AnnualRisk(double value, const SamplingOptions&)>;
+
+/// As value_for. The `probability` of its check is the annual rate, and has the risk's notes.
+inline DesignValue value_for_rate(const RiskAt& risk_at, double annual_rate, const DesignOptions& options) {
+  const auto as_probability = [&](double value, const SamplingOptions& sampling) {
+    const AnnualRisk risk = risk_at(value, sampling);
+    SampledProbability found{{std::min(risk.annual_rate, 1.0), risk.cov, risk.interval, risk.fragility.cost}};
+    found.status = risk.status;
+    found.cost = risk.fragility.cost;
+    found.diagnostics.notes = risk.notes;
+    if (!risk.fragility.step_check) return found;
+    found.half_step_ratio = risk.fragility.step_check->first_passage.half_step_ratio;
+    found.diagnostics.half_step_cov = risk.fragility.step_check->first_passage.diagnostics.half_step_cov;
+    return found;
+  };
+  return detail::search_design("value_for_rate", as_probability, annual_rate, options, 0.4);
+}
+
+/// The threshold that is passed at this annual rate. It starts from the median peak at the intensity of that
+/// rate.
+template <FixedOrRandomResponse R>
+DesignValue threshold_for_rate(const R& response, const HazardCurve& hazard, double annual_rate,
+                               const LoadIntensity& load = {}, DesignOptions options = {}) {
+  const double intensity =
+      std::exp(detail::falling_root([&](double x) { return hazard(std::exp(x)) - annual_rate; },
+                                    std::log(hazard.lowest()), std::log(hazard.highest())));
+  const double scale =
+      intensity / detail::check_positive("threshold_for_rate", "the load's intensity", load.value);
+  options.start = detail::rough_threshold(
+      detail::source_of(detail::intensified(response, scale)), 0.5,
+      detail::side_of(options.range ? (*options.range)[0] : options.start), options.sampling);
+  const auto risk_at = [&](double threshold, const SamplingOptions& sampling) {
+    return annual_risk(response, {threshold}, hazard, {.load = load, .sampling = sampling}).front();
+  };
+  return value_for_rate(risk_at, annual_rate, options);
+}
+
+}  // namespace telm

@@ -1,0 +1,80 @@
+// A curve from a table: one column against another, found by their headings.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "telm/io/read_spectrum.hpp"
+
+namespace telm::detail::text {
+
+struct CurveTable {
+  Vector x;
+  Vector y;
+  std::string x_heading;  ///< Empty where the file has no headings.
+  std::string y_heading;
+  std::string above;  ///< All the text before the numbers.
+
+  /// Two columns with no telling headings are x and then y. `what` names them.
+  static CurveTable parse(std::string_view bytes, Keys x_keys, Keys y_keys, std::string_view what) {
+    const Document document(bytes);
+    const Table table = TableReader(document.lines()).read();
+    table.check_full();
+    std::size_t y = column_named(table, y_keys);
+    std::size_t x = column_named(table, x_keys, y);
+    if (table.columns == 2) {
+      x = y != none ? 1 - y : x != none ? x : 0;
+      y = 1 - x;
+    }
+    if (x == none || y == none || table.rows.size() < 2) {
+      throw FileError("it needs at least two rows of " + std::string(what) +
+                      " (with more columns, one of each headed so), but has " +
+                      std::to_string(table.rows.size()) + " rows of " + std::to_string(table.columns) +
+                      table.note());
+    }
+    CurveTable curve{Vector(std::ssize(table.rows)), Vector(std::ssize(table.rows)), {}, {}, {}};
+    for (std::size_t i = 0; i < table.rows.size(); ++i) {
+      curve.x[static_cast<Index>(i)] = table.at(i, x);
+      curve.y[static_cast<Index>(i)] = table.at(i, y);
+    }
+    if (!table.headings.empty()) {
+      curve.x_heading = table.headings[x];
+      curve.y_heading = table.headings[y];
+    }
+    for (const Line& line : table.header) curve.above.append(line.text).push_back(' ');
+    return curve;
+  }
+
+  void make_ascending() {
+    if (x[0] < x[x.size() - 1]) return;
+    x.reverseInPlace();
+    y.reverseInPlace();
+  }
+
+  /// A problem has no units of its own, so a table that names one other than the metre must be told its size.
+  [[nodiscard]] double unit_of(std::string_view heading, std::optional<double> given) const {
+    if (given) return *given;
+    for (const std::string_view place : {heading, std::string_view(above)}) {
+      const bool in_g = mentions(place, {"g$"}) && !mentions(place, {"e.g"});
+      if (!in_g && !mentions(place, {"gal$", "cm$", "mm$", "in/s", "ft$"})) continue;
+      throw FileError(quote(trim(place)) + " names a unit. Give its size in the problem's own as \"unit\"" +
+                      (in_g ? ": 9.80665 turns g into m/s^2" : ": 0.01 turns centimetres into metres"));
+    }
+    return 1;
+  }
+};
+
+/// What a constructor refuses in a table is a fault of its file.
+template <std::invocable Make>
+std::invoke_result_t<Make> from_table(const Make& make) {
+  try {
+    return make();
+  } catch (const InvalidArgument& error) {
+    const std::string_view message = error.what();
+    throw FileError(std::string(message.substr(message.find(": ") + 2)));
+  }
+}
+
+}  // namespace telm::detail::text
