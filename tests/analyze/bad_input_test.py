@@ -68,7 +68,7 @@ class Keys(Case):
         self.refuse({"analyses": ["density_evolution"]}, "analyses[0]", '"random"')
         self.refuse({"analyses": ["density_evolution"], "random": RANDOM}, "analyses[0]", "known load")
         self.refuse({"analyses": ["telm", "averaging"]}, "analyses[1]")
-        self.refuse({"analyses": ["fragility"]}, "scales")
+        self.refuse({"analyses": ["fragility"], "fragility": {"scales": [0]}}, "scales")
 
 
 class Syntax(Case):

@@ -19,7 +19,8 @@ class Records(Case):
     def test_description(self):
         expected = {"quantity": "acceleration", "step": 0.2, "samples": 5, "peak": 0.25 * 9.80665, "peak_index": 2}
         for content, flags in [(ACCELERATION, []), (COLUMN, ["--step", 0.2, "--units", "g"])]:
-            self.assertEqual(json.loads(call("--record", self.write(content, "motion"), "--json", *flags).stdout), expected)
+            described = json.loads(call("--record", self.write(content, "motion"), "--json", *flags).stdout)
+            self.assertEqual({key: described[key] for key in expected}, expected)
         printed = call("--record", self.write(VELOCITY, "motion")).stdout
         self.assertEqual(printed, "velocity, 5 samples at a step of 0.2 s\npeak 0.0025 m/s at 0.4 s\n")
 

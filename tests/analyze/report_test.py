@@ -79,15 +79,30 @@ class Report(Case):
         figures = self.show(changed(LINEAR, {"analyses": ["averaging", "statistics"], "statistics": {"samples": 500, "settling_time": 2}}))[1]
         self.assert_drawn(figures, "peak-mean", "peak-density", "stationary-density", "sampled-peak", "sampled-spectrum")
 
+    def test_the_answer_leads_and_the_problem_follows(self):
+        hazard = {"intensity": "scale", "levels": [0.1, 10], "rates": [0.1, 1e-7]}
+        storey = {"mass": 1, "dashpot": 2, "law": "bilinear", "stiffness": 200, "alpha": 0.1, "yield_deformation": 0.1}
+        changes = {"structure": {"storeys": [storey] * 3}, "response": {"element_deformation": 0}, "hazard": hazard, "sampling": {"cov": 0.2}}
+        result, figures = self.show(changed(LINEAR, {**changes, "excitation.0.load": [0, 0, 1], "analyses": ["risk"]}))
+        self.assert_drawn(figures, "load-sample", "load-spectrum", "modes", "risk", "risk-shares", "fragility", "fragility-tail")
+        self.assertEqual(self.browser.evaluate("document.querySelector('h1 + .answers').innerText"), result["answers"][0])
+        headings = self.browser.evaluate("[...document.querySelectorAll('h2')].map(h => h.innerText)")
+        self.assertEqual(headings, ["The problem as it was understood", "Results", "Methods and diagnostics"])
+        self.assertEqual(self.browser.evaluate("document.querySelectorAll('#plot-structure rect[stroke]').length"), 3)
+        self.browser.send("Emulation.setEmulatedMedia", media="print")
+        self.addCleanup(self.browser.send, "Emulation.setEmulatedMedia", media="")
+        self.browser.open(self.folder / "report.html", 710)  # A4 between its margins.
+        self.assertLessEqual(self.browser.evaluate("document.documentElement.scrollWidth"), 710)
+
     def test_title_stays_text(self):
         title = "</title></desc></pre><script>document.body.remove()</script><img src=x> &lt; \"'"
         self.show({**LINEAR, "title": title})
         self.assertEqual(self.browser.evaluate("[document.title, document.querySelector('h1').textContent]"), [title, title])
         self.assertEqual(self.browser.evaluate("document.querySelectorAll('script, img').length"), 0)
 
-    def test_shortfall_is_shown_first(self):
+    def test_shortfall_follows_the_answer(self):
         self.show({**HYSTERETIC, "search": {"max_iterations": 1}}, status=1)
-        self.assertIn("no design point", self.browser.evaluate("document.querySelector('.summary + .failures').innerText"))
+        self.assertIn("no design point", self.browser.evaluate("document.querySelector('h1 + .answers + .failures').innerText"))
 
 
 if __name__ == "__main__":

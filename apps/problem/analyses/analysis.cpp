@@ -143,8 +143,10 @@ Result run(const Problem& problem, const RunOptions& options, Progress& progress
     const bool is_done = analysis.name == "fragility" && problem.asks_for("risk");
     if (problem.asks_for(analysis.name) && !is_done) attempt(analysis, job);
   }
-  if (problem.asks_for("telm") && !problem.asks_for("first_passage") && problem.settings.checks_telm)
-    check_telm(job);
+  // A sampled fragility is a check of TELM already.
+  const bool is_checked = problem.asks_for("first_passage") ||
+                          (problem.asks_for("fragility") && !problem.place_of("telm").is_text());
+  if (problem.asks_for("telm") && !is_checked && problem.settings.checks_telm) check_telm(job);
   if (options.plots && !problem.asks_for("linear") && !problem.settings.instant) add_linear_curves(job);
   result.figures.set_flag("complete", result.complete());
   for (const Answer& answer : answers_of(problem, result))

@@ -47,6 +47,10 @@ void write_curve(const Job& job, std::size_t k, const telm::SampledFragility& cu
     entry["fragility"].at(i).set("intensity", point.intensity);
     write_estimate(entry["fragility"].at(i)["sampled"], point.first_passage);
   }
+  if (curve.median) {
+    entry.set("median_intensity/value", curve.median->intensity);
+    entry.set_list("median_intensity/interval", {curve.median->interval[0], curve.median->interval[1]});
+  }
   if (const std::optional<telm::LognormalFit>& fit = curve.lognormal) {
     entry.set("lognormal/median", fit->median);
     entry.set("lognormal/dispersion", fit->dispersion);

@@ -165,28 +165,25 @@ class Answers {
   void fragility(const Section& entry, const std::string& event) {
     if (!entry["fragility"].exists()) return;
     const std::string unit = intensity_unit(*problem_, *result_);
-    const Section fit = entry["lognormal"];
     const std::string measure = intensity_name(*result_);
+    const auto three_digits = [](double value) { return general(value, 3); };
+    if (const Section median = entry["median_intensity"]; median.exists()) {
+      const std::optional<double> dispersion = entry.number("lognormal/dispersion");
+      return answers_.push_back({"The " + measure + " at which " + event + " in half of the events is ",
+                                 with_unit(three_digits(figure_at(median, "value")), unit),
+                                 interval(median, three_digits) +
+                                     (dispersion ? ", with a dispersion of " + general(*dispersion, 2) : "") +
+                                     '.'});
+    }
     Section strongest = entry["fragility"].at(0);
-    double least = 1;
     for (std::size_t i = 0; i < entry["fragility"].size(); ++i) {
       const Section point = entry["fragility"].at(i);
       if (figure_at(point, "intensity") > figure_at(strongest, "intensity")) strongest = point;
-      least = std::min(least, figure_at(point, "sampled/probability"));
     }
-    // A median far outside the sampled points would be only the fit's guess.
-    if (!fit.exists() || figure_at(strongest, "sampled/probability") < 0.2 || least > 0.8) {
-      return sampled(strongest["sampled"],
-                     "At a " + measure + " of " +
-                         with_unit(four_digits(figure_at(strongest, "intensity")), unit) +
-                         ", the strongest sampled, the probability that " + event,
-                     "");
-    }
-    answers_.push_back({"The median " + measure + " at which " + event + " is ",
-                        with_unit(general(figure_at(fit, "median"), 3), unit),
-                        ", with a dispersion of " + general(figure_at(fit, "dispersion"), 2) +
-                            "; that lognormal curve is within " + general(figure_at(fit, "misfit"), 1) +
-                            " of the sampled probabilities."});
+    sampled(strongest["sampled"],
+            "At a " + measure + " of " + with_unit(four_digits(figure_at(strongest, "intensity")), unit) +
+                ", the strongest sampled, the probability that " + event,
+            "");
   }
 
   void sampled(const Section& found, const std::string& question, const std::string& remark) {

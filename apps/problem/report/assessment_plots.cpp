@@ -108,7 +108,7 @@ std::vector<Plot> risk_plots(const Problem& problem, const Result& result) {
       "risk",
       "Hazard and risk",
       "The annual rate of events beyond each intensity, and of those among them that reach each threshold. "
-      "Where a curve levels off is its risk, and where it falls is what that comes from.",
+      "Each curve starts from the whole risk, and falls over the intensities that it comes from.",
       intensity_axis(problem, result),
       {"Annual rate", true},
       {{"All events", to_numbers(hazard.levels()), to_numbers(hazard.rates()), {.width = 1.6}}},

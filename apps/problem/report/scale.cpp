@@ -102,6 +102,14 @@ void Scale::divide_in_decades(const Axis& axis) {
   }
   const int stride = 1 + static_cast<int>((most_ - least_) / 12);
   for (int decade = floor_of(least_); decade <= floor_of(most_); ++decade) {
+    if (most_ - least_ < 2.5 && least_ >= -3 && most_ <= 4) {  // So few decades need labels between them.
+      for (int digit = 1; digit <= 9; ++digit) {
+        const bool is_labelled = digit == 1 || digit == 2 || digit == 5;
+        add_tick(decade + std::log10(digit),
+                 is_labelled ? fixed(digit * std::pow(10.0, decade), std::max(-decade, 0)) : "");
+      }
+      continue;
+    }
     if (decade % stride == 0) {
       add_tick(decade, "10", with_minus_sign(std::to_string(decade)));
     } else if (stride <= 5) {

@@ -33,8 +33,8 @@ class Sketch {
   }
 
   std::string svg() && {
-    const double height = structure_.has("storeys") ? building() : row();
-    return svg_document(legend(height), "The structure", problem_->title, markup_);
+    const double height = legend(structure_.has("storeys") ? building() : row());
+    return svg_document(height, "The structure", problem_->title, markup_);
   }
 
  private:

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <ostream>
 #include <string>
@@ -32,8 +33,15 @@ struct SampledFragility {
     SampledProbability first_passage = {};
   };
 
+  /// The intensity at which first passage is 0.5, between the sampled points.
+  struct Median {
+    double intensity = 0;
+    std::array<double, 2> interval = {};  ///< 95%
+  };
+
   double threshold = 0;
-  std::vector<Point> points = {};  ///< In the order given, or ascending.
+  std::vector<Point> points = {};     ///< In the order given, or ascending.
+  std::optional<Median> median = {};  ///< If the points lie on both sides of it.
   std::optional<LognormalFit> lognormal = {};
   Index cost = 0;  ///< In histories, of the runs that aimed at this threshold.
   /// From the one point at which the time step is checked.

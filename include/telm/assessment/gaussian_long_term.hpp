@@ -6,35 +6,36 @@
 #include <vector>
 
 #include "telm/assessment/annual_rate.hpp"
+#include "telm/assessment/detail/falling_root.hpp"
 #include "telm/assessment/load_state.hpp"
 #include "telm/linear/crossings.hpp"
 
 namespace telm {
 
 /// A Gaussian response in one state, with time in seconds.
-struct GaussianState {
+struct GaussianLoadState {
   double share = 0;
   SpectralMoments moments = {};
   double mean = 0;
 };
 
 /// The mean number of up-crossings of a level in a year.
-inline double annual_crossings(const std::vector<GaussianState>& states, double level) {
+inline double annual_crossings(const std::vector<GaussianLoadState>& states, double level) {
   detail::check_shares_of("annual_crossings", states);
   double rate = 0;
-  for (const GaussianState& state : states)
+  for (const GaussianLoadState& state : states)
     rate += state.share * crossing_rate(state.moments, level - state.mean);
   return rate * seconds_a_year;
 }
 
 /// The level that is crossed once in so many years.
-inline double return_value(const std::vector<GaussianState>& states, double years) {
+inline double return_value(const std::vector<GaussianLoadState>& states, double years) {
   detail::check_shares_of("return_value", states);
   detail::check_positive("return_value", "years", years);
   // From the top down, since a mixture of states may have several modes.
   double high = -std::numeric_limits<double>::infinity();
   double step = 0;
-  for (const GaussianState& state : states) {
+  for (const GaussianLoadState& state : states) {
     high = std::max(high, state.mean + 12 * state.moments.deviation());
     step = std::max(step, state.moments.deviation() / 8);
   }

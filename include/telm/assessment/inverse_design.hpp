@@ -11,9 +11,9 @@
 #include <ostream>
 #include <string>
 
+#include "telm/assessment/detail/falling_root.hpp"
 #include "telm/assessment/detail/rough_tail.hpp"
 #include "telm/assessment/detail/target_search.hpp"
-#include "telm/assessment/load_state.hpp"
 #include "telm/sampling/probability.hpp"
 
 namespace telm {

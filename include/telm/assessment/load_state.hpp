@@ -47,15 +47,5 @@ inline void check_states(std::string_view function, const std::vector<LoadState>
   }
 }
 
-/// The x in a range at which a falling function passes 0.
-template <std::invocable<double> F>
-double falling_root(const F& function, double low, double high) {
-  for (int halving = 0; halving < 60; ++halving) {
-    const double middle = (low + high) / 2;
-    (function(middle) > 0 ? low : high) = middle;
-  }
-  return (low + high) / 2;
-}
-
 }  // namespace detail
 }  // namespace telm

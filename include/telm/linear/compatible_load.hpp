@@ -7,6 +7,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <optional>
@@ -88,24 +89,38 @@ class CompatibleFit {
     // Below 0.1 s a spectrum is mostly the peak acceleration, which the longer periods have settled.
     const Vector importance = (periods_.array() / 0.1).square().min(1.0);
     const Vector wanted = target_.array().log();
-    Equaliser equaliser = equaliser_for(omega, duration);
+    Equaliser equaliser = equaliser_for(omega, 0.7 * duration);  // The peak may come before the end.
     equaliser.fit(wanted - factors, importance, false);
-    std::uint64_t seed = 0x5bec;
-    for (const Index samples : {256, 512, 2048, 4096}) {
-      const Vector measured = medians(load_of(equaliser).excitation, samples, ++seed).array().log();
+    Vector weights = importance;
+    std::optional<CompatibleLoad> best;
+    double least_error = 0;
+    for (std::size_t round = 0;; ++round) {
+      CompatibleLoad load = load_of(equaliser);
+      load.median = medians(load.excitation, samples_by_round.at(round), 0x5bec + round);
+      const Vector measured = load.median.array().log();
+      const Vector errors = (measured - wanted).cwiseProduct(importance).cwiseAbs();
+      if (round > 2 && (!best || errors.maxCoeff() < least_error)) {
+        best = load;
+        least_error = errors.maxCoeff();
+      }
+      if (best && ((round > 3 && least_error < 2 * tolerance) || round + 1 == samples_by_round.size()))
+        return *best;
       const Vector fresh = measured - equaliser.log_deviations();
-      factors = samples == 4096 ? Vector((factors + 3 * fresh) / 4) : smoothed(fresh);
-      equaliser.fit(wanted - factors, importance, samples > 256);
+      factors = round > 2 ? Vector((factors + 3 * fresh) / 4) : smoothed(fresh);
+      // What counts is the largest error, so the periods that fit worst get more weight.
+      if (round > 1)
+        weights = (weights.array() * (errors.array() / tolerance).max(1.0)).min(4 * importance.array());
+      equaliser.fit(wanted - factors, weights, round > 0);
     }
-    CompatibleLoad load = load_of(equaliser);
-    load.median = medians(load.excitation, 2048, ++seed);
-    return load;
   }
 
  private:
   /// Neighbouring periods are within the half-power width of an oscillator.
   static constexpr double spacing = 0.08;
   static constexpr Index fineness = 15;
+  /// Each round has fresh samples. The last three are only for a target that is hard to meet.
+  static constexpr std::array<Index, 8> samples_by_round{256, 512, 2048, 4096, 2048, 2048, 2048, 2048};
+  static constexpr double tolerance = 0.017;
 
   [[nodiscard]] double highest_frequency() const {
     return options_.harmonics ? options_.harmonics->cutoff : time_.nyquist();
@@ -144,8 +159,8 @@ class CompatibleFit {
     return periods;
   }
 
-  /// An oscillator that has no time to settle acts as one of more damping. A load that is straight between
-  /// the time points loses its high frequencies, and pulses do so twice.
+  /// An oscillator that has only the duration to build up in cannot tell near frequencies apart. A load that
+  /// is straight between the time points loses its high frequencies, and pulses do so twice.
   [[nodiscard]] Equaliser equaliser_for(const Vector& omega, double duration) const {
     const double lowest = omega.minCoeff() / 10;
     const double span = std::log(highest_frequency() / lowest);
@@ -156,13 +171,14 @@ class CompatibleFit {
       const double half_angle = frequencies[k] * time_.step() / 2;
       const double kept = std::pow(std::sin(half_angle) / half_angle, options_.harmonics ? 4 : 8);
       for (Index j = 0; j < omega.size(); ++j) {
-        const double zeta = std::hypot(damping_, std::min(1.5 / (omega[j] * duration), 0.4));
         const double ratio = frequencies[k] / omega[j];
-        weights(j, k) = 2 * kept * frequencies[k] * span / static_cast<double>(count - 1) /
-                        (std::pow(1 - ratio * ratio, 2) + std::pow(2 * zeta * ratio, 2));
+        const double left = std::exp(-damping_ * omega[j] * duration);
+        const double built_up = 1 + left * (left - 2 * std::cos((omega[j] - frequencies[k]) * duration));
+        weights(j, k) = 2 * kept * built_up * frequencies[k] * span / static_cast<double>(count - 1) /
+                        (std::pow(1 - ratio * ratio, 2) + std::pow(2 * damping_ * ratio, 2));
       }
     }
-    return {frequencies, weights, omega, 0.45 * time_.nyquist()};
+    return {frequencies, weights, omega, 0.45 * time_.nyquist(), duration};
   }
 
   [[nodiscard]] CompatibleLoad load_of(const Equaliser& equaliser) const {

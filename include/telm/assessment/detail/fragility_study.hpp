@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "telm/assessment/annual_rate.hpp"
+#include "telm/assessment/detail/falling_root.hpp"
 #include "telm/assessment/detail/probit_curve.hpp"
 #include "telm/assessment/fragility_result.hpp"
 #include "telm/sampling/detail/entry_points.hpp"
@@ -89,7 +90,9 @@ class FragilityStudy {
     cancelled_ = cancelled_ || found.back().status == SamplingStatus::cancelled;
     for (std::size_t j = 0; j < found.size(); ++j) {
       const SampledProbability& one = found[found.size() - 1 - j];
-      if (j > 0 && !one.converged()) continue;
+      // Near 1, a few plain samples tell more than all of splitting's.
+      if (j > 0 && (!one.converged() || (one.probability > 0.5 && one.method != SamplingMethod::monte_carlo)))
+        continue;
       states_[nested[j]].points[intensity] = one;
       if (one.half_step_ratio) states_[nested[j]].result.step_check = point(intensity, one);
     }
@@ -157,6 +160,7 @@ class FragilityStudy {
     }
     found.lognormal = fit_lognormal(vector_of(intensities.data(), std::ssize(intensities)),
                                     vector_of(probabilities.data(), std::ssize(probabilities)));
+    if (const std::optional<ProbitCurve> known = curve(k)) found.median = median_of(*known);
     return found;
   }
 
@@ -179,6 +183,23 @@ class FragilityStudy {
   }
   [[nodiscard]] SampledFragility::Point point(double intensity, const SampledProbability& found) const {
     return {intensity, intensity / options_.load.value, found};
+  }
+
+  [[nodiscard]] std::optional<SampledFragility::Median> median_of(const ProbitCurve& known) const {
+    const std::vector<Probit>& nodes = known.nodes();
+    const auto above = std::ranges::find_if(nodes, [](const Probit& node) { return node.beta < 0; });
+    if (above == nodes.begin() || above == nodes.end() || (above - 1)->beta - above->beta > 3 * widest_beta)
+      return std::nullopt;
+    const Probit& below = *(above - 1);
+    const double x = falling_root([&](double at) { return known.beta(at); }, below.x, above->x);
+    double variance = 0;
+    for (std::size_t i = 0; i < nodes.size(); ++i)
+      variance += std::pow(known.with_beta_moved(i, nodes[i].error).beta(x), 2);
+    // Across a wide gap, the cubic's distance from the chord stands for its error.
+    const double fall = (below.beta - above->beta) / (above->x - below.x);
+    const double error =
+        std::hypot(std::sqrt(variance) / fall, options_.load.cov, (below.x + below.beta / fall - x) / 2);
+    return SampledFragility::Median{std::exp(x), sampled_rate(std::exp(x), error, {}).interval};
   }
 
   /// Whether an intensity is worth sampling. On the way to a very weak one it samples others, roughly, for a

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "telm/assessment/annual_rate.hpp"
+#include "telm/assessment/detail/falling_root.hpp"
 #include "telm/assessment/detail/rough_tail.hpp"
 #include "telm/assessment/load_state.hpp"
 #include "telm/sampling/detail/entry_points.hpp"
@@ -231,17 +232,27 @@ class LongTermStudy {
     return rate;
   }
 
-  /// Sets the steepness at which the rough rates of the sampled states sum to what was found.
-  void calibrate(Level& level) const {
+  /// The steepness at which the rough rates of these states sum to what was sampled.
+  [[nodiscard]] double steepness_of(const Level& level, const std::vector<Index>& states) const {
     const auto excess = [&](double log_steepness) {
       double sum = 0;
-      for (Index j = 0; j < std::ssize(tails_); ++j) {
-        const std::optional<AnnualRate>& one = level.sampled[j];
-        if (one) sum += rough_part(level, j, std::exp(log_steepness)) - seconds_in(j) * one->annual_rate;
-      }
+      for (const Index j : states)
+        sum += rough_part(level, j, std::exp(log_steepness)) - seconds_in(j) * level.sampled[j]->annual_rate;
       return sum;
     };
-    level.steepness = std::exp(falling_root(excess, -3, 3));
+    return std::exp(falling_root(excess, -3, 3));
+  }
+
+  /// The states that are left are mostly milder than the sampled ones, and their tails may be heavier than
+  /// they look. So the mildest that was sampled has a say of its own.
+  void calibrate(Level& level) const {
+    std::vector<Index> sampled;
+    for (Index j = 0; j < std::ssize(tails_); ++j) {
+      if (level.sampled[j]) sampled.push_back(j);
+    }
+    const Index mildest =
+        std::ranges::min(sampled, {}, [&](Index j) { return level.sampled[j]->annual_rate; });
+    level.steepness = std::min(steepness_of(level, sampled), steepness_of(level, {mildest}));
   }
 
   std::string_view function_;

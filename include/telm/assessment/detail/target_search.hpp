@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <limits>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -51,14 +52,14 @@ class TargetSearch {
       const bool in_full = foreseen && foreseen->x == *x && std::abs(nearest().beta - target_) < near;
       if (!try_at(*x, in_full)) {
         if (trials_.empty()) return std::nullopt;
-        (*x < nearest().x ? low_ : high_) = (*x + nearest().x) / 2;
+        (*x < nearest().x ? refused_below_ : refused_above_) = *x;
       } else if (trials_.back().found.status == SamplingStatus::cancelled) {
         return std::nullopt;
       } else if (in_full && std::abs(trials_.back().beta - target_) < settled + 2 * trials_.back().error) {
         const std::optional<Root> root = root_from(trials_.back());
         if (root && root->x >= low_ && root->x <= high_) return root;
       }
-      x = next(step);
+      x = short_of_refusals(next(step));
     }
     return std::nullopt;
   }
@@ -75,6 +76,15 @@ class TargetSearch {
     return *std::ranges::min_element(trials_, {}, [&](const Trial& trial) {
       return std::abs(trial.beta - target_) + (trial.is_saturated() ? 10 : 0);
     });
+  }
+
+  /// Half the way from the last trial to what the model refused, until no room is left.
+  [[nodiscard]] std::optional<double> short_of_refusals(std::optional<double> x) const {
+    if (!x || (*x > refused_below_ && *x < refused_above_)) return x;
+    const auto [first, last] = std::ranges::minmax(trials_, {}, &Probit::x);
+    const double edge = *x >= refused_above_ ? last.x : first.x;
+    const double room = (*x >= refused_above_ ? refused_above_ : refused_below_) - edge;
+    return std::abs(room) > 0.01 ? std::optional(edge + room / 2) : std::nullopt;
   }
 
   bool try_at(double x, bool in_full) {
@@ -150,6 +160,8 @@ class TargetSearch {
   SamplingOptions options_;
   double low_;
   double high_;
+  double refused_below_ = -std::numeric_limits<double>::infinity();
+  double refused_above_ = std::numeric_limits<double>::infinity();
   std::vector<Trial> trials_;
   std::optional<std::size_t> precise_;
   Index cost_ = 0;

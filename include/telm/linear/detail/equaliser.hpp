@@ -20,13 +20,15 @@ namespace telm::detail {
 class Equaliser {
  public:
   /// Row j of `weights` turns a spectrum at the frequencies into the variance of oscillator j, whose own
-  /// frequency is `tuned[j]`. No pole is to be faster than `fastest`.
-  Equaliser(Vector frequencies, Matrix weights, Vector tuned, double fastest)
+  /// frequency is `tuned[j]`. No pole is to be faster than `fastest`, and no section to ring for longer than
+  /// `memory`.
+  Equaliser(Vector frequencies, Matrix weights, Vector tuned, double fastest, double memory)
       : frequencies_(std::move(frequencies)),
         weights_(std::move(weights)),
         tuned_(std::move(tuned)),
         lowest_(std::log(tuned_.minCoeff() / 4)),
-        highest_(std::log(fastest)) {
+        highest_(std::log(fastest)),
+        memory_(memory) {
     const double low = std::log(tuned_.minCoeff());
     const double span = std::log(tuned_.maxCoeff()) - low;
     start_ = Vector{{0.0, low + 0.2 * span, low + 0.75 * span}};
@@ -57,13 +59,6 @@ class Equaliser {
       std::tie(theta_, start_) = before;
       break;
     }
-    // What counts is the largest error, so the periods that fit worst are given more weight.
-    Vector weights = importance;
-    for (int pass = 0; may_grow && pass < 3; ++pass) {
-      const Vector errors = (log_deviations() - wanted).cwiseProduct(importance).cwiseAbs();
-      weights.array() *= (errors.array() / tolerance).max(1.0).min(3.0).sqrt();
-      descend(wanted, weights);
-    }
   }
 
   /// In modal form, whose step costs in proportion to the order.
@@ -93,7 +88,7 @@ class Equaliser {
   static constexpr double restraint = 0.01;
   /// Every pole stays complex, and none is sharper than an oscillator of 5% damping can tell.
   static constexpr double most_zeta = 0.95;
-  static constexpr double least_zeta = 0.03;
+  static constexpr double least_zeta = 0.02;
 
   /// (n2 s^2 + n1 s + n0) / (s^2 + 2 zeta omega s + omega^2)
   struct Factor {
@@ -134,7 +129,9 @@ class Equaliser {
     const double omega = frequency(theta[3 * k + 4]) * (1 - 1e-3 * static_cast<double>(k + 1));
     const double gain = std::exp(theta[3 * k + 3]);
     const double zeta = std::exp(theta[3 * k + 5]);
-    return {1, 2 * zeta * gain * omega, omega * omega, omega, std::clamp(zeta / gain, least_zeta, most_zeta)};
+    const double least = std::clamp(1 / (omega * memory_), least_zeta, most_zeta / 2);
+    return {1, 2 * std::hypot(least, zeta * gain) * omega, omega * omega, omega,
+            std::min(std::hypot(least, zeta / gain), most_zeta)};
   }
 
   [[nodiscard]] Vector power(const Factor& f) const {
@@ -208,6 +205,7 @@ class Equaliser {
   Vector tuned_;
   double lowest_;
   double highest_;
+  double memory_;
   Vector start_;
   Vector theta_;
 };
