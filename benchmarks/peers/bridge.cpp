@@ -7,6 +7,7 @@
 
 #include "support/cases.hpp"
 #include "telm/dynamics/batch.hpp"
+#include "telm/linear/intensity_measures.hpp"
 #include "telm/reliability/form.hpp"
 #include "telm/sampling/monte_carlo.hpp"
 #include "telm/sampling/probability.hpp"
@@ -167,6 +168,14 @@ const char* telm_mean_peak(const Roof* roof, Index samples, std::uint64_t seed, 
 /// The normals of one of that function's samples.
 const char* telm_normals(std::uint64_t seed, std::uint64_t sample, Index size, double* u) {
   return guarded([&] { Vector::Map(u, size) = RandomStream(seed).normals(sample, size); });
+}
+
+const char* telm_spectrum(const double* ground, Index samples, double step, const double* periods,
+                          Index count, double* sa) {
+  return guarded([&] {
+    Vector::Map(sa, count) =
+        spectral_accelerations(Vector::Map(ground, samples), step, Vector::Map(periods, count));
+  });
 }
 
 const char* telm_batch_width(Index* width) {

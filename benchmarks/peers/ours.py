@@ -126,3 +126,10 @@ def batch_width():
     width = c_ssize_t()
     _call("batch_width", byref(width))
     return width.value
+
+
+def spectrum(ground, step, periods):
+    """Spectral accelerations at 5% damping."""
+    ground, periods, sa = _doubles(ground, len(ground)), _doubles(periods, len(periods)), np.empty(len(periods))
+    _call("spectrum", ground, c_ssize_t(ground.size), c_double(step), periods, c_ssize_t(periods.size), sa)
+    return sa

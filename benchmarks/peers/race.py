@@ -1,4 +1,4 @@
-"""Races telm against OpenSeesPy and OpenTURNS. Run it through scripts/race; README.md gives the method."""
+"""Races telm against OpenSeesPy, OpenTURNS, eqsig and pyrotd. Run it through scripts/race; README.md gives the method."""
 
 import argparse
 import itertools
@@ -8,7 +8,9 @@ import time
 from functools import partial
 from importlib.metadata import version
 
+import eqsig
 import numpy as np
+import pyrotd
 
 import opensees_peer as opensees
 import openturns_peer as openturns
@@ -163,8 +165,28 @@ def samples(score):
     score.note(f"ours {many / mine:,.0f}, {ours.batch_width()} side by side; OpenSeesPy {few / theirs:,.0f}")
 
 
+def spectrum(score):
+    """A response spectrum of 200 periods, against eqsig and pyrotd"""
+    name, ground = ground_record()
+    step, periods = 0.02, np.geomspace(0.02, 10, 200)
+    pyrotd.processes = 1
+    works = {
+        "ours": lambda: ours.spectrum(ground, step, periods),
+        "eqsig": lambda: eqsig.sdof.pseudo_response_spectra(ground, step, periods, 0.05)[2],
+        "pyrotd": lambda: pyrotd.calc_spec_accels(step, ground, 1 / periods, 0.05).spec_accel,
+    }
+    mine, by_eqsig, by_pyrotd = (work() for work in works.values())
+    resolved = periods >= 10 * step
+    score.agree("eqsig's, from ten steps a period", np.max(np.abs(mine / by_eqsig - 1)[resolved]), 1e-5)
+    score.agree("pyrotd's, the median difference", np.median(np.abs(mine / by_pyrotd - 1)), 0.03)
+    seconds = dict(zip(works, best_times(*(lambda work=work: work for work in works.values()))))
+    score.ratio("time, the faster peer / ours", min(seconds["eqsig"], seconds["pyrotd"]) / seconds["ours"], 20)
+    score.note(f"{name}; ms: " + ", ".join(f"{peer} {1e3 * time:.3g}" for peer, time in seconds.items()))
+    score.note(f"eqsig {version('eqsig')}, pyrotd {version('pyrotd')}")
+
+
 def main():
-    races = {race.__name__.replace("_", "-"): race for race in (record, design_point, search, first_passage, samples)}
+    races = {race.__name__.replace("_", "-"): race for race in (record, design_point, search, first_passage, samples, spectrum)}
     parser = argparse.ArgumentParser(
         prog="scripts/race",
         formatter_class=argparse.RawDescriptionHelpFormatter,

@@ -113,7 +113,12 @@ TEST_CASE("States are refused if their shares or their loads do not make a long 
   const AnyResponse& first = states[0].response;
   const std::vector<LoadState> quake{
       {1, first.with_excitation(modulated(first.excitation(), AminAng({1, 2, 1})))}};
-  CHECK_THROWS_WITH(sampled_fatigue(quake, one_slope), contains("must be stationary"));
+  CHECK_THROWS_WITH(sampled_fatigue(quake, one_slope),
+                    contains("must be stationary after the settling time of 30"));
+  CHECK_FALSE(sampled_fatigue(quake[0].response, one_slope).steady);
+  const AnyResponse ramped = first.with_excitation(modulated(first.excitation(), AminAng({10, 150, 0})));
+  CHECK_THAT(sampled_fatigue(ramped, one_slope).quantities[0].rate,
+             within_rel(sampled_fatigue(first, one_slope).quantities[0].rate, 1e-2));
 }
 
 TEST_CASE("Rainflow counts the sequence of ASTM E1049", "[assessment]") {

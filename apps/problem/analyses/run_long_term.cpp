@@ -91,10 +91,9 @@ void run_fatigue(const Job& job) {
                                                 : on_structure(problem, [&](const auto& any) {
                                                     return telm::sampled_fatigue(any, spec.curve, options);
                                                   });
-  const bool steady = telm::is_steady(problem.loading.excitation);
   // A steady load is reckoned by the year, and any other by the event.
   const double span =
-      steady ? telm::seconds_a_year : problem.time().duration() - spec.settling_time.value_or(0);
+      found.steady ? telm::seconds_a_year : problem.time().duration() - spec.settling_time.value_or(0);
   job.for_each_response("fatigue", [&](Index q, const Section& section) {
     const telm::FatigueDamage& one = found.quantities[q];
     section.set("damage", span * one.rate);
@@ -106,7 +105,7 @@ void run_fatigue(const Job& job) {
     if (has_states) section.set_list("by_state", to_numbers(one.shares));
   });
   const Section section = job.result.figures["fatigue"];
-  section.set_text("per", steady ? "year" : "event");
+  section.set_text("per", found.steady ? "year" : "event");
   write_status(section, found.status);
   section.set_count("cost", found.cost);
   for (const std::string& note : found.notes) job.result.note("Fatigue: " + note);

@@ -36,6 +36,7 @@ struct FatigueDamage {
 /// The result of sampled_fatigue.
 struct SampledFatigue {
   std::vector<FatigueDamage> quantities = {};
+  bool steady = true;  ///< Whether the load was, after the settling time. Otherwise it is an event.
   SamplingStatus status = SamplingStatus::converged;
   Index cost = 0;      ///< In histories.
   Index diverged = 0;  ///< They have no count, so any makes the result `unreliable`.

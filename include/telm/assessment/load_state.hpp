@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 #include <string_view>
 #include <vector>
 
+#include "telm/assessment/detail/settled_histories.hpp"
 #include "telm/dynamics/any_response.hpp"
 
 namespace telm {
@@ -37,11 +39,14 @@ void check_shares_of(std::string_view function, const std::vector<State>& states
   check_shares(function, shares);
 }
 
-inline void check_states(std::string_view function, const std::vector<LoadState>& states) {
+inline void check_states(std::string_view function, const std::vector<LoadState>& states,
+                         std::optional<double> settling_time) {
   check_shares_of(function, states);
   for (const LoadState& state : states) {
-    check(is_steady(state.response.excitation()), function,
-          "the load of a state must be stationary, with no envelope and a constant mean");
+    const Index first = settled_point(function, state.response.time(), settling_time);
+    check(is_steady_from(state.response.excitation(), first), function,
+          "the load of a state must be stationary after the settling time of " +
+              to_text(state.response.time().at(first), 4) + ", but its envelope or its mean still changes");
     check_size(function, "each state's quantities", std::ssize(state.response.quantities()),
                std::ssize(states.front().response.quantities()));
   }

@@ -105,7 +105,7 @@ inline LongTermExtremes long_term_extremes(const std::vector<LoadState>& states,
                                            const LongTermOptions& options = {}) {
   using Level = detail::LongTermStudy::Level;
   constexpr std::string_view name = "long_term_extremes";
-  detail::check_states(name, states);
+  detail::check_states(name, states, options.settling_time);
   detail::check_options(name, options.sampling);
   for (const double years : options.return_periods) detail::check_positive(name, "a return period", years);
   detail::LongTermStudy study(name, states, options.settling_time, options.sampling);

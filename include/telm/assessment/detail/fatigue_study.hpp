@@ -41,7 +41,7 @@ class FatigueStudy {
 
   [[nodiscard]] SampledFatigue run() {
     const SamplingOptions& sampling = options_.sampling;
-    SampledFatigue found;
+    SampledFatigue found{.steady = steady_};
     // The damage of a history is skewed, so its variance takes some hundred of them to judge.
     std::vector<Index> wanted(states_.size(), std::max<Index>(2, 8 / std::ssize(states_)));
     for (;;) {

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "telm/core/random.hpp"
+#include "telm/excitation/any_excitation.hpp"
 #include "telm/sampling/detail/blocks.hpp"
 #include "telm/sampling/detail/histories.hpp"
 
@@ -19,6 +20,27 @@ inline Index settled_point(std::string_view function, const TimeGrid& time,
   check(settling >= 0 && settling <= time.duration() - time.step(), function, "settling_time", settling,
         "at least 0 and less than the duration");
   return std::llround(settling / time.step());
+}
+
+/// Whether a load is steady from a point on, as under an envelope that only ramps it up. Its variance at a
+/// point is that of a row of S, which is looked at in a few places.
+inline bool is_steady_from(const AnyExcitation& load, Index first) {
+  constexpr Index places = 12;
+  if (is_steady(load)) return true;
+  const Index last = load.time().steps();
+  if (!is_constant(load.mean().bottomRows(last + 1 - first))) return false;
+  Vector row(load.variables());
+  for (Index c = 0; c < load.components(); c += 1 + load.components() / 8) {
+    Vector variances(places);
+    for (Index k = 0; k < places; ++k) {
+      Matrix unit = Matrix::Zero(last + 1, load.components());
+      unit(last - k * (last - std::max<Index>(first, 1)) / (places - 1), c) = 1;
+      load.apply_transpose(unit, row);
+      variances[k] = row.squaredNorm();
+    }
+    if (variances.minCoeff() < 0.99 * variances.maxCoeff()) return false;
+  }
+  return true;
 }
 
 /// One block of samples, each in a row.
