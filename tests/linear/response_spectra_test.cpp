@@ -101,7 +101,10 @@ TEST_CASE("El Centro has eqsig's spectrum and measures, and its Rezaeian paramet
         Vector{{2, 17, 35, 50, 69, 83, 98, 110, 119}});
   CHECK(detail::inner_extrema(a, record.step(), from, to) == 41);
 
-  RezaeianDerKiureghian::Parameters p = fit_rezaeian_der_kiureghian(a, record.step()).parameters;
+  const RezaeianFit fit = fit_rezaeian_der_kiureghian(a, record.step());
+  CHECK_THAT(fit.notes.at(0),
+             contains("times the fitted model's median, which is unsafe") && contains("follows it better"));
+  RezaeianDerKiureghian::Parameters p = fit.parameters;
   CHECK_THAT(p.omega_mid / (2 * detail::pi), within_abs(4.3535, 1e-4));
   CHECK_THAT(p.omega_rate / (2 * detail::pi), within_abs(-0.05388, 1e-5));
   // One history's count scatters by 9, and the fit takes the mean of 32.

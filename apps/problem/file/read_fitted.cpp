@@ -86,8 +86,12 @@ std::shared_ptr<const FittedLoad> fit_to_record(const Value& entry, const telm::
     const telm::Record record = read_record_entry(given, sources);
     if (record.samples() > limits::steps)
       given["file"].refuse("has more samples than the limit of " + grouped(limits::steps));
-    const telm::RezaeianFit fit =
-        given.blame([&] { return telm::fit_rezaeian_der_kiureghian(record.values(), record.step()); });
+    telm::RezaeianFitOptions options;
+    if (const std::optional<Value> zeta = entry["spectrum"].under(nullptr).find("zeta");
+        zeta && zeta->is_number())
+      options.zeta = zeta->number();
+    const telm::RezaeianFit fit = entry["spectrum"].blame(
+        [&] { return telm::fit_rezaeian_der_kiureghian(record.values(), record.step(), options); });
     for (const std::string& note : fit.notes) sources.warnings.insert(note);
     const Vector periods = telm::log_spaced_periods(0.05, 10, 100);
     return std::make_shared<const FittedLoad>(

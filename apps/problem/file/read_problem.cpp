@@ -204,7 +204,7 @@ Value Problem::place_of(std::string_view analysis) const {
   for (const Value& name : listed_analyses(root)) {
     if (name.text() == analysis) return name;
   }
-  return Value(*document);
+  return root.find(analysis == "risk" ? "hazard" : analysis).value_or(root);
 }
 
 Index Problem::most_steps() const {

@@ -212,6 +212,10 @@ class Answers {
     for (const auto& [method, words] : methods) {
       const std::optional<double> value = entry[method].number(key);
       if (!value) continue;
+      if (*value == 0 && entry[method]["interval"].exists())
+        return answers_.push_back({question + " is ",
+                                   "below " + chance(figure_at(entry[method], "interval/1")),
+                                   ": no plain sample failed."});
       const std::string bounds = entry[method]["interval"].exists() ? interval(entry[method], chance) : "";
       return answers_.push_back(
           {question + " is ", chance(*value), std::string(bounds).append(", ").append(words).append(".")});

@@ -6,7 +6,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <optional>
 #include <ostream>
 #include <string>
 #include <utility>
@@ -14,9 +16,15 @@
 
 #include "telm/core/random.hpp"
 #include "telm/excitation/rezaeian_der_kiureghian.hpp"
-#include "telm/linear/intensity_measures.hpp"
+#include "telm/linear/sampled_motions.hpp"
 
 namespace telm {
+
+/// The options of fit_rezaeian_der_kiureghian.
+struct RezaeianFitOptions {
+  double gravity = 9.80665;
+  std::optional<double> zeta = {};  ///< In place of the fitted one.
+};
 
 /// The result of fit_rezaeian_der_kiureghian.
 struct RezaeianFit {
@@ -90,16 +98,64 @@ inline double mean_inner_extrema(RezaeianDerKiureghian::Parameters p, double ste
   return sum / samples;
 }
 
+inline void fit_bandwidth(RezaeianFit& fit, double extrema, double step, double from, double to) {
+  constexpr std::array zetas{0.02, 0.98};
+  RezaeianDerKiureghian::Parameters& p = fit.parameters;
+  std::array bracket = zetas;
+  for (int halving = 0; halving < 9; ++halving) {
+    p.zeta = std::sqrt(bracket[0] * bracket[1]);
+    bracket[mean_inner_extrema(p, step, from, to) < extrema ? 0 : 1] = p.zeta;
+  }
+  if (bracket[0] == zetas[0] || bracket[1] == zetas[1]) {
+    fit.notes.push_back(std::string("The record is ") + (p.zeta < 0.5 ? "smoother" : "rougher") +
+                        " from sample to sample than the model at any bandwidth, so zeta is " +
+                        to_text(p.zeta, 2) + ". Compare the two response spectra.");
+  }
+}
+
+/// The logarithm of the record's response spectrum over the model's median one.
+inline Vector spectrum_gap(const RezaeianDerKiureghian::Parameters& p, const TimeGrid& time,
+                           const Vector& periods, const Vector& recorded) {
+  const SampledMotions motions = sample_motions(RezaeianDerKiureghian(p, time), periods,
+                                                {.samples = 32, .seed = 0x2e2b, .executor = Threads(1)});
+  return recorded.cwiseQuotient(motions.spectrum()).array().log();
+}
+
+/// Counts of crossings and extrema see only a record's highest frequencies, so its spectrum is checked too.
+inline void check_spectrum(RezaeianFit& fit, ConstVectorRef a, double step, double duration) {
+  constexpr Index band = 5;  // Periods: an octave, over which one record's scatter is about 25%.
+  const TimeGrid time = TimeGrid::from_steps(step, static_cast<Index>(duration / step) + 2);
+  const Vector periods = log_spaced_periods(0.1, 3, 25);
+  const Vector recorded = spectral_accelerations(a, step, periods);
+  const Vector gap = spectrum_gap(fit.parameters, time, periods, recorded);
+  Index worst = 0;
+  for (Index j = 0; j + band <= gap.size(); ++j)
+    worst = gap.segment(j, band).mean() > gap.segment(worst, band).mean() ? j : worst;
+  const double factor = std::exp(gap.segment(worst, band).mean());
+  if (factor < 2) return;
+  RezaeianDerKiureghian::Parameters other = fit.parameters;
+  std::pair best(0.7 * gap.norm(), 0.0);
+  for (const double zeta : {0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9}) {
+    other.zeta = zeta;
+    best = std::min(best, {spectrum_gap(other, time, periods, recorded).norm(), zeta});
+  }
+  fit.notes.push_back("Near a period of " + to_text(periods[worst + band / 2], 2) +
+                      " s the record's response spectrum is " + to_text(factor, 2) +
+                      " times the fitted model's median, which is unsafe for a structure of that period." +
+                      (best.second > 0 ? " A zeta of " + to_text(best.second) + " in place of " +
+                                             to_text(fit.parameters.zeta, 2) + " follows it better."
+                                       : ""));
+}
+
 }  // namespace detail
 
-/// The default gravity is in metres and seconds. The high pass is not fitted, and keeps its default.
+/// The high pass is not fitted, and keeps its default.
 inline RezaeianFit fit_rezaeian_der_kiureghian(ConstVectorRef acceleration, double step,
-                                               double gravity = 9.80665) {
+                                               const RezaeianFitOptions& options = {}) {
   using detail::to_text;
   constexpr std::string_view name = "fit_rezaeian_der_kiureghian";
   constexpr double widest = 4.925;  // Significant duration over mid time, for an envelope that only decays.
-  constexpr std::array zetas{0.02, 0.98};
-  const IntensityMeasures measures = intensity_measures(acceleration, step, gravity);
+  const IntensityMeasures measures = intensity_measures(acceleration, step, options.gravity);
   const detail::HusidCurve energy(acceleration, step);
   const double from = energy.time_of(0.05);
   const double to = energy.time_of(0.95);
@@ -108,7 +164,7 @@ inline RezaeianFit fit_rezaeian_der_kiureghian(ConstVectorRef acceleration, doub
       name, "the strong part of the record has fewer than three cycles, too few to fit");
   RezaeianFit fit{{measures.arias_intensity, measures.significant_duration, measures.mid_time}};
   RezaeianDerKiureghian::Parameters& p = fit.parameters;
-  p.gravity = gravity;
+  p.gravity = options.gravity;
   if (p.significant_duration > widest * p.mid_time) {
     p.mid_time = p.significant_duration / widest;
     fit.notes.push_back("The record reaches 45% of its Arias intensity at " + to_text(measures.mid_time, 3) +
@@ -119,17 +175,12 @@ inline RezaeianFit fit_rezaeian_der_kiureghian(ConstVectorRef acceleration, doub
   detail::check(p.omega_mid > 0, name, "the record's rate of zero crossings follows no straight line");
   p.omega_least = std::min(p.omega_least, p.omega_mid / 2);
 
-  const double extrema = detail::inner_extrema(acceleration, step, from, to);
-  std::array bracket = zetas;
-  for (int halving = 0; halving < 9; ++halving) {
-    p.zeta = std::sqrt(bracket[0] * bracket[1]);
-    bracket[detail::mean_inner_extrema(p, step, from, to) < extrema ? 0 : 1] = p.zeta;
+  if (options.zeta) {
+    p.zeta = *options.zeta;
+  } else {
+    detail::fit_bandwidth(fit, detail::inner_extrema(acceleration, step, from, to), step, from, to);
   }
-  if (bracket[0] == zetas[0] || bracket[1] == zetas[1]) {
-    fit.notes.push_back(std::string("The record is ") + (p.zeta < 0.5 ? "smoother" : "rougher") +
-                        " from sample to sample than the model at any bandwidth, so zeta is " +
-                        to_text(p.zeta, 2) + ". Compare the two response spectra.");
-  }
+  detail::check_spectrum(fit, acceleration, step, to);
   return fit;
 }
 
