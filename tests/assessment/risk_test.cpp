@@ -256,6 +256,7 @@ TEST_CASE("The intervals of a risk cover the truth", "[assessment][.full]") {
 TEST_CASE("Hazard tables are read by their headings", "[assessment][io]") {
   for (const char* const text :
        {"0.5,0.01\n2,0.0004\n", "Sa (m/s2);annual rate\n0,5;0,01\n2;0,0004\n", "rate,PGA\n4e-4,2\n1e-2,0.5\n",
+        "PGA,Return period\nlow,high\n0.5,100\n2,2500\n",
         "Site 12\nReturn period (years)\tIM\n100\t0.5\n2500\t2\n",
         "id,intensity,annual probability of exceedance\n1,0.5,0.00995016625\n2,2,0.00039992001\n"}) {
     INFO(text);

@@ -32,12 +32,15 @@ Plot modes_plot(const Problem& problem, const Result& result) {
   Plot plot{"modes",
             "Mode shapes",
             "At the initial stiffness, with their periods.",
-            {.label = "Degree of freedom", .tight = true},
+            {.label = "Floor", .tight = true},
             {"Shape"},
             {},
             Part::problem};
   const Section modes = result.figures["modes"];
-  for (std::size_t k = 0; k < std::min<std::size_t>(modes.size(), 3) && problem.structure.dofs() > 2; ++k) {
+  // Only storeys have an order in which a shape means anything.
+  const bool is_building =
+      problem.structure.dofs() > 2 && Value(*problem.document)["structure"].has("storeys");
+  for (std::size_t k = 0; k < std::min<std::size_t>(modes.size(), 3) && is_building; ++k) {
     const Numbers shape = numbers_in(modes.at(k)["shape"]);
     plot.series.push_back({general(modes.at(k).number("period").value_or(0), 3) + " s",
                            counting(shape.size()), shape, styles::numbered(k)});

@@ -90,8 +90,9 @@ class Sketch {
     });
   }
 
+  /// Under those before it, so that the elements show among the entries of a large matrix.
   void line(const std::string& path, std::string_view colour = "#000000", double width = 1) {
-    lines_ += stroke(path, colour, width);
+    lines_.insert(0, stroke(path, colour, width));
   }
 
   void box(Point corner, double width, double height) {
@@ -185,6 +186,7 @@ class Sketch {
     const double size = std::clamp(pitch / 2.4, 1.0, 54.0);
     const auto x_of = [&](Index dof) { return 270 + pitch * (static_cast<double>(dof) - (count - 1) / 2); };
     const auto kinds = static_cast<double>(kinds_.size());
+    bool has_arcs = false;
     for (const Link& link : links_) {
       const double to = x_of(link.to);
       const double from = link.from == fixed_point ? -100 : x_of(link.from);
@@ -196,6 +198,7 @@ class Sketch {
       } else if (link.to == link.from + 1 && pitch > 30) {
         spring({from + size / 2, y + shift}, {to - size / 2, y + shift}, link.kind);
       } else {
+        has_arcs = true;
         const double rise = std::min(size + (to - from) / 2 + 2 * shift, 230.0);
         line('M' + coordinates({from, y}) + 'Q' + coordinates({(from + to) / 2, y - rise}) + ' ' +
                  coordinates({to, y}),
@@ -206,7 +209,7 @@ class Sketch {
     for (Index dof = 0; dof < dofs_; dof += stride) {
       box({x_of(dof) - size / 2, y - size / 2}, size, size);
       if (size >= 18) boxes_ += text_at({x_of(dof), y + 4}, "middle", std::to_string(dof));
-      if (pitch > 100)
+      if (pitch > 100 && !has_arcs)
         boxes_ += text_at({x_of(dof), y - size / 2 - 24}, "middle", "mass " + general(masses_[dof], 3));
       if (pitch > 26 && is_loaded(dof)) load_arrow({x_of(dof) + 11, y - size / 2 - 10});
     }

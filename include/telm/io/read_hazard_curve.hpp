@@ -24,10 +24,9 @@ inline HazardCurve parse_hazard_curve(std::string_view bytes, std::optional<doub
                                "return", "rp$", "tr$", "years$", "hazard"},
                               "intensity and annual rate");
   const std::string& heading = table.y_heading;
+
   const Index last = table.x.size() - 1;
-  if (heading.empty() && table.x[0] > table.x[last])
-    throw FileError(
-        "the first column falls: put the intensities first and in ascending order, or give headings");
+  const bool rises = (table.y[last] > table.y[0]) == (table.x[last] > table.x[0]);
   const bool is_annual = text::mentions(heading, {"annual", "per year", "a year", "1/y", "/y", "1 y"});
   if (text::mentions(heading, {"prob", "poe$"}) || heading.find('%') != std::string::npos) {
     if (!is_annual || heading.find('%') != std::string::npos || table.y.maxCoeff() >= 1) {
@@ -36,6 +35,7 @@ inline HazardCurve parse_hazard_curve(std::string_view bytes, std::optional<doub
     }
     table.y = -(-table.y).array().log1p();
   } else if (text::mentions(heading, {"return", "rp$", "tr$"}) ||
+             (rises && text::mentions(table.above, {"return period"})) ||
              (!is_annual && text::mentions(heading, {"years$"}))) {
     table.y = table.y.cwiseInverse();
   }

@@ -24,6 +24,7 @@ struct CurveTable {
     table.check_full();
     std::size_t y = column_named(table, y_keys);
     std::size_t x = column_named(table, x_keys, y);
+    const bool is_named = x != none || y != none;
     if (table.columns == 2) {
       x = y != none ? 1 - y : x != none ? x : 0;
       y = 1 - x;
@@ -44,6 +45,10 @@ struct CurveTable {
       curve.y_heading = table.headings[y];
     }
     for (const Line& line : table.header) curve.above.append(line.text).push_back(' ');
+    // Names that could not be placed may stand in another order.
+    if (!is_named && curve.x[0] > curve.x[curve.x.size() - 1])
+      throw FileError("the first column falls: give " + std::string(what) +
+                      " in that order and ascending, or name them in the last line before the numbers");
     return curve;
   }
 
