@@ -38,7 +38,7 @@ void measure(ratios::Table& table, const std::string& name, double strongest) {
 const ratios::Suite suite("risk", [](ratios::Table& table) {
   measure(table, "bilinear_pier", 3.5);
   measure(table, "isolated_bearing", 3.5);
-  measure(table, "damped_frame", 2.2);
+  measure(table, "damped_frame", 2.8);
 });
 
 }  // namespace analyze_risk_benchmark

@@ -147,7 +147,11 @@ Result run(const Problem& problem, const RunOptions& options, Progress& progress
   const bool is_checked = problem.asks_for("first_passage") ||
                           (problem.asks_for("fragility") && !problem.place_of("telm").is_text());
   if (problem.asks_for("telm") && !is_checked && problem.settings.checks_telm) check_telm(job);
-  if (options.plots && !problem.asks_for("linear") && !problem.settings.instant) add_linear_curves(job);
+  const bool has_tail = std::ranges::any_of(
+      Names{"telm", "exceedance", "first_passage", "linearization", "averaging", "statistics"},
+      [&](std::string_view name) { return problem.asks_for(name); });
+  if (options.plots && has_tail && !problem.asks_for("linear") && !problem.settings.instant)
+    add_linear_curves(job);
   result.figures.set_flag("complete", result.complete());
   for (const Answer& answer : answers_of(problem, result))
     result.figures.append_text("answers", answer.text());

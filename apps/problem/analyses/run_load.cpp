@@ -132,6 +132,7 @@ Plot power_spectrum_plot(const Problem& problem, Index component) {
   };
   Plot plot = plot_to(std::min(plot_to(nyquist).x.most.value_or(nyquist) + nyquist / 200, nyquist));
   plot.title = "Power spectrum of the load";
+  plot.y.most = 2 * std::ranges::max(plot.series.front().y);
   return plot;
 }
 

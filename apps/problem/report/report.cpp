@@ -44,6 +44,9 @@ std::vector<std::string> problem_lines(const Problem& problem, const Result& res
         "% of the target from " + general(std::max(fit.number("periods/0").value_or(0), 0.1), 3) + " to " +
         general(fit["periods"].number(std::to_string(fit["periods"].size() - 1)).value_or(0), 3) + " s");
   }
+  if (const std::size_t states = result.figures["states"].size(); states > 0)
+    lines.push_back("That load is changed for each of " +
+                    counted(static_cast<Index>(states), "state", "states"));
   const Section intensity = result.figures["intensity"];
   if (intensity.exists() && intensity.text("measure") != "scale") {
     lines.push_back(
