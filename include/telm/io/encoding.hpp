@@ -1,6 +1,7 @@
 // The bytes of a text file, as any editor or spreadsheet saves them, to UTF-8 with "\n" at the end of a line.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -46,6 +47,9 @@ inline char32_t take_character(std::string_view& bytes) {
       u"\uFFFD\u2018\u2019\u201C\u201D\u2022\u2013\u2014\u02DC\u2122\u0161\u203A\u0153\uFFFD\u017E\u0178";
   return lead >= 0x80 && lead < 0xA0 ? windows[lead - 0x80] : lead;
 }
+
+/// What needs no decoding.
+inline bool is_plain_ascii(char c) { return (c >= ' ' && c <= '~') || c == '\n' || c == '\t'; }
 
 struct Encoding {
   std::size_t width = 1;  // bytes in a code unit
@@ -100,6 +104,13 @@ inline std::string decode_text(std::string_view bytes) {
   text.reserve(bytes.size() / encoding.width);
   std::size_t returns = 0;  // Any number of them before "\n" is one line end: CR CR LF is met in real files.
   while (!bytes.empty()) {
+    if (encoding.width == 1 && returns == 0 && detail::is_plain_ascii(bytes[0])) {
+      const std::string_view run(bytes.begin(),
+                                 std::find_if_not(bytes.begin(), bytes.end(), detail::is_plain_ascii));
+      text += run;
+      bytes.remove_prefix(run.size());
+      continue;
+    }
     const char32_t code = detail::take_character(bytes, encoding);
     if (code == 0) throw FileError("the file holds a NUL byte: it is binary or damaged, not text");
     if (code == '\r') {

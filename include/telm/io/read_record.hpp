@@ -3,18 +3,43 @@
 
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "telm/io/detail/formats/columns.hpp"
+#include "telm/io/detail/formats/cosmos.hpp"
 #include "telm/io/detail/formats/csmip.hpp"
 #include "telm/io/detail/formats/esm.hpp"
+#include "telm/io/detail/formats/geonet.hpp"
 #include "telm/io/detail/formats/itaca.hpp"
 #include "telm/io/detail/formats/knet.hpp"
+#include "telm/io/detail/formats/not_records.hpp"
 #include "telm/io/detail/formats/peer.hpp"
+#include "telm/io/detail/formats/side_by_side.hpp"
 #include "telm/io/detail/formats/smc.hpp"
 #include "telm/io/text_file.hpp"
 
 namespace telm {
 namespace detail::text {
+
+inline Contents read_contents(std::string_view bytes, const RecordOptions& options) {
+  refuse_binary_waveforms(bytes);
+  const Document document(bytes);
+  const Lines lines = document.lines();
+  refuse_other_formats(lines);
+  if (const Channels channels = describe_csmip_v2(lines); !channels.empty())
+    return read_channel(channels, options, Unchosen::first);
+  using Format = Channels (*)(Lines);
+  for (const Format describe : {describe_cosmos, describe_geonet, describe_csmip_v1, describe_bhrc,
+                                describe_cwb, describe_afad, describe_unam}) {
+    if (const Channels channels = describe(lines); !channels.empty())
+      return read_channel(channels, options, Unchosen::list);
+  }
+  using Reader = std::optional<Contents> (*)(Lines);
+  for (const Reader reader : {read_esm, read_knet, read_itaca, read_smc, read_peer}) {
+    if (std::optional<Contents> contents = reader(lines)) return std::move(*contents);
+  }
+  return ColumnsReader(lines, options).read();
+}
 
 inline Record parse_record(std::string_view bytes, const RecordOptions& options,
                            std::optional<Kinematic> by_name) {
@@ -22,17 +47,12 @@ inline Record parse_record(std::string_view bytes, const RecordOptions& options,
   if (options.channel) check_count("read_record", "channel", *options.channel, 0);
   if (!options.units.empty() && !to_units(options.units)) {
     refuse("read_record", "the units " + quote(options.units) +
-                              " are unknown; use g, gal, or m, cm, mm, in or ft, alone or with /s or /s^2");
+                              " are unknown; use g, gal, or m, cm, mm, in or ft, alone or with /s or /s^2, "
+                              "and any factor as in 10^-3 g");
   }
-  const Document document(bytes);
-  std::optional<Contents> contents;
-  using Reader = std::optional<Contents> (*)(Lines, const RecordOptions&);
-  for (const Reader reader : {read_esm, read_knet, read_itaca, read_csmip, read_smc, read_peer}) {
-    if (!contents) contents = reader(document.lines(), options);
-  }
-  if (!contents) contents = ColumnsReader(document.lines(), options).read();
-  if (!contents->quantity && !contents->units) contents->quantity = by_name;
-  return to_record(*contents, options);
+  Contents contents = read_contents(bytes, options);
+  if (!contents.quantity && !contents.units) contents.quantity = by_name;
+  return to_record(std::move(contents), options);
 }
 
 }  // namespace detail::text

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cerrno>
+#include <cstdint>
 #include <cstdio>
 #include <filesystem>
 #include <memory>
@@ -13,8 +14,8 @@
 
 namespace telm {
 
-/// Some four million samples: a day's record at 50 Hz.
-inline constexpr std::size_t max_file_bytes = std::size_t{64} << 20U;
+/// Some eight million samples: a day's record at 100 Hz.
+inline constexpr std::size_t max_file_bytes = std::size_t{128} << 20U;
 
 namespace detail {
 
@@ -42,15 +43,19 @@ template <class Result, class Parse>
 Result parse_file(const std::string& path, std::size_t max_bytes, const Parse& parse) {
   const std::unique_ptr<std::FILE, CloseFile> file(open_file(path, "rb"));
   if (!file) throw system_failure(path, "read", errno);
+  const std::string too_large(path + ": the file is larger than the limit of " + std::to_string(max_bytes) +
+                              " bytes");
   std::string bytes;
+  std::error_code no_size;  // A pipe has none, and is counted as it is read.
+  if (const std::uintmax_t size = std::filesystem::file_size(path, no_size); !no_size) {
+    if (size > max_bytes) throw FileError(too_large);
+    bytes.reserve(static_cast<std::size_t>(size));
+  }
   char block[1U << 14U];
   for (std::size_t count = sizeof block; count == sizeof block;) {
     count = std::fread(block, 1, sizeof block, file.get());
     if (std::ferror(file.get()) != 0) throw system_failure(path, "read", errno);
-    if (bytes.append(block, count).size() > max_bytes) {
-      throw FileError(path + ": the file is larger than the limit of " + std::to_string(max_bytes) +
-                      " bytes");
-    }
+    if (bytes.append(block, count).size() > max_bytes) throw FileError(too_large);
   }
   try {
     return parse(bytes);

@@ -14,6 +14,9 @@
 
 namespace telm::detail::text {
 
+/// The lines that may stand above a buoy's own.
+inline constexpr std::size_t longest_buoy_title = 20;
+
 struct WaveSpectrum {
   std::vector<double> frequencies;
   std::vector<double> densities;
@@ -92,8 +95,8 @@ inline WaveSpectrum ndbc_real_time(const Line& heading, const Line& line) {
 
 inline std::optional<WaveSpectrum> read_ndbc(Lines lines, std::size_t row) {
   std::size_t at = 0;
-  while (at < lines.size() && at < 20 && ndbc_date_fields(lines[at]) == 0) ++at;
-  if (at == lines.size() || at == 20) return {};
+  while (at < lines.size() && at < longest_buoy_title && ndbc_date_fields(lines[at]) == 0) ++at;
+  if (at == lines.size() || at == longest_buoy_title) return {};
   std::size_t spectra = 0;
   const Line* heading = nullptr;
   for (const Line& line : lines.subspan(at)) {
@@ -141,7 +144,7 @@ inline WaveSpectrum datawell_spectrum(Lines lines) {
 
 inline std::optional<WaveSpectrum> read_datawell(Lines lines, std::size_t row) {
   std::vector<std::size_t> starts;
-  for (std::size_t i = 0; i < lines.size() && (i < 20 || !starts.empty()); ++i) {
+  for (std::size_t i = 0; i < lines.size() && (i < longest_buoy_title || !starts.empty()); ++i) {
     if (starts_datawell(lines.subspan(i))) starts.push_back(i);
   }
   if (starts.empty()) return {};

@@ -1,11 +1,12 @@
-// Plain columns and CSV: values alone, one or several to a line; or a column of times beside one or more of
-// values.
+// Plain columns and CSV: values alone, one or several to a line; a column of times beside one or more of
+// values; or several pairs of time and value to a line.
 #pragma once
 
 #include <cmath>
 #include <string>
 
-#include "telm/io/detail/formats/contents.hpp"
+#include "telm/io/detail/formats/description.hpp"
+#include "telm/io/detail/formats/not_records.hpp"
 #include "telm/io/detail/formats/time_column.hpp"
 
 namespace telm::detail::text {
@@ -13,31 +14,18 @@ namespace telm::detail::text {
 class ColumnsReader {
  public:
   ColumnsReader(Lines lines, const RecordOptions& options)
-      : table_(TableReader(lines).read()), options_(options) {}
+      : table_(TableReader(lines).read()), options_(options), timing_(table_.header) {}
 
   [[nodiscard]] Contents read() && {
-    read_header();
+    contents_.step = timing_.step;
+    count_ = timing_.count;
     read_count_row();
-    const std::size_t time = time_column();
-    std::size_t column = none;
-    if (time == none && is_wrapped()) {
-      table_.check_full(true);
-      contents_.values.assign(table_.values.begin() + static_cast<std::ptrdiff_t>(table_.rows[0].start),
-                              table_.values.end());
-    } else {
-      table_.check_full();
-      if (time != none) read_step(time);
-      column = value_column(time);
-      contents_.values = table_.column(column);
-    }
+    refuse_spectral_columns();
+    const std::size_t column = read_values();
+    refuse_spectral_values(table_, heading(column), contents_.values);
     if (count_) check_samples(*count_, contents_.values.size());
-    contents_.quantity = quantity_in(heading(column));
-    contents_.units = units_of_heading(heading(column));
-    // The row of headings says nothing more of this column, and may name the quantities of others.
-    const bool headed = column != none && table_.columns > 1 && !table_.headings.empty() &&
-                        (contents_.quantity || contents_.channels > 1);
-    if (!contents_.units)
-      read_description(table_.header.first(table_.header.size() - (headed ? 1 : 0)), contents_);
+    describe(column);
+    warn_of_one_sign();
     return std::move(contents_);
   }
 
@@ -47,29 +35,109 @@ class ColumnsReader {
                                                                  : std::string_view();
   }
 
-  static bool number_follows(const Line& line, std::string_view key) {
-    const std::size_t at = after(line.text, key);
-    if (at == none) return false;
-    std::string_view rest = trim(line.text.substr(at));
-    if (rest.starts_with('(') || rest.starts_with('[')) rest.remove_prefix(rest.find_first_of(")]") + 1);
-    return take_number(rest).has_value();
+  /// Gives the column that heads the values, if one does.
+  std::size_t read_values() {
+    if (read_pairs()) return 1;
+    const std::size_t time = time_column();
+    if (time == none && is_wrapped()) {
+      table_.check_full(true);
+      contents_.values = std::move(table_.values);
+      contents_.values.erase(contents_.values.begin(),
+                             contents_.values.begin() + static_cast<std::ptrdiff_t>(table_.rows[0].start));
+      return none;
+    }
+    if (time != none) refuse_further_times(time);
+    table_.check_full();
+    if (time != none) read_step(even_step(table_, table_.column(time)), time);
+    const std::size_t column = value_column(time);
+    if (time != none) refuse_spectral_heading(heading(column));
+    contents_.values = table_.column(column);
+    return column;
   }
 
-  void read_header() {
-    for (const Line& line : table_.header) {
-      for (const std::string_view key :
-           {"dt$", "time step$", "time interval$", "sampling interval$", "time increment$"}) {
-        if (number_follows(line, key)) contents_.step = seconds_after(line, key);
-      }
-      for (const std::string_view key : {"npts$", "number of points$", "number of samples$"}) {
-        if (number_follows(line, key)) count_ = number_after(line, key);
-      }
-      std::string_view rest = line.text;  // as in "4096 0.01 NPTS, DT"
-      if (!mentions(rest, {"npts, dt$"})) continue;
-      if (const std::optional<double> count = take_number(rest)) {
-        count_ = count;
-        contents_.step = take_number(rest);
-      }
+  void describe(std::size_t column) {
+    Lines header = table_.header;
+    contents_.quantity = quantity_in(heading(column));
+    if (table_.columns > 1) {
+      contents_.units = units_of_heading(heading(column), is_headed() ? Wording::heading : Wording::title);
+      // The row of headings says nothing more of this column, and may name the quantities of others.
+      const bool said = contents_.units || contents_.quantity || contents_.channels > 1;
+      if (column != none && !table_.headings.empty() && said && !mentions(header.back().text, {"unit"}))
+        header = header.first(header.size() - 1);
+    } else if (!header.empty()) {
+      // Over a single column, only a name with a bracket after it is surely a heading.
+      const std::string_view text = trim(header.back().text, " \t#%\",;");
+      const std::string_view name = trim(text.substr(0, text.find_first_of("([")));
+      const bool named = name == first_word(name) &&
+                         (quantity_in(name) || is_listed(name, " a ag y value values amplitude signal "));
+      if (named && (text.ends_with(')') || text.ends_with(']'))) contents_.units = units_of_heading(text);
+      if (named) contents_.quantity = quantity_in(name);
+      if (const std::optional<Units> units = to_units(text)) contents_.units = units;
+    }
+    read_description(header, contents_, channel_);
+  }
+
+  /// A title may happen to have as many words as the table has columns.
+  [[nodiscard]] bool is_headed() const {
+    if (table_.headings.empty()) return false;
+    const std::string_view text = table_.header.back().text;
+    return text.find_first_of(",;\t") != none ||
+           std::any_of(table_.headings.begin(), table_.headings.end(),
+                       [](const std::string& cell) { return names_time(cell) || quantity_in(cell); });
+  }
+
+  /// Beside a column of times, one of frequencies may be that of a sweep.
+  void refuse_spectral_columns() const {
+    if (table_.columns == 1 || std::any_of(table_.headings.begin(), table_.headings.end(), names_time))
+      return;
+    for (const std::string& cell : table_.headings) refuse_spectral_heading(cell);
+  }
+
+  void warn_of_one_sign() {
+    constexpr std::size_t enough = 16;
+    const Kinematic quantity =
+        contents_.units ? contents_.units->quantity
+                        : to_units(options_.units).value_or(Units{Kinematic::displacement, 1}).quantity;
+    if (quantity != Kinematic::acceleration || contents_.values.size() < enough) return;
+    const std::ranges::minmax_result<double> range = std::ranges::minmax(contents_.values);
+    if (range.min < 0 || range.max == 0) return;
+    contents_.warnings.emplace_back(
+        "No value is negative, unlike any ground acceleration: the table may be a spectrum or an envelope, "
+        "or have an offset.");
+  }
+
+  /// Every other number of the file is a time, if those rise along the lines and on from line to line.
+  bool read_pairs() {
+    if (table_.columns < 4 || table_.columns % 2 != 0 || !options_.time_column.value_or(true)) return false;
+    std::vector<double> times;
+    for (std::size_t i = table_.rows[0].start; i < table_.values.size(); i += 2)
+      times.push_back(table_.values[i]);
+    // Were they a wave that rises for a while, the values between them would do so too.
+    std::vector<double> values;
+    for (std::size_t i = table_.rows[0].start + 1; i < table_.values.size(); i += 2)
+      values.push_back(table_.values[i]);
+    if (!rises_like_time(times) || rises_like_time(values)) return false;
+    table_.check_full(true);
+    if (values.size() < times.size())
+      fail(*table_.rows.back().line, "the last of the time-value pairs has no value");
+    read_step(even_step(table_, times, table_.columns / 2), 0);
+    contents_.values = std::move(values);
+    return true;
+  }
+
+  /// Pairs that run down the page and go on at its top would be cut to their first part.
+  void refuse_further_times(std::size_t time) const {
+    const std::vector<double> times = table_.column(time);
+    for (std::size_t j = time + 2; j < table_.columns && times.size() > 2; j += 2) {
+      const std::vector<double> column = table_.column(j);
+      const double step = times[1] - times[0];
+      const Spacing spacing = spacing_of(column);
+      if (spacing.uneven_at != none || std::abs(spacing.step - step) > 0.01 * step ||
+          column[0] <= times.back())
+        continue;
+      throw FileError("column " + std::to_string(j + 1) +
+                      " goes on with the times, so there are several time-value pairs on a line that run "
+                      "down the page: put them under one another");
     }
   }
 
@@ -99,7 +167,10 @@ class ColumnsReader {
     }
     if (!stands_out) return;
     count_ = count;
-    if (first.size == 2) contents_.step = table_.values[1];
+    if (first.size == 2) {
+      if (contents_.step) check_step({table_.values[1]}, *contents_.step, "its header says");
+      contents_.step = Step{table_.values[1]};
+    }
     table_.rows.erase(table_.rows.begin());
   }
 
@@ -117,7 +188,8 @@ class ColumnsReader {
       if (names_time(heading(j)) && (table_.columns == 2 || rises_like_time(table_.column(j)))) return j;
     }
     if (options_.time_column || rises_like_time(table_.column(0))) return 0;
-    return table_.columns == 2 && !options_.channel && !quantity_in(heading(0)) ? 0 : none;
+    const bool short_row = table_.rows.back().size < table_.columns;
+    return table_.columns == 2 && !options_.channel && !short_row && !quantity_in(heading(0)) ? 0 : none;
   }
 
   static bool names_time(std::string_view text) {
@@ -127,19 +199,15 @@ class ColumnsReader {
   }
 
   /// Steps of 1 or more, in no stated unit, are sample numbers or milliseconds rather than seconds.
-  void read_step(std::size_t column) {
-    const double spacing = even_step(table_, column);
-    std::optional<double> unit = seconds_in(heading(column));
-    if (!unit && table_.headings.empty() && !table_.header.empty()) {
-      const std::string_view line = table_.header.back().text;
-      if (const std::size_t at = after(line, "time$"); at != none) unit = seconds_in(line.substr(at, 7));
-    }
+  void read_step(double spacing, std::size_t column) {
+    std::optional<double> unit = is_headed() ? seconds_of_heading(heading(column)) : std::nullopt;
+    if (!unit) unit = timing_.seconds;
     if (!unit && spacing >= 1) {
       if (contents_.step || options_.step) return;
       throw FileError("the first column rises by " + to_text(spacing) +
                       " and has no unit, so it may not be in seconds: supply the time step");
     }
-    const double step = spacing * unit.value_or(1);
+    const Step step{spacing * unit.value_or(1)};
     if (contents_.step) check_step(step, *contents_.step, "its header says");
     if (!contents_.step) contents_.step = step;
   }
@@ -148,10 +216,13 @@ class ColumnsReader {
   /// sampled motion the neighbours in time are the more alike.
   [[nodiscard]] bool is_wrapped() const {
     if (table_.columns == 1 || options_.channel) return false;
-    if (table_.rows.back().size < table_.columns || options_.time_column) return true;
+    if (options_.time_column) return true;
+    const bool short_row = table_.rows.back().size < table_.columns;
     std::size_t named = 0;
     for (std::size_t j = 0; j < table_.columns; ++j) named += quantity_in(heading(j)) ? 1 : 0;
-    if (named > 1 || (table_.columns < 4 && !table_.headings.empty() && !count_)) return false;
+    if (named > 1 ||
+        (table_.columns < 4 && !table_.headings.empty() && !count_ && (!short_row || is_headed())))
+      return false;
     if (count_) return *count_ != static_cast<double>(table_.rows.size());
     double along = 0;
     double down = 0;
@@ -159,32 +230,48 @@ class ColumnsReader {
       along += std::abs(table_.values[i] - table_.values[i - 1]);
       down += std::abs(table_.values[i] - table_.values[i - table_.columns]);
     }
-    if (table_.columns < 4) return along < 0.8 * down;
+    if (table_.columns < 4 && !short_row) return along < 0.8 * down;
     return table_.rows.size() < 20 || along <= 1.25 * down;
+  }
+
+  /// Loggers may give each channel its own copy of the times.
+  [[nodiscard]] bool repeats_times(std::size_t column, std::size_t time) const {
+    for (std::size_t i = 0; i < table_.rows.size(); ++i) {
+      if (table_.at(i, column) != table_.at(i, time)) return false;
+    }
+    return table_.columns > 3;
   }
 
   std::size_t value_column(std::size_t time) {
     std::vector<std::size_t> all;
     std::vector<std::size_t> wanted;
     for (std::size_t j = 0; j < table_.columns; ++j) {
-      if (j == time) continue;
+      if (j == time || (time != none && repeats_times(j, time))) continue;
       all.push_back(j);
       if (quantity_in(heading(j)) == options_.quantity.value_or(Kinematic::acceleration)) wanted.push_back(j);
     }
     contents_.channels = all.size();
     check_channel(options_, all.size());
-    if (options_.channel || all.size() == 1)
-      return all[static_cast<std::size_t>(options_.channel.value_or(0))];
-    if (wanted.size() == 1) return wanted[0];
+    if (options_.channel || all.size() == 1 || wanted.size() == 1) {
+      const std::size_t column = options_.channel || all.size() == 1
+                                     ? all[static_cast<std::size_t>(options_.channel.value_or(0))]
+                                     : wanted[0];
+      channel_ = static_cast<std::size_t>(std::find(all.begin(), all.end(), column) - all.begin());
+      return column;
+    }
+    std::vector<std::string_view> names(all.size());
+    std::transform(all.begin(), all.end(), names.begin(), [this](std::size_t j) { return heading(j); });
     throw FileError("the file has " + std::to_string(all.size()) +
-                    " columns of values, and no heading singles one out: choose a channel" +
+                    " columns of values: choose a channel from " + channel_list(names) +
                     ", or say that it has no time column if the values run along the lines");
   }
 
   Table table_;
   const RecordOptions& options_;
+  Timing timing_;
   Contents contents_;
   std::optional<double> count_;
+  std::size_t channel_ = 0;
 };
 
 }  // namespace telm::detail::text

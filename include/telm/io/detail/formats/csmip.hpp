@@ -1,35 +1,100 @@
-// CSMIP Volume 2: for each channel a header and three blocks, each opened by a line such as
-// "3251 POINTS OF ACCEL DATA EQUALLY SPACED AT .020 SEC. (UNITS: CM/SEC/SEC)", or "... sec, in cm/sec2.
-// (8f10.5)".
+// The volumes of the California Strong Motion Instrumentation Program, and the formats that took after them.
+// Each channel has a header of its own, with 100 integers and 50 or 100 reals after its text.
 #pragma once
 
-#include "telm/io/detail/formats/contents.hpp"
+#include "telm/io/detail/formats/channels.hpp"
 
 namespace telm::detail::text {
 
-inline std::optional<Contents> read_csmip(Lines lines, const RecordOptions& options) {
-  constexpr std::string_view opening = "data equally spaced at";
-  if (find_line(lines, opening) == none) return {};
-  const Kinematic quantity = options.quantity.value_or(Kinematic::acceleration);
-  std::vector<std::size_t> blocks;
-  for (std::size_t i = 0; i < lines.size(); ++i) {
-    if (mentions(lines[i].text, {opening}) && quantity_in(lines[i].text) == quantity) blocks.push_back(i);
-  }
-  if (blocks.empty()) throw FileError("the file has no block of " + std::string(name(quantity)));
-  check_channel(options, blocks.size());
+/// "3251 POINTS OF ACCEL DATA EQUALLY SPACED AT .020 SEC. (UNITS: CM/SEC/SEC)", or "... sec, in cm/sec2.
+/// (8f10.5)".
+inline bool opens_csmip_block(const Line& line) {
+  const std::string_view text = trim(line.text, " \t\"");
+  return !text.empty() && is_digit(text[0]) && mentions(text, {"points of"}) &&
+         mentions(text, {"data equally spaced at"});
+}
 
-  const std::size_t at = blocks[static_cast<std::size_t>(options.channel.value_or(0))];
-  std::size_t end = at + 1;
-  while (end < lines.size() && !mentions(lines[end].text, {opening, "end of data", "corrected accel"})) ++end;
-  std::string_view rest = lines[at].text;
-  const std::optional<double> count = take_number(rest);
-  if (!count) fail(lines[at], "the line must start with the number of points");
-  Contents contents{.values = counted_values(lines.subspan(at + 1, end - at - 1), *count),
-                    .step = seconds_after(lines[at], opening),
-                    .quantity = quantity,
-                    .channels = blocks.size()};
-  read_description(lines.subspan(at, 1), contents);
-  return contents;
+/// Volume 2: corrected, with a block for each of the three quantities.
+inline Channels describe_csmip_v2(Lines lines) {
+  Channels channels;
+  const std::size_t first = find_line(lines, "data equally spaced at");
+  if (first == none || !opens_csmip_block(lines[first])) return channels;
+  Lines header = lines.first(first);
+  for (const Lines section : sections(lines, opens_csmip_block)) {
+    const Line& opening = section[0];
+    std::size_t end = 1;
+    while (end < section.size() && !opens_with(section[end], {"/&", "corrected accel"})) ++end;
+    const Units units = units_after(opening, mentions(opening.text, {"units"}) ? "units" : "in$");
+    if (quantity_in(opening.text) != units.quantity)
+      fail(opening, "the units " + quote(units.spelt) + " are not those of the quantity");
+    channels.push_back(
+        {.data = section.subspan(1, end - 1),
+         .count = leading_count(opening),
+         .step = step_after(opening, "equally spaced at"),
+         .units = units,
+         .peak = peak_at(header, "peak " + std::string(name(units.quantity)), units.quantity)});
+    if (end < section.size()) header = section.subspan(end);
+  }
+  return channels;
+}
+
+/// What Volume 1 is in California, Chile and Iran: uncorrected, with 7 lines of integers and 7 of reals.
+inline Channel volume_1_channel(Lines section) {
+  const std::size_t units = line_with(section, "units$");
+  const std::size_t integers = units + (find_line(section.subspan(units), "rms$") == 1 ? 2 : 1);
+  return {.data = lines_from(section, integers + 14),
+          .count = number_after(section[line_with(section, "no. of points")], "no. of points"),
+          .units = units_after(section[units], "units$"),
+          .peak = peak_in(section[units], Kinematic::acceleration),
+          .uncorrected = true};
+}
+
+/// Volume 1: values after a line "13200 Accelerogram points at 200 pts/sec in units of g", or, in older files
+/// and in those of RENADIC (Chile), pairs of time and value.
+inline Channels describe_csmip_v1(Lines lines) {
+  Channels channels;
+  if (find_line(lines, "units of uncor") == none) return channels;
+  for (const Lines section :
+       sections(lines, [](const Line& line) { return opens_with(line, {"uncorrected accelerogram"}); })) {
+    Channel channel = volume_1_channel(section);
+    for (const Line& line : section.first(std::min<std::size_t>(section.size(), 13))) {
+      if (opens_with(line, {"chan "})) channel.name = text_after(line, "chan");
+    }
+    channel.name = channel.name.substr(0, channel.name.find('('));
+    const Line& opening = lines_from(section, section.size() - channel.data.size(), 1)[0];
+    if (mentions(opening.text, {"points at"})) {
+      if (leading_count(opening) != channel.count || units_after(opening, "units$") != channel.units)
+        fail(opening, "the count or the units are not those of the header above");
+      channel.step = step_after(opening, "points at", Sampling::rate);
+      channel.data = channel.data.subspan(1);
+      check_duration(channel, section[line_with(section, "no. of points")], "record length", 0);
+    } else {
+      channel.fields = 2;
+      channel.field = 1;
+      channel.timed = true;
+    }
+    channels.push_back(channel);
+  }
+  return channels;
+}
+
+/// Volume 1 of the Building and Housing Research Center (Iran). Its second line of reals starts with the
+/// rate.
+inline Channels describe_bhrc(Lines lines) {
+  Channels channels;
+  if (find_line(lines, "vol1ds") == none) return channels;
+  for (const Lines section :
+       sections(lines, [](const Line& line) { return opens_with(line, {"* vol1ds"}); })) {
+    Channel channel = volume_1_channel(section);
+    channel.name = text_after(section[line_with(section, "comp$")], "comp$");
+    const Line& rate = section[section.size() - channel.data.size() - 6];
+    const Line& count = section[line_with(section, "no. of points")];
+    const double hertz = header_values({&rate, 1}, 1)[0];
+    channel.step = hertz > 0 ? step_of_rate(hertz) : Step{number_after(count, "duration") / channel.count};
+    check_duration(channel, count, "duration", 0);
+    channels.push_back(channel);
+  }
+  return channels;
 }
 
 }  // namespace telm::detail::text

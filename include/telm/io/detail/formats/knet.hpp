@@ -6,7 +6,7 @@
 
 namespace telm::detail::text {
 
-inline std::optional<Contents> read_knet(Lines lines, const RecordOptions& /*options*/) {
+inline std::optional<Contents> read_knet(Lines lines) {
   const std::size_t at = find_line(lines, "scale factor");
   if (at == none || find_line(lines, "sampling freq(hz)") == none) return {};
   const Line& scale = lines[at];  // such as "7845(gal)/8223790"
@@ -20,8 +20,10 @@ inline std::optional<Contents> read_knet(Lines lines, const RecordOptions& /*opt
   const double count = std::round(rate * header_number(lines, "duration time(s)"));
 
   Contents contents{.values = counted_values(lines.subspan(first_numbers(lines, at)), count),
-                    .step = 1 / rate,
-                    .units = to_units(bracketed(scale.text))};
+                    .step = step_of_rate(rate),
+                    .units = required_units(bracketed(scale.text)),
+                    .peak = peak_at(lines, "max. acc", Kinematic::acceleration),
+                    .uncorrected = true};
   double sum = 0;
   for (const double value : contents.values) sum += value;
   for (double& value : contents.values) value = (value - sum / count) * factor;

@@ -6,7 +6,7 @@
 
 namespace telm::detail::text {
 
-inline std::optional<Contents> read_smc(Lines lines, const RecordOptions& /*options*/) {
+inline std::optional<Contents> read_smc(Lines lines) {
   const Keys types = {
       "0 unknown",      "1 uncorrected accelerogram", "2 corrected accelerogram", "3 velocity",
       "4 displacement", "5 response spectra"};
@@ -31,9 +31,14 @@ inline std::optional<Contents> read_smc(Lines lines, const RecordOptions& /*opti
   while (at < lines.size() && trim(lines[at].text).starts_with('|')) ++at;
 
   Contents contents{.values = counted_values(lines.subspan(at), header[16]),
-                    .step = 1 / rate,
-                    .quantity = quantity_in(type.text)};
-  if (contents.quantity) contents.units = Units{*contents.quantity, 0.01};
+                    .step = step_of_rate(rate),
+                    .quantity = quantity_in(type.text),
+                    .uncorrected = mentions(type.text, {"uncorrected"})};
+  constexpr std::string_view centimetres[] = {"cm/s^2", "cm/s", "cm"};
+  if (contents.quantity) contents.units = to_units(centimetres[static_cast<int>(*contents.quantity)]);
+  // The 30th and 32nd reals are the extremes of an acceleration, or 1.7e38 if they are unknown.
+  const double peak = std::max(std::abs(header[48 + 29]), std::abs(header[48 + 31]));
+  if (peak < 1e30 && contents.quantity == Kinematic::acceleration) contents.peak = Peak{peak};
   return contents;
 }
 

@@ -42,15 +42,15 @@ inline Spacing spacing_of(const std::vector<double>& times) {
   return {step, even ? none : worst};
 }
 
-inline double even_step(const Table& table, std::size_t column) {
-  const std::vector<double> times = table.column(column);
+/// A row of the table may hold several of the times.
+inline double even_step(const Table& table, const std::vector<double>& times, std::size_t in_a_row = 1) {
   if (times.size() < 2) throw FileError("the file holds fewer than two samples");
   const Spacing spacing = spacing_of(times);
   const std::size_t i = spacing.uneven_at;
   if (i == none) return spacing.step;
-  fail(*table.rows[i].line, "the time steps are uneven: " + to_text(times[i], 10) + " follows " +
-                                to_text(times[i - 1], 10) + ", where the mean step is " +
-                                to_text(spacing.step));
+  fail(*table.rows[i / in_a_row].line, "the time steps are uneven: " + to_text(times[i], 10) + " follows " +
+                                           to_text(times[i - 1], 10) + ", where the mean step is " +
+                                           to_text(spacing.step));
 }
 
 /// Whether a column without a heading is meant as time, even if it has a gap or a slip.

@@ -1,50 +1,15 @@
-// Units and quantities of motion, as headers and headings name them.
+// Where headings and lines of text put their units and name their quantity. What stands in a unit's place is
+// either understood or an error: a factor that is passed over is a load that is wrong by that factor.
 #pragma once
 
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
-#include "telm/io/detail/text/numbers.hpp"
-#include "telm/io/record.hpp"
+#include "telm/io/detail/formats/unit_grammar.hpp"
 
 namespace telm::detail::text {
-
-struct Units {
-  Kinematic quantity;
-  double to_si;
-
-  friend bool operator==(const Units&, const Units&) = default;
-};
-
-/// "g", "gal", or a length with no, one or two divisions by seconds, in any common spelling.
-inline std::optional<Units> to_units(std::string_view text) {
-  if (text.size() > 40) return {};
-  std::string spelt;
-  while (!text.empty()) {
-    const char c = static_cast<char>(std::min<char32_t>(plain(take_character(text)), 0x7F));
-    if (std::string_view(" \t^*()[].'").find(c) == none) spelt += c == '_' ? '/' : lower(c);
-  }
-  if (is_one_of(spelt, {"g", "gs"})) return Units{Kinematic::acceleration, standard_gravity};
-  if (is_one_of(spelt, {"%g"})) return Units{Kinematic::acceleration, standard_gravity / 100};
-  if (is_one_of(spelt, {"mg"})) return Units{Kinematic::acceleration, standard_gravity / 1000};
-  if (is_one_of(spelt, {"gal", "gals"})) return Units{Kinematic::acceleration, 0.01};
-  struct Length {
-    std::string_view name;
-    double metres;
-  };
-  constexpr Length lengths[] = {{"m", 1},         {"cm", 0.01},       {"mm", 0.001}, {"in", 0.0254},
-                                {"inch", 0.0254}, {"inches", 0.0254}, {"ft", 0.3048}};
-  for (const Length& length : lengths) {
-    if (!spelt.starts_with(length.name)) continue;
-    const std::string_view per = std::string_view(spelt).substr(length.name.size());
-    if (per.empty()) return Units{Kinematic::displacement, length.metres};
-    if (is_one_of(per, {"/s", "/sec", "s-1", "ps"})) return Units{Kinematic::velocity, length.metres};
-    if (is_one_of(per, {"/s2", "/sec2", "/s/s", "/sec/sec", "/ss", "s-2", "ps2"}))
-      return Units{Kinematic::acceleration, length.metres};
-  }
-  return {};
-}
 
 inline bool names(std::string_view text, Kinematic quantity) {
   if (quantity == Kinematic::acceleration)
@@ -71,62 +36,284 @@ inline std::string_view bracketed(std::string_view text) {
   return trim(text.substr(open + 1, text.find_first_of(")]", open) - open - 1));
 }
 
-/// The units that follow a key, as in "UNITS OF CM/S. FILTER", "units are (g)" or "in m / s2".
-inline std::optional<Units> units_after(std::string_view text, std::string_view key) {
-  const std::size_t at = after(text, key);
-  if (at == none) return {};
-  std::vector<std::string_view> found;
-  for (const std::string_view word : words(text.substr(at, 80), " \t:=,;\"")) {
-    if (!found.empty() || !is_one_of(word, {"of", "are", "is"})) found.push_back(word);
+/// Where a clause ends: at a comma that is no decimal mark, a semicolon, or a bracket that it did not open.
+inline std::size_t clause_end(std::string_view text, std::string_view stops = ",;\"") {
+  int depth = 0;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    depth += (text[i] == '(' || text[i] == '[') - (text[i] == ')' || text[i] == ']');
+    const bool decimal =
+        i > 0 && i + 1 < text.size() && is_digit(text[i + 1]) && text[i] == ',' && is_digit(text[i - 1]);
+    if (depth < 0 || (depth == 0 && !decimal && stops.find(text[i]) != none)) return i;
   }
-  if (found.size() > 1 && is_one_of(found[0], {"in"}) && to_units(found[1])) found.erase(found.begin());
-  // The longest reading comes first, or "cm / s" would be a length.
-  for (std::size_t count = std::min<std::size_t>(found.size(), 5); count > 0; --count) {
-    const std::string_view spelt(found[0].data(), found[count - 1].data() + found[count - 1].size());
-    const bool scaled = count < found.size() &&
-                        (is_one_of(found[count], {"x", "per"}) || found[count].find_first_of("*/") == 0);
-    if (const std::optional<Units> units = to_units(spelt); units) return scaled ? std::nullopt : units;
+  return text.size();
+}
+
+/// The letters at the front.
+inline std::string_view first_word(std::string_view text) {
+  return {text.begin(), std::find_if_not(text.begin(), text.end(), is_letter)};
+}
+
+/// Whether a text begins as "min=-0.3" does.
+inline bool starts_with_key(std::string_view text) {
+  return trim(text.substr(first_word(text).size())).find_first_of("=:") == 0;
+}
+
+inline bool names_counts(std::string_view text) {
+  return mentions(text, {"counts$", "cts$", "lsb$", "adc$", "volts$", "voltage", "mv$"});
+}
+
+/// Whether a text scales something: "x 1000", "/10", "*2", "10^-3", "milli".
+inline bool has_factor(std::string_view text) {
+  if (mentions(text, {"milli$", "micro$", "centi$", "nano$", "kilo$", "mega$", "deci$", "tenths", "hundred",
+                      "thousand", "million", "percent$", "multiplied", "divided"}))
+    return true;
+  const std::string spelt = respelt(text);
+  for (std::size_t at = spelt.find_first_of("0123456789"); at != none;) {
+    const std::size_t end = std::min(spelt.find_first_not_of("0123456789.", at), spelt.size());
+    const std::string_view before = trim(std::string_view(spelt).substr(0, at), " _");
+    const std::string_view number = std::string_view(spelt).substr(at, end - at);
+    const std::string_view next = trim(std::string_view(spelt).substr(end));
+    const double value = to_number(number).value_or(0);
+    const char previous = before.size() > 1 ? before[before.size() - 2] : ' ';
+    const bool signed_as_factor = (before.ends_with('x') && (!is_letter(previous) || spelt[at - 1] == 'x')) ||
+                                  (before.ends_with('/') && !is_digit(previous)) || before.ends_with("times");
+    if (signed_as_factor && value != 1 && is_power_of_ten(value)) return true;
+    if ((before.ends_with('*') && previous != '^' && before.size() > 1) ||
+        (next.starts_with('*') && next.size() > 1))
+      return true;
+    if ((number == "10" && next.starts_with('^')) || before.ends_with("e-") ||
+        (number == "1" && next.size() > 1 && next[0] == 'e' && !is_letter(next[1])))
+      return true;
+    at = spelt.find_first_of("0123456789", end);
+  }
+  return false;
+}
+
+[[noreturn]] inline void fail_units(std::string_view text) {
+  if (names_counts(text) || is_listed(trim(text), " count v volt raw ")) {
+    throw FileError("the file states " + quote(text) +
+                    ": raw counts or volts are no motion, whatever units are given. Apply the sensor's "
+                    "calibration, and state the units that result");
+  }
+  throw FileError("the units in " + quote(text) +
+                  " are unknown or ambiguous: write them as in g, 10^-3 g, g/10, micro g or cm/s^2, with any "
+                  "factor as a power of ten before the unit");
+}
+
+inline Units required_units(std::string_view text) {
+  const std::optional<Units> units = to_units(text);
+  if (!units) fail_units(text);
+  return *units;
+}
+
+/// Takes the longest unit off the front of running text, as in "CM/S. FILTER POINTS". Takes nothing if what
+/// follows may belong to the unit.
+inline std::string_view take_measure(std::string_view& text) {
+  const std::string_view clause = trim(text.substr(0, clause_end(text.substr(0, 80))));
+  for (std::size_t end = clause.size(); end != none && end > 0; end = clause.find_last_of(" \t", end - 1)) {
+    const std::string_view spelt = trim(clause.substr(0, end));
+    const std::size_t in = after(spelt, "in$");
+    // In "0.02 sec in g" that is no inch.
+    if (!to_measure(spelt) || (in != none && in > 2 && (in == spelt.size() || is_blank(spelt[in])))) continue;
+    const std::string_view rest(spelt.data() + spelt.size(), text.data() + text.size());
+    const std::string_view next = trim(clause.substr(end));
+    const std::string_view word = first_word(next);
+    std::string_view tail = rest.substr(0, std::min<std::size_t>(rest.find_first_of("=:"), 40));
+    // What follows a unit of time may be the unit of the values, with its own factor.
+    if (!to_units(spelt)) tail = is_listed(word, " and in ") ? std::string_view() : next;
+    const bool goes_on =
+        is_listed(word, " per squared ") || (to_symbol(word) && !is_listed(word, " in points samples ")) ||
+        next.find_first_of("/*^") == 0 || names_counts(next) ||
+        is_power_of_ten(to_number(next).value_or(0)) || (is_listed(spelt, " in ") && !next.empty());
+    if (has_factor(tail) || (goes_on && !spelt.ends_with('.') && !starts_with_key(next))) return {};
+    text = rest;
+    return spelt;
   }
   return {};
 }
 
-/// "acc (g)", "Accel[cm/s2]", "acc_m_s2" or "gal". In "a_g" the g may stand for the ground.
-inline std::optional<Units> units_of_heading(std::string_view heading) {
-  if (const std::optional<Units> units = to_units(bracketed(heading))) return units;
-  if (const std::optional<Units> units = to_units(heading)) return units;
-  if (!quantity_in(heading)) return {};
-  if (const std::optional<Units> units = units_after(heading, "in$")) return units;
-  const std::size_t end = heading.find_first_of(" _/,");
-  for (std::size_t at = end; at != none; at = heading.find_first_of(" _", at + 1)) {
-    if (const std::optional<Units> units = to_units(heading.substr(at + 1))) return units;
+/// Whether a text that is no unit has something of one in it.
+inline bool resembles_units(std::string_view text) {
+  return names_counts(text) || has_factor(text) ||
+         mentions(text, {"g$", "mg$", "gal$", "m/s", "cm/s", "mm/s", "in/s", "ft/s"});
+}
+
+/// A direction, a channel, a stage of processing or an argument, which headings also put in brackets.
+inline bool is_label(std::string_view text) {
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const std::string_view word = first_word(text.substr(at));
+    at += word.size();
+    if (word.empty()) continue;
+    if (!is_listed(
+            word,
+            " x y z t n s e w u d h l r ns ew ud up down north south east west vertical vert horizontal "
+            "hor longitudinal long transverse trans lateral radial fn fp deg degrees \u00b0 dir direction "
+            "axis ch chan channel comp component hne hnn hnz corrected uncorrected filtered unfiltered "
+            "measured recorded scaled unscaled ground base top roof abs absolute rel relative total "))
+      return false;
+  }
+  return !has_factor(text) && text.find_first_of("%/") == none &&
+         !is_power_of_ten(to_number(text).value_or(0));
+}
+
+/// A heading taken apart: the clauses within its brackets, and the text around them.
+struct Heading {
+  std::vector<std::string_view> enclosed;
+  std::string bare;
+
+  explicit Heading(std::string_view text) {
+    for (std::size_t open = text.find_first_of("(["); open != none; open = text.find_first_of("([")) {
+      bare.append(text.substr(0, open)) += ' ';
+      text.remove_prefix(open);
+      do {
+        text.remove_prefix(1);
+        const std::size_t end = clause_end(text, ",;");
+        std::string_view clause = trim(text.substr(0, end));
+        for (const std::string_view lead : {"in ", "units of ", "units: ", "unit: "}) {
+          if (match(clause, 0, lead) != none && !to_units(clause))
+            clause.remove_prefix(match(clause, 0, lead));
+        }
+        enclosed.push_back(clause);
+        text.remove_prefix(end);
+      } while (text.find_first_of(",;") == 0);
+      if (!text.empty()) text.remove_prefix(1);
+    }
+    bare = trim(bare.append(text), " \t#");
+  }
+};
+
+/// The longest end of a name that is a unit, as in "acc_m_s2" or "time in ms".
+inline std::string_view unit_suffix(std::string_view name, bool (*is_unit)(std::string_view)) {
+  for (std::size_t at = 0; at < name.size(); ++at) {
+    if (at > 0 && std::string_view(" \t_/,:").find(name[at - 1]) == none) continue;
+    if (is_unit(name.substr(at))) return trim(name.substr(at));
   }
   return {};
 }
 
-/// The seconds in the unit of time that a text names.
-inline std::optional<double> seconds_in(std::string_view text) {
-  if (mentions(text, {"ms$", "msec", "millisec"})) return 1e-3;
-  if (mentions(text, {"us$", "usec", "microsec", "\u00b5s$", "\u03bcs$"})) return 1e-6;
-  if (mentions(text, {"min$", "minute"})) return 60;
-  if (mentions(text, {"s$", "sec$", "secs$", "second"})) return 1;
-  return {};
+/// A heading is a few words; what is longer is cut, to bound the work.
+inline constexpr std::size_t longest_heading = 300;
+
+/// A column's heading has nothing but units and labels in its brackets. A title may have anything there.
+enum class Wording { heading, title };
+
+/// "acc (g)", "Accel[cm/s2]", "acc_m_s2", "acceleration in g/10" or "gal". In "a_g" the g may stand for the
+/// ground.
+inline std::optional<Units> units_of_heading(std::string_view text, Wording wording = Wording::heading) {
+  text = text.substr(0, longest_heading);
+  if (std::optional<Units> whole = to_units(text)) return whole;
+  const Heading heading(text);
+  const std::optional<Kinematic> quantity = quantity_in(text);
+  std::optional<Units> found;
+  std::string_view unknown;
+  for (const std::string_view clause : heading.enclosed) {
+    const std::optional<Units> units = to_units(clause);
+    if (units && found && *units != *found && units->quantity == found->quantity) fail_units(text);
+    if (units && (!found || found->quantity != quantity)) found = units;
+    if (units || is_label(clause)) continue;
+    if (names_counts(clause) || has_factor(clause)) fail_units(clause);
+    if (wording == Wording::heading || resembles_units(clause)) unknown = clause;
+  }
+  std::string_view rest = heading.bare;
+  if (!found && quantity) {
+    const std::string_view suffix =
+        unit_suffix(rest, [](std::string_view end) { return to_units(end).has_value(); });
+    rest = trim(
+        rest.substr(0, suffix.empty() ? rest.size() : static_cast<std::size_t>(suffix.data() - rest.data())),
+        " \t_,:");
+    const std::size_t in = after(rest, "in$");
+    found = to_units(suffix);
+    // Unless "in" stands before it, a number may be a value or a channel: "scaled to 0.1 g", "acc 10 g".
+    const std::string_view last = rest.substr(rest.find_last_of(" _") + 1);
+    const bool numbered = found && in != rest.size() &&
+                          (!is_letter(suffix[0]) || (to_number(last) && !is_listed(last, " 1 2 3 ")));
+    if (numbered && suffix[0] != '%') {
+      if (wording == Wording::heading || in != none) fail_units(text);
+      return {};
+    }
+    if (!found && in != none) {
+      std::string_view place = trim(rest.substr(in));
+      const bool resembles = resembles_units(place.substr(0, clause_end(place)));
+      found = to_units(take_measure(place));
+      if (found) return found;
+      if (resembles) fail_units(text);
+    }
+  }
+  if (!found && !unknown.empty()) fail_units(unknown);
+  if (!found && names_counts(rest)) fail_units(rest);
+  if ((found || wording == Wording::heading) && has_factor(rest)) fail_units(text);
+  return found;
 }
 
-/// The step that follows a key, as in "DT= .02 SEC", "dt = 20 ms" or "dt (ms): 20".
-inline double seconds_after(const Line& line, std::string_view key) {
-  std::string_view rest = trim(line.text.substr(after(line.text, key)));
-  std::optional<double> unit;
-  if (rest.starts_with('(') || rest.starts_with('[')) {
-    const std::size_t end = std::min(rest.find_first_of(")]"), rest.size() - 1);
-    unit = seconds_in(rest.substr(0, end));
-    rest.remove_prefix(end + 1);
+/// The seconds in the unit of a column of times: "t (ms)", "time_h", "Time [1/100 s]".
+inline std::optional<double> seconds_of_heading(std::string_view text) {
+  text = text.substr(0, longest_heading);
+  const Heading heading(text);
+  std::optional<double> seconds;
+  bool understood = true;
+  for (const std::string_view clause : heading.enclosed) {
+    if (!seconds) seconds = to_seconds(clause);
+    understood = understood &&
+                 (to_seconds(clause) ||
+                  is_listed(clause, " - # n no. t index sample samples step steps rel relative elapsed ") ||
+                  clause.empty());
   }
-  const std::optional<double> step = take_number(rest);
-  if (!step || *step <= 0)
-    fail(line, "the time step after " + quote(trim(key, "$")) + " must be a positive number");
-  rest = trim(rest, " \t,;");
-  if (!unit) unit = seconds_in(rest.substr(0, rest.find_first_of(" \t,;")));
-  return *step * unit.value_or(1);
+  std::string_view rest = heading.bare;
+  if (!seconds) {
+    if (match(rest, 0, "time") != none) rest.remove_prefix(4);  // "TimeMs"
+    const std::string_view suffix =
+        unit_suffix(rest, [](std::string_view end) { return to_seconds(end).has_value(); });
+    seconds = to_seconds(suffix);
+    if (seconds) rest = rest.substr(0, static_cast<std::size_t>(suffix.data() - rest.data()));
+    understood = understood &&
+                 (seconds || !mentions(rest, {"ms$", "msec", "millisec", "microsec", "nanosec", "ns$", "min$",
+                                              "minute", "hour", "day", "week", "month", "year", "ticks"}));
+  }
+  if (understood && !has_factor(rest)) return seconds;
+  throw FileError("the unit of time in " + quote(text) +
+                  " is unknown or ambiguous: write it as in s, ms, min, h or 10^-2 s");
+}
+
+/// What follows the word "units" in a line: one unit, or a list, as in "UNITS ARE SECONDS AND G/10".
+struct UnitList {
+  std::vector<Units> motions;
+  std::optional<double> seconds;
+  std::string_view unknown;  // what stands in the place of the first
+};
+
+inline UnitList units_listed(std::string_view text) {
+  UnitList list;
+  text = text.substr(0, longest_heading);
+  while (!(text = text.substr(std::min(text.find_first_not_of(" \t:=,;\"()[]"), text.size()))).empty()) {
+    const std::string_view word = first_word(text);
+    const bool started = !list.motions.empty() || list.seconds;
+    const bool filler =
+        is_listed(word, " of are is in and the for data values uncor time ") || quantity_in(word);
+    if (started && !filler && starts_with_key(text)) break;
+    std::string_view rest = text;
+    const std::string_view spelt = take_measure(rest);
+    if (const std::optional<Units> units = to_units(spelt)) {
+      list.motions.push_back(*units);
+      if (spelt.ends_with('.')) break;
+    } else if (const std::optional<double> seconds = to_seconds(spelt)) {
+      list.seconds = seconds;
+    } else if (filler) {
+      rest = text.substr(word.size());
+    } else {
+      if (list.motions.empty() && !is_listed(word, " unknown unspecified not see ")) list.unknown = text;
+      break;
+    }
+    text = rest;
+  }
+  return list;
+}
+
+/// The units that a format puts after a key.
+inline Units units_after(const Line& line, std::string_view key) {
+  const std::string_view rest = line.text.substr(std::min(after(line.text, key), line.text.size()));
+  const UnitList list = units_listed(rest);
+  if (list.motions.empty()) fail_units(list.unknown.empty() ? line.text : list.unknown);
+  return list.motions[0];
 }
 
 }  // namespace telm::detail::text

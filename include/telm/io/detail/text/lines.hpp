@@ -103,17 +103,30 @@ inline char32_t plain(char32_t code) {
   return code == 0xB2 ? U'2' : code;
 }
 
+inline std::string plain(std::string_view text) {
+  std::string typed;
+  typed.reserve(text.size());
+  while (!text.empty()) {
+    const char32_t code = take_character(text);
+    if (code == 0xB2 && !typed.empty() && is_digit(typed.back()))
+      typed += '^';  // or ten squared would be 102
+    append_utf8(typed, plain(code));
+  }
+  return typed;
+}
+
 /// The lines that hold more than blanks and separators.
 class Document {
  public:
-  static constexpr std::size_t max_lines = 10'000'000;
+  static constexpr std::size_t max_lines = 32'000'000;
 
-  explicit Document(std::string_view bytes) {
-    const std::string decoded = decode_text(bytes);
-    for (std::string_view rest = decoded; !rest.empty();) append_utf8(text_, plain(take_character(rest)));
+  explicit Document(std::string_view bytes) : text_(decode_text(bytes)) {
+    const std::size_t ends = static_cast<std::size_t>(std::count(text_.begin(), text_.end(), '\n'));
+    if (ends > max_lines) throw FileError("the file has over " + std::to_string(max_lines) + " lines");
+    if (!std::all_of(text_.begin(), text_.end(), is_plain_ascii)) text_ = plain(text_);
+    lines_.reserve(ends + 1);
     std::string_view rest = text_;
     for (std::size_t number = 1; !rest.empty(); ++number) {
-      if (number > max_lines) throw FileError("the file has over " + std::to_string(max_lines) + " lines");
       const std::string_view line = rest.substr(0, rest.find('\n'));
       if (!trim(line, " \t,;\"").empty()) lines_.push_back({number, line});
       rest.remove_prefix(std::min(line.size() + 1, rest.size()));

@@ -132,11 +132,13 @@ inline bool is_numbers(const Line& line) {
 
 /// Takes the number off the front of a header's value, as in " = .02 SEC".
 inline std::optional<double> take_number(std::string_view& text) {
+  if (text.starts_with(',')) text.remove_prefix(1);  // "npts,1560"
   text.remove_prefix(std::min(text.find_first_not_of(" \t=:;\""), text.size()));
   if (text.starts_with(',') && !to_number(text.substr(0, text.find_first_not_of("0123456789,.")))) {
     text = trim(text.substr(1));
   }
   std::string_view number = text.substr(0, text.find_first_not_of("0123456789+-.,eEdD"));
+  if (number.find('.') < number.find(',')) number = number.substr(0, number.find(','));
   number = number.substr(0, number.find_last_of("0123456789") + 1);
   text.remove_prefix(number.size());
   return to_number(number);
@@ -162,8 +164,9 @@ inline void check_samples(double stated, std::size_t found) {
                   std::to_string(found));
 }
 
-/// The numbers of these lines, which must be as many as a header has stated. Text may follow the last.
-inline std::vector<double> counted_values(Lines lines, double count) {
+/// The numbers of these lines, which must be as many as a header has stated, in groups of `fields`. Text may
+/// follow the last.
+inline std::vector<double> counted_values(Lines lines, double count, std::size_t fields = 1) {
   std::vector<double> values;
   const Line* trailer = nullptr;
   for (const Line& line : lines) {
@@ -171,13 +174,14 @@ inline std::vector<double> counted_values(Lines lines, double count) {
     if (word.empty() && trailer != nullptr)
       fail(*trailer, "more numbers follow the text that ends the record");
     if (word.empty() || trailer != nullptr) continue;
-    if (static_cast<double>(values.size()) >= count) {
+    if (static_cast<double>(values.size()) >= count * static_cast<double>(fields)) {
       trailer = &line;
     } else if (&line != &lines.back() || !mentions(line.text, {"end$"})) {
       fail_number(line, word);
     }
   }
-  check_samples(count, values.size());
+  check_samples(count, values.size() / fields);
+  if (values.size() % fields != 0) fail(lines.back(), "the last sample is not complete");
   return values;
 }
 

@@ -35,6 +35,7 @@ struct Table {
 
   [[nodiscard]] std::vector<double> column(std::size_t index) const {
     std::vector<double> entries;
+    entries.reserve(rows.size());
     for (const Row& row : rows) {
       if (index < row.size) entries.push_back(values[row.start + index]);
     }
@@ -91,7 +92,7 @@ class DecimalMark {
 class TableReader {
  public:
   explicit TableReader(Lines lines) : lines_(lines) {
-    const Lines sample = lines.last(std::min<std::size_t>(lines.size(), 200));
+    const std::vector<Line> sample = sample_of(lines);
     separator_ = find_separator(sample);
     shape_ = typical_shape(sample, separator_);
   }
@@ -112,6 +113,7 @@ class TableReader {
     Table table;
     table.header = lines_.first(first);
     table.columns = shape_.numbers.size();
+    table.rows.reserve(end - first);
     DecimalMark mark;
     for (const Line& line : lines_.subspan(first, end - first)) add_row(line, table, mark);
     mark.check(separator_);
@@ -120,7 +122,31 @@ class TableReader {
   }
 
  private:
+  /// The last lines, and the first row of numbers: a count and a step may be the only row with a separator.
+  static std::vector<Line> sample_of(Lines lines) {
+    constexpr std::size_t most_lines = 200;
+    constexpr std::size_t most_bytes = 1U << 20U;
+    std::size_t start = lines.size();
+    for (std::size_t bytes = 0; start > 0 && lines.size() - start < most_lines && bytes < most_bytes;)
+      bytes += lines[--start].text.size();
+    std::vector<Line> sample;
+    if (const std::size_t first = first_numbers(lines.first(std::min(start, most_lines)), 0);
+        first < std::min(start, most_lines))
+      sample.push_back(lines[first]);
+    sample.insert(sample.end(), lines.begin() + static_cast<std::ptrdiff_t>(start), lines.end());
+    std::erase_if(sample, is_comment);
+    return sample;
+  }
+
+  /// "#N/A" is none.
+  static bool is_comment(const Line& line) {
+    const std::string_view text = trim(line.text);
+    return text.starts_with('%') || text.starts_with("//") || text.starts_with("# ") ||
+           text.starts_with("! ");
+  }
+
   [[nodiscard]] bool is_data(const Line& line) const {
+    if (is_comment(line)) return false;
     const Shape shape(cells(line.text, separator_));
     if (shape.numbers.empty()) return false;
     return shape.texts == 0 || (shape.numbers == shape_.numbers && shape.texts <= shape_.texts);
@@ -140,6 +166,7 @@ class TableReader {
 
   /// For the lines next to the data. A title starts with a word, or has more of them than a row has cells.
   [[nodiscard]] bool may_be_data(const Line& line) const {
+    if (is_comment(line)) return false;
     const Cells row = cells(line.text, separator_);
     const std::size_t first = shape_.numbers.empty() ? 0 : shape_.numbers.front();
     if (separator_ == ' ' && row.size() > shape_.numbers.size() && Shape(row).texts > 1) return false;
@@ -193,10 +220,13 @@ class TableReader {
     bool any = false;
     for (const std::string_view cell : last) {
       const bool bracketed = cell.starts_with('(') || cell.starts_with('[');
-      const bool known = bracketed || is_one_of(cell, {"s", "sec", "seconds", "ms", "hz", "rad/s", "g", "gal",
-                                                       "m", "cm", "mm"});
+      const bool known = bracketed || is_one_of(cell, {"s", "sec", "seconds", "ms", "min", "h", "hours", "hz",
+                                                       "rad/s", "g", "mg", "gal", "m", "cm", "mm", "counts"});
       any = any || known;
-      units = units && (known || cell.size() < 2 || cell.find('/') != none);
+      // "10^-3 g" and "micro g" are units too.
+      const bool scaled =
+          !cell.empty() && (is_digit(cell[0]) || mentions(cell, {"milli", "micro", "\u00b5", "\u03bc", "%"}));
+      units = units && (known || scaled || cell.size() < 2 || cell.find('/') != none);
     }
     for (std::size_t j = 0; j < last.size(); ++j) {
       table.headings.emplace_back(units && any ? above[j] : last[j]);

@@ -1,0 +1,155 @@
+// The one reader of the agencies' fixed-width formats. A format only describes its channels: where their
+// numbers stand, and what the header says of them. Fields are told apart by their signs and decimal points
+// and not by position, so a file whose blanks an editor has changed still reads.
+#pragma once
+
+#include <cmath>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "telm/io/detail/formats/contents.hpp"
+#include "telm/io/detail/formats/time_column.hpp"
+
+namespace telm::detail::text {
+
+struct Channel {
+  std::string_view name = {};
+  Lines data = {};
+  double count = 0;
+  std::optional<Step> step = {};
+  Units units = {Kinematic::acceleration, 1};
+  std::optional<Peak> peak = {};
+  bool uncorrected = false;
+  // The numbers come in groups, one for each instant, of which this channel is one field.
+  std::size_t fields = 1;
+  std::size_t field = 0;
+  bool timed = false;  // the first field is the time
+};
+
+/// None, if the file is in another format.
+using Channels = std::vector<Channel>;
+
+inline bool opens_with(const Line& line, Keys keys) {
+  const std::string_view text = trim(line.text, " \t\"");
+  return std::any_of(keys.begin(), keys.end(),
+                     [&](std::string_view key) { return match(text, 0, key) != none; });
+}
+
+/// The parts of a file, each from a line that `opens` it to the next.
+inline std::vector<Lines> sections(Lines lines, bool (*opens)(const Line&)) {
+  std::vector<Lines> found;
+  std::size_t start = none;
+  for (std::size_t i = 0; i <= lines.size(); ++i) {
+    if (i < lines.size() && !opens(lines[i])) continue;
+    if (start != none) found.push_back(lines.subspan(start, i - start));
+    start = i;
+  }
+  return found;
+}
+
+/// The line that a header must have.
+inline std::size_t line_with(Lines section, std::string_view key) {
+  const std::size_t at = find_line(section, key);
+  if (at == none) fail(section[0], "the header that starts here has no line with " + quote(trim(key, "$")));
+  return at;
+}
+
+/// What follows a key and its colon.
+inline std::string_view text_after(const Line& line, std::string_view key) {
+  const std::string_view rest = line.text.substr(std::min(after(line.text, key), line.text.size()));
+  return trim(rest.substr(rest.find(':') + 1));
+}
+
+inline double leading_count(const Line& line) {
+  std::string_view rest = line.text;
+  const std::optional<double> count = take_number(rest);
+  if (!count) fail(line, "the line must start with the number of points");
+  return *count;
+}
+
+/// The `count` lines from `start` on, or all of them.
+inline Lines lines_from(Lines section, std::size_t start, std::size_t count = none) {
+  if (start > section.size() || (count != none && count > section.size() - start))
+    fail(section.back(), "the channel is cut short here");
+  return section.subspan(start, count);
+}
+
+/// The numbers of a header, which must be at least so many.
+inline std::vector<double> header_values(Lines lines, std::size_t least) {
+  std::vector<double> values;
+  for (const Line& line : lines) {
+    if (const std::string_view word = append_numbers(line.text, values); !word.empty())
+      fail_number(line, word);
+  }
+  if (values.size() >= least) return values;
+  throw FileError("the header has " + std::to_string(values.size()) + " numbers where the format has " +
+                  std::to_string(least));
+}
+
+/// A second witness of the step. `slack` is in seconds, for the rounding of the duration.
+inline void check_duration(const Channel& channel, const Line& line, std::string_view key, double slack) {
+  const std::optional<Figure> duration =
+      figure_in(line.text.substr(std::min(after(line.text, key), line.text.size())));
+  if (!duration || !channel.step || duration->value <= 0) return;
+  const double step = channel.step->seconds;
+  if (std::abs(channel.count * step - duration->value) <= slack + step + 0.01 * duration->value) return;
+  fail(line, "the header gives a duration of " + to_text(duration->value) + " s, but " +
+                 to_text(channel.count, 12) + " samples at a step of " + channel.step->text());
+}
+
+inline Contents read_samples(const Channel& channel) {
+  Contents contents{
+      .step = channel.step, .units = channel.units, .peak = channel.peak, .uncorrected = channel.uncorrected};
+  Lines data = channel.data;
+  if (!data.empty() && opens_with(data.back(), {"/&", "end-of-data", "end of data"}))
+    data = data.first(data.size() - 1);
+  std::vector<double> values = counted_values(data, channel.count, channel.fields);
+  if (channel.fields == 1) {
+    contents.values = std::move(values);
+    return contents;
+  }
+  std::vector<double> times;
+  for (std::size_t i = 0; i < values.size(); i += channel.fields) {
+    if (channel.timed) times.push_back(values[i]);
+    contents.values.push_back(values[i + channel.field]);
+  }
+  if (!channel.timed) return contents;
+  const Spacing spacing = spacing_of(times);
+  if (spacing.uneven_at != none) {
+    throw FileError(
+        "the time steps are uneven, as in a record that was digitised from film: take the corrected record "
+        "(V2)");
+  }
+  if (channel.step) check_step({spacing.step}, *channel.step, "its header says");
+  if (!channel.step) contents.step = Step{spacing.step};
+  return contents;
+}
+
+/// What to do if a file has several channels and none is chosen.
+enum class Unchosen { list, first };
+
+inline Contents read_channel(const Channels& all, const RecordOptions& options, Unchosen unchosen) {
+  Kinematic quantity = all[0].units.quantity;
+  for (const Channel& channel : all) quantity = std::min(quantity, channel.units.quantity);
+  quantity = options.quantity.value_or(quantity);
+  std::vector<const Channel*> channels;
+  std::vector<std::string_view> names;
+  for (const Channel& channel : all) {
+    if (channel.units.quantity != quantity) continue;
+    channels.push_back(&channel);
+    names.push_back(channel.name);
+  }
+  if (channels.empty()) throw FileError("the file has no block of " + std::string(name(quantity)));
+  if (!options.channel && channels.size() > 1 && unchosen == Unchosen::list) {
+    throw FileError("the file has " + std::to_string(channels.size()) + " channels: choose a channel from " +
+                    channel_list(names));
+  }
+  check_channel(options, channels.size());
+  Contents contents = read_samples(*channels[static_cast<std::size_t>(options.channel.value_or(0))]);
+  contents.channels = channels.size();
+  return contents;
+}
+
+}  // namespace telm::detail::text
