@@ -2,11 +2,13 @@
 // finite numbers that survive being written and read again.
 #pragma once
 
+#include <cmath>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 
 #include "telm/io/csv.hpp"
+#include "telm/io/read_matrix.hpp"
 #include "telm/io/read_record.hpp"
 #include "telm/io/read_spectrum.hpp"
 #include "telm/io/read_table.hpp"
@@ -17,19 +19,23 @@ inline void require(bool holds, const char* property) {
   if (!holds) throw std::logic_error(property);
 }
 
+inline bool is_message(const std::string& text) {
+  return text.size() < 500 && telm::decode_text(text) == text;
+}
+
 template <class Read>
 void attempt(const Read& read) {
   try {
     read();
   } catch (const telm::FileError& error) {
-    const std::string message = error.what();
-    require(message.size() < 500 && telm::decode_text(message) == message, "a message is short, valid text");
+    require(is_message(error.what()), "a message is short, valid text");
   }
 }
 
 inline void read_every_way(std::string_view bytes) {
   const telm::RecordOptions choices[] = {
       {},
+      {.channel = static_cast<telm::Index>(bytes.size() % 3)},
       {.step = 0.02, .units = "g"},
       {.units = "cm/s", .quantity = telm::Kinematic::velocity, .channel = 1},
       {.step = 0.02, .units = "g", .time_column = bytes.size() % 2 == 0}};
@@ -38,11 +44,23 @@ inline void read_every_way(std::string_view bytes) {
       const telm::Record record = telm::parse_record(bytes, options);
       require(record.values().allFinite() && record.step() > 0, "a record is finite");
       require(options.units != "g" || record.quantity() == telm::Kinematic::acceleration, "units hold");
+      require(!options.step || std::abs(record.step() - *options.step) < 0.01 * record.step(),
+              "a step holds");
+      for (const std::string& warning : record.warnings())
+        require(is_message(warning), "a warning is short, valid text");
     });
   }
   attempt([&] {
     require(telm::parse_spectrum(bytes, telm::SpectralConvention::two_sided_per_radian)(1) >= 0,
             "a density is not negative");
+  });
+  attempt([&] {
+    const telm::SpectrumOptions buoy{.row = static_cast<telm::Index>(bytes.size() % 2)};
+    require(telm::parse_spectrum(bytes, buoy)(1) >= 0, "a buoy's density is not negative");
+  });
+  attempt([&] {
+    const telm::SparseMatrix matrix = telm::parse_matrix(bytes);
+    require(matrix.rows() == matrix.cols(), "a matrix is square");
   });
   attempt([&] {
     const telm::NumberTable table = telm::parse_table(bytes);

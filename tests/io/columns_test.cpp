@@ -1,5 +1,4 @@
 #include <cmath>
-#include <cstdio>
 #include <locale>
 #include <sstream>
 
@@ -13,13 +12,6 @@ constexpr double g = 9.80665;
 const telm::RecordOptions in_g = {.units = "g"};
 const telm::RecordOptions supplied = {.step = 0.02, .units = "g"};
 const std::string bare = csv.substr(csv.find('\n') + 1);
-
-template <class... Numbers>
-std::string printed(const char* format, Numbers... numbers) {
-  char buffer[200];
-  std::snprintf(buffer, sizeof buffer, format, numbers...);
-  return buffer;
-}
 
 std::string table(const char* heading, const char* format, double step = 0.02) {
   std::string text = heading;

@@ -101,7 +101,7 @@ TEST_CASE("Steps and units are never guessed, nor overruled", "[io]") {
   check_refused(column, "does not state its time step", {.units = "g"});
   check_refused(column, "does not state its units", {.step = 0.02});
   check_refused(replaced(peer, " IN UNITS OF G", ""), "does not state its units");
-  check_refused(replaced(peer, "OF G", "OF G / 10"), "does not state its units");
+  check_motion(replaced(peer, "OF G", "OF G / 10"), g / 10);
   check_refused("Peak acceleration (g): 0.3\n" + column, "does not state its units", {.step = 0.02});
   check_motion(peer, g, {.step = 0.02, .units = "G"});
   check_refused(peer, "the step given is 0.01", {.step = 0.01});
@@ -142,6 +142,7 @@ TEST_CASE("Real records give the count, step and peak of their index", "[io][rec
     CHECK(static_cast<double>(record.samples()) == number(5));
     CHECK_THAT(record.peak(), support::within_rel(number(6) * to_si, 1e-7));
     CHECK(static_cast<double>(record.peak_index()) == number(7));
+    CHECK(record.warnings().size() == (cells[1].starts_with("K-NET") ? 1 : 0));
   }
   CHECK(files >= 20);
 }

@@ -1,7 +1,7 @@
 #include <random>
 
 #include "fuzz/readers.hpp"
-#include "io/samples.hpp"
+#include "io/agency_samples.hpp"
 
 namespace mutations_test {
 
@@ -10,7 +10,10 @@ using namespace io_samples;
 TEST_CASE("Any change to a file gives finite numbers or a message", "[io]") {
   std::mt19937 random(1);
   const std::string alphabet = "0123456789.,;-+eED \t\n\"([/#\xFF";
-  for (const std::string& original : {peer, knet, esm, itaca, csmip, smc, csv, column}) {
+  std::vector<std::string> originals = {
+      peer, knet, esm, itaca, csmip, smc, csv, column, ndbc_historical, ndbc_real_time, datawell};
+  for (const AgencyFile& file : agency_files()) originals.push_back(file.text);
+  for (const std::string& original : originals) {
     for (int trial = 0; trial < 40; ++trial) {
       std::string bytes = original;
       for (int edit = 0; edit <= trial % 4; ++edit) {

@@ -1,6 +1,7 @@
 // One made-up motion of six samples in every format, and the ways in which a file is saved again.
 #pragma once
 
+#include <cstdio>
 #include <string>
 #include <vector>
 
@@ -60,6 +61,13 @@ inline const std::string smc = smc_file("2 CORRECTED ACCELEROGRAM", "0.5000000E+
 inline const std::string csv =
     "time,acc (g)\n0,0.125\n0.02,-0.25\n0.04,-1.5\n0.06,0.75\n0.08,0.0625\n0.1,0.8125\n";
 inline const std::string column = "0.125\n-0.25\n-1.5\n0.75\n0.0625\n0.8125\n";
+
+template <class... Numbers>
+std::string printed(const char* format, Numbers... numbers) {
+  char buffer[200];
+  std::snprintf(buffer, sizeof buffer, format, numbers...);
+  return buffer;
+}
 
 inline std::string replaced(std::string text, const std::string& from, const std::string& to) {
   REQUIRE(text.find(from) != std::string::npos);

@@ -90,6 +90,9 @@ TEST_CASE("Errors name the file, and writing leaves nothing half done", "[io]") 
   telm::write_text_file(path, io_samples::column);
   CHECK(telm::read_text_file(folder / "earlier") == "earlier");
   CHECK(std::distance(fs::directory_iterator(folder.path), {}) == 2);
+  telm::write_text_file(folder / "huge", "");
+  fs::resize_file(folder / "huge", telm::max_file_bytes + 1);
+  CHECK_THROWS_WITH(telm::read_record(folder / "huge"), contains("limit of 134217728 bytes"));
   CHECK_THROWS_WITH(telm::read_text_file(path, 10), contains("limit of 10 bytes"));
   CHECK_THROWS_WITH(telm::read_record(path, {.step = 0.02, .units = "g"}),
                     contains(path + ": the file holds velocity"));

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdlib>
+#include <filesystem>
 #include <iostream>
 #include <optional>
 #include <string>
@@ -13,6 +14,14 @@ inline std::optional<std::string> record_path(const std::string& file) {
   const char* const folder = std::getenv("TELM_RECORDS_DIR");
   if (folder != nullptr && *folder != '\0') return std::string(folder) + "/" + file;
   std::cout << "Skipped: TELM_RECORDS_DIR is not set.\n";
+  return {};
+}
+
+/// A file of a folder that stands beside that one, if it is there.
+inline std::optional<std::string> path_beside_records(const std::string& file) {
+  std::optional<std::string> path = record_path("../" + file);
+  if (!path || std::filesystem::exists(*path)) return path;
+  std::cout << "Skipped: there is no " << *path << ".\n";
   return {};
 }
 

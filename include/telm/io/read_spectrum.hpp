@@ -8,6 +8,7 @@
 
 #include "telm/excitation/spectrum.hpp"
 #include "telm/io/detail/formats/buoys.hpp"
+#include "telm/io/detail/formats/units.hpp"
 #include "telm/io/detail/text/table.hpp"
 #include "telm/io/text_file.hpp"
 
@@ -61,6 +62,20 @@ inline void check_convention(const Table& table, std::string_view heading, Spect
   }
 }
 
+/// Nothing is converted, so a heading that scales its column is refused.
+inline void check_unscaled(std::string_view frequency, std::string_view density) {
+  if (has_factor(frequency) || has_fraction(bracketed(frequency)) ||
+      mentions(frequency, {"khz$", "mhz$", "cpm$", "rpm$", "cph$", "cpd$", "log"}))
+    throw FileError("the column " + quote(frequency) +
+                    " must hold frequencies in Hz or rad/s, with no factor");
+  if (has_factor(density) || has_fraction(bracketed(density)) || mentions(density, {"db$", "log", "normali"}))
+    throw FileError("the column " + quote(density) +
+                    " must hold the densities themselves, with no factor or logarithm");
+  if (mentions(density, {"sa$", "psa$", "fas$", "fourier amplitude", "response spectr"}))
+    throw FileError("the column " + quote(density) +
+                    " holds a response or amplitude spectrum, not a power spectral density");
+}
+
 /// Frequencies rise, or fall, from row to row.
 inline Spectrum spectrum_of_table(Lines lines, std::optional<SpectralConvention> convention) {
   const Table table = TableReader(lines).read();
@@ -81,6 +96,8 @@ inline Spectrum spectrum_of_table(Lines lines, std::optional<SpectralConvention>
         "hertz or per rad/s");
   }
   check_convention(table, table.headings.empty() ? std::string_view() : table.headings[x], *convention);
+
+  if (!table.headings.empty()) check_unscaled(table.headings[x], table.headings[y]);
 
   const std::size_t size = table.rows.size();
   const bool falling = table.at(size - 1, x) < table.at(0, x);

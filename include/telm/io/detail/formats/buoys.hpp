@@ -5,6 +5,7 @@
 //   density; then rows of frequency, density over the largest, direction, spread, skewness and kurtosis.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <string>
@@ -44,7 +45,12 @@ inline void check_row(std::size_t row, std::size_t spectra) {
                   std::to_string(spectra) + (spectra == 1 ? " spectrum" : " spectra") + ", counted from 0");
 }
 
-inline std::vector<std::string_view> ndbc_fields(const Line& line) { return words(line.text, " \t,;\"#()"); }
+inline std::vector<std::string_view> ndbc_fields(
+    const Line& line) {  // Commas separate, unless they are the only decimal marks on the line.
+  return words(line.text, line.text.find('.') == none && line.text.find_first_of(" \t;") != none
+                              ? " \t;\"#()"
+                              : " \t,;\"#()");
+}
 
 /// The number of fields of the date, if the line is an NDBC heading.
 inline std::size_t ndbc_date_fields(const Line& line) {
@@ -73,7 +79,8 @@ inline WaveSpectrum ndbc_historical(const Line& heading, const Line& line) {
                    std::to_string(frequencies.size()));
   }
   // The files of directions and of their spread have the same heading.
-  if (line.text.find('.') == none)
+  if (std::none_of(fields.begin(), fields.end(),
+                   [](std::string_view field) { return field.find_first_of(".,") != none; }))
     fail(line, "whole numbers are NDBC's directions or coefficients: take the file of spectral wave density");
   WaveSpectrum waves;
   for (std::size_t j = date; j < fields.size(); ++j)

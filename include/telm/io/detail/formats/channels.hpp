@@ -3,6 +3,7 @@
 // and not by position, so a file whose blanks an editor has changed still reads.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <string>
@@ -22,6 +23,7 @@ struct Channel {
   Units units = {Kinematic::acceleration, 1};
   std::optional<Peak> peak = {};
   bool uncorrected = false;
+  std::size_t surplus = 0;  // rows beyond the count that the format may have
   // The numbers come in groups, one for each instant, of which this channel is one field.
   std::size_t fields = 1;
   std::size_t field = 0;
@@ -47,6 +49,17 @@ inline std::vector<Lines> sections(Lines lines, bool (*opens)(const Line&)) {
     start = i;
   }
   return found;
+}
+
+/// The channels of a file, each of which has the key once. One that has lost its first line would otherwise
+/// be passed over, and the next take its number.
+inline std::vector<Lines> channel_sections(Lines lines, bool (*opens)(const Line&), std::string_view key) {
+  std::vector<Lines> found = sections(lines, opens);
+  const std::ptrdiff_t headers = std::count_if(
+      lines.begin(), lines.end(), [key](const Line& line) { return mentions(line.text, {key}); });
+  if (found.empty() || headers == std::ssize(found)) return found;
+  throw FileError(std::to_string(found.size()) + " channels start in the file, but " +
+                  std::to_string(headers) + " lines have " + quote(key) + ": a header is damaged");
 }
 
 /// The line that a header must have.
@@ -105,6 +118,14 @@ inline Contents read_samples(const Channel& channel) {
   Lines data = channel.data;
   if (!data.empty() && opens_with(data.back(), {"/&", "end-of-data", "end of data"}))
     data = data.first(data.size() - 1);
+  if (const double beyond = static_cast<double>(data.size()) - channel.count;
+      beyond >= 1 && beyond <= static_cast<double>(channel.surplus) && channel.count >= 2 &&
+      is_numbers(data.back())) {
+    data = data.first(static_cast<std::size_t>(channel.count));
+    contents.warnings.push_back("The file goes on after the " + std::to_string(data.size()) +
+                                " samples that its header counts; the rows beyond them, " + to_text(beyond) +
+                                " in all, are left out.");
+  }
   std::vector<double> values = counted_values(data, channel.count, channel.fields);
   if (channel.fields == 1) {
     contents.values = std::move(values);

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <string>
 
-#include "telm/io/detail/formats/description.hpp"
 #include "telm/io/detail/formats/not_records.hpp"
 #include "telm/io/detail/formats/time_column.hpp"
+#include "telm/io/detail/formats/timing.hpp"
 
 namespace telm::detail::text {
 
@@ -141,9 +141,13 @@ class ColumnsReader {
     }
   }
 
-  /// A first row "11800" or "11800 0.005" is a count and a step. It shows by not fitting the rows below.
+  /// A first row "11800" or "11800 0.005" is a count and a step, in either order. It shows by not fitting the
+  /// rows below.
   void read_count_row() {
     const Row first = table_.rows[0];
+    const double others = static_cast<double>(table_.values.size() - first.size);
+    if (first.size == 2 && table_.columns != 2 && table_.values[1] == others && table_.values[0] < 1)
+      std::swap(table_.values[0], table_.values[1]);
     const double count = table_.values[0];
     if (first.size > 2 || table_.rows.size() < 3 || count < 2 || count != std::round(count)) return;
     if (first.size == 2 && table_.values[1] <= 0) return;
@@ -153,8 +157,8 @@ class ColumnsReader {
       std::vector<double> times = table_.column(0);
       times.erase(times.begin());
       const Spacing rest = spacing_of(times);
-      stands_out =
-          count > times[0] && (matches || std::abs(rest.step - table_.values[1]) <= 1e-3 * rest.step);
+      stands_out = count > times[0] &&
+                   (matches || count == others || std::abs(rest.step - table_.values[1]) <= 1e-3 * rest.step);
     } else if (!stands_out) {
       double peak = 0;
       bool whole = true;
@@ -220,9 +224,10 @@ class ColumnsReader {
     const bool short_row = table_.rows.back().size < table_.columns;
     std::size_t named = 0;
     for (std::size_t j = 0; j < table_.columns; ++j) named += quantity_in(heading(j)) ? 1 : 0;
-    if (named > 1 ||
-        (table_.columns < 4 && !table_.headings.empty() && !count_ && (!short_row || is_headed())))
-      return false;
+    // A date in a title is no row of headings.
+    const bool worded =
+        !table_.headings.empty() && std::none_of(table_.headings.begin(), table_.headings.end(), to_number);
+    if (named > 1 || (table_.columns < 4 && worded && !count_ && (!short_row || is_headed()))) return false;
     if (count_) return *count_ != static_cast<double>(table_.rows.size());
     double along = 0;
     double down = 0;

@@ -19,6 +19,9 @@ inline Channel cosmos_channel(Lines section) {
   std::size_t at = first_real;
   while (at < section.size() && is_numbers(section[at])) ++at;
   const std::vector<double> reals = header_values(section.subspan(first_real, at - first_real), 64);
+  if (static_cast<double>(reals.size()) != leading_count(section[first_real - 1]))
+    fail(section[first_real - 1],
+         std::to_string(reals.size()) + " values follow, and not as many as are stated");
   while (at < section.size() && (opens_with(section[at], {"|"}) || !mentions(section[at].text, {"pts$"})))
     ++at;
   const Line& opening = lines_from(section, at, 1)[0];
@@ -51,7 +54,8 @@ inline Channel cosmos_channel(Lines section) {
 inline Channels describe_cosmos(Lines lines) {
   Channels channels;
   if (find_line(lines, "integer-header values") == none) return channels;
-  for (const Lines section : sections(lines, opens_cosmos)) channels.push_back(cosmos_channel(section));
+  for (const Lines section : channel_sections(lines, opens_cosmos, "real-header values"))
+    channels.push_back(cosmos_channel(section));
   return channels;
 }
 

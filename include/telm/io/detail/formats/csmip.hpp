@@ -49,13 +49,14 @@ inline Channel volume_1_channel(Lines section) {
           .uncorrected = true};
 }
 
+inline bool opens_csmip_v1(const Line& line) { return opens_with(line, {"uncorrected accelerogram"}); }
+
 /// Volume 1: values after a line "13200 Accelerogram points at 200 pts/sec in units of g", or, in older files
 /// and in those of RENADIC (Chile), pairs of time and value.
 inline Channels describe_csmip_v1(Lines lines) {
   Channels channels;
   if (find_line(lines, "units of uncor") == none) return channels;
-  for (const Lines section :
-       sections(lines, [](const Line& line) { return opens_with(line, {"uncorrected accelerogram"}); })) {
+  for (const Lines section : channel_sections(lines, opens_csmip_v1, "no. of points")) {
     Channel channel = volume_1_channel(section);
     for (const Line& line : section.first(std::min<std::size_t>(section.size(), 13))) {
       if (opens_with(line, {"chan "})) channel.name = text_after(line, "chan");
@@ -78,13 +79,14 @@ inline Channels describe_csmip_v1(Lines lines) {
   return channels;
 }
 
+inline bool opens_bhrc(const Line& line) { return opens_with(line, {"* vol1ds"}); }
+
 /// Volume 1 of the Building and Housing Research Center (Iran). Its second line of reals starts with the
 /// rate.
 inline Channels describe_bhrc(Lines lines) {
   Channels channels;
   if (find_line(lines, "vol1ds") == none) return channels;
-  for (const Lines section :
-       sections(lines, [](const Line& line) { return opens_with(line, {"* vol1ds"}); })) {
+  for (const Lines section : channel_sections(lines, opens_bhrc, "no. of points")) {
     Channel channel = volume_1_channel(section);
     channel.name = text_after(section[line_with(section, "comp$")], "comp$");
     const Line& rate = section[section.size() - channel.data.size() - 6];

@@ -51,21 +51,29 @@ inline void take_label(std::string_view& text, Figure& figure) {
 /// Takes the unit after a number. In "dt=0.01, min=-0.3" that is none.
 inline void take_unit(std::string_view text, Figure& figure) {
   text = trim(text, " \t\"");
-  const bool next_cell = text.find_first_of(",;") == 0;
+  const bool next_cell = text.find_first_of(",;#") == 0;
   if (next_cell) text = trim(text.substr(1), " \t\",;");
   const std::string_view clause = trim(text.substr(0, clause_end(text)));
   const std::string_view word = first_word(clause);
   if (clause.empty() || (!word.empty() && starts_with_key(clause))) return;
   if (next_cell && (!to_measure(clause) || !is_letter(clause[0]))) return;
+  // A second number is the same figure in other words, as in "0.01 (100 Hz)", or a thousands group.
+  const std::string_view number = trim(clause, "([");
+  if (!number.empty() && is_digit(number[0]) && !number.starts_with("10^")) {
+    const bool whole = figure.digits.find_first_of(".,") == none;
+    if (figure.unit.empty() && (whole || !mentions(number, {"hz$", "sps$", "points", "samples", "values"})))
+      figure.unknown = clause;
+    return;
+  }
   // These are also the names of other figures.
-  if (is_listed(word, " min h d ") && !trim(text.substr(word.size()), " \t.)]").empty() &&
-      (next_cell || !trim(clause.substr(word.size()), " \t.").empty())) {
+  const bool goes_on = !trim((next_cell ? text : clause).substr(word.size()), " \t.,;)]").empty();
+  if (goes_on && (is_listed(word, " min h d ") || word == "Ms")) {
     figure.unknown = text;
     return;
   }
   std::string_view rest = text;
   const std::string_view spelt = take_measure(rest);
-  if (!spelt.empty() && !to_measure(spelt).value_or(Measure{}).is(0, 0)) {
+  if (!spelt.empty()) {
     if (!figure.unit.empty() &&
         to_measure(spelt).value_or(Measure{}).factor != to_measure(figure.unit).value_or(Measure{}).factor)
       figure.unknown = clause;
@@ -74,7 +82,8 @@ inline void take_unit(std::string_view text, Figure& figure) {
     const bool other_figure =
         !word.empty() && !to_symbol(word) && !is_listed(word, " to x ") &&
         (clause.find_first_of("=:") != none || is_listed(word, " and with for at npts "));
-    if (!other_figure && clause.find_first_of("#%|") != 0) figure.unknown = clause;
+    if (!other_figure && clause.find_first_of("%|") != 0 && !clause.starts_with("- "))
+      figure.unknown = clause;
   }
 }
 
@@ -85,7 +94,7 @@ inline std::optional<Figure> figure_in(std::string_view text) {
   take_label(text, figure);
   const std::string_view before = text;
   const std::optional<double> value = take_number(text);
-  if (!value) return {};
+  if (!value || text.starts_with(':')) return {};  // a time of day
   figure.value = *value;
   figure.digits = before.substr(0, static_cast<std::size_t>(text.data() - before.data()));
   figure.digits.remove_prefix(std::min(figure.digits.find_first_not_of(" \t=:;,\""), figure.digits.size()));

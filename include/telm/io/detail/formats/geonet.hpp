@@ -6,6 +6,10 @@
 
 namespace telm::detail::text {
 
+inline bool opens_geonet(const Line& line) {
+  return opens_with(line, {"corrected accelerogram", "uncorrected accelerogram"});
+}
+
 inline void add_geonet_component(Lines section, Channels& channels) {
   const std::size_t points = line_with(section, "number of points");
   const Lines text = lines_from(section, points, 7);
@@ -41,9 +45,7 @@ inline Channels describe_geonet(Lines lines) {
   Channels channels;
   const std::size_t at = find_line(lines, "number of points");
   if (at == none || at + 4 >= lines.size() || !opens_with(lines[at + 3], {"component"})) return channels;
-  for (const Lines section : sections(lines, [](const Line& line) {
-         return opens_with(line, {"corrected accelerogram", "uncorrected accelerogram"});
-       }))
+  for (const Lines section : channel_sections(lines, opens_geonet, "number of points"))
     add_geonet_component(section, channels);
   return channels;
 }

@@ -2,8 +2,8 @@
 // the values in reading order.
 #pragma once
 
-#include "telm/io/detail/formats/description.hpp"
 #include "telm/io/detail/formats/time_column.hpp"
+#include "telm/io/detail/formats/timing.hpp"
 
 namespace telm::detail::text {
 

@@ -114,6 +114,7 @@ inline Channels describe_unam(Lines lines) {
     const double step = to_number(steps[i]).value_or(0);
     if (step <= 0) throw FileError("the time step " + quote(steps[i]) + " must be a positive number");
     channels[i].step = Step{step};
+    channels[i].surplus = 10;  // Its older files run on for a row or two.
     channels[i].count = to_number(counts[i]).value_or(0);
     std::optional<Peak>& peak = channels[i].peak;
     if (peaks.size() == channels.size()) peak = to_peak(peaks[i]);

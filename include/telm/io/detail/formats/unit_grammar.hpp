@@ -228,7 +228,7 @@ class UnitParser {
 inline std::optional<Measure> to_measure(std::string_view text) {
   constexpr std::size_t longest = 48;  // "thousandths of centimetres per second squared"
   if (text.size() > longest) return {};
-  const std::string spelt = respelt(text);
+  const std::string spelt = respelt(text == "S/s" ? "sps" : text);
   // Powers of groups within groups would overflow the exponents.
   if (std::count_if(spelt.begin(), spelt.end(), [](char c) { return c == '(' || c == '['; }) > 4) return {};
   return UnitParser(spelt).read();

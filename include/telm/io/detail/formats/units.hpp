@@ -81,8 +81,9 @@ inline bool has_factor(std::string_view text) {
     if ((before.ends_with('*') && previous != '^' && before.size() > 1) ||
         (next.starts_with('*') && next.size() > 1))
       return true;
-    if ((number == "10" && next.starts_with('^')) || before.ends_with("e-") ||
-        (number == "1" && next.size() > 1 && next[0] == 'e' && !is_letter(next[1])))
+    if ((number == "10" &&
+         (next.starts_with('^') || (next.starts_with('-') && trim(next.substr(0, 3)).size() == 2))) ||
+        before.ends_with("e-") || (number == "1" && next.size() > 1 && next[0] == 'e' && !is_letter(next[1])))
       return true;
     at = spelt.find_first_of("0123456789", end);
   }
@@ -91,9 +92,10 @@ inline bool has_factor(std::string_view text) {
 
 [[noreturn]] inline void fail_units(std::string_view text) {
   if (names_counts(text) || is_listed(trim(text), " count v volt raw ")) {
-    throw FileError("the file states " + quote(text) +
-                    ": raw counts or volts are no motion, whatever units are given. Apply the sensor's "
-                    "calibration, and state the units that result");
+    throw FileError(
+        "the file states " + quote(text) +
+        ": raw counts or volts are no motion, and contradict any units given, such as g. Apply the "
+        "sensor's calibration, and state the units that result");
   }
   throw FileError("the units in " + quote(text) +
                   " are unknown or ambiguous: write them as in g, 10^-3 g, g/10, micro g or cm/s^2, with any "
@@ -113,18 +115,20 @@ inline std::string_view take_measure(std::string_view& text) {
   for (std::size_t end = clause.size(); end != none && end > 0; end = clause.find_last_of(" \t", end - 1)) {
     const std::string_view spelt = trim(clause.substr(0, end));
     const std::size_t in = after(spelt, "in$");
-    // In "0.02 sec in g" that is no inch.
-    if (!to_measure(spelt) || (in != none && in > 2 && (in == spelt.size() || is_blank(spelt[in])))) continue;
+    const Measure measure = to_measure(spelt).value_or(Measure{});
+    if (!to_units(spelt) && !measure.is(0, 1) && !measure.is(0, -1)) continue;
+    if (in != none && in > 2 && (in == spelt.size() || is_blank(spelt[in]))) continue;  // "200 pts/sec in g"
     const std::string_view rest(spelt.data() + spelt.size(), text.data() + text.size());
     const std::string_view next = trim(clause.substr(end));
     const std::string_view word = first_word(next);
     std::string_view tail = rest.substr(0, std::min<std::size_t>(rest.find_first_of("=:"), 40));
     // What follows a unit of time may be the unit of the values, with its own factor.
     if (!to_units(spelt)) tail = is_listed(word, " and in ") ? std::string_view() : next;
-    const bool goes_on =
-        is_listed(word, " per squared ") || (to_symbol(word) && !is_listed(word, " in points samples ")) ||
-        next.find_first_of("/*^") == 0 || names_counts(next) ||
-        is_power_of_ten(to_number(next).value_or(0)) || (is_listed(spelt, " in ") && !next.empty());
+    const bool goes_on = is_listed(word, " per squared ") ||
+                         (to_symbol(word) && !is_listed(word, " in points samples min ")) ||
+                         next.find_first_of("/*^") == 0 || names_counts(next) ||
+                         is_power_of_ten(to_number(next).value_or(0)) ||
+                         (is_listed(spelt, " in ") && !next.empty());
     if (has_factor(tail) || (goes_on && !spelt.ends_with('.') && !starts_with_key(next))) return {};
     text = rest;
     return spelt;
@@ -134,8 +138,8 @@ inline std::string_view take_measure(std::string_view& text) {
 
 /// Whether a text that is no unit has something of one in it.
 inline bool resembles_units(std::string_view text) {
-  return names_counts(text) || has_factor(text) ||
-         mentions(text, {"g$", "mg$", "gal$", "m/s", "cm/s", "mm/s", "in/s", "ft/s"});
+  return names_counts(text) || has_factor(text) || is_listed(trim(text), " v % raw ") ||
+         mentions(text, {"g$", "mg$", "gal$", "kg$", "kn$", "m/s", "cm/s", "mm/s", "in/s", "ft/s"});
 }
 
 /// A direction, a channel, a stage of processing or an argument, which headings also put in brackets.
@@ -146,7 +150,7 @@ inline bool is_label(std::string_view text) {
     if (word.empty()) continue;
     if (!is_listed(
             word,
-            " x y z t n s e w u d h l r ns ew ud up down north south east west vertical vert horizontal "
+            " the x y z t n s e w u d h l r ns ew ud up down north south east west vertical vert horizontal "
             "hor longitudinal long transverse trans lateral radial fn fp deg degrees \u00b0 dir direction "
             "axis ch chan channel comp component hne hnn hnz corrected uncorrected filtered unfiltered "
             "measured recorded scaled unscaled ground base top roof abs absolute rel relative total "))
@@ -197,13 +201,63 @@ inline constexpr std::size_t longest_heading = 300;
 /// A column's heading has nothing but units and labels in its brackets. A title may have anything there.
 enum class Wording { heading, title };
 
-/// "acc (g)", "Accel[cm/s2]", "acc_m_s2", "acceleration in g/10" or "gal". In "a_g" the g may stand for the
-/// ground.
+/// Whether a name has a number in it that can only be a factor.
+inline bool has_fraction(std::string_view name) {
+  const std::vector<std::string_view> parts = words(name, " \t_");
+  return std::any_of(parts.begin(), parts.end(), [](std::string_view part) {
+    const double value = to_number(part).value_or(0);
+    return value < 1 && is_power_of_ten(value);
+  });
+}
+
+/// The units that follow "in", as in "acceleration in g/10".
+inline std::optional<Units> units_in(std::string_view text, Wording wording) {
+  std::string_view place = trim(text.substr(std::min(after(text, "in$"), text.size())));
+  const std::string_view clause = place.substr(0, clause_end(place));
+  std::optional<Units> units = to_units(take_measure(place));
+  if (!units && (resembles_units(clause) || (wording == Wording::heading && !is_label(clause))))
+    fail_units(clause);
+  return units;
+}
+
+/// The units that end a name with no brackets, as in "acc_m_s2" or "acc_g_NS".
+inline std::optional<Units> units_ending(std::string_view text, Wording wording) {
+  std::string_view name = text;
+  if (const std::size_t last = name.find_last_of(" _");
+      last != none && is_listed(name.substr(last + 1), " x y z ns ew ud "))
+    name = trim(name.substr(0, last), " ,");
+  const std::string_view suffix =
+      unit_suffix(name, [](std::string_view end) { return to_units(end).has_value(); });
+  std::optional<Units> units = to_units(suffix);
+  // Without a quantity, the g of "a_g" may stand for the ground and the m of "x_m" for anything.
+  if (!quantity_in(text) && units && (units->quantity != Kinematic::acceleration || is_listed(suffix, " g ")))
+    return {};
+  if (!units) {
+    if (names_counts(text) || (wording == Wording::heading && resembles_units(text))) fail_units(text);
+    return {};
+  }
+  // A number before the unit may be a value or a channel: "scaled to 0.1 g", "acc 10 g".
+  const std::string_view before =
+      trim(name.substr(0, static_cast<std::size_t>(suffix.data() - name.data())), " \t_,:");
+  const std::string_view last = before.substr(before.find_last_of(" _") + 1);
+  const bool channel = is_listed(last, " 1 2 3 ") || suffix.starts_with("1_");
+  const bool numbered = !channel && (is_digit(suffix[0]) || suffix[0] == '.' || to_number(last));
+  if (has_factor(before) || (numbered && wording == Wording::heading)) fail_units(text);
+  return numbered ? std::nullopt : units;
+}
+
+/// "acc (g)", "Accel[cm/s2]", "acc_m_s2", "acceleration in g/10" or "gal".
 inline std::optional<Units> units_of_heading(std::string_view text, Wording wording = Wording::heading) {
   text = text.substr(0, longest_heading);
   if (std::optional<Units> whole = to_units(text)) return whole;
-  const Heading heading(text);
   const std::optional<Kinematic> quantity = quantity_in(text);
+  const std::size_t in = after(text.substr(0, text.find_first_of("([")), "in$");
+  const bool inch = in != none && in < text.size() && to_units(text.substr(in - 2));
+  if (in != none && !inch && (quantity || wording == Wording::heading)) {
+    const bool enclosed = to_units(bracketed(text)).has_value();  // "acceleration in the basement (g)"
+    if (std::optional<Units> units = units_in(text, enclosed ? Wording::title : wording)) return units;
+  }
+  const Heading heading(text);
   std::optional<Units> found;
   std::string_view unknown;
   for (const std::string_view clause : heading.enclosed) {
@@ -211,37 +265,13 @@ inline std::optional<Units> units_of_heading(std::string_view text, Wording word
     if (units && found && *units != *found && units->quantity == found->quantity) fail_units(text);
     if (units && (!found || found->quantity != quantity)) found = units;
     if (units || is_label(clause)) continue;
-    if (names_counts(clause) || has_factor(clause)) fail_units(clause);
+    if (names_counts(clause) || has_factor(clause) || has_fraction(clause)) fail_units(clause);
     if (wording == Wording::heading || resembles_units(clause)) unknown = clause;
   }
-  std::string_view rest = heading.bare;
-  if (!found && quantity) {
-    const std::string_view suffix =
-        unit_suffix(rest, [](std::string_view end) { return to_units(end).has_value(); });
-    rest = trim(
-        rest.substr(0, suffix.empty() ? rest.size() : static_cast<std::size_t>(suffix.data() - rest.data())),
-        " \t_,:");
-    const std::size_t in = after(rest, "in$");
-    found = to_units(suffix);
-    // Unless "in" stands before it, a number may be a value or a channel: "scaled to 0.1 g", "acc 10 g".
-    const std::string_view last = rest.substr(rest.find_last_of(" _") + 1);
-    const bool numbered = found && in != rest.size() &&
-                          (!is_letter(suffix[0]) || (to_number(last) && !is_listed(last, " 1 2 3 ")));
-    if (numbered && suffix[0] != '%') {
-      if (wording == Wording::heading || in != none) fail_units(text);
-      return {};
-    }
-    if (!found && in != none) {
-      std::string_view place = trim(rest.substr(in));
-      const bool resembles = resembles_units(place.substr(0, clause_end(place)));
-      found = to_units(take_measure(place));
-      if (found) return found;
-      if (resembles) fail_units(text);
-    }
-  }
+  if (found && (has_factor(heading.bare) || (wording == Wording::heading && has_fraction(heading.bare))))
+    fail_units(text);
+  if (!found && (quantity || wording == Wording::heading)) found = units_ending(heading.bare, wording);
   if (!found && !unknown.empty()) fail_units(unknown);
-  if (!found && names_counts(rest)) fail_units(rest);
-  if ((found || wording == Wording::heading) && has_factor(rest)) fail_units(text);
   return found;
 }
 

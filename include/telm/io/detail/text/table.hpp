@@ -210,28 +210,33 @@ class TableReader {
     return found;
   }
 
+  static bool is_row_of_units(const Cells& row, const Cells& above) {
+    bool any = false;
+    bool all = true;
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      const bool known = row[j].find_first_of("([") == 0 ||
+                         is_one_of(row[j], {"s", "sec", "seconds", "ms", "min", "h", "hours", "hz", "rad/s",
+                                            "g", "mg", "gal", "m", "cm", "mm", "counts"});
+      // The unit of the times settles it, however odd the others are.
+      if (known && is_one_of(above[j], {"time", "t"})) return true;
+      any = any || known;
+      all = all && (known || row[j].size() < 2 || row[j].find('/') != none);
+    }
+    return any && all;
+  }
+
   /// A row of units under the names joins them, in brackets.
   void add_headings(Table& table) const {
     if (table.header.empty()) return;
     const Cells last = headings_in(table.header.back());
     const Cells above =
         table.header.size() > 1 ? headings_in(table.header[table.header.size() - 2]) : Cells();
-    bool units = !above.empty();
-    bool any = false;
-    for (const std::string_view cell : last) {
-      const bool bracketed = cell.starts_with('(') || cell.starts_with('[');
-      const bool known = bracketed || is_one_of(cell, {"s", "sec", "seconds", "ms", "min", "h", "hours", "hz",
-                                                       "rad/s", "g", "mg", "gal", "m", "cm", "mm", "counts"});
-      any = any || known;
-      // "10^-3 g" and "micro g" are units too.
-      const bool scaled =
-          !cell.empty() && (is_digit(cell[0]) || mentions(cell, {"milli", "micro", "\u00b5", "\u03bc", "%"}));
-      units = units && (known || scaled || cell.size() < 2 || cell.find('/') != none);
-    }
+    const bool units = !above.empty() && is_row_of_units(last, above);
     for (std::size_t j = 0; j < last.size(); ++j) {
-      table.headings.emplace_back(units && any ? above[j] : last[j]);
-      if (units && any && !last[j].empty())
-        table.headings.back().append(" (").append(trim(last[j], "()[]")) += ')';
+      table.headings.emplace_back(units ? above[j] : last[j]);
+      const bool enclosed = last[j].find_first_of("([") == 0;
+      if (units && !last[j].empty())
+        table.headings.back().append(" (").append(enclosed ? trim(last[j], "()[]") : last[j]) += ')';
     }
   }
 
