@@ -49,6 +49,8 @@ TEST_CASE("A CSMIP file gives any channel and quantity", "[io]") {
   CHECK(second.step() == 0.005);
   CHECK(second.values().isApprox(Eigen::Vector3d(-1.235, 12.3425, 0.01)));
   CHECK(telm::parse_record(csmip, {.quantity = Kinematic::velocity}).peak() == 0.02);
+  check_refused(replaced(csmip, "(UNITS: CM/SEC/SEC)", ""), "does not state its units");
+  check_motion(replaced(csmip, "(UNITS: CM/SEC/SEC)", ""), 0.01, {.units = "gal"});
   check_refused(csmip, "the file has 2", {.channel = 2});
   check_refused(csmip, "no block of displacement", {.quantity = Kinematic::displacement});
   check_refused(peer, "the file has 1", {.channel = 1});

@@ -78,8 +78,8 @@ TEST_CASE("Any product of a factor, a length and seconds is worked out", "[io]")
 }
 
 TEST_CASE("Text in a unit's place is never passed over, though units are given", "[io]") {
-  for (const std::string units : {"g x 1000", "g*1000", "x1000 g", "g x 10^-3", "10e-3 g", "0.35 g", "g/9.81",
-                                  "furlongs", "kg", "g^2/Hz", "m/s3", "counts", "mV"}) {
+  for (const std::string units : {"g x 1000", "g*1000", "x1000 g", "g x 10^-3", "10e-3 g", "10^ 3 g",
+                                  "0.35 g", "g/9.81", "furlongs", "kg", "g^2/Hz", "m/s3", "counts", "mV"}) {
     for (const std::string& text : stating(units)) check_refused(text, units, in_g);
   }
   for (const std::string heading : {"acc x 1000 (g)", "acc*100 (g)", "acc (g)/10", "acc (g) 10-3",
@@ -101,9 +101,12 @@ TEST_CASE("Text in a unit's place is never passed over, though units are given",
 
 TEST_CASE("Times are read in the unit of their column", "[io]") {
   const std::vector<std::pair<std::string, double>> headings = {
-      {"time (min);acc", 60},      {"t [h];acc", 3600},    {"hours;acc", 3600},
-      {"Time in minutes;acc", 60}, {"time_ms;acc", 1e-3},  {"time (1/100 s);acc", 0.01},
-      {"time;acc\nh;g", 3600},     {"# time in ms", 1e-3}, {"# units: min, g", 60}};
+      {"time (min);acc", 60},  {"t [h];acc", 3600},
+      {"hours;acc", 3600},     {"Time in minutes;acc", 60},
+      {"time_ms;acc", 1e-3},   {"time (1/100 s);acc", 0.01},
+      {"time;acc\nh;g", 3600}, {"# time in ms", 1e-3},
+      {"# units: min, g", 60}, {"t (h) ground acceleration", 3600},
+      {"time ms acc g", 1e-3}, {"Test time (min): 5", 1}};
   for (const auto& [heading, seconds] : headings) {
     CAPTURE(heading);
     CHECK_THAT(telm::parse_record(heading + "\n" + rows, in_g).step(),
@@ -126,6 +129,7 @@ TEST_CASE("A step is the number after its key, in the unit after that number", "
   for (const std::string line : {"dt = 0.02 furlongs", "dt 0.02 min -0.3", "dt = 0.02 Ms 6.5",
                                  "fs = 12 800 Hz", "time interval: 5 to 30 s"})
     check_refused("# " + line + "\n" + column, "has its unit", in_g);
+  check_refused("# time unit: ms\n# dt = 20\n" + column, "needs a unit of its own", in_g);
   check_refused("# sample rate 1,000 Hz\n" + column, "thousands separator", in_g);
   check_refused("# sample rate: 0.02\n" + column, "may be meant as a step", in_g);
   check_refused("# dt = 0.01\n# rate: 50 Hz\n" + column, "both 0.01 s and 0.02 s (a rate of 50 Hz)", in_g);

@@ -20,7 +20,7 @@ struct Channel {
   Lines data = {};
   double count = 0;
   std::optional<Step> step = {};
-  Units units = {Kinematic::acceleration, 1};
+  Units units = {Kinematic::acceleration, 1};  // unspelt, if the file names only the quantity
   std::optional<Peak> peak = {};
   bool uncorrected = false;
   std::size_t surplus = 0;  // rows beyond the count that the format may have
@@ -115,6 +115,8 @@ inline void check_duration(const Channel& channel, const Line& line, std::string
 inline Contents read_samples(const Channel& channel) {
   Contents contents{
       .step = channel.step, .units = channel.units, .peak = channel.peak, .uncorrected = channel.uncorrected};
+  contents.quantity = channel.units.quantity;
+  if (channel.units.spelt.empty()) contents.units.reset();
   Lines data = channel.data;
   if (!data.empty() && opens_with(data.back(), {"/&", "end-of-data", "end of data"}))
     data = data.first(data.size() - 1);

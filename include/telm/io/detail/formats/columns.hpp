@@ -202,9 +202,20 @@ class ColumnsReader {
         word, {"t", "s", "sec", "seconds", "time", "zeit", "temps", "tempo", "tiempo", "elapsed time"});
   }
 
+  /// Of a row of headings that blanks split into too many, as "t (h) ground acceleration (g)".
+  [[nodiscard]] std::string_view leading_time_heading() const {
+    if (table_.header.empty()) return {};
+    const std::string_view text = trim(table_.header.back().text, " \t#%");
+    const std::vector<std::string_view> parts = words(text);
+    if (parts.size() < 2 || !names_time(parts[0])) return {};
+    const std::string_view rest(parts[1].data(), text.data() + text.size());
+    if (rest.find_first_of("([") == 0) return text.substr(0, text.find_first_of(")]"));
+    return to_seconds(parts[1]) ? std::string_view(text.data(), parts[1].data() + parts[1].size()) : parts[0];
+  }
+
   /// Steps of 1 or more, in no stated unit, are sample numbers or milliseconds rather than seconds.
   void read_step(double spacing, std::size_t column) {
-    std::optional<double> unit = is_headed() ? seconds_of_heading(heading(column)) : std::nullopt;
+    std::optional<double> unit = seconds_of_heading(is_headed() ? heading(column) : leading_time_heading());
     if (!unit) unit = timing_.seconds;
     if (!unit && spacing >= 1) {
       if (contents_.step || options_.step) return;

@@ -77,7 +77,7 @@ inline void check_peak(const Peak& stated, const Units& units, const Vector& val
                        std::vector<std::string>& warnings) {
   const Units& own = stated.units ? *stated.units : units;
   const double claimed = std::abs(stated.value) * own.to_si;
-  if (claimed == 0) return;
+  if (claimed == 0 || own.quantity != units.quantity) return;
   const double mean = values.mean();
   const double high = values.maxCoeff();
   const double low = values.minCoeff();

@@ -24,7 +24,9 @@ inline Channels describe_csmip_v2(Lines lines) {
     const Line& opening = section[0];
     std::size_t end = 1;
     while (end < section.size() && !opens_with(section[end], {"/&", "corrected accel"})) ++end;
-    const Units units = units_after(opening, mentions(opening.text, {"units"}) ? "units" : "in$");
+    Units units{quantity_in(opening.text).value_or(Kinematic::acceleration), 1};
+    if (mentions(opening.text, {"units", "in$"}))
+      units = units_after(opening, mentions(opening.text, {"units"}) ? "units" : "in$");
     if (quantity_in(opening.text) != units.quantity)
       fail(opening, "the units " + quote(units.spelt) + " are not those of the quantity");
     channels.push_back(

@@ -82,7 +82,8 @@ inline void refuse_spectral_values(const Table& table, std::string_view heading,
         " holds the ordinates of a spectrum, over periods or frequencies: the table is not a record");
   }
   for (const Line& line : table.header) {
-    if (names_spectrum(line.text) || mentions(line.text, {"period (", "period [", "period(", "period["}))
+    const bool heads = &line == &table.header.back() && line.text.find_first_of("=:") == none;
+    if (names_spectrum(line.text) || (heads && mentions(line.text, {"period", "freq"})))
       fail(line, quote(line.text) +
                      " and values of one sign show a spectrum, over periods or frequencies: the table is not "
                      "a record");

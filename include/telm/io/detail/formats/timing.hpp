@@ -36,6 +36,8 @@ struct Timing {
         if (at != none && figure_in(line.text.substr(at))) count = number_after(line, key);
       }
     }
+    if (bare_step_ && seconds.value_or(1) != 1)
+      throw FileError("the header's times are not in seconds, so its time step needs a unit of its own");
   }
 
  private:
@@ -52,8 +54,9 @@ struct Timing {
         const std::string_view before = rest.substr(0, at);
         rest.remove_prefix(at);
         const std::optional<Figure> figure = figure_in(rest);
-        if (figure && !is_about_another(before.substr(before.find_last_of(",;") + 1)))
-          add(line, to_step(line, figure, sampling));
+        if (!figure || is_about_another(before.substr(before.find_last_of(",;") + 1))) continue;
+        add(line, to_step(line, figure, sampling));
+        bare_step_ = bare_step_ || (sampling == Sampling::step && figure->unit.empty());
       }
     }
   }
@@ -121,8 +124,12 @@ struct Timing {
     const std::size_t in = match(rest, 0, "in ");
     if (in == none && rest.find_first_of("([") != 0) return;
     rest.remove_prefix(in == none ? 1 : in);
-    if (const std::optional<double> unit = to_seconds(take_measure(rest))) seconds = unit;
+    const std::optional<double> unit = to_seconds(take_measure(rest));
+    // In "test time (min): 5" it is the unit of that figure.
+    if (unit && !take_number(rest = trim(rest, " \t)]"))) seconds = unit;
   }
+
+  bool bare_step_ = false;  // one was given with no unit
 };
 
 }  // namespace telm::detail::text

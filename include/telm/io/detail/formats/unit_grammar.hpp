@@ -181,6 +181,7 @@ class UnitParser {
     const std::optional<double> value = to_number(rest_.substr(0, size));
     rest_.remove_prefix(size);
     if (!value || !is_power_of_ten(*value) || mantissa == "1,000") return {};
+    if (rest_.starts_with("^ ")) return {};  // Its minus may have been lost.
     return Measure{}.times({*value}, mantissa == "10" ? exponent() : 1);
   }
 
