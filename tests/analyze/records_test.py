@@ -28,6 +28,12 @@ class Records(Case):
         self.assert_failed(call("--record", self.write(COLUMN, "motion"), "--units", "g"), "step")
         self.assert_failed(call("--record", self.write(COLUMN, "motion"), "--step", 0.2), "units")
 
+    def test_channels_are_listed(self):
+        header = "NUMBER OF DATA : 5\nSAMPLING INTERVAL (sec) : 0.2\nRAW PGA VALUES (gal) : (N-S) 0.25 (E-W) 0.5\nN-S E-W\n"
+        path = self.write(header + "".join(f"{value} {2 * value}\n" for value in SAMPLES), "motion")
+        self.assert_failed(call("--record", path), '0 "N-S", 1 "E-W"')
+        self.assertEqual(json.loads(call("--record", path, "--json", "--channel", 1).stdout)["peak"], 0.005)
+
     def test_as_an_excitation(self):
         self.write(ACCELERATION, "motion.at2")
         self.write(COLUMN, "motion.txt")

@@ -10,6 +10,9 @@ namespace telm::detail::text {
 
 /// One channel like the given one for each name, in the columns after any time.
 inline Channels in_columns(Channel channel, const std::vector<std::string_view>& names) {
+  constexpr std::size_t most_channels = 100;
+  if (names.empty() || names.size() > most_channels)
+    throw FileError("the header must name from 1 to 100 channels");
   Channels channels;
   channel.uncorrected = true;
   channel.field = channel.timed ? 1 : 0;
