@@ -1,4 +1,3 @@
-#include <fstream>
 #include <map>
 #include <numbers>
 
@@ -153,13 +152,8 @@ TEST_CASE("Real files of other networks and of buoys are read or refused as thei
           "[io][records]") {
   const auto index = support::path_beside_records("more-records/index.csv");
   if (!index) return;
-  std::ifstream rows(*index);
-  std::string row;
-  REQUIRE(std::getline(rows, row));
-  int files = 0;
-  for (; std::getline(rows, row); ++files) {
-    const auto views = telm::detail::text::cells(telm::detail::text::trim(row, "\r"), ',');
-    const std::vector<std::string> cells(views.begin(), views.end());
+  const auto files = index_rows(*index);
+  for (const auto& cells : files) {
     const std::string path = replaced(*index, "index.csv", cells.at(0));
     const std::string& format = cells.at(1);
     CAPTURE(path);
@@ -189,7 +183,7 @@ TEST_CASE("Real files of other networks and of buoys are read or refused as thei
               (format.starts_with("GeoNet V2A") ? 0 : 1));
     }
   }
-  CHECK(files >= 12);
+  CHECK(files.size() >= 12);
 }
 
 }  // namespace agencies_test

@@ -1,5 +1,3 @@
-#include <fstream>
-
 #include "io/samples.hpp"
 #include "support/records.hpp"
 
@@ -122,14 +120,10 @@ TEST_CASE("Steps and units are never guessed, nor overruled", "[io]") {
 TEST_CASE("Real records give the count, step and peak of their index", "[io][records]") {
   const auto index = support::record_path("index.csv");
   if (!index) return;
-  std::ifstream rows(*index);
-  std::string row;
-  REQUIRE(std::getline(rows, row));
-  int files = 0;
-  for (; std::getline(rows, row); ++files) {
-    const auto cells = telm::detail::text::cells(row, ',');
-    const auto number = [&](std::size_t i) { return std::stod(std::string(cells.at(i))); };
-    const std::string path = *support::record_path(std::string(cells.at(0)));
+  const auto files = index_rows(*index);
+  for (const auto& cells : files) {
+    const auto number = [&](std::size_t i) { return std::stod(cells.at(i)); };
+    const std::string path = *support::record_path(cells.at(0));
     CAPTURE(path);
     telm::RecordOptions options;
     if (cells[1].find("dt and units NOT in file") != std::string::npos) options.step = number(4);
@@ -146,7 +140,7 @@ TEST_CASE("Real records give the count, step and peak of their index", "[io][rec
     CHECK(static_cast<double>(record.peak_index()) == number(7));
     CHECK(record.warnings().size() == (cells[1].starts_with("K-NET") ? 1 : 0));
   }
-  CHECK(files >= 20);
+  CHECK(files.size() >= 20);
 }
 
 }  // namespace formats_test

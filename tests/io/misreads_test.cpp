@@ -1,5 +1,4 @@
 #include <cmath>
-#include <fstream>
 #include <map>
 #include <random>
 
@@ -14,6 +13,8 @@ constexpr double g = 9.80665;
 const telm::RecordOptions in_g = {.units = "g"};
 const telm::RecordOptions supplied = {.step = 0.02, .units = "g"};
 const std::string rows = "0;0.125\n0.02;-0.25\n0.04;-1.5\n0.06;0.75\n0.08;0.0625\n0.1;0.8125\n";
+
+std::string above(const std::string& line, const std::string& body) { return line + "\n" + body; }
 
 /// The same motion with its units in each of the places that a file has for them.
 std::vector<std::string> stating(const std::string& units) {
@@ -55,7 +56,7 @@ TEST_CASE("A factor or a prefix counts wherever a unit stands", "[io]") {
       {"acc_g_NS", g},          {"acc/g", g},         {"acc in/sec2", 0.0254},
       {"accel_mps2", 1},        {"acc_cm_s_2", 0.01}, {"acc (NS) [g]", g},
       {"acc (g, Station 4)", g}};
-  for (const auto& [heading, to_si] : headings) check_motion("time;" + heading + "\n" + rows, to_si);
+  for (const auto& [heading, to_si] : headings) check_motion(above("time;" + heading, rows), to_si);
 }
 
 TEST_CASE("Any product of a factor, a length and seconds is worked out", "[io]") {
@@ -84,7 +85,7 @@ TEST_CASE("Text in a unit's place is never passed over, though units are given",
   }
   for (const std::string heading : {"acc x 1000 (g)", "acc*100 (g)", "acc (g)/10", "acc (g) 10-3",
                                     "acc 0.01 (g)", "acc_x1000_g", "acc 10 g", "acc_counts"})
-    check_refused("time;" + heading + "\n" + rows, heading, in_g);
+    check_refused(above("time;" + heading, rows), heading, in_g);
   check_refused("# units: counts\n" + column, "raw counts", supplied);
   check_refused("# scale factor: 0.001\n" + csv, "scale factor: 0.001");
   check_refused("# multiply by 981\n" + csv, "multiply by 981");
@@ -94,7 +95,7 @@ TEST_CASE("Text in a unit's place is never passed over, though units are given",
        {"m1", "Unit 3, pump house", "Recording unit: K2", "Acceleration in Kobe (JMA)",
         "Acceleration scaled to 0.1 g", "Sensor range 2 g", "Accelerometer, 10 V/g, 24-bit ADC",
         "matched to a response spectrum", "original units: cm/s2"}) {
-    check_motion(title + "\n" + column, 1, {.step = 0.02, .units = "m/s2"});
+    check_motion(above(title, column), 1, {.step = 0.02, .units = "m/s2"});
   }
   check_motion("time;acc (NS)\n" + rows, g, in_g);
 }
@@ -109,11 +110,11 @@ TEST_CASE("Times are read in the unit of their column", "[io]") {
       {"time ms acc g", 1e-3}, {"Test time (min): 5", 1}};
   for (const auto& [heading, seconds] : headings) {
     CAPTURE(heading);
-    CHECK_THAT(telm::parse_record(heading + "\n" + rows, in_g).step(),
+    CHECK_THAT(telm::parse_record(above(heading, rows), in_g).step(),
                support::within_rel(0.02 * seconds, 1e-14));
   }
   for (const std::string heading : {"time (fortnights)", "time (m)", "time (s) x 1000", "time years"})
-    check_refused(heading + ";acc (g)\n" + rows, heading);
+    check_refused(above(heading + ";acc (g)", rows), heading);
 }
 
 TEST_CASE("A step is the number after its key, in the unit after that number", "[io]") {
@@ -123,12 +124,12 @@ TEST_CASE("A step is the number after its key, in the unit after that number", "
         "dt: 20 # ms", "sample rate,50", "fs=0.05kHz", "50 samples/s", "NPTS, DT: 6 0.02",
         "original dt = 0.005, resampled dt = 0.02", "low-pass 25 Hz, step: 0.02",
         "6 values of acceleration data equally spaced at 0.02 sec"}) {
-    check_motion("% " + line + "\n" + column, g, in_g);
-    check_refused("% " + line + "\n" + column, "the step given is 0.01", {.step = 0.01, .units = "g"});
+    check_motion(above("% " + line, column), g, in_g);
+    check_refused(above("% " + line, column), "the step given is 0.01", {.step = 0.01, .units = "g"});
   }
   for (const std::string line : {"dt = 0.02 furlongs", "dt 0.02 min -0.3", "dt = 0.02 Ms 6.5",
                                  "fs = 12 800 Hz", "time interval: 5 to 30 s"})
-    check_refused("# " + line + "\n" + column, "has its unit", in_g);
+    check_refused(above("# " + line, column), "has its unit", in_g);
   check_refused("# time unit: ms\n# dt = 20\n" + column, "needs a unit of its own", in_g);
   check_refused("# sample rate 1,000 Hz\n" + column, "thousands separator", in_g);
   check_refused("# sample rate: 0.02\n" + column, "may be meant as a step", in_g);
@@ -143,7 +144,7 @@ TEST_CASE("A contradiction names both sides", "[io]") {
   check_refused("# units: gal\n" + csv, R"(both "gal" and "g")");
   for (const std::string line :
        {"all values are in gal", "(gal)", "amplitude: gal", "dt = 0.02 s, gal", "a (gal)"})
-    check_refused(line + "\n" + column, "gal", supplied);
+    check_refused(above(line, column), "gal", supplied);
   check_refused("PGA = 1.5 cm/s2\n" + column,
                 "peak of 1.5 cm/s2, but the samples, read in g, reach 1471 cm/s2", supplied);
   check_refused("# samples: 7\n" + column, "count of 7", supplied);
@@ -156,7 +157,7 @@ TEST_CASE("A spectrum is not taken for a record", "[io]") {
   check_refused("T (s);Sa (g)\n" + ordinates, "periods");
   check_refused("5% damped response spectrum\n" + ordinates, "spectrum", in_g);
   for (const std::string heading : {"Frequency (Hz)", "f", "omega [rad/s]"})
-    check_refused(heading + ";acc (g)\n" + ordinates, "frequencies");
+    check_refused(above(heading + ";acc (g)", ordinates), "frequencies");
   std::string bare;
   for (int i = 1; i <= 20; ++i) bare += printed("%g %g\n", 0.1 * i, 1.0 / i);
   CHECK_THAT(telm::parse_record(bare, in_g).warnings().at(0), contains("No value is negative"));
@@ -208,14 +209,10 @@ TEST_CASE("Each of the small files that were misread has the outcome of its inde
       {"header_counts.txt", {"counts", "units given"}},
       {"header_tenths_of_g.txt", {"g/10", "cm/s^2"}},
       {"header_rate.txt", {"50 Hz", "0.01"}}};
-  std::ifstream lines(*index);
-  std::string line;
-  REQUIRE(std::getline(lines, line));
-  int files = 0;
-  for (; std::getline(lines, line); ++files) {
-    const auto cells = telm::detail::text::cells(line, ',');
-    const std::string file(cells.at(0));
-    const std::string right(cells.at(3));
+  const auto files = index_rows(*index);
+  for (const auto& cells : files) {
+    const std::string& file = cells.at(0);
+    const std::string& right = cells.at(3);
     const auto flags = telm::detail::text::words(cells.at(1));
     telm::RecordOptions options;
     for (std::size_t i = 0; i + 1 < flags.size(); i += 2) {
@@ -236,7 +233,7 @@ TEST_CASE("Each of the small files that were misread has the outcome of its inde
     CHECK_THAT(record.step(), support::within_rel(std::stod(right.substr(right.find("step") + 4)), 1e-12));
     CHECK_THAT(record.peak(), support::within_rel(std::stod(right.substr(right.find("peak") + 4)), 5e-8));
   }
-  CHECK(files >= 13);
+  CHECK(files.size() >= 13);
 }
 
 }  // namespace misreads_test

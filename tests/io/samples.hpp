@@ -76,6 +76,18 @@ inline std::string replaced(std::string text, const std::string& from, const std
   return text;
 }
 
+/// The cells of each row under the headings of an index of files.
+inline std::vector<std::vector<std::string>> index_rows(const std::string& path) {
+  const std::string text = telm::read_text_file(path);
+  const telm::detail::text::Document document(text);
+  std::vector<std::vector<std::string>> rows;
+  for (const telm::detail::text::Line& line : document.lines().subspan(1)) {
+    const auto cells = telm::detail::text::cells(line.text, ',');
+    rows.emplace_back(cells.begin(), cells.end());
+  }
+  return rows;
+}
+
 /// ASCII as UTF-16 or UTF-32.
 inline std::string widened(const std::string& text, std::size_t width, bool big_endian) {
   std::string wide;

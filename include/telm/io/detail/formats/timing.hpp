@@ -82,6 +82,15 @@ struct Timing {
     return false;
   }
 
+  /// "samples: 64" or "64 values of", and not "8 values of each row".
+  static bool is_count(std::string_view clause, const Figure& figure) {
+    if (!first_word(clause).empty())
+      return is_listed(first_word(clause), " samples points ") && starts_with_key(clause) &&
+             figure.unit.empty() && figure.unknown.empty();
+    return mentions(figure.unknown, {"values of", "points of", "points at", "samples at"}) &&
+           !mentions(clause, {"row", "line", "per$"});
+  }
+
   /// Words that are keys only at the start of a clause: "step = 0.02", "rate: 50 Hz", "200 sps", "64 values
   /// of".
   void read_short_forms(const Line& line) {
@@ -99,12 +108,7 @@ struct Timing {
       } else if (unit.is(0, -1) &&
                  (is_listed(word, " rate sampling ") || mentions(figure->unit, {"sps$", "samples"}))) {
         add(line, to_step(line, figure, Sampling::rate));
-      } else if (keyed && is_listed(word, " samples points ") && figure->unit.empty() &&
-                 figure->unknown.empty()) {
-        count = figure->value;
-      } else if (word.empty() &&
-                 mentions(figure->unknown, {"values of", "points of", "points at", "samples at"}) &&
-                 !mentions(clause, {"row", "line", "per$"})) {
+      } else if (is_count(clause, *figure)) {
         count = figure->value;
       }
     }
