@@ -29,4 +29,11 @@ TEST_CASE("Any change to a file gives finite numbers or a message", "[io]") {
   }
 }
 
+TEST_CASE("Whole numbers under two headings are two columns, and not one with decimal commas", "[io]") {
+  for (const char* text : {"x,y\n-0,4\n", "x,y\n1,2\n1,3\n"})
+    CHECK(telm::parse_table(text).values.cols() == 2);
+  for (const char* text : {"acc, g\n1,2\n1,3\n", "acc,g\n0,02\n1,3\n"})
+    CHECK(telm::parse_table(text).values.cols() == 1);
+}
+
 }  // namespace mutations_test

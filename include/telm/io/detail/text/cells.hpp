@@ -43,21 +43,23 @@ struct Shape {
 };
 
 /// "1,5" may be one number or two. A column with decimal commas shows by "0,0063", by "-0,5", or by a first
-/// part that repeats, as times and frequencies do not.
+/// part that repeats, as times and frequencies do not. Under two headings only the first of these counts.
 inline bool is_one_column_with_commas(Lines lines) {
   bool shown = false;
+  bool headed = false;
   std::optional<double> previous;
   for (const Line& line : lines) {
     const std::string_view text = trim(line.text);
     const Cells parts = cells(text, ',');
     if (!to_number(text)) {
       if (parts.size() > 1 && to_number(parts[0])) return false;
+      if (!previous) headed = parts.size() == 2 && !to_number(parts[1]) && text.find(", ") == none;
       continue;
     }
     if (text.find('.') != none) return false;
     const bool padded = parts.size() == 2 && parts[1].size() > 1 && parts[1][0] == '0';
     const std::optional<double> first = to_number(parts[0]);
-    shown = shown || padded || parts[0] == "-0" || (previous && first == previous);
+    shown = shown || padded || (!headed && (parts[0] == "-0" || (previous && first == previous)));
     previous = first;
   }
   return shown;
