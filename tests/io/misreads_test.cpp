@@ -97,17 +97,28 @@ TEST_CASE("Text in a unit's place is never passed over, though units are given",
         "matched to a response spectrum", "original units: cm/s2"}) {
     check_motion(above(title, column), 1, {.step = 0.02, .units = "m/s2"});
   }
-  check_motion("time;acc (NS)\n" + rows, g, in_g);
+  for (const char* heading : {"time;acc (NS)", "time;acc in storey 3", "Kobe;Japan (JMA)", "FS = 2 g"})
+    check_motion(above(heading, rows), g, in_g);
+  check_motion(above("UNIT = gal(cm/s/s)", rows), 0.01);
 }
 
 TEST_CASE("Times are read in the unit of their column", "[io]") {
   const std::vector<std::pair<std::string, double>> headings = {
-      {"time (min);acc", 60},  {"t [h];acc", 3600},
-      {"hours;acc", 3600},     {"Time in minutes;acc", 60},
-      {"time_ms;acc", 1e-3},   {"time (1/100 s);acc", 0.01},
-      {"time;acc\nh;g", 3600}, {"# time in ms", 1e-3},
-      {"# units: min, g", 60}, {"t (h) ground acceleration", 3600},
-      {"time ms acc g", 1e-3}, {"Test time (min): 5", 1}};
+      {"time (min);acc", 60},
+      {"t [h];acc", 3600},
+      {"hours;acc", 3600},
+      {"Time in minutes;acc", 60},
+      {"time_ms;acc", 1e-3},
+      {"time (1/100 s);acc", 0.01},
+      {"time;acc\nh;g", 3600},
+      {"time;acc\nmin;g\n----;---", 60},
+      {"TIME;acc\nms;g\n;Smp", 1e-3},
+      {"\u0412\u0440\u0435\u043C\u044F (\u043C\u0441);acc", 1e-3},
+      {"# time in ms", 1e-3},
+      {"# units: min, g", 60},
+      {"t (h) ground acceleration", 3600},
+      {"time ms acc g", 1e-3},
+      {"Test time (min): 5", 1}};
   for (const auto& [heading, seconds] : headings) {
     CAPTURE(heading);
     CHECK_THAT(telm::parse_record(above(heading, rows), in_g).step(),
@@ -154,7 +165,8 @@ TEST_CASE("A contradiction names both sides", "[io]") {
 TEST_CASE("A spectrum is not taken for a record", "[io]") {
   const std::string ordinates = replaced(rows, "-", "");
   check_refused("Period (s);acc (g)\n" + ordinates, "periods");
-  check_refused("T (s);Sa (g)\n" + ordinates, "periods");
+  check_refused("T (s);acc (g)\n" + ordinates, "periods");
+  check_refused("t (s);Sa (g)\n" + ordinates, "periods");
   check_refused("5% damped response spectrum\n" + ordinates, "spectrum", in_g);
   for (const std::string heading : {"Frequency (Hz)", "f", "omega [rad/s]"})
     check_refused(above(heading + ";acc (g)", ordinates), "frequencies");

@@ -59,7 +59,8 @@ class ColumnsReader {
     Lines header = table_.header;
     contents_.quantity = quantity_in(heading(column));
     if (table_.columns > 1) {
-      contents_.units = units_of_heading(heading(column), is_headed() ? Wording::heading : Wording::title);
+      contents_.units =
+          units_of_heading(heading(column), has_known_heading() ? Wording::heading : Wording::title);
       // The row of headings says nothing more of this column, and may name the quantities of others.
       const bool said = contents_.units || contents_.quantity || contents_.channels > 1;
       if (column != none && !table_.headings.empty() && said && !mentions(header.back().text, {"unit"}))
@@ -78,12 +79,15 @@ class ColumnsReader {
   }
 
   /// A title may happen to have as many words as the table has columns.
+  [[nodiscard]] bool has_known_heading() const {
+    return std::any_of(table_.headings.begin(), table_.headings.end(), [](const std::string& cell) {
+      return names_time(cell) || quantity_in(cell) || to_seconds(bracketed(cell));
+    });
+  }
+
   [[nodiscard]] bool is_headed() const {
-    if (table_.headings.empty()) return false;
-    const std::string_view text = table_.header.back().text;
-    return text.find_first_of(",;\t") != none ||
-           std::any_of(table_.headings.begin(), table_.headings.end(),
-                       [](const std::string& cell) { return names_time(cell) || quantity_in(cell); });
+    return has_known_heading() ||
+           (!table_.headings.empty() && table_.header.back().text.find_first_of(",;\t") != none);
   }
 
   /// Beside a column of times, one of frequencies may be that of a sweep.

@@ -1,11 +1,12 @@
 // Files that are taken for records, and are none or cannot be read: each is refused by its name.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <string_view>
 
 #include "telm/io/detail/formats/buoys.hpp"
-#include "telm/io/detail/formats/unit_grammar.hpp"
+#include "telm/io/detail/formats/units.hpp"
 #include "telm/io/detail/text/table.hpp"
 
 namespace telm::detail::text {
@@ -81,6 +82,11 @@ inline void refuse_spectral_values(const Table& table, std::string_view heading,
         "the column " + quote(heading) +
         " holds the ordinates of a spectrum, over periods or frequencies: the table is not a record");
   }
+  // A pulse, the one motion of one sign, has a 0.
+  if (!table.headings.empty() && first_word(table.headings[0]) == "T" &&
+      std::find(values.begin(), values.end(), 0.0) == values.end())
+    throw FileError("the column " + quote(table.headings[0]) +
+                    " beside positive values holds periods: the table is a response spectrum, not a record");
   for (const Line& line : table.header) {
     const bool heads = &line == &table.header.back() && line.text.find_first_of("=:") == none;
     if (names_spectrum(line.text) || (heads && mentions(line.text, {"period", "freq"})))

@@ -21,10 +21,26 @@ struct Timing {
       read_unit(line.text);
       if (read_pair(line)) continue;
       read_steps(line, Sampling::step,
-                 {"dt$", "delta t$", "delta_t$", "deltat$", "\u0394t$", "time step$", "time_step$",
-                  "timestep$", "time interval$", "time increment$", "sampling interval$", "sample interval$",
-                  "sampling_interval$", "sampling period$", "sample period$", "sampling time$",
-                  "sample time$", "equally spaced at$", "equal spacing of$"});
+                 {"dt$",
+                  "delta t$",
+                  "delta_t$",
+                  "deltat$",
+                  "\u0394t$",
+                  "time step$",
+                  "time_step$",
+                  "timestep$",
+                  "time interval$",
+                  "time increment$",
+                  "sampling interval$",
+                  "sample interval$",
+                  "sampling_interval$",
+                  "sampling period$",
+                  "sample period$",
+                  "sampling time$",
+                  "sample time$",
+                  "equally spaced at$",
+                  "equal spacing of$",
+                  "spaced intervals of$"});
       read_steps(line, Sampling::rate,
                  {"fs$", "sample rate$", "sampling rate$", "sample_rate$", "sampling_rate$", "samplerate$",
                   "samplingrate$", "sampling frequency$", "sample frequency$", "sampling freq$",
@@ -55,6 +71,7 @@ struct Timing {
         rest.remove_prefix(at);
         const std::optional<Figure> figure = figure_in(rest);
         if (!figure || is_about_another(before.substr(before.find_last_of(",;") + 1))) continue;
+        if (key == "fs$" && to_units(figure->unit)) continue;  // the full scale
         add(line, to_step(line, figure, sampling));
         bare_step_ = bare_step_ || (sampling == Sampling::step && figure->unit.empty());
       }

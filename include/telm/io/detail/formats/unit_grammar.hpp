@@ -51,7 +51,7 @@ inline std::optional<Measure> to_symbol(std::string_view word) {
   static constexpr Symbol symbols[] = {{" m meter meters metre metres ", {1, 1, 0}},
                                        {" km ", {1e3, 1, 0}},
                                        {" dm ", {0.1, 1, 0}},
-                                       {" cm ", {0.01, 1, 0}},
+                                       {" cm sm ", {0.01, 1, 0}},
                                        {" mm ", {1e-3, 1, 0}},
                                        {" um micron microns ", {1e-6, 1, 0}},
                                        {" nm ", {1e-9, 1, 0}},
@@ -104,6 +104,8 @@ inline std::string respelt(std::string_view text) {
       spelt += "0123456789-"[digit];
     } else if (code == 0xB5 || code == 0x3BC) {
       spelt += 'u';
+    } else if (code == 0x43C || code == 0x441 || code == 0x79D2) {
+      spelt += code == 0x43C ? 'm' : 's';  // the Cyrillic metre and second, and the Chinese second
     } else if (code == 0xD7 || code == 0xB7 || code == 0x22C5) {
       spelt += '*';
     } else if (code == '*' && spelt.ends_with('*')) {

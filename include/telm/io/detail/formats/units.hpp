@@ -112,7 +112,7 @@ inline Units required_units(std::string_view text) {
 /// follows may belong to the unit.
 inline std::string_view take_measure(std::string_view& text) {
   const std::string_view clause = trim(text.substr(0, clause_end(text.substr(0, 80))));
-  for (std::size_t end = clause.size(); end != none && end > 0; end = clause.find_last_of(" \t", end - 1)) {
+  for (std::size_t end = clause.size(); end != none && end > 0; end = clause.find_last_of(" \t(", end - 1)) {
     const std::string_view spelt = trim(clause.substr(0, end));
     const std::size_t in = after(spelt, "in$");
     const Measure measure = to_measure(spelt).value_or(Measure{});
@@ -138,7 +138,7 @@ inline std::string_view take_measure(std::string_view& text) {
 
 /// Whether a text that is no unit has something of one in it.
 inline bool resembles_units(std::string_view text) {
-  return names_counts(text) || has_factor(text) || is_listed(trim(text), " v % raw ") ||
+  return names_counts(text) || has_factor(text) || is_listed(trim(text), " v % raw count ") ||
          mentions(text, {"g$", "mg$", "gal$", "kg$", "kn$", "m/s", "cm/s", "mm/s", "in/s", "ft/s"});
 }
 
@@ -153,7 +153,8 @@ inline bool is_label(std::string_view text) {
             " the x y z t n s e w u d h l r ns ew ud up down north south east west vertical vert horizontal "
             "hor longitudinal long transverse trans lateral radial fn fp deg degrees \u00b0 dir direction "
             "axis ch chan channel comp component hne hnn hnz corrected uncorrected filtered unfiltered "
-            "measured recorded scaled unscaled ground base top roof abs absolute rel relative total "))
+            "measured recorded scaled unscaled ground base top roof floor storey story level basement "
+            "station sensor node abs absolute rel relative total "))
       return false;
   }
   return !has_factor(text) && text.find_first_of("%/") == none &&
@@ -215,8 +216,10 @@ inline std::optional<Units> units_in(std::string_view text, Wording wording) {
   std::string_view place = trim(text.substr(std::min(after(text, "in$"), text.size())));
   const std::string_view clause = place.substr(0, clause_end(place));
   std::optional<Units> units = to_units(take_measure(place));
-  if (!units && (resembles_units(clause) || (wording == Wording::heading && !is_label(clause))))
-    fail_units(clause);
+  // A title may go on to say where the record was made.
+  const bool meant =
+      wording == Wording::heading ? !is_label(clause) : resembles_units(clause) && words(clause).size() <= 4;
+  if (!units && meant) fail_units(clause);
   return units;
 }
 
@@ -314,11 +317,11 @@ struct UnitList {
 inline UnitList units_listed(std::string_view text) {
   UnitList list;
   text = text.substr(0, longest_heading);
-  while (!(text = text.substr(std::min(text.find_first_not_of(" \t:=,;\"()[]"), text.size()))).empty()) {
+  while (!(text = text.substr(std::min(text.find_first_not_of(" \t_:=,;\"()[]"), text.size()))).empty()) {
     const std::string_view word = first_word(text);
     const bool started = !list.motions.empty() || list.seconds;
     const bool filler =
-        is_listed(word, " of are is in and the for data values uncor time ") || quantity_in(word);
+        is_listed(word, " of are is in and the for data values label uncor time ") || quantity_in(word);
     if (started && !filler && starts_with_key(text)) break;
     std::string_view rest = text;
     const std::string_view spelt = take_measure(rest);

@@ -211,6 +211,7 @@ class TableReader {
   }
 
   static bool is_row_of_units(const Cells& row, const Cells& above) {
+    if (row.size() != above.size()) return false;
     bool any = false;
     bool all = true;
     for (std::size_t j = 0; j < row.size(); ++j) {
@@ -227,11 +228,21 @@ class TableReader {
 
   /// A row of units under the names joins them, in brackets.
   void add_headings(Table& table) const {
-    if (table.header.empty()) return;
-    const Cells last = headings_in(table.header.back());
-    const Cells above =
-        table.header.size() > 1 ? headings_in(table.header[table.header.size() - 2]) : Cells();
-    const bool units = !above.empty() && is_row_of_units(last, above);
+    Lines header = table.header;
+    while (!header.empty() && header.back().text.find_first_not_of(" \t,;|#%\"-=_+*") == none)
+      header = header.first(header.size() - 1);  // a rule
+    const auto from_end = [&](std::size_t back) {
+      return back < header.size() ? headings_in(header[header.size() - 1 - back]) : Cells();
+    };
+    // Loggers put one more row under the units.
+    const std::size_t skipped = !is_row_of_units(from_end(0), from_end(1)) &&
+                                        is_row_of_units(from_end(1), from_end(2)) &&
+                                        is_one_of(from_end(2)[0], {"time", "t"})
+                                    ? 1
+                                    : 0;
+    const Cells last = from_end(skipped);
+    const Cells above = from_end(skipped + 1);
+    const bool units = is_row_of_units(last, above);
     for (std::size_t j = 0; j < last.size(); ++j) {
       table.headings.emplace_back(units ? above[j] : last[j]);
       const bool enclosed = last[j].find_first_of("([") == 0;
