@@ -133,13 +133,13 @@ TEST_CASE("A step is the number after its key, in the unit after that number", "
        {"dt=0.02, min=-0.3", "dt=0.02 min=-0.3", "dt = 0.02 s min -0.3", "dt = 0.02 h = 0.05",
         "t0=0.5 dt=0.02", "dt = 1/50 s", "dt = 2 x 10^-2 s", "dt = 0.02 (50 Hz)", "dt_ms: 20", "dt,20,ms",
         "dt: 20 # ms", "sample rate,50", "fs=0.05kHz", "50 samples/s", "NPTS, DT: 6 0.02",
-        "original dt = 0.005, resampled dt = 0.02", "low-pass 25 Hz, step: 0.02",
+        "NPTS, DT: 6 20 ms", "original dt = 0.005, resampled dt = 0.02", "low-pass 25 Hz, step: 0.02",
         "6 values of acceleration data equally spaced at 0.02 sec"}) {
     check_motion(above("% " + line, column), g, in_g);
     check_refused(above("% " + line, column), "the step given is 0.01", {.step = 0.01, .units = "g"});
   }
-  for (const std::string line : {"dt = 0.02 furlongs", "dt 0.02 min -0.3", "dt = 0.02 Ms 6.5",
-                                 "fs = 12 800 Hz", "time interval: 5 to 30 s"})
+  for (const std::string line : {"dt = 0.02 furlongs", "NPTS, DT (ms): 6 20", "dt 0.02 min -0.3",
+                                 "dt = 0.02 Ms 6.5", "fs = 12 800 Hz", "time interval: 5 to 30 s"})
     check_refused(above("# " + line, column), "has its unit", in_g);
   check_refused("# time unit: ms\n# dt = 20\n" + column, "needs a unit of its own", in_g);
   check_refused("# sample rate 1,000 Hz\n" + column, "thousands separator", in_g);
@@ -153,8 +153,8 @@ TEST_CASE("A contradiction names both sides", "[io]") {
   check_refused("# sample rate: 100 Hz\n" + column, "(a rate of 100 Hz), but the step given is 0.02 s",
                 supplied);
   check_refused("# units: gal\n" + csv, R"(both "gal" and "g")");
-  for (const std::string line :
-       {"all values are in gal", "(gal)", "amplitude: gal", "dt = 0.02 s, gal", "a (gal)"})
+  for (const std::string line : {"all values are in gal", "(gal)", "amplitude: gal",
+                                 "design motion, units: gal", "dt = 0.02 s, gal", "a (gal)"})
     check_refused(above(line, column), "gal", supplied);
   check_refused("PGA = 1.5 cm/s2\n" + column,
                 "peak of 1.5 cm/s2, but the samples, read in g, reach 1471 cm/s2", supplied);

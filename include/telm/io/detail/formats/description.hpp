@@ -111,9 +111,12 @@ inline void read_description(Lines header, Contents& contents, std::size_t chann
   for (std::size_t i = header.size(); i-- > 0;) {
     const std::string_view text = header[i].text.substr(0, longest_heading);
     const UnitList list = units_by_keyword(text);
-    // In "units: g, max = 0.3" the aside comes after the units.
+    // In "design motion, units: g, max = 0.3" the asides are in other clauses than the units.
     const std::size_t keyword = list.motions.empty() && list.unknown.empty() ? none : after(text, "unit");
-    if (is_aside(text.substr(0, keyword)) && !mentions(text, {"time series", "time history"})) continue;
+    std::string_view clause = text.substr(0, keyword);
+    if (keyword != none && (list.motions.empty() || list.motions[0].quantity == Kinematic::acceleration))
+      clause.remove_prefix(clause.find_last_of(",;") + 1);
+    if (is_aside(clause) && !mentions(text, {"time series", "time history"})) continue;
     if (!list.unknown.empty()) fail_units(list.unknown);
     const std::optional<Kinematic> quantity = quantity_in(text.substr(0, is_aside(text) ? keyword : none));
     std::optional<Units> units = units_among(list, contents, channel, text);

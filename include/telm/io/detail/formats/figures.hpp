@@ -61,8 +61,8 @@ inline void take_unit(std::string_view text, Figure& figure) {
   const std::string_view number = trim(clause, "([");
   if (!number.empty() && is_digit(number[0]) && !number.starts_with("10^")) {
     const bool whole = figure.digits.find_first_of(".,") == none;
-    if (figure.unit.empty() && (whole || !mentions(number, {"hz$", "sps$", "points", "samples", "values"})))
-      figure.unknown = clause;
+    const bool named = mentions(number, {"hz$", "sps$", "points", "samples", "values"});
+    if (!named || (whole && figure.unit.empty())) figure.unknown = clause;
     return;
   }
   // These are also the names of other figures.

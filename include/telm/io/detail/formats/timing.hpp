@@ -21,26 +21,12 @@ struct Timing {
       read_unit(line.text);
       if (read_pair(line)) continue;
       read_steps(line, Sampling::step,
-                 {"dt$",
-                  "delta t$",
-                  "delta_t$",
-                  "deltat$",
-                  "\u0394t$",
-                  "time step$",
-                  "time_step$",
-                  "timestep$",
-                  "time interval$",
-                  "time increment$",
-                  "sampling interval$",
-                  "sample interval$",
-                  "sampling_interval$",
-                  "sampling period$",
-                  "sample period$",
-                  "sampling time$",
-                  "sample time$",
-                  "equally spaced at$",
-                  "equal spacing of$",
-                  "spaced intervals of$"});
+                 {"dt$", "delta t$", "delta_t$",
+
+                  "\u0394t$", "time step$", "time_step$", "timestep$", "time interval$", "time increment$",
+                  "sampling interval$", "sample interval$", "sampling_interval$", "sampling period$",
+                  "sample period$", "sampling time$", "sample time$", "equally spaced at$",
+                  "equal spacing of$", "spaced intervals of$"});
       read_steps(line, Sampling::rate,
                  {"fs$", "sample rate$", "sampling rate$", "sample_rate$", "sampling_rate$", "samplerate$",
                   "samplingrate$", "sampling frequency$", "sample frequency$", "sampling freq$",
@@ -93,7 +79,8 @@ struct Timing {
       if (!first || !second || *first <= 0 || *second <= 0)
         fail(line, "a positive count and step must go with " + quote(trim(keys, "$")));
       count = count_first ? first : second;
-      add(line, {count_first ? *second : *first});
+      const double unit = count_first ? to_seconds(take_measure(rest)).value_or(1) : 1;
+      add(line, {unit * (count_first ? *second : *first)});
       return true;
     }
     return false;

@@ -197,7 +197,7 @@ inline std::string_view unit_suffix(std::string_view name, bool (*is_unit)(std::
 }
 
 /// A heading is a few words; what is longer is cut, to bound the work.
-inline constexpr std::size_t longest_heading = 300;
+inline constexpr std::size_t longest_heading = 2000;
 
 /// A column's heading has nothing but units and labels in its brackets. A title may have anything there.
 enum class Wording { heading, title };
