@@ -8,6 +8,8 @@
 #include <string_view>
 
 #include "telm/io/csv.hpp"
+#include "telm/io/read_design_spectrum.hpp"
+#include "telm/io/read_hazard_curve.hpp"
 #include "telm/io/read_matrix.hpp"
 #include "telm/io/read_record.hpp"
 #include "telm/io/read_spectrum.hpp"
@@ -58,6 +60,8 @@ inline void read_every_way(std::string_view bytes) {
     const telm::SpectrumOptions buoy{.row = static_cast<telm::Index>(bytes.size() % 2)};
     require(telm::parse_spectrum(bytes, buoy)(1) >= 0, "a buoy's density is not negative");
   });
+  attempt([&] { telm::parse_design_spectrum(bytes, {.unit = 9.81}); });
+  attempt([&] { telm::parse_hazard_curve(bytes, 9.81); });
   attempt([&] {
     const telm::SparseMatrix matrix = telm::parse_matrix(bytes);
     require(matrix.rows() == matrix.cols(), "a matrix is square");
