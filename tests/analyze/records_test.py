@@ -32,7 +32,9 @@ class Records(Case):
         header = "NUMBER OF DATA : 5\nSAMPLING INTERVAL (sec) : 0.2\nRAW PGA VALUES (gal) : (N-S) 0.25 (E-W) 0.5\nN-S E-W\n"
         path = self.write(header + "".join(f"{value} {2 * value}\n" for value in SAMPLES), "motion")
         self.assert_failed(call("--record", path), '0 "N-S", 1 "E-W"')
-        self.assertEqual(json.loads(call("--record", path, "--json", "--channel", 1).stdout)["peak"], 0.005)
+        found = json.loads(call("--record", path, "--json", "--channel", 1).stdout)
+        self.assertEqual(found["peak"], 0.005)
+        self.assertIn("uncorrected", found["warnings"][0])
 
     def test_as_an_excitation(self):
         self.write(ACCELERATION, "motion.at2")
