@@ -45,10 +45,7 @@ if(TARGET telm-analyze)
 endif()
 
 if(TELM_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
-  add_executable(telm-fuzz EXCLUDE_FROM_ALL fuzz/readers_fuzzer.cpp)
-  target_include_directories(telm-fuzz PRIVATE .)
-  target_link_libraries(telm-fuzz PRIVATE telm_strict -fsanitize=fuzzer)
-  target_compile_options(telm-fuzz PRIVATE -fsanitize=fuzzer)
+  include(fuzz/fuzz.cmake)
 endif()
 
 if(TELM_TEST_PORTABILITY)
