@@ -11,7 +11,13 @@ QUAKE = changed(
     {
         "structure.damping": 0.1 * OMEGA,
         "time": {"step": 0.02, "duration": 12},
-        "excitation": [{"ground": [1], "spectrum": EUROCODE, "envelope": {"type": "amin_ang", "rise_end": 1, "hold_end": 7, "decay": 0.6}}],
+        "excitation": [
+            {
+                "ground": [1],
+                "spectrum": EUROCODE,
+                "envelope": {"type": "amin_ang", "rise_end": 1, "hold_end": 7, "decay": 0.6},
+            }
+        ],
         "barrier": "double",
     },
 )
@@ -20,8 +26,19 @@ SA = 2.5 * 2 * 1.15 * 0.6  # At 1 s.
 
 class Chain(Case):
     def test_an_oscillator_fails_in_half_of_the_events_at_its_own_spectral_acceleration(self):
-        hazard = {"intensity": "sa", "period": 1, "levels": [0.05, 5], "unit": 10, "return_periods": [5, 5e6]}  # 0.025 / s^3
-        changes = {"thresholds": [5 / OMEGA**2], "hazard": hazard, "spectra": {"periods": [0.3, 1]}, "analyses": ["risk", "fragility", "spectra"]}
+        hazard = {
+            "intensity": "sa",
+            "period": 1,
+            "levels": [0.05, 5],
+            "unit": 10,
+            "return_periods": [5, 5e6],
+        }  # 0.025 / s^3
+        changes = {
+            "thresholds": [5 / OMEGA**2],
+            "hazard": hazard,
+            "spectra": {"periods": [0.3, 1]},
+            "analyses": ["risk", "fragility", "spectra"],
+        }
         result = self.result(changed(QUAKE, changes))
         entry = result["thresholds"][0]
         self.assert_close(result["intensity"]["of_load"], SA, 0.05)
@@ -44,11 +61,17 @@ class Chain(Case):
 
     def test_a_target_that_no_load_can_fit(self):
         notched = {"type": "response_spectrum", "periods": [0.2, 0.45, 0.5, 0.55, 2], "accelerations": [5, 5, 1, 5, 2]}
-        self.assert_refused(changed(QUAKE, {"excitation.0.spectrum": notched}), "excitation[0].spectrum", "no random load has this response spectrum")
+        self.assert_refused(
+            changed(QUAKE, {"excitation.0.spectrum": notched}),
+            "excitation[0].spectrum",
+            "no random load has this response spectrum",
+        )
 
     def test_the_return_value_is_rices(self):
         states = [{"share": 0.99, "level": 0.2}, {"share": 0.01, "level": 0.5}]
-        result = self.result(changed(LINEAR, {"time": {"step": 0.01, "duration": 20}, "thresholds": [], "states": states}))
+        result = self.result(
+            changed(LINEAR, {"time": {"step": 0.01, "duration": 20}, "thresholds": [], "states": states})
+        )
         found = result["long_term"]["return_values"][0]
         self.assert_close(found["value"], DEVIATION * math.sqrt(2 * math.log(0.01 * 100 * 365.25 * 86400)), 0.01)
         self.assertIn("The rarest state, number 1", result["notes"][0])
@@ -59,7 +82,11 @@ class Chain(Case):
         self.assert_close(self.entry(linear)["linear"]["first_passage"], 1e-4, 0.2)
         self.assertGreater(1e-4, tail(threshold / DEVIATION))
         design = {"probability": 1e-4, "parameter": "excitation[0].spectrum.level"}
-        self.assert_close(self.entry(changed(LINEAR, {"thresholds": [2 * threshold], "design": design}))["design"]["value"], 4 * 0.5, 0.03)
+        self.assert_close(
+            self.entry(changed(LINEAR, {"thresholds": [2 * threshold], "design": design}))["design"]["value"],
+            4 * 0.5,
+            0.03,
+        )
         beyond = self.result(changed(LINEAR, {"design": {**design, "range": [0.4, 0.6]}}), status=1)
         self.assertIn("not found", beyond["answers"][0])
 

@@ -9,7 +9,10 @@ ROUGH = changed(LINEAR, {"time": {"step": 0.04, "duration": 4}, "sampling": {"co
 HAZARD = {"intensity": "scale", "levels": [0.05, 20], "rates": [8, 1.25e-7]}  # 1e-3 / s^3
 STATES = [{"share": 0.9, "level": 0.1}, {"share": 0.1, "level": 0.5}]
 EUROCODE = {"type": "eurocode_8", "shape": 1, "ground": "B", "acceleration": 2}
-SINE = "".join(f"{math.sin(k * math.pi / 10) * math.exp(-k / 150) + 0.2 * math.sin(k * 1.3) * math.exp(-k / 200)}\n" for k in range(600))
+SINE = "".join(
+    f"{math.sin(k * math.pi / 10) * math.exp(-k / 150) + 0.2 * math.sin(k * 1.3) * math.exp(-k / 200)}\n"
+    for k in range(600)
+)
 
 
 def shaken(spectrum, **more):
@@ -19,31 +22,67 @@ def shaken(spectrum, **more):
 class Spectra(Case):
     def test_of_a_record(self):
         step = self.write("1\n" * 401, "step.txt")
-        flags = ["--record", step, "--step", 0.01, "--units", "m/s^2", "--periods", "0.5,1", "--damping", 0, "--out", self.folder / "out"]
+        flags = [
+            "--record",
+            step,
+            "--step",
+            0.01,
+            "--units",
+            "m/s^2",
+            "--periods",
+            "0.5,1",
+            "--damping",
+            0,
+            "--out",
+            self.folder / "out",
+        ]
         printed = call(*flags).stdout
         described = json.loads((self.folder / "out" / "result.json").read_text())
-        for found, expected in zip([*described["sa"], described["pgv"], described["significant_duration"]], [2, 2, 4, 3.6]):
+        for found, expected in zip(
+            [*described["sa"], described["pgv"], described["significant_duration"]], [2, 2, 4, 3.6]
+        ):
             self.assert_close(found, expected, 1e-9)
         self.assert_close(described["arias_intensity"], math.pi / (2 * 9.80665) * 4, 1e-9)
         self.assertIn("PGV 4 m/s", printed)
-        self.assertLessEqual({"report.html", "spectrum.csv", "plot-spectrum.svg", "plot-record.svg"}, {path.name for path in (self.folder / "out").iterdir()})
+        self.assertLessEqual(
+            {"report.html", "spectrum.csv", "plot-spectrum.svg", "plot-record.svg"},
+            {path.name for path in (self.folder / "out").iterdir()},
+        )
         self.assert_failed(call("--record", step, "--damping", 5), "5% is written 0.05")
 
     def test_motions_are_the_samples_and_the_design_load_reaches_its_threshold(self):
-        entry = self.result(changed(ROUGH, {"motions": {"count": 2}, "analyses": ["telm", "motions"]}), "--out", self.folder / "out")["thresholds"][0]
-        series = [line.split() for line in (self.folder / "out" / "opensees.tcl").read_text().splitlines() if line.startswith("timeSeries")]
-        self.assertEqual([words[2:] for words in series], [[str(k + 1), "-dt", "0.04", "-filePath", name] for k, name in enumerate(["motion-0.txt", "motion-1.txt", "design-load-0.txt"])])
+        entry = self.result(
+            changed(ROUGH, {"motions": {"count": 2}, "analyses": ["telm", "motions"]}), "--out", self.folder / "out"
+        )["thresholds"][0]
+        series = [
+            line.split()
+            for line in (self.folder / "out" / "opensees.tcl").read_text().splitlines()
+            if line.startswith("timeSeries")
+        ]
+        self.assertEqual(
+            [words[2:] for words in series],
+            [
+                [str(k + 1), "-dt", "0.04", "-filePath", name]
+                for k, name in enumerate(["motion-0.txt", "motion-1.txt", "design-load-0.txt"])
+            ],
+        )
         values = [float(line) for line in (self.folder / "out" / "design-load-0.txt").read_text().splitlines()]
         history = {"load": [1], "history": {"times": [0.04 * k for k in range(101)], "values": values}}
-        replayed = self.result(changed(ROUGH, {"excitation": [history], "analyses": ["history"]}), "--out", self.folder / "out")
+        replayed = self.result(
+            changed(ROUGH, {"excitation": [history], "analyses": ["history"]}), "--out", self.folder / "out"
+        )
         self.assert_close(replayed["history"]["maximum"], entry["threshold"], 0.01)
         self.assertFalse((self.folder / "out" / "motion-0.txt").exists())
 
     def test_a_record_gives_its_model_in_one_key(self):
         self.write(SINE, "motion.txt")
         record = {"file": "motion.txt", "step": 0.02, "units": "g"}
-        described = json.loads(call("--record", self.folder / "motion.txt", "--step", 0.02, "--units", "g", "--json").stdout)
-        result = self.result(shaken({"type": "rezaeian_der_kiureghian", "record": record}, time={"step": 0.02, "duration": 3}))
+        described = json.loads(
+            call("--record", self.folder / "motion.txt", "--step", 0.02, "--units", "g", "--json").stdout
+        )
+        result = self.result(
+            shaken({"type": "rezaeian_der_kiureghian", "record": record}, time={"step": 0.02, "duration": 3})
+        )
         self.assert_close(result["fitted"][0]["arias_intensity"], described["arias_intensity"], 1e-12)
         self.assert_close(result["fitted"][0]["omega_mid"], 5 * math.pi, 0.3)
 
@@ -51,22 +90,31 @@ class Spectra(Case):
         self.assert_refused(shaken({**EUROCODE, "ground": "F"}), "excitation[0].spectrum.ground", "A, B, C, D or E")
         self.assert_refused(shaken({**EUROCODE, "shortest_period": 0.05}), "at least 0.2 for this time step")
         self.write("T (s),Sa (g)\n0.1,1\n2,0.2\n", "target.csv")
-        self.assert_refused(shaken({"type": "response_spectrum", "file": "target.csv"}), "spectrum.file", '"unit"', "9.80665")
+        self.assert_refused(
+            shaken({"type": "response_spectrum", "file": "target.csv"}), "spectrum.file", '"unit"', "9.80665"
+        )
         random = {"a": {"distribution": "lognormal", "mean": 1, "cov": 0.2}}
-        self.assert_refused(shaken({**EUROCODE, "acceleration": {"value": 2, "times": "a"}}, random=random), 'make the "scale"')
+        self.assert_refused(
+            shaken({**EUROCODE, "acceleration": {"value": 2, "times": "a"}}, random=random), 'make the "scale"'
+        )
         self.assert_refused(changed(ROUGH, {"analyses": ["spectra"]}), '"ground" or "support"')
 
 
 class Risk(Case):
     def test_a_file_gives_the_inline_risk_and_the_answer_leads(self):
-        inline = changed(ROUGH, {"hazard": HAZARD, "title": "Pier", "response.name": "Drift", "unit_labels": {"length": "m"}})
+        inline = changed(
+            ROUGH, {"hazard": HAZARD, "title": "Pier", "response.name": "Drift", "unit_labels": {"length": "m"}}
+        )
         result = self.result(inline)
         risk = result["thresholds"][0]["risk"]
         self.write("Scale;Return period (years)\n0,05;0,125\n20;8000000\n", "site.csv")
         printed = call(self.write(changed(inline, {"hazard": {"intensity": "scale", "file": "site.csv"}}))).stdout
         self.assertEqual(printed.splitlines()[:3], ["Pier", "", result["answers"][0]])
         low, high = risk["interval"]
-        self.assertIn(f'"Drift" reaches {2 * DEVIATION:.6g} m is {risk["annual_rate"]:.2e} a year (95% interval {low:.2e} to {high:.2e})', printed)
+        self.assertIn(
+            f'"Drift" reaches {2 * DEVIATION:.6g} m is {risk["annual_rate"]:.2e} a year (95% interval {low:.2e} to {high:.2e})',
+            printed,
+        )
         self.assert_close(risk["probability"], 1 - math.exp(-50 * risk["annual_rate"]), 1e-12)
 
     def test_refusals(self):
@@ -78,25 +126,39 @@ class Risk(Case):
         refuse({"hazard.intensity": "pga"}, "hazard.intensity", '"ground"')
         refuse({"hazard.intensity": "sa", "excitation.0.load": REMOVED, "excitation.0.ground": [1]}, "period")
         refuse({"hazard": REMOVED, "analyses": ["risk"]}, '"hazard"')
-        refuse({"design": {"probability": 1e-3, "parameter": "structure.dampng"}}, "design.parameter", "structure.damping")
+        refuse(
+            {"design": {"probability": 1e-3, "parameter": "structure.dampng"}}, "design.parameter", "structure.damping"
+        )
 
 
 class LongTerm(Case):
     def test_a_table_of_states_gives_the_fatigue_of_a_narrow_band(self):
         self.write("Level,Occurrence (%)\n0.1,90\n0.5,10\n", "states.csv")
-        problem = changed(LINEAR, {"time.duration": 20, "states": STATES, "fatigue": {"exponent": 4, "constant": 1e9, "stress": 10}})
+        problem = changed(
+            LINEAR, {"time.duration": 20, "states": STATES, "fatigue": {"exponent": 4, "constant": 1e9, "stress": 10}}
+        )
         fatigue = self.result(problem)["fatigue"]
         self.assertEqual(self.result(changed(problem, {"states": {"file": "states.csv"}}))["fatigue"], fatigue)
         # The mean fourth power of a Rayleigh range is 128 deviations to the fourth.
         cycles = OMEGA / (2 * math.pi) * 365.25 * 86400
-        exact = sum(state["share"] * cycles * 128 * (10 * DEVIATION) ** 4 * (state["level"] / 0.5) ** 2 for state in STATES) / 1e9
+        exact = (
+            sum(state["share"] * cycles * 128 * (10 * DEVIATION) ** 4 * (state["level"] / 0.5) ** 2 for state in STATES)
+            / 1e9
+        )
         self.assert_close(fatigue["narrow_band"], exact, 0.15)
         self.assertTrue(0.7 * exact < fatigue["damage"] < 1.1 * exact)
         self.assert_close(fatigue["by_state"][1], 25 / 34, 0.15)
 
     def test_refusals(self):
-        self.assert_refused({**ROUGH, "states": STATES[:1]}, "states", "the shares of time sum to 0.9, but must sum to 1")
-        self.assert_refused({**ROUGH, "states": [{"share": 1, "height": 2}]}, "states[0].height", "names no number of the excitation", "level")
+        self.assert_refused(
+            {**ROUGH, "states": STATES[:1]}, "states", "the shares of time sum to 0.9, but must sum to 1"
+        )
+        self.assert_refused(
+            {**ROUGH, "states": [{"share": 1, "height": 2}]},
+            "states[0].height",
+            "names no number of the excitation",
+            "level",
+        )
         self.assert_refused({**ROUGH, "states": [{"share": 1, "level": -2}]}, "state 0 is refused", "must be positive")
         self.assert_refused({**ROUGH, "long_term": {}}, '"states"')
 
@@ -106,8 +168,13 @@ class Answers(Case):
         result = self.result(changed(ROUGH, {"analyses": ["telm", "first_passage"]}))
         entry = result["thresholds"][0]
         (answer,) = result["answers"]
-        self.assertLess(answer.index(f"{entry['first_passage']['probability']:.2e} (95%"), answer.index(f"TELM's {entry['telm']['first_passage']:.2e}"))
-        self.assertIn("not checked by sampling", self.result(changed(ROUGH, {"sampling.telm_check": "none"}))["answers"][0])
+        self.assertLess(
+            answer.index(f"{entry['first_passage']['probability']:.2e} (95%"),
+            answer.index(f"TELM's {entry['telm']['first_passage']:.2e}"),
+        )
+        self.assertIn(
+            "not checked by sampling", self.result(changed(ROUGH, {"sampling.telm_check": "none"}))["answers"][0]
+        )
 
 
 if __name__ == "__main__":

@@ -269,6 +269,8 @@ TEST_CASE("Hazard tables are read by their headings", "[assessment][io]") {
   CHECK_THROWS_WITH(parse_hazard_curve("PGA,PoE in 50 years\n0.5,0.4\n2,0.02\n"),
                     contains("holds probabilities"));
   CHECK_THROWS_WITH(parse_hazard_curve("0.01,0.5\n0.0004,2\n"), contains("the first column falls"));
+  CHECK_THROWS_WITH(parse_hazard_curve("PGA,rate x 1000\n0.5,10\n2,0.4\n"), contains("has a factor"));
+  CHECK(parse_hazard_curve("Sa (m/s^2),rate (1/yr)\n0.5,0.01\n2,0.0004\n").highest() == 2);
   CHECK_THROWS_AS(parse_hazard_curve("0.5,100\n2,2500\n"), FileError);
 }
 
@@ -281,6 +283,7 @@ TEST_CASE("Tables of response spectra are read by their headings", "[assessment]
   }
   CHECK(parse_design_spectrum("T,Se [g]\n0.2,4\n2,1\n", {.unit = 10})(0.2) == 40);
   CHECK_THROWS_WITH(parse_design_spectrum("T,Se [g]\n0.2,4\n2,1\n"), contains("names a unit"));
+  CHECK_THROWS_WITH(parse_design_spectrum("T,Sa (10^-3 m/s2)\n0.2,4\n2,1\n"), contains("names a unit"));
   CHECK_THROWS_WITH(parse_design_spectrum("T,Sd\n0.2,4\n2,1\n"),
                     contains("does not hold spectral accelerations"));
 }

@@ -102,6 +102,7 @@ void add_assessment_tables(TableList& list, const Problem& problem, const Result
   const std::string intensity = intensity_name(result);
 
   std::vector<Column> model;
+  model.reserve(rezaeian_keys.size());
   for (const auto& [key, member] : rezaeian_keys) model.push_back({std::string(key), std::string(key)});
   list.add({"fitted", "Rezaeian and Der Kiureghian's model, fitted to the record", {}, {}, Part::problem},
            nested_rows({whole}, "fitted"), model);

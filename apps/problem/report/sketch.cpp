@@ -155,9 +155,8 @@ class Sketch {
       if (!is_new(level(link.from) + (is_storey ? 0 : 1000), level(link.to), link.kind)) continue;
       if (is_storey) {
         const std::string up = 'v' + pixels(-std::max(storey, 2.5));
-        line('M' + coordinates({wall, level(link.from)}) + up + 'M' +
-                 coordinates({wall + bay, level(link.from)}) + up,
-             colour(link.kind), 2.4);
+        for (const double x : {wall, wall + bay})
+          line('M' + coordinates({x, level(link.from)}).append(up), colour(link.kind), 2.4);
       } else {
         const bool leans_right = link.kind % 2 == 1;
         spring({wall + (leans_right ? 0 : bay), level(link.from)},

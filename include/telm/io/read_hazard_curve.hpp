@@ -25,6 +25,8 @@ inline HazardCurve parse_hazard_curve(std::string_view bytes, std::optional<doub
                               "intensity and annual rate");
   const std::string& heading = table.y_heading;
 
+  if (text::has_factor(heading))
+    throw FileError("the column " + text::quote(heading) + " has a factor: write its numbers out");
   const Index last = table.x.size() - 1;
   const bool rises = (table.y[last] > table.y[0]) == (table.x[last] > table.x[0]);
   const bool is_annual = text::mentions(heading, {"annual", "per year", "a year", "1/y", "/y", "1 y"});

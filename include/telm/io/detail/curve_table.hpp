@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "telm/io/detail/formats/units.hpp"
 #include "telm/io/read_spectrum.hpp"
 
 namespace telm::detail::text {
@@ -63,7 +64,10 @@ struct CurveTable {
     if (given) return *given;
     for (const std::string_view place : {heading, std::string_view(above)}) {
       const bool in_g = mentions(place, {"g$"}) && !mentions(place, {"e.g"});
-      if (!in_g && !mentions(place, {"gal$", "cm$", "mm$", "in/s", "ft$"})) continue;
+      const bool is_scaled =
+          mentions(place, {"gal$", "gals$", "mg$", "cm$", "mm$", "in/s", "inch", "ft$", "feet$"}) ||
+          has_factor(place);
+      if (!in_g && !is_scaled) continue;
       throw FileError(quote(trim(place)) + " names a unit. Give its size in the problem's own as \"unit\"" +
                       (in_g ? ": 9.80665 turns g into m/s^2" : ": 0.01 turns centimetres into metres"));
     }
