@@ -13,10 +13,24 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 # telm_strict: the library with warnings and sanitizers. telm_own: the same for this machine, with the samplers and
 # the critical search compiled once.
 add_library(telm_strict INTERFACE)
-add_library(telm_own STATIC cmake/compiled.cpp)
-target_compile_definitions(telm_own PUBLIC TELM_SEPARATE_COMPILATION)
 target_link_libraries(telm_strict INTERFACE telm::telm)
-target_link_libraries(telm_own PUBLIC telm_strict)
+
+# A static library that the Python module can link too. Hidden symbols keep its calls as direct as a program's.
+function(telm_add_static_library name)
+  add_library(${name} STATIC ${ARGN})
+  set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+    set_target_properties(${name} PROPERTIES CXX_VISIBILITY_PRESET hidden)
+  endif()
+endfunction()
+
+function(telm_add_compiled name)
+  telm_add_static_library(${name} ${PROJECT_SOURCE_DIR}/cmake/compiled.cpp)
+  target_compile_definitions(${name} PUBLIC TELM_SEPARATE_COMPILATION)
+  target_link_libraries(${name} PUBLIC telm_strict)
+endfunction()
+
+telm_add_compiled(telm_own)
 if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   return()
 endif()

@@ -20,6 +20,7 @@ list(FILTER support EXCLUDE REGEX "/main\\.cpp$")
 telm_tidy_unit(all_tests INCLUDED ${headers} ${support} ${tests} IN_NAMESPACES ${test_programs})
 
 file(GLOB_RECURSE analyze apps/*.cpp)
+list(FILTER analyze EXCLUDE REGEX "/apps/python/")
 file(GLOB programs examples/*.cpp benchmarks/*_benchmark.cpp benchmarks/peers/*.cpp)
 file(GLOB pages README.md docs/*.md)
 telm_extract_blocks(documented cpp cpp ${pages})
@@ -27,7 +28,14 @@ telm_tidy_unit(all_programs INCLUDED ${analyze} IN_NAMESPACES ${programs} ${docu
 
 file(GLOB runner benchmarks/support/*.cpp)
 set(units ${PROJECT_BINARY_DIR}/all_tests.cpp ${PROJECT_BINARY_DIR}/all_programs.cpp ${runner})
-string(JOIN "\n" lines ${units})
+if(TELM_BUILD_PYTHON)
+  file(GLOB_RECURSE bindings apps/python/*.cpp)
+  telm_tidy_unit(all_bindings INCLUDED ${bindings})
+  add_library(telm_tidy_bindings OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/all_bindings.cpp)
+  target_link_libraries(telm_tidy_bindings PRIVATE telm_problem nanobind-static)
+  set(bindings_unit ${PROJECT_BINARY_DIR}/all_bindings.cpp)
+endif()
+string(JOIN "\n" lines ${units} ${bindings_unit})
 file(WRITE ${PROJECT_BINARY_DIR}/tidy_units.txt "${lines}\n")
 
 find_package(Catch2 REQUIRED)

@@ -3,7 +3,7 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 build_packages=(g++ cmake ninja-build libeigen3-dev libboost-dev nlohmann-json3-dev libcli11-dev)
-test_packages=(catch2 git python3 libopenmpi-dev openmpi-bin)
+test_packages=(catch2 git python3 python3-dev python3-venv libblas3 libopenmpi-dev openmpi-bin)
 clang_packages=(clang libomp-dev)
 portability_packages=(clang-19 libc++-19-dev libc++abi-19-dev g++-mingw-w64-x86-64-posix wine wine64)
 
@@ -40,4 +40,11 @@ install_peers() {
   need_packages python3-venv libblas3
   [[ -x build/peers/venv/bin/pip ]] || python3 -m venv build/peers/venv
   build/peers/venv/bin/pip install --quiet --disable-pip-version-check --requirement benchmarks/peers/requirements.txt
+}
+
+# Configures a preset with the Python package, whose needs it installs in build/python-env.
+configure_with_python() {
+  [[ -x build/python-env/bin/pip ]] || python3 -m venv build/python-env
+  build/python-env/bin/pip install --quiet --disable-pip-version-check --requirement apps/python/requirements.txt
+  cmake --preset "$@" -DTELM_BUILD_PYTHON=ON -DPython_EXECUTABLE="$PWD/build/python-env/bin/python"
 }

@@ -44,6 +44,17 @@ if(TARGET telm-analyze)
   include(analyze.cmake)
 endif()
 
+if(TARGET telm_python AND TARGET telm-analyze)
+  file(GLOB scripts CONFIGURE_DEPENDS python/*_test.py)
+  set(environment PYTHONPATH=${PROJECT_BINARY_DIR}/python TELM_ANALYZE=$<TARGET_FILE:telm-analyze>
+                  OPENBLAS_NUM_THREADS=1)
+  foreach(script IN LISTS scripts)
+    cmake_path(GET script STEM name)
+    telm_add_run(python/${name} ${TELM_PYTHON} -B -m pytest --quiet ${script})
+    set_tests_properties(python/${name} PROPERTIES ENVIRONMENT "${environment}" COST 10)
+  endforeach()
+endif()
+
 if(TELM_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   include(fuzz/fuzz.cmake)
 endif()

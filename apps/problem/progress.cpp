@@ -16,6 +16,8 @@ namespace analyze {
 
 Progress::Progress(bool wanted) : on_terminal_(wanted && isatty(2) != 0) {}
 
+Progress::Progress(Observer observer) : observer_(std::move(observer)) {}
+
 Progress::~Progress() {
   if (width_ > 0) std::fprintf(stderr, "\r%*s\r", static_cast<int>(width_), "");
 }
@@ -32,8 +34,9 @@ void Progress::update(std::string_view detail) {
 }
 
 void Progress::show(std::string line) {
-  if (!on_terminal_) return;
+  if (observer_) observer_(line);
   shown_ = Clock::now();
+  if (!on_terminal_) return;
   line = '[' + fixed(std::chrono::duration<double>(shown_ - start_).count(), 1) + " s] " + line;
   width_ =
       std::min<std::size_t>(std::max(width_, line.size()), 79);  // A line that wraps cannot be rewritten.

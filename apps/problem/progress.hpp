@@ -2,6 +2,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <mutex>
 #include <string>
 #include <string_view>
@@ -10,7 +11,13 @@ namespace analyze {
 
 class Progress {
  public:
+  /// Takes each line, from one thread at a time. What it throws stops the analysis; that must be no
+  /// std::exception, which an analysis may take for a failure of its own.
+  using Observer = std::function<void(const std::string&)>;
+
   explicit Progress(bool wanted = true);
+  /// In place of the terminal.
+  explicit Progress(Observer observer);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   /// Clears the line.
@@ -25,7 +32,8 @@ class Progress {
 
   void show(std::string line);
 
-  bool on_terminal_;
+  bool on_terminal_ = false;
+  Observer observer_;
   std::mutex mutex_;
   std::string task_;
   std::size_t width_ = 0;

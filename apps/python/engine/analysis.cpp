@@ -1,0 +1,133 @@
+// telm.analyze, and the rest of what telm-analyze does.
+#include "problem/analyses/analysis.hpp"
+
+#include "analyze/record.hpp"
+#include "engine.hpp"
+#include "problem/limits.hpp"
+#include "problem/report/drawing.hpp"
+#include "problem/report/report.hpp"
+
+namespace engine {
+namespace {
+
+nb::dict table_of(const analyze::Table& table) {
+  nb::list rows;
+  for (const std::vector<analyze::Cell>& cells : table.rows) {
+    nb::list row;
+    for (const analyze::Cell& cell : cells)
+      row.append(cell.number ? nb::cast(*cell.number) : cell.text.empty() ? nb::none() : nb::cast(cell.text));
+    rows.append(row);
+  }
+  nb::dict fields;
+  fields["name"] = table.name;
+  fields["title"] = table.title;
+  fields["headings"] = table.headings;
+  fields["rows"] = rows;
+  fields["text"] = to_text(table);
+  return fields;
+}
+
+nb::dict axis_of(const analyze::Axis& axis) {
+  nb::dict fields;
+  fields["label"] = analyze::unmarked(axis.label);
+  fields["logarithmic"] = axis.logarithmic;
+  fields["least"] = axis.least;
+  fields["most"] = axis.most;
+  return fields;
+}
+
+/// In Matplotlib's words.
+nb::dict style_of(const analyze::Style& style) {
+  nb::dict fields;
+  fields["color"] = style.colour;
+  fields["linestyle"] = std::array{"none", "-", "--", ":", "-."}.at(static_cast<std::size_t>(style.line));
+  fields["marker"] = std::array{"none", "o", "s", "^", "D"}.at(static_cast<std::size_t>(style.marker));
+  fields["linewidth"] = style.width;
+  fields["markerfacecolor"] = style.hollow ? "white" : style.colour;
+  return fields;
+}
+
+nb::dict plot_of(const analyze::Plot& plot) {
+  nb::list all;
+  for (const analyze::Series& series : plot.series) {
+    nb::dict fields;
+    fields["label"] = analyze::unmarked(series.label);
+    fields["x"] = array_of(series.x);
+    fields["y"] = array_of(series.y);
+    fields["low"] = array_of(series.low);
+    fields["high"] = array_of(series.high);
+    fields["filled"] = series.style.filled;
+    fields["style"] = style_of(series.style);
+    all.append(fields);
+  }
+  nb::dict fields;
+  fields["name"] = plot.name;
+  fields["title"] = plot.title;
+  fields["caption"] = analyze::unmarked(plot.caption);
+  fields["x"] = axis_of(plot.x);
+  fields["y"] = axis_of(plot.y);
+  fields["series"] = all;
+  return fields;
+}
+
+nb::dict run_problem(const Source& source, int threads, bool plots, nb::handle report) {
+  telm::detail::check_between("analyze", "threads", threads, 0, analyze::limits::threads);
+  std::vector<analyze::File> written;
+  const std::pair<analyze::Problem, analyze::Result> done = without_gil([&] {
+    analyze::Progress progress([&](const std::string& line) { tell(report, line); });
+    const analyze::RunOptions options{.threads = threads, .plots = plots};
+    const analyze::Problem chosen = with_chosen_step(problem_of(source), options, progress);
+    const analyze::Result found = run(chosen, options, progress);
+    written = report_files(chosen, found);
+    return std::pair(chosen, found);
+  });
+  const auto& [problem, result] = done;
+  nb::list tables;
+  for (const analyze::Table& table : result_tables(problem, result)) tables.append(table_of(table));
+  nb::list drawn;
+  for (const std::vector<analyze::Plot>& group : {comparison_plots(problem, result), result.plots}) {
+    for (const analyze::Plot& plot : group) {
+      if (has_points(plot)) drawn.append(plot_of(plot));
+    }
+  }
+  nb::dict files;
+  for (const analyze::File& file : written) files[file.name.c_str()] = file.content;
+  nb::dict fields;
+  fields["text"] = report_text(problem, result);
+  fields["tables"] = tables;
+  fields["plots"] = drawn;
+  fields["files"] = files;
+  fields["from_code_page"] = problem.from_code_page;
+  return fields;
+}
+
+void save_files(const std::string& folder, const std::vector<std::pair<std::string, std::string>>& given) {
+  std::vector<analyze::File> files;
+  files.reserve(given.size());
+  for (const auto& [name, content] : given) files.push_back({name, content});
+  analyze::write_files(folder, std::move(files));
+}
+
+std::string record_text(const std::string& path, std::optional<double> step,
+                        const std::optional<std::string>& units, std::optional<Index> channel, bool json) {
+  analyze::CommandLine line;
+  line.record = path;
+  line.step = step;
+  line.units = units;
+  line.channel = channel;
+  line.json = json;
+  return describe_record(line);
+}
+
+}  // namespace
+
+void bind_analysis(nb::module_& extension) {
+  extension.def("analyze", run_problem);
+  extension.def("write_files", save_files);
+  extension.def("check_output_folder",
+                [](const std::string& folder) { analyze::check_output_folder(folder); });
+  extension.def("describe_record", record_text, nb::arg(), nb::arg().none(), nb::arg().none(),
+                nb::arg().none(), nb::arg());
+}
+
+}  // namespace engine

@@ -1,0 +1,124 @@
+"""The analyses of a problem, on the engine of telm-analyze."""
+
+import html
+import json
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._document import FilePath, model_source_of, source_of
+from ._engine_types import Array, Fields
+from ._figures import Axis, Plot, Series, Table
+from ._native import checked_seed, engine
+from ._problem import AnyProblem
+from ._progress import watched
+
+CODE_PAGE_WARNING = "the file is not Unicode and was read as Windows-1252; save it as UTF-8 if a name looks wrong"
+
+
+class IncompleteWarning(UserWarning):
+    """An analysis did not converge or reach its c.o.v. The result has the other figures."""
+
+
+def _plot_of(fields: Fields, files: Mapping[str, str]) -> Plot:
+    parts = {"x": Axis(**fields["x"]), "y": Axis(**fields["y"]), "series": [Series(**one) for one in fields["series"]]}
+    return Plot(**{**fields, **parts}, svg=files[f"plot-{fields['name']}.svg"])
+
+
+class Result(Mapping[str, Any]):
+    """A mapping with the keys of telm-analyze's result. It prints its tables, and a notebook shows its report."""
+
+    tables: dict[str, Table]
+    """By the names of their files."""
+    plots: dict[str, Plot]
+    """Likewise. Their series hold the histories, design loads, IRF, FRF and curves as arrays."""
+
+    def __init__(self, fields: Fields) -> None:
+        self._text: str = fields["text"]
+        self._files: dict[str, str] = fields["files"]
+        self._figures: dict[str, Any] = json.loads(self.to_json())
+        self.tables = {table["name"]: Table(**table) for table in fields["tables"]}
+        self.plots = {plot["name"]: _plot_of(plot, self._files) for plot in fields["plots"]}
+
+    def __getitem__(self, key: str) -> Any:
+        return self._figures[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._figures)
+
+    def __len__(self) -> int:
+        return len(self._figures)
+
+    def __repr__(self) -> str:
+        failures = "".join(f"\n  {failure}" for failure in self.get("failures", []))
+        return self._text.rstrip() + (f"\n\nNot completed{failures}" if failures else "")
+
+    def _repr_html_(self) -> str:
+        # In a frame, so that the report's style leaves the notebook alone.
+        page = html.escape(self._files["report.html"])
+        return f'<iframe srcdoc="{page}" style="width: 100%; height: 720px; border: 0; resize: vertical"></iframe>'
+
+    def curve(self, path: str) -> Array:
+        """One figure at every threshold, such as "beta" or "first_passage.probability"; NaN where it is absent."""
+        values = list(self["thresholds"])
+        for key in path.split("."):
+            values = [value.get(key) if isinstance(value, dict) else None for value in values]
+        if all(value is None for value in values):
+            raise KeyError(path)
+        missing = np.full_like(next(value for value in values if value is not None), np.nan, dtype=float)
+        return np.array([missing if value is None else value for value in values], dtype=float)
+
+    def to_json(self) -> str:
+        """What `telm-analyze --json` prints."""
+        return self._files["result.json"]
+
+    def save(self, folder: FilePath) -> None:
+        """Writes what `telm-analyze --out` does: result.json, report.html, and the tables and plots."""
+        engine.write_files(os.fspath(folder), list(self._files.items()))
+
+
+def analyze(problem: AnyProblem, *, threads: int = 0, plots: bool = True, progress: bool | None = None) -> Result:
+    """Runs a problem's analyses, as telm-analyze does.
+
+    Args:
+        problem: A `Problem`, the dict of a problem file, or the path of one.
+        threads: 0 takes every core. The result is the same for any number.
+        plots: False saves the time of what only the plots show.
+        progress: Whether to show a line on standard error; by default on a terminal and in a notebook.
+
+    Raises:
+        ValueError: For bad input, with the command's message.
+
+    Warns:
+        IncompleteWarning: Where the command would exit with 1.
+    """
+    source = source_of(problem)
+    fields = watched(lambda report: engine.analyze(source, threads, plots, report), progress)
+    if fields["from_code_page"]:
+        warnings.warn(CODE_PAGE_WARNING, UnicodeWarning, stacklevel=2)
+    result = Result(fields)
+    for failure in result.get("failures", []):
+        warnings.warn(failure, IncompleteWarning, stacklevel=2)
+    return result
+
+
+def sample_loads(problem: AnyProblem, count: int, *, seed: int = 0) -> Array:
+    """Random histories of the problem's load, of the shape (count, time points, components)."""
+    loads, points = engine.sample_loads(model_source_of(problem), count, checked_seed(seed))
+    return np.ascontiguousarray(loads).reshape(count, points, -1)
+
+
+def as_columns(values: ArrayLike) -> Array:
+    array = np.asarray(values, dtype=float)
+    if array.ndim not in (1, 2):
+        raise ValueError(f"a history must have a row for each time point, but its shape is {array.shape}")
+    return array if array.ndim == 2 else array[:, np.newaxis]
+
+
+def history(problem: AnyProblem, load: ArrayLike) -> Array:
+    """The problem's responses under this load in place of its own: a row for each time point, in and out."""
+    return engine.history(model_source_of(problem), as_columns(load))

@@ -1,0 +1,69 @@
+"""The types of the compiled engine, whose source is in apps/python/engine."""
+
+from collections.abc import Callable
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Fields: TypeAlias = dict[str, Any]
+#: A problem's JSON text and the folder of the files that it names; or None and the path of its file.
+Source: TypeAlias = tuple[str | None, str]
+#: Takes a line of progress, and raises to stop the work.
+Report: TypeAlias = Callable[[str], None]
+OfRows: TypeAlias = Callable[[Array], Array]
+#: From the step, the load and a function that says when to give up, to a history or the reason why there is none.
+Run: TypeAlias = Callable[[float, Array, Callable[[], bool]], Array | str]
+
+
+class Engine(Protocol):
+    version: str
+
+    def analyze(self, source: Source, threads: int, plots: bool, report: Report, /) -> Fields: ...
+    def check_output_folder(self, folder: str, /) -> None: ...
+    def write_files(self, folder: str, files: list[tuple[str, str]], /) -> None: ...
+    def describe_record(
+        self, path: str, step: float | None, units: str | None, channel: int | None, json: bool, /
+    ) -> str: ...
+    def sample_loads(self, source: Source, count: int, seed: int, /) -> tuple[Array, int]: ...
+    def history(self, source: Source, load: Array, /) -> Array: ...
+    def design_point(
+        self,
+        margins: OfRows,
+        dimension: int,
+        quantiles: OfRows,
+        correlation: Array | None,
+        tolerance: float,
+        max_iterations: int,
+        seed: int,
+        /,
+    ) -> Fields: ...
+    def failure_probability(
+        self,
+        margins: OfRows,
+        dimension: int,
+        quantiles: OfRows,
+        correlation: Array | None,
+        cov: float,
+        seed: int,
+        max_samples: int,
+        method: str,
+        report: Report,
+        /,
+    ) -> Fields: ...
+    def outside_first_passage(
+        self,
+        model: Run | list[str],
+        source: Source,
+        threshold: float | None,
+        fit: list[str] | None,
+        cov: float,
+        max_runs: int,
+        seed: int,
+        workers: int,
+        timeout: float | None,
+        folder: str,
+        report: Report,
+        /,
+    ) -> Fields: ...

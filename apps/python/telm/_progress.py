@@ -1,0 +1,65 @@
+"""One line that says what is being computed, and work that Ctrl-C can stop."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TypeVar
+
+from ._engine_types import Report
+
+T = TypeVar("T")
+
+_TICK = 0.1
+#: Work that ends sooner shows nothing, unless progress is asked for.
+_QUIET_SECONDS = 1.0
+#: A search for design points reports nothing. After this long it is left to stop by itself.
+_GRACE_SECONDS = 2.0
+
+
+@contextmanager
+def progress_line(wanted: bool | None) -> Iterator[Report]:
+    """Shows lines on standard error; for None, only on a terminal or in a notebook."""
+    start = time.monotonic()
+    due = start + (0 if wanted else _QUIET_SECONDS)
+    width = 0
+    if wanted is None:
+        wanted = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+
+    def show(line: str) -> None:
+        nonlocal due, width
+        now = time.monotonic()
+        if wanted and line and now >= due:
+            line = f"[{now - start:.1f} s] {line}"[:79]  # A line that wraps cannot be rewritten.
+            due, width = now + _TICK / 2, max(width, len(line))
+            print("\r" + line.ljust(width), end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        if width:
+            print("\r" + " " * width, end="\r", file=sys.stderr, flush=True)
+
+
+def watched(work: Callable[[Report], T], progress: bool | None) -> T:
+    """Returns work(report) from another thread, since Python hears Ctrl-C only while its main thread is free."""
+    latest = ""
+    stopping = False
+
+    def report(line: str) -> None:
+        nonlocal latest
+        if stopping:
+            raise CancelledError
+        latest = line
+
+    executor = ThreadPoolExecutor(1, "telm")
+    future = executor.submit(work, report)
+    try:
+        with progress_line(progress) as show:
+            while not wait([future], _TICK).done:
+                show(latest)
+        return future.result()
+    finally:
+        stopping = True
+        executor.shutdown(wait=bool(wait([future], _GRACE_SECONDS).done))
