@@ -15,4 +15,5 @@ nanobind::list instruction_sets() {
 
 }  // namespace
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the macro declares it.
 NB_MODULE(_processor, extension) { extension.def("instruction_sets", instruction_sets); }

@@ -25,8 +25,8 @@ class OutsideModel {
   }
 
   /// It runs in this process, so nothing can end a run that hangs.
-  template <Simulator M>
-  OutsideModel(M model)
+  template <class M>
+  requires(!std::same_as<M, OutsideModel> && Simulator<M>) OutsideModel(M model)
       : run_([own = std::move(model)](double step, const Matrix& load, const GiveUp&) -> Matrix {
           return own.history(step, load);
         }) {}

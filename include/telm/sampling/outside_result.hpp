@@ -73,12 +73,12 @@ struct OutsideProbability : Estimate {
     out << "  " << std::to_string(result.runs) << " runs of the outside model";
     if (result.reused > 0) out << ", " << std::to_string(result.reused) << " of them from the folder";
     out << ": " << name(result.status) << '\n';
-    const ModelAgreement& agreement = result.agreement;
-    if (!std::isnan(agreement.overlap)) {
+    const ModelAgreement& alike = result.agreement;
+    if (!std::isnan(alike.overlap)) {
       out << "  Against the cheap model: history correlation "
-          << detail::to_text(agreement.history_correlation, 3) << ", bias "
-          << detail::to_text(agreement.bias, 3) << ", scatter " << detail::to_text(agreement.scatter, 2)
-          << ", overlap " << detail::to_text(agreement.overlap, 2) << '\n';
+          << detail::to_text(alike.history_correlation, 3) << ", bias " << detail::to_text(alike.bias, 3)
+          << ", scatter " << detail::to_text(alike.scatter, 2) << ", overlap "
+          << detail::to_text(alike.overlap, 2) << '\n';
     }
     for (const std::string& note : result.notes) out << "  " << note << '\n';
     return out;

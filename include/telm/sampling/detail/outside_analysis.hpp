@@ -320,6 +320,8 @@ class OutsideAnalysis {
                '.');
     if (scale > pool_error || scale < 1 / pool_error)
       distrust("The loads that were run may miss a way to fail: two samplers differ on the cheap model.");
+    if (estimate(hopeful).cov > widest_cov)
+      distrust("The runs leave the probability too uncertain for an interval.");
     if (hopeful.largest_term > hopeful.weight / 3)
       distrust("A single run, which the cheap model did not foretell, decides much of the estimate.");
     if (sum.weight > (1 + options_.cov) * hopeful.weight || has_lost_far_run()) {
@@ -362,6 +364,8 @@ class OutsideAnalysis {
   }
 
   static constexpr double largest = std::numeric_limits<double>::max();
+  /// Beyond this an estimate is far from lognormal.
+  static constexpr double widest_cov = 0.5;
   /// A pool's own probability has a c.o.v. of 20 to 40%, so it is not off by this factor by chance.
   static constexpr double pool_error = 4;
 
