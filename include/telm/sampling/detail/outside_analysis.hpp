@@ -268,8 +268,8 @@ class OutsideAnalysis {
     agreement.overlap = foretold(pool_, forecast_, 2) / foretold(pool_, forecast_);
     std::string doubt = doubt_about(agreement);
     // Far from failure few loads are run, so a line through those alone must foretell no failures there.
-    const DemandLink far = fit_link(pairs(0, -largest, near_demand()), link_);
-    if (doubt.empty() && foretold_below(pool_, far, near_demand()) > foretold(pool_, forecast_) / 4)
+    const DemandLink distant = fit_link(pairs(0, -largest, near_demand()), link_);
+    if (doubt.empty() && foretold_below(pool_, distant, near_demand()) > foretold(pool_, forecast_) / 4)
       doubt = "the outside model comes near the threshold under loads that leave the cheap one far from it";
     return is_too_poor(doubt);
   }
