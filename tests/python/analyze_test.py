@@ -51,6 +51,7 @@ def test_the_packaged_command_answers_as_the_compiled_one(spring, path, command,
     bad.write_text(json.dumps({**spring, "barier": "double"}))
     lines = [[path, "--json"], [path, "--out", tmp_path / "out"], [short], [bad], [path, "--out", record]]
     lines += [["--version"], ["--record", record], ["--record", record, "--step", "0.02", "--units", "g"]]
+    lines += [["--record", record, "--step", "0.02", "--units", "g", "--periods", "0.2,1", "--damping", "0.1"]]
     answers = [[(run.returncode, run.stdout, run.stderr) for run in (packaged(*w), command(*w))] for w in lines]
     assert [ours for ours, _ in answers] == [theirs for _, theirs in answers]
     assert {ours[0] for ours, _ in answers} == {0, 1, 2}

@@ -45,6 +45,11 @@ HARMONIC_SPECTRA = [
     telm.Kaimal(mean_speed=20, deviation=3, length=300),
     telm.TabulatedSpectrum(convention="one_sided_per_radian", frequencies=np.arange(3.0), densities=[0, 1, 0]),
 ]
+FITTED_SPECTRA = [
+    telm.Eurocode8(shape=1, ground="C", acceleration=2.5, damping=0.05, longest_period=1),
+    telm.Asce7(sds=9, sd1=5, long_period=6, longest_period=1),
+    telm.DesignSpectrum(periods=[0.05, 0.2, 0.5, 1], accelerations=[0.4, 0.8, 0.8, 0.4], unit=9.81),
+]
 ENVELOPES = [
     telm.AminAng(rise_end=0.5, hold_end=1, decay=1),
     telm.GammaEnvelope(power=2, decay=1),
@@ -53,7 +58,7 @@ ENVELOPES = [
 
 
 def test_every_class_is_tried_here():
-    tried = {type(part) for part in LAWS + SPECTRA + HARMONIC_SPECTRA + ENVELOPES}
+    tried = {type(part) for part in LAWS + SPECTRA + HARMONIC_SPECTRA + FITTED_SPECTRA + ENVELOPES}
     assert tried == {kind for base in (telm.Law, telm.Spectrum, telm.Envelope) for kind in base.__subclasses__()}
 
 
@@ -79,6 +84,26 @@ def test_each_spectrum_and_envelope_makes_a_load():
     samples = telm.sample_loads(telm.Problem(SPRING, loads, telm.displacement(0), TIME), 20)
     assert (samples[:, 50].std(axis=0) > 0.01).all()
     assert (samples[:, 0, len(sources) :] == 0).all()
+
+
+@pytest.mark.parametrize(("spectrum", "plateau"), list(zip(FITTED_SPECTRA, [2.5 * 1.15 * 2.5, 9, 0.8 * 9.81])))
+def test_a_fitted_load_gives_an_oscillator_the_plateau_of_its_spectrum(spectrum, plateau):
+    omega = 2 * np.pi / 0.4
+    spring = telm.oscillator(telm.LinearSpring(stiffness=omega**2), mass=1, damping=0.1 * omega)
+    time = telm.TimeGrid(step=0.01, duration=8)
+    problem = telm.Problem(spring, telm.ground_motion(spectrum), telm.displacement(0), time)
+    under_any_load = dataclasses.replace(problem, excitation=NOISE)
+    peaks = [abs(telm.history(under_any_load, load)).max() for load in telm.sample_loads(problem, 200)]
+    assert omega**2 * np.median(peaks) == pytest.approx(plateau, rel=0.1)
+
+
+def test_hazard_and_fatigue_reach_their_analyses():
+    hazard = telm.HazardCurve(intensity="scale", levels=np.array([0.5, 1, 2, 4]), rates=[1e-1, 1e-2, 1e-4, 1e-7])
+    problem = telm.Problem(SPRING, NOISE, telm.displacement(0), TIME, thresholds=0.25, hazard=hazard)
+    assert 1e-7 < telm.analyze(problem, plots=False).curve("risk.annual_rate")[0] < 1e-1
+    curve = telm.SnCurve(exponent=3, constant=1e12, stress=1e3, settling_time=1)
+    problem = telm.Problem(SPRING, NOISE, telm.displacement(0), telm.TimeGrid(step=0.05, duration=30), fatigue=curve)
+    assert telm.analyze(problem, plots=False)["fatigue"]
 
 
 def test_known_loads_are_arrays_or_records(tmp_path):
@@ -147,4 +172,6 @@ def test_a_problem_has_no_key_and_no_analysis_that_the_file_lacks(spring):
 
     assert {field.name for field in dataclasses.fields(telm.Problem)} <= words(other=1)
     assert {field.name for field in dataclasses.fields(telm.Structure)} <= words(structure={"other": 1})
+    assert {field.name for field in dataclasses.fields(telm.HazardCurve)} <= words(hazard={"other": 1})
+    assert {field.name for field in dataclasses.fields(telm.SnCurve)} <= words(fatigue={"other": 1})
     assert set(typing.get_args(telm._problem.Analysis)) <= words(analyses=["other"])

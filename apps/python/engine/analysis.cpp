@@ -1,7 +1,6 @@
 // telm.analyze, and the rest of what telm-analyze does.
 #include "problem/analyses/analysis.hpp"
 
-#include "analyze/record.hpp"
 #include "engine.hpp"
 #include "problem/limits.hpp"
 #include "problem/report/drawing.hpp"
@@ -108,26 +107,11 @@ void save_files(const std::string& folder, const std::vector<std::pair<std::stri
   analyze::write_files(folder, std::move(files));
 }
 
-std::string record_text(const std::string& path, std::optional<double> step,
-                        const std::optional<std::string>& units, std::optional<Index> channel, bool json) {
-  analyze::CommandLine line;
-  line.record = path;
-  line.step = step;
-  line.units = units;
-  line.channel = channel;
-  line.json = json;
-  return describe_record(line);
-}
-
 }  // namespace
 
 void bind_analysis(nb::module_& extension) {
   extension.def("analyze", run_problem);
   extension.def("write_files", save_files);
-  extension.def("check_output_folder",
-                [](const std::string& folder) { analyze::check_output_folder(folder); });
-  extension.def("describe_record", record_text, nb::arg(), nb::arg().none(), nb::arg().none(),
-                nb::arg().none(), nb::arg());
 }
 
 }  // namespace engine

@@ -73,6 +73,7 @@ NB_MODULE(_engine, extension) {
   nanobind::register_exception_translator(engine::raise_value_error);
   extension.attr("version") = std::string(telm::version);
   engine::bind_analysis(extension);
+  engine::bind_command(extension);
   engine::bind_histories(extension);
   engine::bind_limit_states(extension);
   engine::bind_outside(extension);

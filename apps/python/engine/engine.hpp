@@ -80,6 +80,7 @@ std::size_t choice(const std::string& argument, const std::string& given, const 
 std::string status_name(telm::SamplingStatus status);
 
 void bind_analysis(nb::module_& extension);
+void bind_command(nb::module_& extension);
 void bind_histories(nb::module_& extension);
 void bind_limit_states(nb::module_& extension);
 void bind_outside(nb::module_& extension);

@@ -21,8 +21,8 @@ constexpr std::string_view response_factor = "response";
 /// By default all but what is known as well as in the outside model.
 std::vector<DesignParameter> fitted_parameters(const analyze::Problem& problem,
                                                const std::optional<std::vector<std::string>>& named) {
-  if (named && named->empty()) return {};
-  std::vector<DesignParameter> all = design_parameters(problem);
+  std::vector<DesignParameter> all = numbers_under(problem, {"structure"});
+  std::erase_if(all, [](const DesignParameter& parameter) { return parameter.value == 0; });
   all.push_back({std::string(response_factor), 1, 0});
   if (named) {
     analyze::Names paths;
@@ -53,20 +53,17 @@ telm::CheapModel cheap_model(const analyze::Problem& problem,
   Vector start(std::ssize(parameters));
   for (Index k = 0; k < start.size(); ++k) start[k] = parameters[k].value;
   const auto make = [problem, parameters](const Vector& values) {
-    analyze::Problem changed = problem;
-    const DesignParameter* last = nullptr;
+    std::vector<DesignParameter> numbers;
+    double factor = 1;
     for (Index k = 0; k < values.size(); ++k) {
       if (parameters[k].path == response_factor) {
-        for (analyze::ResponseSpec& response : changed.responses)
-          response.quantity = values[k] * response.quantity;
-        continue;
+        factor = values[k];
+      } else {
+        numbers.push_back({parameters[k].path, values[k], parameters[k].offset});
       }
-      last = &parameters[k];
-      changed.document =
-          std::make_shared<const analyze::Document>(changed.document->with_number(last->offset, values[k]));
     }
-    // The structure is read once, when all its numbers are in place.
-    if (last != nullptr) changed = with_parameter(changed, *last, values[last - parameters.data()]);
+    analyze::Problem changed = with_numbers(problem, numbers);
+    for (analyze::ResponseSpec& response : changed.responses) response.quantity = factor * response.quantity;
     return response_at(changed, {});
   };
   return {make, start};

@@ -27,10 +27,13 @@ from ._laws import (
 from ._limit_states import DesignPoint, SampledProbability, design_point, failure_probability
 from ._loads import (
     AminAng,
+    Asce7,
     CloughPenzien,
     Davenport,
+    DesignSpectrum,
     Deterministic,
     Envelope,
+    Eurocode8,
     GammaEnvelope,
     Harmonics,
     Jonswap,
@@ -48,7 +51,16 @@ from ._loads import (
     ground_motion,
 )
 from ._outside import ModelAgreement, OutsideProbability, outside_first_passage
-from ._problem import MonteCarloOptions, Problem, RandomVariable, SamplingOptions, SearchOptions, TimeGrid
+from ._problem import (
+    HazardCurve,
+    MonteCarloOptions,
+    Problem,
+    RandomVariable,
+    SamplingOptions,
+    SearchOptions,
+    SnCurve,
+    TimeGrid,
+)
 from ._structures import (
     Element,
     Quantity,
@@ -74,6 +86,7 @@ instructions: str = _native.instructions
 
 __all__ = [
     "AminAng",
+    "Asce7",
     "Axis",
     "BaberNoori",
     "BiaxialBoucWen",
@@ -83,15 +96,18 @@ __all__ = [
     "CubicSpring",
     "Davenport",
     "DesignPoint",
+    "DesignSpectrum",
     "Deterministic",
     "Element",
     "Envelope",
+    "Eurocode8",
     "FlagShaped",
     "FrictionPendulum",
     "GammaEnvelope",
     "GapSpring",
     "GeneralizedBoucWen",
     "Harmonics",
+    "HazardCurve",
     "IncompleteWarning",
     "Jonswap",
     "Kaimal",
@@ -119,6 +135,7 @@ __all__ = [
     "SamplingOptions",
     "SearchOptions",
     "Series",
+    "SnCurve",
     "Spectrum",
     "Storey",
     "Structure",

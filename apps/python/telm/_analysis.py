@@ -17,7 +17,7 @@ from ._native import checked_seed, engine
 from ._problem import AnyProblem
 from ._progress import watched
 
-CODE_PAGE_WARNING = "the file is not Unicode and was read as Windows-1252; save it as UTF-8 if a name looks wrong"
+_CODE_PAGE_WARNING = "the file is not Unicode and was read as Windows-1252; save it as UTF-8 if a name looks wrong"
 
 
 class IncompleteWarning(UserWarning):
@@ -54,8 +54,7 @@ class Result(Mapping[str, Any]):
         return len(self._figures)
 
     def __repr__(self) -> str:
-        failures = "".join(f"\n  {failure}" for failure in self.get("failures", []))
-        return self._text.rstrip() + (f"\n\nNot completed{failures}" if failures else "")
+        return self._text.rstrip()
 
     def _repr_html_(self) -> str:
         # In a frame, so that the report's style leaves the notebook alone.
@@ -99,7 +98,7 @@ def analyze(problem: AnyProblem, *, threads: int = 0, plots: bool = True, progre
     source = source_of(problem)
     fields = watched(lambda report: engine.analyze(source, threads, plots, report), progress)
     if fields["from_code_page"]:
-        warnings.warn(CODE_PAGE_WARNING, UnicodeWarning, stacklevel=2)
+        warnings.warn(_CODE_PAGE_WARNING, UnicodeWarning, stacklevel=2)
     result = Result(fields)
     for failure in result.get("failures", []):
         warnings.warn(failure, IncompleteWarning, stacklevel=2)

@@ -113,6 +113,46 @@ class TabulatedSpectrum(Spectrum):
     frequencies: ArrayLike | None = None
     densities: ArrayLike | None = None
     file: FilePath | None = None
+    row: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Eurocode8(Spectrum):
+    """A ground motion that is fitted to the elastic response spectrum of Eurocode 8."""
+
+    _tag = {"type": "eurocode_8"}
+    shape: Literal[1, 2]
+    ground: Literal["A", "B", "C", "D", "E"]
+    acceleration: float
+    damping: float | None = None
+    shortest_period: float | None = None
+    longest_period: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Asce7(Spectrum):
+    """The same for the design spectrum of ASCE 7."""
+
+    _tag = {"type": "asce_7"}
+    sds: float
+    sd1: float
+    long_period: float | None = None
+    shortest_period: float | None = None
+    longest_period: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignSpectrum(Spectrum):
+    """The same for `accelerations` at `periods`, or a `file` of them."""
+
+    _tag = {"type": "response_spectrum"}
+    periods: ArrayLike | None = None
+    accelerations: ArrayLike | None = None
+    file: FilePath | None = None
+    unit: float | None = None
+    damping: float | None = None
+    shortest_period: float | None = None
+    longest_period: float | None = None
 
 
 class Envelope(Part):

@@ -24,6 +24,12 @@ Analysis: TypeAlias = Literal[
     "averaging",
     "density_evolution",
     "history",
+    "risk",
+    "long_term",
+    "fatigue",
+    "design",
+    "spectra",
+    "motions",
 ]
 
 
@@ -78,6 +84,33 @@ class MonteCarloOptions(Part):
     settling_time: float | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class HazardCurve(Part):
+    """Of `risk`: `levels` of an intensity with their annual `rates` or `return_periods`, or a `file` of them."""
+
+    intensity: str
+    period: float | None = None
+    damping: float | None = None
+    levels: ArrayLike | None = None
+    rates: ArrayLike | None = None
+    return_periods: ArrayLike | None = None
+    file: FilePath | None = None
+    unit: float | None = None
+    years: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SnCurve(Part):
+    """Of `fatigue`: the cycles to failure are `constant` over the stress range to the power `exponent`."""
+
+    exponent: float
+    constant: float
+    knee_cycles: float | None = None
+    exponent_after_knee: float | None = None
+    stress: float | None = None
+    settling_time: float | None = None
+
+
 def _degrees_of_freedom(structure: Keys) -> int:
     for key in ("storeys", "mass", "stiffness", "damping"):
         if isinstance(structure.get(key), list):
@@ -110,6 +143,13 @@ class Problem(Part):
     density_evolution: Keys | None = None
     fragility: Keys | None = None
     sensitivity: Keys | None = None
+    hazard: HazardCurve | Keys | None = None
+    states: Sequence[Keys] | Keys | None = None
+    long_term: Keys | None = None
+    fatigue: SnCurve | Keys | None = None
+    design: Keys | None = None
+    spectra: Keys | None = None
+    motions: Keys | None = None
 
     def _keys(self) -> dict[str, Any]:
         keys = super()._keys()
