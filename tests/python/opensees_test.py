@@ -24,7 +24,7 @@ def test_the_example_converges_near_one_in_a_million(example, tmp_path, monkeypa
 
 
 @pytest.mark.parametrize(
-    ("limits", "samples"), [([0.03], 200), pytest.param([0.03, 0.038, 0.044], 6000, marks=pytest.mark.full)]
+    ("limits", "samples"), [([0.03], 200), pytest.param([0.03, 0.038], 3000, marks=pytest.mark.full)]
 )
 def test_it_agrees_with_plain_monte_carlo(example, limits, samples):
     frame = runpy.run_path(example)

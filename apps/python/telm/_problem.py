@@ -88,9 +88,10 @@ class MonteCarloOptions(Part):
 class HazardCurve(Part):
     """Of `risk`: `levels` of an intensity with their annual `rates` or `return_periods`, or a `file` of them."""
 
-    intensity: str
+    intensity: Literal["scale", "sa", "pga", "pgv"]
     period: float | None = None
     damping: float | None = None
+    component: int | None = None
     levels: ArrayLike | None = None
     rates: ArrayLike | None = None
     return_periods: ArrayLike | None = None
