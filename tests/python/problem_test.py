@@ -119,12 +119,15 @@ def test_the_quantities_of_a_shear_building_satisfy_its_equations():
     storeys = [telm.Storey(2, telm.Bilinear(**HYSTERESIS)), telm.Storey(3, telm.LinearSpring(stiffness=50))]
     quantities = [telm.displacement(np.int64(1)), telm.storey_drift(0), telm.storey_drift(1), telm.element_force(1)]
     quantities += [telm.absolute_acceleration(1), telm.velocity([0, 1]), telm.dissipated_energy([0])]
-    problem = telm.Problem(telm.shear_building(storeys), NOISE, [*quantities, telm.residual_deformation(1)], TIME)
+    problem = telm.Problem(telm.shear_building(storeys), NOISE, [*quantities, telm.residual_deformation(0)], TIME)
     roof, lower, upper, force, acceleration, velocity, energy, residual = telm.history(problem, np.ones(101)).T
     np.testing.assert_allclose(roof, lower + upper, atol=1e-12)
     np.testing.assert_allclose([force, force], [50 * upper, -3 * acceleration], atol=1e-6)
     np.testing.assert_allclose(np.gradient(roof, 0.02)[1:-1], velocity[1:-1], atol=0.01)
-    assert energy[-1] > 0 and abs(residual).max() < 1e-9
+    # Unloading is elastic, so it takes back the force over the initial stiffness.
+    force = telm.history(dataclasses.replace(problem, response=telm.element_force(0)), np.ones(101))[:, 0]
+    np.testing.assert_allclose(residual, lower - force / 40, atol=1e-9)
+    assert energy[-1] > 0
 
 
 def test_matrices_may_be_dense_or_sparse():

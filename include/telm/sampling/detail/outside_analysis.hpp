@@ -232,7 +232,9 @@ class OutsideAnalysis {
     sample_pool(last_plan());
     if (pool_.back().demand < link_.centre) {
       result_.agreement.history_correlation = history_correlation(response_, runs_, demand_);
-      if (is_too_poor(doubt_about(result_.agreement))) return;
+      std::string doubt = doubt_about(result_.agreement);
+      if (doubt.empty() && link_.slope < 0.5) doubt = "the outside model's peaks hardly rise with its own";
+      if (is_too_poor(doubt)) return;
       result_.notes.push_back("The cheap model leads to no failure down to a probability of " +
                               to_text(pool_.back().tail, 1) +
                               ": the threshold is out of reach, or the outside model fails in another way.");
