@@ -112,7 +112,8 @@ class Risk(Case):
         self.assertEqual(printed.splitlines()[:3], ["Pier", "", result["answers"][0]])
         low, high = risk["interval"]
         self.assertIn(
-            f'"Drift" reaches {2 * DEVIATION:.6g} m is {risk["annual_rate"]:.2e} a year (95% interval {low:.2e} to {high:.2e})',
+            f'"Drift" reaches {2 * DEVIATION:.6g} m is {risk["annual_rate"]:.2e} a year '
+            f"(95% interval {low:.2e} to {high:.2e})",
             printed,
         )
         self.assert_close(risk["probability"], 1 - math.exp(-50 * risk["annual_rate"]), 1e-12)
