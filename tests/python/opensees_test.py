@@ -25,7 +25,7 @@ def test_the_example_gives_a_probability_near_one_in_a_million(example, tmp_path
 
 
 @pytest.mark.parametrize(
-    ("limits", "samples"), [([0.03], 200), pytest.param([0.03, 0.036], 2000, marks=pytest.mark.full)]
+    ("limits", "samples"), [([0.03], 200), pytest.param([0.036, 0.048], 3000, marks=pytest.mark.full)]
 )
 def test_it_agrees_with_plain_monte_carlo(example, limits, samples):
     frame = runpy.run_path(example)
