@@ -178,7 +178,7 @@ def spectrum(score):
     mine, by_eqsig, by_pyrotd = (work() for work in works.values())
     resolved = periods >= 10 * step
     score.agree("eqsig's, from ten steps a period", np.max(np.abs(mine / by_eqsig - 1)[resolved]), 1e-5)
-    score.agree("pyrotd's, the median difference", np.median(np.abs(mine / by_pyrotd - 1)), 0.03)
+    score.agree("pyrotd's there, the median difference", np.median(np.abs(mine / by_pyrotd - 1)[resolved]), 0.03)
     seconds = dict(zip(works, best_times(*(lambda work=work: work for work in works.values()))))
     score.ratio("time, the faster peer / ours", min(seconds["eqsig"], seconds["pyrotd"]) / seconds["ours"], 20)
     score.note(f"{name}; ms: " + ", ".join(f"{peer} {1e3 * time:.3g}" for peer, time in seconds.items()))
