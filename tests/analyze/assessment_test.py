@@ -118,6 +118,11 @@ class Risk(Case):
         )
         self.assert_close(risk["probability"], 1 - math.exp(-50 * risk["annual_rate"]), 1e-12)
 
+    def test_a_table_that_is_too_short_gives_a_lower_bound(self):
+        result = self.result(changed(ROUGH, {"hazard": {**HAZARD, "levels": [2, 20]}}))
+        self.assertIn("is at least", result["answers"][0])
+        self.assertIn("The hazard table is too short: it starts at 2", result["notes"][0])
+
     def test_refusals(self):
         def refuse(changes, *words):
             self.assert_refused(changed({**ROUGH, "hazard": HAZARD}, changes), *words)

@@ -117,10 +117,12 @@ class Answers {
     const std::string figure = chance(figure_at(found, "annual_rate")) + " a year";
     if (!found.number("cov"))
       return answers_.push_back({question, "below " + figure, ": no failure was reached."});
+    const bool is_cut_off =
+        found.number("missing_below").value_or(0) + found.number("missing_above").value_or(0) > 0.1;
     const double years = figure_at(found, "return_period");
     const std::string often =
         years < 1 ? about(1 / years) + " times a year" : "once in " + about(years) + " years";
-    answers_.push_back({question, figure,
+    answers_.push_back({question, (is_cut_off ? "at least " : "") + figure,
                         interval(found, chance) + ": " + often + ", or " +
                             percent(figure_at(found, "probability")) + " in " +
                             general(figure_at(found, "years"), 6) + " years."});
