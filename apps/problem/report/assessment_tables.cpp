@@ -40,18 +40,18 @@ void add_spectra(TableList& list, const Problem& problem, const Section& spectra
       {"PGV", "pgv"},
       {"Arias intensity", "arias_intensity"},
       {"significant duration", "significant_duration"}};
-  const std::vector<std::string> fractiles = problem.has_random_load()
-                                                 ? std::vector<std::string>{"median", "low", "high"}
-                                                 : std::vector<std::string>{"median"};
+  const std::vector<std::string> columns = problem.has_random_load()
+                                               ? std::vector<std::string>{"median", "low", "high"}
+                                               : std::vector<std::string>{"median"};
   Table table = results_table("spectra" + suffix,
                               "Intensity measures and response spectrum, " +
                                   general(100 * spectra.number("damping").value_or(0)) + "% damping" +
                                   (suffix.empty() ? "" : ", component " + suffix.substr(1)),
                               {"measure", problem.has_random_load() ? "median" : "value", "16%", "84%"});
-  table.headings.resize(1 + fractiles.size());
+  table.headings.resize(1 + columns.size());
   const auto add = [&](const std::string& label, const std::string& key) {
     std::vector<Cell>& row = table.rows.emplace_back(std::vector<Cell>{{label}});
-    for (const std::string& fractile : fractiles) {
+    for (const std::string& fractile : columns) {
       const double value = spectra[fractile].number(key).value_or(no_value);
       row.push_back({general(value), value});
     }
