@@ -54,6 +54,30 @@ TEST_CASE("each lane follows the scalar integrator, also beside one far past yie
     REQUIRE(difference(x, row, response.history(u.row(row).transpose())) < 1e-4);
 }
 
+TEST_CASE("steps that span many yield deformations are cut in the lanes as for one sample",
+          "[dynamics][lanes]") {
+  const double yield = GENERATE(3e-3, 1e-4, 1e-6);
+  const double exponent = GENERATE(1.0, 2.0, 5.0);
+  const bool alone = GENERATE(true, false);
+  Frame::Elements elements;
+  std::get<0>(elements).push_back(element_between(
+      BoucWen::from_yield({.stiffness = 0.5 / yield, .yield_deformation = yield, .exponent = exponent}), 0,
+      1));
+  if (!alone)
+    std::get<2>(elements).push_back(element_to_ground(DegradingBoucWen{300, 0.1, 0.002, 1e-3, 1e-3}, 0));
+  const auto response = response_of(elements);
+  Matrix u = samples(batch_width);
+  u.row(2) *= 30;
+  u(4, 50) = 1e200;
+  Matrix x(u.rows(), 202);
+  Batch(response).run(u, x);
+  CAPTURE(yield, exponent, alone);
+  CHECK(std::isnan(x(4, 100)));
+  for (Index row = 0; row < u.rows(); ++row) {
+    if (row != 4) REQUIRE(difference(x, row, response.history(u.row(row).transpose())) < 1e-4);
+  }
+}
+
 TEST_CASE("a lane that diverges turns to NaN and leaves the others alone", "[dynamics][lanes]") {
   Frame::Elements elements;
   std::get<1>(elements).push_back(element_between(CubicSpring({.stiffness = 60, .cubic = -20}), 0, 1));

@@ -46,6 +46,23 @@ TEST_CASE("a batch agrees with single histories for laws with corners", "[dynami
   CHECK(largest_difference(with(PolynomialDamper({.coefficients = {0, 2}}))) < 1e-4);
 }
 
+TEST_CASE("a batch agrees with single histories on one degree of freedom whose laws are chosen at run time",
+          "[dynamics]") {
+  const BoucWen smooth = BoucWen::from_yield({.stiffness = 60, .alpha = 0.1, .yield_deformation = 0.03});
+  const BoucWen sliding = BoucWen::from_yield({.stiffness = 2000, .yield_deformation = 3e-4, .exponent = 2});
+  const Bilinear corners({.stiffness = 60, .alpha = 0.05, .yield_deformation = 0.03});
+  const std::vector<std::vector<AnyLaw>> sets{
+      {}, {smooth}, {sliding}, {corners}, {corners, sliding, PolynomialDamper({.coefficients = {0, 2}})}};
+  for (const std::vector<AnyLaw>& laws : sets) {
+    std::vector<AnyElement> elements;
+    elements.reserve(laws.size());
+    for (const AnyLaw& law : laws) elements.push_back({law, {{0, elements.empty() ? 1 : -0.5}}});
+    CHECK(largest_difference(support::any_response(
+              {.mass = 2, .damping = 0.3, .stiffness = 9, .static_load = {0.1}}, elements,
+              support::white_ground(0.1, 0.02, 4), {absolute_acceleration(0)})) < 1e-4);
+  }
+}
+
 TEST_CASE("a batch agrees with single histories on a shear building of mixed laws under a static load",
           "[dynamics]") {
   const BoucWen yielding = BoucWen::from_yield({.stiffness = 60, .alpha = 0.1, .yield_deformation = 0.03});

@@ -27,7 +27,7 @@ namespace detail {
 template <Oscillator S>
 struct Dynamics {
   using Single = std::unique_ptr<Integrator<S>>;
-  using Many = std::unique_ptr<LaneIntegrator<S>>;
+  using Many = std::unique_ptr<LaneWorkspace>;
 
   std::shared_ptr<const Model<S>> model;
 
@@ -36,7 +36,7 @@ struct Dynamics {
     return detail::output_of(*outline(), quantity);
   }
   [[nodiscard]] Single single() const { return std::make_unique<Integrator<S>>(model); }
-  [[nodiscard]] Many many() const { return std::make_unique<LaneIntegrator<S>>(model); }
+  [[nodiscard]] Many many() const { return lane_integrator(model); }
   [[nodiscard]] Dynamics with_step(double step, const std::vector<Action>& actions,
                                    const Stepping& stepping) const {
     if (step == model->discrete().step) return *this;

@@ -33,8 +33,16 @@ struct LawState {
 template <Scalar T, std::size_t Internal = 0>
 TELM_INLINE LawState<T, Internal> law_state(const T& deformation, const T& velocity,
                                             const std::array<T, Internal>& internal = {}) {
-  LawState<T, Internal> state{deformation, velocity, telm::abs(velocity), internal, {}};
-  if constexpr (Internal > 0) state.half_change.fill(T(0.0));
+  LawState<T, Internal> state;
+  state.deformation = deformation;
+  state.velocity = velocity;
+  state.speed = telm::abs(velocity);
+  if constexpr (Internal > 0) {
+    TELM_UNROLL for (std::size_t i = 0; i < Internal; ++i) {
+      state.internal[i] = internal[i];
+      state.half_change[i] = 0.0;
+    }
+  }
   return state;
 }
 

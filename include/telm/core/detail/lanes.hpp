@@ -4,14 +4,12 @@
 #pragma once
 
 #include <array>
-#include <bit>
 #include <cstring>
 
 #include "telm/core/detail/packets.hpp"
 
 namespace telm::detail {
 
-using Packet = packets::packet_traits<double>::type;
 inline constexpr int packet_width = packets::packet_traits<double>::size;
 inline constexpr int interleaved_packets = 4;
 
@@ -37,18 +35,18 @@ inline constexpr int interleaved_packets = 4;
   }                                          \
   return result
 
-/// The outcome of a comparison in each lane: all bits set, or none.
+/// The outcome of a comparison in each lane.
 struct LaneMask {
-  Packet packet[interleaved_packets];
+  flags::Flags packet[interleaved_packets];
 
   TELM_INLINE friend LaneMask operator&&(const LaneMask& a, const LaneMask& b) {
-    TELM_EACH_PACKET(LaneMask, packets::pand(a.packet[k], b.packet[k]));
+    TELM_EACH_PACKET(LaneMask, flags::both(a.packet[k], b.packet[k]));
   }
   TELM_INLINE friend LaneMask operator||(const LaneMask& a, const LaneMask& b) {
-    TELM_EACH_PACKET(LaneMask, packets::por(a.packet[k], b.packet[k]));
+    TELM_EACH_PACKET(LaneMask, flags::either(a.packet[k], b.packet[k]));
   }
   TELM_INLINE friend LaneMask operator!(const LaneMask& a) {
-    TELM_EACH_PACKET(LaneMask, packets::pandnot(packets::ptrue(a.packet[k]), a.packet[k]));
+    TELM_EACH_PACKET(LaneMask, flags::opposite(a.packet[k]));
   }
 };
 
@@ -123,10 +121,10 @@ struct Lanes {
   TELM_INLINE Lanes& operator/=(const Lanes& b) { return *this = *this / b; }
 
   TELM_INLINE friend LaneMask operator<(const Lanes& a, const Lanes& b) {
-    TELM_EACH_PACKET(LaneMask, packets::pcmp_lt(a.packet[k], b.packet[k]));
+    TELM_EACH_PACKET(LaneMask, flags::less(a.packet[k], b.packet[k]));
   }
   TELM_INLINE friend LaneMask operator<=(const Lanes& a, const Lanes& b) {
-    TELM_EACH_PACKET(LaneMask, packets::pcmp_le(a.packet[k], b.packet[k]));
+    TELM_EACH_PACKET(LaneMask, flags::at_most(a.packet[k], b.packet[k]));
   }
   TELM_INLINE friend LaneMask operator>(const Lanes& a, const Lanes& b) { return b < a; }
   TELM_INLINE friend LaneMask operator>=(const Lanes& a, const Lanes& b) { return b <= a; }
@@ -135,21 +133,17 @@ struct Lanes {
 // The primitive operations, for a number and for lanes. core/scalar.hpp builds the public functions on them.
 namespace primitive {
 
-TELM_INLINE bool all(bool holds) { return holds; }
-TELM_INLINE bool all(const LaneMask& holds) {
-  const Packet every = packets::pand(packets::pand(holds.packet[0], holds.packet[1]),
-                                     packets::pand(holds.packet[2], holds.packet[3]));
-#ifdef EIGEN_VECTORIZE_SSE  // Eigen's quick test of a mask is for packets of floats.
-  using Floats = packets::packet_traits<float>::type;
-  return !packets::predux_any(std::bit_cast<Floats>(packets::pandnot(packets::ptrue(every), every)));
-#else
-  return packets::predux(packets::pandnot(packets::pset1<Packet>(1), every)) == 0;
-#endif
+TELM_INLINE flags::Flags in_every_packet(const LaneMask& holds) {
+  return flags::both(flags::both(holds.packet[0], holds.packet[1]),
+                     flags::both(holds.packet[2], holds.packet[3]));
 }
+
+TELM_INLINE bool all(bool holds) { return holds; }
+TELM_INLINE bool all(const LaneMask& holds) { return flags::all(in_every_packet(holds)); }
 
 TELM_INLINE double select(bool holds, double a, double b) { return holds ? a : b; }
 TELM_INLINE Lanes select(const LaneMask& holds, const Lanes& a, const Lanes& b) {
-  TELM_EACH_PACKET(Lanes, packets::pselect(holds.packet[k], a.packet[k], b.packet[k]));
+  TELM_EACH_PACKET(Lanes, flags::select(holds.packet[k], a.packet[k], b.packet[k]));
 }
 
 TELM_INLINE double abs(double x) { return std::abs(x); }
@@ -197,8 +191,7 @@ TELM_INLINE Lanes rough_reciprocal(const Lanes& x) {
 /// False in every lane that shares its reciprocals with one in which `sound` is false.
 TELM_INLINE bool unspoilt(bool sound) { return sound; }
 TELM_INLINE LaneMask unspoilt(const LaneMask& sound) {
-  const Packet every = packets::pand(packets::pand(sound.packet[0], sound.packet[1]),
-                                     packets::pand(sound.packet[2], sound.packet[3]));
+  const flags::Flags every = in_every_packet(sound);
   return {{every, every, every, every}};
 }
 

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <array>
+#include <concepts>
 #include <cstddef>
 #include <type_traits>
 #include <vector>
@@ -72,10 +73,12 @@ class DenseAlgebra {
     TELM_UNROLL for (std::size_t i = 0; i < Size; ++i) sum[i] += term[i] * factor;
   }
 
-  template <Scalar T>
-  TELM_INLINE static void add_product(const Operator& a, const Dofs<T>& x, Dofs<T>& sum) {
-    TELM_UNROLL for (std::size_t i = 0; i < N; ++i) {
-      TELM_UNROLL for (std::size_t j = 0; j < N; ++j) sum[i] += a[i * N + j] * x[j];
+  /// x(j) is entry j of the vector, which need not be stored.
+  template <Scalar T, std::invocable<std::size_t> Entry>
+  TELM_INLINE static void add_product(const Operator& a, const Entry& x, Dofs<T>& sum) {
+    TELM_UNROLL for (std::size_t j = 0; j < N; ++j) {
+      const T entry = x(j);
+      TELM_UNROLL for (std::size_t i = 0; i < N; ++i) sum[i] += a[i * N + j] * entry;
     }
   }
 
@@ -214,10 +217,10 @@ class SparseAlgebra {
     for (const Weight& weight : term.rest) out[weight.index] += weight.value * times;
   }
 
-  template <Scalar T>
-  TELM_INLINE static void add_product(const Operator& a, const Dofs<T>& x, Dofs<T>& sum) {
-    for (std::size_t i = 0; i < a.diagonal.size(); ++i) sum[i] += a.diagonal[i] * x[i];
-    for (const auto& [row, column, value] : a.others) sum[row] += value * x[column];
+  template <Scalar T, std::invocable<std::size_t> Entry>
+  TELM_INLINE static void add_product(const Operator& a, const Entry& x, Dofs<T>& sum) {
+    for (std::size_t i = 0; i < a.diagonal.size(); ++i) sum[i] += a.diagonal[i] * x(i);
+    for (const auto& [row, column, value] : a.others) sum[row] += value * x(column);
   }
 
   static void add_transposed_product(const Operator& a, const Dofs<double>& x, Dofs<double>& sum) {

@@ -152,8 +152,12 @@ struct Discretisation {
   };
 
   Discretisation(const Equation& equation, const std::vector<ElementOutline>& outlines, double dt,
-                 Scheme scheme)
-      : step(dt), half(dt / 2), rate(2 / dt), algebra(equation.dofs, pattern_of(equation, outlines)) {
+                 Scheme chosen)
+      : step(dt),
+        half(dt / 2),
+        rate(2 / dt),
+        scheme(chosen),
+        algebra(equation.dofs, pattern_of(equation, outlines)) {
     Entries inertial;
     add_scaled(equation.mass, 1 / half, inertial);
     add_scaled(equation.damping, 1, inertial);
@@ -174,7 +178,7 @@ struct Discretisation {
     std::vector<double> diagonal(algebra.size(), 0.0);
     for (const auto& [row, column, value] : equation.mass) diagonal[row] += row == column ? value / half : 0;
     for (const ElementOutline& outline : outlines) {
-      add_link(equation, outline, diagonal, scheme);
+      add_link(equation, outline, diagonal);
       if (outline.direction + 1 == outline.directions) add_crossings(equation, outlines);
     }
     if (outlines.size() == 1 && outlines[0].spring) condense(*outlines[0].spring);
@@ -184,6 +188,7 @@ struct Discretisation {
   double step;
   double half;  ///< h
   double rate;  ///< 1 / h
+  Scheme scheme;
   Algebra algebra;
   typename Algebra::template Factors<double> base;  ///< A
   typename Algebra::Operator mass;
@@ -248,8 +253,8 @@ struct Discretisation {
                    1 / (stiffness.elastic + stiffness.hysteretic)};
   }
 
-  void add_link(const Equation& equation, const ElementOutline& outline, const std::vector<double>& diagonal,
-                Scheme scheme) {
+  void add_link(const Equation& equation, const ElementOutline& outline,
+                const std::vector<double>& diagonal) {
     const Weights force = equation.force_pattern(outline.deformation);
     Entries outer;
     add_outer(force, 1, outline.deformation, outer);

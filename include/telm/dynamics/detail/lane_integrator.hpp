@@ -1,5 +1,5 @@
-// Time histories of one model, with a sample in each SIMD lane. A lane whose step is hard takes that step
-// alone, by the scalar code.
+// Time histories of one model, with a sample in each SIMD lane. A long step is taken in pieces by all lanes,
+// and one that is still hard by its lane alone, with the scalar code.
 #pragma once
 
 #include <algorithm>
@@ -15,15 +15,18 @@
 
 namespace telm::detail {
 
-template <Oscillator S>
+template <Oscillator S, class Algebra = typename Model<S>::Algebra>
 class LaneIntegrator final : public LaneWorkspace {
  public:
-  explicit LaneIntegrator(std::shared_ptr<const Model<S>> model)
+  /// `discrete` is the model's own, or the same in another algebra.
+  LaneIntegrator(std::shared_ptr<const Model<S>> model,
+                 std::shared_ptr<const Discretisation<Algebra>> discrete)
       : model_(std::move(model)),
-        lanes_(model_->discrete()),
+        discrete_(std::move(discrete)),
+        lanes_(*discrete_),
         single_(model_->discrete()),
         hard_(*model_),
-        chain_(model_->discrete().chain.size()) {}
+        chain_(discrete_->chain.size()) {}
 
   void run(const Matrix& load, const std::vector<Output>& outputs, MatrixRef x) override {
     memories_.resize(count_gauges(outputs));
@@ -42,7 +45,7 @@ class LaneIntegrator final : public LaneWorkspace {
       if (!starts) {
         for_each_carried([&](Lanes& entry)
                              TELM_INLINE_LAMBDA { entry = Lanes::load(first + stride * column++); });
-        lanes_.refactor();
+        if (discrete_->chain.empty() && !discrete_->lone_spring) lanes_.refactor();
         lanes_.has_slopes = true;
       }
       MatrixRef rows = x.middleRows(row, Lanes::width);
@@ -76,6 +79,7 @@ class LaneIntegrator final : public LaneWorkspace {
     const double* const loads = load.data();
     const Index stride = load.outerStride();
     lost_at_.fill(points);
+    bool in_pieces = false;
     for (Index i = 0; i < points; ++i) {
       for (Index c = 0; c < std::ssize(lanes_.load); ++c) {
         lanes_.load[c] = Lanes::load(loads + stride * (c * points + i));
@@ -86,8 +90,11 @@ class LaneIntegrator final : public LaneWorkspace {
         lanes_.start(model_->initial());
       } else {
         lanes_.read_load();
-        const LaneMask solved = attempt();
-        if (!primitive::all(solved)) solve_hard_lanes(primitive::select(solved, 1.0, 0.0), i);
+        if (in_pieces) {
+          in_pieces = step_in_pieces(i);
+        } else if (const LaneMask solved = attempt(); !primitive::all(solved)) {
+          in_pieces = mend(solved, i);
+        }
         lanes_.commit();
       }
       Gauge::Memory<Lanes>* memory = memories_.data();
@@ -103,13 +110,42 @@ class LaneIntegrator final : public LaneWorkspace {
   }
 
   TELM_INLINE LaneMask attempt() {
-    if constexpr (std::same_as<typename Model<S>::Algebra, SparseAlgebra>) {
-      if (!model_->discrete().chain.empty()) return chain_.attempt(*model_, lanes_);
+    if constexpr (std::same_as<Algebra, SparseAlgebra>) {
+      if (!discrete_->chain.empty()) return chain_.attempt(*model_, lanes_);
     }
     return attempt_step(*model_, lanes_);
   }
 
-  void solve_hard_lanes(const Lanes& solved, Index point) {
+  /// Whether the trial is too long for one midpoint rule in any lane.
+  [[nodiscard]] bool needs_pieces() const {
+    bool needs = false;
+    model_->for_each_law([&]<Law L>(const L& /*law*/, [[maybe_unused]] std::size_t e) {
+      if constexpr (StepsInPieces<L>)
+        needs = needs || !primitive::all(is_whole_step(discrete_->links[e], lanes_.elements[e]));
+    });
+    return needs;
+  }
+
+  /// After an attempt. These two return whether the next step should be in pieces from the start.
+  bool mend(const LaneMask& solved, Index point) {
+    if (needs_pieces()) {
+      lanes_.forget_tangents();
+      return step_in_pieces(point);
+    }
+    solve_hard_lanes(solved, point);
+    return false;
+  }
+
+  bool step_in_pieces(Index point) {
+    lanes_.has_slopes = true;  // The pieces need no prediction of z.
+    const LaneMask solved = newton_passes(*model_, lanes_, true);
+    if (!primitive::all(solved)) solve_hard_lanes(solved, point);
+    for (InternalState<Lanes>& z : lanes_.internal) z.last_change = z.trial - z.value;
+    return needs_pieces();
+  }
+
+  void solve_hard_lanes(const LaneMask& mask, Index point) {
+    const Lanes solved = primitive::select(mask, 1.0, 0.0);
     for (int lane = 0; lane < Lanes::width; ++lane) {
       if (solved.get(lane) != 0) continue;
       lanes_.zip(single_, [lane](Lanes& all, double& one) { one = all.get(lane); });
@@ -124,12 +160,29 @@ class LaneIntegrator final : public LaneWorkspace {
   }
 
   std::shared_ptr<const Model<S>> model_;
-  StepState<typename Model<S>::Algebra, Lanes> lanes_;
+  std::shared_ptr<const Discretisation<Algebra>> discrete_;
+  StepState<Algebra, Lanes> lanes_;
   StepState<typename Model<S>::Algebra, double> single_;
   HardStep<S> hard_;
   ChainStep chain_;
   std::vector<Gauge::Memory<Lanes>> memories_;
   std::array<Index, Lanes::width> lost_at_{};
 };
+
+/// A structure that lists many laws is a choice made at run time, and often has one degree of freedom. The
+/// loops of the sparse algebra would then take half its time.
+template <Oscillator S>
+std::unique_ptr<LaneWorkspace> lane_integrator(const std::shared_ptr<const Model<S>>& model) {
+  using Own = Discretisation<typename Model<S>::Algebra>;
+  const Own& own = model->discrete();
+  if constexpr (S::size == dynamic && std::tuple_size_v<typename S::Elements> >= 8) {
+    if (model->equation().dofs == 1) {
+      return std::make_unique<LaneIntegrator<S, DenseAlgebra<1>>>(
+          model, std::make_shared<const Discretisation<DenseAlgebra<1>>>(
+                     model->equation(), model->outline().elements, own.step, own.scheme));
+    }
+  }
+  return std::make_unique<LaneIntegrator<S>>(model, std::shared_ptr<const Own>(model, &own));
+}
 
 }  // namespace telm::detail

@@ -140,8 +140,6 @@ class LawTangent {
     return false;
   }
 
-  /// Pieces are 0.86 of the longest leg. A new one grows from nothing along a parabola, so that z1 stays
-  /// continuously differentiable as their number changes.
   bool solve_in_pieces() {
     const D& v0 = leg_.start_velocity;
     const D& v1 = leg_.end_velocity;
@@ -157,10 +155,9 @@ class LawTangent {
     // length.
     for (double stride = 0;;) {
       const D left = (1.0 - done) * legs;
-      const D excess = left - whole_step_share;
-      const bool last = excess.value <= 0;
+      const bool last = left.value <= whole_step_share;
       const bool strides = stride >= 2 && left.value > 30 + stride;
-      const D length = excess.value < 0.2 ? left - excess * excess / 0.4 : D(strides ? stride : 0.86);
+      const D length = strides ? D(stride) : next_piece(left);
       const D share = last ? 1.0 - done : length / legs;
       const Internal<D, L> before = internal_;
       const bool solved = solve_piece(piece(share));

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <utility>
 
+#include "telm/dynamics/detail/lane_pieces.hpp"
 #include "telm/dynamics/detail/model.hpp"
 #include "telm/dynamics/detail/spring_step.hpp"
 #include "telm/dynamics/detail/vector_pass.hpp"
@@ -86,35 +87,36 @@ Mask<T> linearise(const L& law, const ElementConstants& link, double step, Eleme
   return converged;
 }
 
-/// Whether one midpoint rule may span the step, and z has not run away.
+/// Whether one midpoint rule may span the step, unless it is taken `in_pieces`, and z has not run away.
 template <Law L, Scalar T>
 TELM_INLINE Mask<T> is_within_law([[maybe_unused]] const L& law,
                                   [[maybe_unused]] const ElementConstants& link,
                                   [[maybe_unused]] const ElementState<T>& element,
-                                  [[maybe_unused]] const InternalState<T>* z, Mask<T> within) {
-  if constexpr (internal_variables_of<L> != 0 && !AdvancesExactly<L> && !IsDirection<L>) {
-    within = within && squared_pace(element.velocity, element.trial_velocity) <= link.whole_step_pace;
+                                  [[maybe_unused]] const InternalState<T>* z, Mask<T> within,
+                                  [[maybe_unused]] bool in_pieces = false) {
+  if constexpr (StepsInPieces<L>) {
+    if (!in_pieces) within = within && is_whole_step(link, element);
   }
   if constexpr (requires { law.internal_limit(); })
     within = within && telm::abs(z->trial) <= link.internal_limit;
   return within;
 }
 
-template <Oscillator S, Scalar T>
-TELM_INLINE Mask<T> within_laws(const Model<S>& model, const StepState<typename Model<S>::Algebra, T>& state,
-                                Mask<T> within) {
-  const typename Model<S>::Link* const links = model.discrete().links.data();
+template <Oscillator S, class Algebra, Scalar T>
+TELM_INLINE Mask<T> within_laws(const Model<S>& model, const StepState<Algebra, T>& state, Mask<T> within,
+                                bool in_pieces = false) {
+  const typename Discretisation<Algebra>::Link* const links = state.discrete().links.data();
   model.for_each_law([&]<Law L>(const L& law, std::size_t e) TELM_INLINE_LAMBDA {
     within = is_within_law(law, links[e], state.elements[e], state.internal.data() + links[e].first_internal,
-                           within);
+                           within, in_pieces);
   });
   return within;
 }
 
-template <Oscillator S, Scalar T>
-Mask<T> newton_passes(const Model<S>& model, StepState<typename Model<S>::Algebra, T>& state) {
-  using Link = typename Model<S>::Link;
-  const Link* const links = model.discrete().links.data();
+/// Only lanes take a step `in_pieces`; HardStep does that for one sample.
+template <Oscillator S, class Algebra, Scalar T>
+Mask<T> newton_passes(const Model<S>& model, StepState<Algebra, T>& state, bool in_pieces = false) {
+  const typename Discretisation<Algebra>::Link* const links = state.discrete().links.data();
   const double step = model.discrete().step;
   const Mask<T> always = T(0.0) <= 0.0;
   state.predict();
@@ -123,6 +125,12 @@ Mask<T> newton_passes(const Model<S>& model, StepState<typename Model<S>::Algebr
     done = always;
     model.for_each_law([&]<Law L>(const L& law, std::size_t e) TELM_INLINE_LAMBDA {
       InternalState<T>* const z = state.internal.data() + links[e].first_internal;
+      if constexpr (StepsInPieces<L> && std::same_as<T, Lanes>) {
+        if (in_pieces) {
+          done = linearise_in_pieces(law, links[e], step, step_tolerance<T, L>, state.elements[e], z) && done;
+          return;
+        }
+      }
       if constexpr (!IsDirection<L>) {
         done = linearise(law, links[e], step, state.elements[e], z) && done;
       } else if (law.number() == 0) {
@@ -135,18 +143,18 @@ Mask<T> newton_passes(const Model<S>& model, StepState<typename Model<S>::Algebr
     // With no slope to predict z by, the forces can balance while z is still far off.
     if (std::exchange(state.has_slopes, true) && primitive::all(done)) break;
   }
-  return within_laws(model, state, primitive::unspoilt(done && state.is_sound()));
+  return within_laws(model, state, primitive::unspoilt(done && state.is_sound()), in_pieces);
 }
 
 /// Leaves the step's solution as the trial state. Where the result is false, HardStep must take over.
-template <Oscillator S, Scalar T>
-TELM_INLINE Mask<T> attempt_step(const Model<S>& model, StepState<typename Model<S>::Algebra, T>& state) {
-  if (!model.discrete().lone_spring) return newton_passes(model, state);
+template <Oscillator S, class Algebra, Scalar T>
+TELM_INLINE Mask<T> attempt_step(const Model<S>& model, StepState<Algebra, T>& state) {
+  if (!state.discrete().lone_spring) return newton_passes(model, state);
   Mask<T> done{};
   model.for_each_law([&]<Law L>([[maybe_unused]] const L& law, std::size_t /*number*/) TELM_INLINE_LAMBDA {
     if constexpr (SmoothSpring<L>) {
-      done = primitive::unspoilt(solve_spring_step(law, model.discrete(), state, step_tolerance<T, L>));
-      done = is_within_law(law, model.discrete().links[0], state.elements[0], state.internal.data(), done);
+      done = primitive::unspoilt(solve_spring_step(law, state.discrete(), state, step_tolerance<T, L>));
+      done = is_within_law(law, state.discrete().links[0], state.elements[0], state.internal.data(), done);
     }
   });
   return done;

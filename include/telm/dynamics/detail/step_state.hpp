@@ -54,6 +54,8 @@ class StepState {
         factors_(discrete.algebra.template factors<T>()),
         work_(displacement) {}
 
+  [[nodiscard]] const Discretisation<Algebra>& discrete() const { return *discrete_; }
+
   /// `load` holds the first instant's.
   void start(const InitialState& initial) {
     const Discretisation<Algebra>& d = *discrete_;
@@ -92,14 +94,19 @@ class StepState {
   /// q, the right-hand side without the elements.
   TELM_INLINE void set_free_load(Dofs& q) {
     const Discretisation<Algebra>& d = *discrete_;
-    const std::size_t size = d.algebra.size();
-    Scratch work = work_;
-    for (std::size_t i = 0; i < size; ++i) q[i] = d.static_load[i];
+    for (std::size_t i = 0; i < d.algebra.size(); ++i) q[i] = d.static_load[i];
     for (std::size_t c = 0; c < load.size(); ++c) Algebra::add(d.load[c], load[c], q);
-    for (std::size_t i = 0; i < size; ++i) work[i] = d.rate * velocity[i] + acceleration[i];
-    Algebra::add_product(d.mass, work, q);
-    for (std::size_t i = 0; i < size; ++i) work[i] = displacement[i] + d.half * velocity[i];
-    Algebra::add_product(d.minus_stiffness, work, q);
+    add_from_last_step(q);
+  }
+
+  /// q += M (v0 / h + a0) - K (y0 + h v0)
+  TELM_INLINE void add_from_last_step(Dofs& q) const {
+    const Discretisation<Algebra>& d = *discrete_;
+    Algebra::add_product(
+        d.mass, [&](std::size_t i) TELM_INLINE_LAMBDA { return d.rate * velocity[i] + acceleration[i]; }, q);
+    Algebra::add_product(
+        d.minus_stiffness,
+        [&](std::size_t i) TELM_INLINE_LAMBDA { return displacement[i] + d.half * velocity[i]; }, q);
   }
 
   /// The first trial: every element goes on along the tangent of its last step, whose factors are at hand.
@@ -202,8 +209,8 @@ class StepState {
   }
 
   /// Calls pair(mine, theirs) on every number that the two states hold.
-  template <Scalar Other, class Pair>
-  void zip(StepState<Algebra, Other>& other, Pair&& pair) {
+  template <class OtherAlgebra, Scalar Other, class Pair>
+  void zip(StepState<OtherAlgebra, Other>& other, Pair&& pair) {
     for (std::size_t i = 0; i < displacement.size(); ++i) {
       pair(displacement[i], other.displacement[i]);
       pair(velocity[i], other.velocity[i]);

@@ -24,10 +24,7 @@ template <class Algebra>
 class Tape {
  public:
   explicit Tape(const Discretisation<Algebra>& discrete)
-      : discrete_(&discrete),
-        change_(discrete),
-        factors_(discrete.algebra.template factors<double>()),
-        work_(discrete.algebra.template zeros<double>()) {}
+      : discrete_(&discrete), change_(discrete), factors_(discrete.algebra.template factors<double>()) {}
 
   void reserve(Index steps) {
     const std::size_t size = static_cast<std::size_t>(steps) * discrete_->tangent_size;
@@ -49,13 +46,9 @@ class Tape {
     const double* const blocks = step_to(point);
     const std::size_t size = d.algebra.size();
     s.read_load();
-    for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t i = 0; i < size; ++i)
       s.trial_velocity[i] = source != nullptr ? source->load.data()[i] : 0;
-      work_[i] = d.rate * s.velocity[i] + s.acceleration[i];
-    }
-    Algebra::add_product(d.mass, work_, s.trial_velocity);
-    for (std::size_t i = 0; i < size; ++i) work_[i] = s.displacement[i] + d.half * s.velocity[i];
-    Algebra::add_product(d.minus_stiffness, work_, s.trial_velocity);
+    s.add_from_last_step(s.trial_velocity);
     for (std::size_t c = 0; c < s.load.size(); ++c) Algebra::add(d.load[c], s.load[c], s.trial_velocity);
     for (std::size_t e = 0; e < d.links.size(); ++e) {
       const Link& link = d.links[e];
@@ -226,7 +219,6 @@ class Tape {
   Vector tangents_;
   StepState<Algebra, double> change_;
   typename Algebra::template Factors<double> factors_;
-  typename Algebra::template Dofs<double> work_;
 };
 
 }  // namespace telm::detail

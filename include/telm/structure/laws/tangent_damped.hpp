@@ -22,7 +22,9 @@ class TangentDamped : public L {
 
   template <Scalar T>
   [[nodiscard]] TELM_INLINE T force(const LawState<T, internal_variables_of<L>>& state) const {
-    return coefficient_ == 0 ? L::force(state) : damped_force(state);
+    if (coefficient_ == 0) return L::force(state);
+    // The call takes a copy, so that the state itself can stay in registers.
+    return damped_force(LawState<T, internal_variables_of<L>>(state));
   }
 
   [[nodiscard]] std::optional<detail::SpringStiffness> spring_stiffness() const {
