@@ -1,6 +1,7 @@
 // Run on two ranks or more. A rank that is left waiting shows as a timeout.
 #include "telm/sampling/mpi_executor.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <functional>
@@ -10,6 +11,7 @@
 #include <thread>
 
 #include "support/cases.hpp"
+#include "telm/assessment/risk.hpp"
 #include "telm/sampling/failure_probability.hpp"
 #include "telm/sampling/probability.hpp"
 
@@ -32,6 +34,21 @@ bool throws(const std::string& text, const std::function<void()>& call) {
   }
   return false;
 }
+
+/// Gives each task to another rank than in the last round.
+struct Restless {
+  MpiExecutor ranks;
+  Index* rounds;
+
+  [[nodiscard]] std::vector<Vector> map(Index count, const Task& task) const {
+    const Index shift = count > 0 ? ++*rounds % count : 0;
+    std::vector<Vector> results =
+        ranks.map(count, [&](Index i) { return task((i + count - shift) % count); });
+    std::rotate(results.begin(), results.begin() + shift, results.end());
+    return results;
+  }
+  [[nodiscard]] bool any(bool flag) const { return ranks.any(flag); }
+};
 
 /// The rank at fault gets its own exception, and the others an Error.
 bool all_throw(bool at_fault, const std::string& elsewhere, const std::function<void()>& call) {
@@ -75,9 +92,9 @@ int main(int argc, char** argv) {
           "ranks equal threads");
   }
 
-  const auto split = [](const AnyExecutor& executor) {
-    const AnyResponse spring = support::linear_response({.mass = 1, .damping = 2, .stiffness = 40},
-                                                        support::white_ground(1, 0.05, 3));
+  const AnyResponse spring =
+      support::linear_response({.mass = 1, .damping = 2, .stiffness = 40}, support::white_ground(1, 0.05, 3));
+  const auto split = [&](const AnyExecutor& executor) {
     return first_passage(
         spring, 0.9, {.method = SamplingMethod::splitting, .compare_with_telm = false, .executor = executor});
   };
@@ -86,6 +103,19 @@ int main(int argc, char** argv) {
   check(on_ranks.converged() && on_ranks.interval == on_threads.interval &&
             on_ranks.cost == on_threads.cost && on_ranks.half_step_ratio == on_threads.half_step_ratio,
         "splitting on ranks equals threads");
+  Index rounds = 0;
+  check(split(Restless{ranks, &rounds}).interval == on_threads.interval && rounds > 10,
+        "a rank grows the pilot's trees that it lacks");
+
+  const auto risk = [&](const AnyExecutor& executor) {
+    return annual_risk(spring, {0.9}, HazardCurve({0.1, 10}, {1e-1, 1e-7}),
+                       {.intensities = {1, 1.5, 2, 3, 4},
+                        .sampling = {.cov = 0.1, .compare_with_telm = false, .executor = executor}})
+        .front();
+  };
+  const AnnualRisk shared_risk = risk(ranks);
+  check(shared_risk.annual_rate > 0 && shared_risk.interval == risk(Threads(1)).interval,
+        "risk on ranks equals one thread");
 
   const auto throwing = [&](const Vector& u) { return last ? throw std::domain_error("mine") : saddle(u); };
   check(all_throw(last, "mine", [&] { sample(throwing, {.executor = ranks}); }), "an exception on one rank");

@@ -22,7 +22,8 @@ namespace telm {
 using Task = std::function<Vector(Index)>;
 
 /// map(count, task) returns task(0), ..., task(count - 1), or throws what the first failing task threw.
-/// An executor that spans processes also has any(flag), which is true on all of them if it is on one.
+/// An executor that spans processes also has any(flag), which is true on all of them if it is on one. One
+/// that has size(), the number of its workers, is given rounds that are large enough for them.
 template <class E>
 concept Executor = std::copy_constructible<E> && requires(const E& executor, Index count, const Task& task) {
   { executor.map(count, task) } -> std::same_as<std::vector<Vector>>;
@@ -30,12 +31,20 @@ concept Executor = std::copy_constructible<E> && requires(const E& executor, Ind
 
 namespace detail {
 
-/// Runs body(0), ..., body(count - 1) on threads. Without OpenMP there is one.
+/// 0 stands for OpenMP's default. Without OpenMP there is one.
+inline int usable_threads([[maybe_unused]] int threads) {
+#ifdef _OPENMP
+  return threads > 0 ? threads : omp_get_max_threads();
+#else
+  return 1;
+#endif
+}
+
+/// Runs body(0), ..., body(count - 1) on threads.
 inline void parallel_for([[maybe_unused]] int threads, Index count, const std::function<void(Index)>& body) {
   std::vector<std::exception_ptr> errors(static_cast<std::size_t>(count));
 #ifdef _OPENMP
-  const int team =
-      static_cast<int>(std::clamp<Index>(count, 1, threads > 0 ? threads : omp_get_max_threads()));
+  const int team = static_cast<int>(std::clamp<Index>(count, 1, usable_threads(threads)));
 #pragma omp parallel for schedule(dynamic) num_threads(team)
 #endif
   for (Index i = 0; i < count; ++i) {
@@ -65,6 +74,8 @@ class Threads {
   }
 
   [[nodiscard]] int count() const { return count_; }
+  /// How many will run.
+  [[nodiscard]] int size() const { return detail::usable_threads(count_); }
 
   [[nodiscard]] std::vector<Vector> map(Index count, const Task& task) const {
     std::vector<Vector> results(static_cast<std::size_t>(count));
@@ -87,14 +98,19 @@ class AnyExecutor {
     if constexpr (requires { executor.any(true); }) {
       any_ = [executor](bool flag) { return executor.any(flag); };
     }
+    if constexpr (requires { static_cast<Index>(executor.size()); })
+      size_ = std::max<Index>(static_cast<Index>(executor.size()), 1);
   }
 
   [[nodiscard]] std::vector<Vector> map(Index count, const Task& task) const { return map_(count, task); }
   [[nodiscard]] bool any(bool flag) const { return any_ ? any_(flag) : flag; }
+  /// 1 if the executor does not say.
+  [[nodiscard]] Index size() const { return size_; }
 
  private:
   std::function<std::vector<Vector>(Index, const Task&)> map_;
   std::function<bool(bool)> any_;
+  Index size_ = 1;
 };
 
 }  // namespace telm

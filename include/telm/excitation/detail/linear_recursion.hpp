@@ -60,26 +60,38 @@ class LinearRecursion {
         const Matrix& block = transposed_blocks_[length - 1];
         for (Index j = 0; j < block.rows(); ++j)
           given[j] = j < order_ ? group.get(state, j) : group.get(signal, first + j - order_);
-        const double* weights = block.data();
-        const Span* span = spans_[length - 1].data();
-        const auto next = [&]() TELM_INLINE_LAMBDA {
-          Lanes sum = 0.0;
-          for (Index j = span->first; j < span->end; ++j) sum += given[j] * weights[j];
-          for (Index j = order_; j < block.rows(); ++j) sum += given[j] * weights[j];
-          weights += block.rows();
-          ++span;
-          return sum;
+        const auto set = [&](Index k, const Lanes& value) TELM_INLINE_LAMBDA {
+          if (k < order_) return group.set(state, k, value);
+          const Index entry = k - order_;
+          group.set(signal, first + (outputs_ == 1 ? entry : entry % outputs_ * steps + entry / outputs_),
+                    value);
         };
-        for (Index k = 0; k < order_; ++k) group.set(state, k, next());
-        for (Index i = first; i < first + length; ++i) {
-          for (Index c = 0; c < outputs_; ++c) group.set(signal, c * steps + i, next());
+        // Two sums at a time share their loads, and hide each other's latency.
+        for (Index k = 0; k < block.cols(); k += 2) {
+          const Index next = std::min(k + 1, block.cols() - 1);
+          const Span& span = spans_[length - 1][k];
+          const Span& next_span = spans_[length - 1][next];
+          const double* const weights = &block(0, k);
+          const double* const next_weights = &block(0, next);
+          Lanes sum = 0.0;
+          Lanes next_sum = 0.0;
+          const auto add = [&](Index from, Index end) TELM_INLINE_LAMBDA {
+            for (Index j = from; j < end; ++j) {
+              sum += given[j] * weights[j];
+              next_sum += given[j] * next_weights[j];
+            }
+          };
+          add(std::min(span.first, next_span.first), std::max(span.end, next_span.end));
+          add(order_, block.rows());
+          set(k, sum);
+          set(next, next_sum);
         }
       }
     }
   }
 
  private:
-  static constexpr Index longest_block = 8;
+  static constexpr Index longest_block = 16;
 
   Index order_;
   Index outputs_;

@@ -11,12 +11,14 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <functional>
 #include <utility>
 #include <vector>
 
+#include "telm/core/executor.hpp"
 #include "telm/sampling/detail/features.hpp"
 #include "telm/sampling/detail/genealogy.hpp"
-#include "telm/sampling/detail/network.hpp"
+#include "telm/sampling/detail/vectors.hpp"
 
 namespace telm::detail {
 
@@ -32,7 +34,13 @@ class Committor {
     double floor = 0;  ///< No V falls below it: the network need not tell hopeless states apart.
     int sweeps = 0;
     double lookahead = 0;  ///< A return looks about so many renewals ahead: 1 / (1 - lambda).
+    Vector rarities;       ///< See rarity_of_failure.
+    Index nodes = 0;       ///< In all the trees,
+    Index parts = 1;       ///< which come in so many parts.
   };
+
+  /// The trees of a part.
+  using Trees = std::function<std::vector<const Genealogy*>(Index part)>;
 
   /// `noises` is the number of normals a step.
   Committor(Features features, Index noises, const RandomStream& stream)
@@ -51,52 +59,66 @@ class Committor {
     floor_ = std::max(std::pow(floor_, 1 / (factor * factor)), 1e-200);
   }
 
-  /// V for an even `count` of cases, at most a batch, and if asked the pushes of each case in turn.
+  /// V for the first `count` cases, which fill whole lanes, and if asked the pushes of each case in turn.
   void evaluate(const Network::Cases& cases, Index count, Network::Activations& at, double* values,
                 double* pushes = nullptr) const {
-    Outputs outputs;
-    network_.evaluate(cases, count, at, outputs.data());
-    std::array<double, Network::batch> first{};
-    std::copy_n(outputs.begin(), count, first.begin());
+    network_.evaluate(cases, count, at);
     for (Index i = 0; i < count; i += Lanes::width)
-      (above_floor(Lanes::load(&first[i])) + floor_).store(&first[i]);
-    std::copy_n(first.begin(), count, values);
+      (above_floor(widened(&at.outputs(i, 0))) + floor_).store(values + i);
     const double scale = trusted_push * push_unit();
-    for (Index i = 0; i < count && pushes != nullptr; ++i) {
-      for (Index k = 1; k <= pushes_; ++k)
-        *pushes++ = std::clamp(scale * outputs[k * Network::batch + i], -most_push, most_push);
+    for (Index k = 0; k < pushes_ && pushes != nullptr; ++k) {
+      for (Index i = 0; i < count; ++i)
+        pushes[i * pushes_ + k] = std::min(std::max(scale * at.outputs(i, 1 + k), -most_push), most_push);
     }
   }
 
   /// The same for every node of a tree.
   [[nodiscard]] std::vector<double> values_of(const Genealogy& tree) const {
     const Index count = std::ssize(tree.nodes);
-    const Index width = features_.size();
+    Network::Cases cases(Network::batch, padded(features_.size()));
     std::vector<double> values(count);
     Network::Activations at;
-    for (Index k = 0; k < count; k += Network::batch)
-      evaluate({&tree.features[k * width], width, 1}, std::min(Network::batch, count - k), at, &values[k]);
+    for (Index k = 0; k < count; k += Network::batch) {
+      const Index rows = std::min(Network::batch, count - k);
+      transpose([&](Index i) { return &tree.features[(k + i) * cases.cols()]; }, rows, cases.cols(),
+                cases.data(), Network::batch);
+      evaluate(cases, rows, at, &values[k]);
+    }
     return values;
   }
 
-  /// Sweeps of fitted value iteration.
-  void fit(const Genealogy& tree, const Fit& how) {
+  /// Sweeps of fitted value iteration. In each, every part fits a copy of the network to its own trees, and
+  /// the copies are averaged: local stochastic gradient descent, whose steps can be the longer for that.
+  void fit(const AnyExecutor& executor, const Trees& trees, const Fit& how) {
     floor_ = how.floor;
-    const std::vector<Index> children = tree.children();
-    if (children.empty()) return;
-    const std::vector<double> rarities = tree.rarity_of_failure();
-    const Index batches = std::clamp<Index>(std::ssize(children) / Network::batch, 100, 600);
+    const Index batches = std::clamp<Index>(2 * how.nodes / Network::batch, 200, 1200) / how.parts;
+    const auto parts = static_cast<double>(how.parts);
     for (int sweep = 0; sweep < how.sweeps; ++sweep) {
-      const std::vector<double> targets = returns(tree, rarities, 1 - 1 / how.horizon, 1 - 1 / how.lookahead);
-      const double rate = learning_rate * std::min(1.0, 1.5 * (how.sweeps - sweep - 0.5) / how.sweeps);
-      for (Index b = 0; b < batches; ++b) descend(tree, children, targets, static_cast<float>(rate));
+      const double rate =
+          learning_rate * std::sqrt(parts) * std::min(1.0, 1.5 * (how.sweeps - sweep - 0.5) / how.sweeps);
+      const std::vector<Vector> copies = executor.map(how.parts, [&](Index part) {
+        std::vector<Lesson> lessons;
+        for (const Genealogy* tree : trees(part)) add_lessons(*tree, how, lessons);
+        return fitted(lessons, draws_ + static_cast<std::uint64_t>(part * batches), batches, rate).numbers();
+      });
+      draws_ += static_cast<std::uint64_t>(how.parts * batches);
+      Vector mean = Vector::Zero(copies[0].size());
+      for (const Vector& copy : copies) add_scaled(mean, 1 / parts, copy);
+      network_.set_numbers(mean);
     }
   }
 
  private:
-  using Outputs = std::array<float, Network::units * Network::batch>;
+  /// One step of a path: the features at its start, its noise, and an estimate of V at its start.
+  struct Lesson {
+    const float* features;
+    const float* noise;
+    double target;
+  };
+  using Picks = std::array<Lesson, Network::batch>;
+  using Signs = Eigen::Array<float, Network::batch, 1>;
 
-  static constexpr double learning_rate = 1.5e-3;
+  static constexpr double learning_rate = 2.25e-3;
 
   static constexpr double most_surprise = 20;  ///< No one step counts as more than so many times its V.
   static constexpr double trusted_push = 0.8;  ///< A push that is too long costs more than one too short.
@@ -121,59 +143,78 @@ class Committor {
   /// Pushes grow as 1 / s.
   [[nodiscard]] double push_unit() const { return std::sqrt(depth_ / 12); }
 
-  /// For each node, an estimate of its parent's V: the lambda-return, with the weights of paths that survived
-  /// roulette cut at 1 as in V-trace, which adds no bias at the fixed point.
-  [[nodiscard]] std::vector<double> returns(const Genealogy& tree, const std::vector<double>& rarities,
-                                            double discount, double lambda) const {
+  /// Each target is the lambda-return, with the weights of paths that survived roulette cut at 1 as in
+  /// V-trace, which adds no bias at the fixed point.
+  void add_lessons(const Genealogy& tree, const Fit& how, std::vector<Lesson>& lessons) const {
+    const double discount = 1 - 1 / how.horizon;
+    const double lambda = 1 - 1 / how.lookahead;
+    const Index width = padded(features_.size());
     const std::vector<double> values = values_of(tree);
-    std::vector<double> later(values.size(), 0.0);  // First the children's corrections, then the result.
+    std::vector<double> later(values.size(), 0.0);  // The children's corrections.
+    lessons.reserve(lessons.size() + values.size());
     for (Index k = std::ssize(values) - 1; k >= 0; --k) {
       const Genealogy::Node& node = tree.nodes[k];
       if (node.parent < 0) continue;
-      const double reward = std::max(near_miss_reward * rarities[k], floor_);
+      const double reward = std::max(near_miss_reward * how.rarities[node.rank], floor_);
       const bool goes_on = node.fate == Genealogy::Fate::goes_on && values[k] >= reward;
       double value = goes_on ? std::max(values[k] + lambda * later[k], 0.0) : reward;
       if (node.fate == Genealogy::Fate::failed) value = 1;
-      later[k] = floor_ + discount * node.likelihood * (value - floor_);
-      later[node.parent] += std::min(node.share, 1.0F) * (later[k] - values[node.parent]);
+      const double target = floor_ + discount * node.likelihood * (value - floor_);
+      later[node.parent] += std::min(node.share, 1.0F) * (target - values[node.parent]);
+      lessons.push_back({&tree.features[node.parent * width], &tree.noises[k * pushes_], target});
     }
-    return later;
+  }
+
+  /// A copy of the network after some batches, which are picked by the random numbers from `first` on. Every
+  /// second case is mirrored, if it can be.
+  [[nodiscard]] Network fitted(const std::vector<Lesson>& lessons, std::uint64_t first, Index batches,
+                               double rate) const {
+    Network network = network_;
+    Network::Activations at;
+    Network::Cases cases(Network::batch, padded(features_.size()));
+    Signs signs;
+    for (Index i = 0; i < Network::batch; ++i) signs[i] = i % 2 == 1 && features_.mirrored() > 0 ? -1 : 1;
+    Picks picks;
+    for (std::uint64_t draw = first; draw < first + batches && !lessons.empty(); ++draw) {
+      double turns = stream_.uniform(draw, 0);
+      const double spacing = stream_.uniform(draw, 1);
+      for (Lesson& pick : picks) {
+        pick = lessons[static_cast<Index>(turns * static_cast<double>(lessons.size() - 1) + 0.5)];
+        turns += spacing;
+        turns -= std::floor(turns);
+      }
+      transpose([&](Index i) { return picks[i].features; }, Network::batch, cases.cols(), cases.data(),
+                Network::batch);
+      for (Index j = 0; j < features_.mirrored(); ++j) cases.col(j) *= signs;
+      network.evaluate(cases, Network::batch, at);
+      set_slopes(picks, signs, at.outputs);
+      network.descend(cases, at, static_cast<float>(rate));
+    }
+    return network;
   }
 
   /// With y the return, the loss y / V + ln V is least where V is the mean of y, and weighs relative errors
   /// alike. That of a push m is y / V (m - noise)^2, as in the cross-entropy method.
-  void descend(const Genealogy& tree, const std::vector<Index>& children, const std::vector<double>& targets,
-               float rate) {
-    const Index width = features_.size();
-    picked_.resize(Network::batch * width + 1);
-    std::array<Index, Network::batch> picks{};
-    const double offset = stream_.uniform(draws_++);
-    const double spacing = stream_.uniform(draws_++);
-    const auto is_mirrored = [&](Index i) { return i % 2 == 1 && features_.mirrored() > 0; };
-    for (Index i = 0; i < Network::batch; ++i) {
-      const double turns = offset + spacing * static_cast<double>(i);
-      picks[i] =
-          children[static_cast<Index>((turns - std::floor(turns)) * static_cast<double>(children.size()))];
-      std::copy_n(&tree.features[tree.nodes[picks[i]].parent * width], width, &picked_[i * width]);
-      for (Index j = 0; is_mirrored(i) && j < features_.mirrored(); ++j) picked_[i * width + j] *= -1;
-    }
-    Outputs slopes;
-    network_.evaluate({picked_.data(), width, 1}, Network::batch, at_, slopes.data());
-    for (Index i = 0; i < Network::batch; ++i) {
-      const double output = slopes[i];
-      const double r = distance(output);
-      const double above = above_floor(output);
-      const double surprise = std::clamp(targets[picks[i]] / (above + floor_), 0.0, most_surprise);
+  void set_slopes(const Picks& picks, const Signs& signs, Network::Cases& outputs) const {
+    std::array<double, Network::batch> surprises{};
+    for (Index i = 0; i < Network::batch; ++i) surprises[i] = picks[i].target;
+    for (Index i = 0; i < Network::batch; i += Lanes::width) {
+      const Lanes output = widened(&outputs(i, 0));
+      const Lanes r = distance(output);
+      const Lanes above = above_floor(output);
+      const Lanes inverse = 1.0 / (above + floor_);
+      const Lanes surprise = telm::clamp(Lanes::load(&surprises[i]) * inverse, 0.0, most_surprise);
+      surprise.store(&surprises[i]);
       // A state that has sunk below the floor keeps some slope, so that it can rise again.
-      slopes[i] =
-          static_cast<float>((surprise - 1) * r / (2 * r - output) * std::max(above / (above + floor_), 0.1));
-      for (Index k = 0; k < pushes_; ++k) {
-        const double noise = (is_mirrored(i) ? -1.0 : 1.0) * tree.noises[picks[i] * pushes_ + k];
-        float& push = slopes[(1 + k) * Network::batch + i];
-        push = static_cast<float>(surprise * (push_unit() * push - noise) / 2);
+      narrow((surprise - 1.0) * r / (2.0 * r - output) * telm::max(above * inverse, 0.1), &outputs(i, 0));
+    }
+    const double unit = push_unit();
+    for (Index k = 0; k < pushes_; ++k) {
+      for (Index i = 0; i < Network::batch; ++i) {
+        float& push = outputs(i, 1 + k);
+        push = static_cast<float>(surprises[i] * (unit * push - signs[i] * picks[i].noise[k]) / 2);
       }
     }
-    network_.descend({picked_.data(), width, 1}, at_, slopes.data(), rate);
   }
 
   Features features_;
@@ -183,8 +224,6 @@ class Committor {
   std::uint64_t draws_ = 0;
   double depth_ = 3;  ///< Under the wide probe, where V is a few per cent, r is then near 1.
   double floor_ = 0.01;
-  std::vector<float> picked_;
-  Network::Activations at_;
 };
 
 }  // namespace telm::detail

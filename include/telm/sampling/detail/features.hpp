@@ -3,12 +3,13 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <tuple>
 #include <utility>
 #include <vector>
 
 #include "telm/core/detail/pivoted_cholesky.hpp"
+#include "telm/sampling/detail/network.hpp"
 #include "telm/sampling/detail/paths.hpp"
 
 namespace telm::detail {
@@ -21,6 +22,13 @@ class StateSample {
     if (paths.state().cols() <= columns_.back()) return;
     for (const Index column : columns_) values_.push_back(paths.state()(row, column));
   }
+
+  void add(const StateSample& other) {
+    if (columns_.empty()) columns_ = other.columns_;
+    if (columns_ == other.columns_) values_.insert(values_.end(), other.values_.begin(), other.values_.end());
+  }
+
+  auto fields() { return std::tie(columns_, values_); }
 
   [[nodiscard]] const std::vector<Index>& columns() const { return columns_; }
   /// A column for each path.
@@ -80,8 +88,15 @@ class Features {
     // The ridge falls a little along the columns, which settles ties for the quantities, which come first.
     for (Index j = 0; j < n; ++j) correlation(j, j) += ridge * (1 - 1e-5 * static_cast<double>(j));
     const PivotedCholesky cholesky(correlation, 2.5 * ridge, most_states);
-    for (const Index j : cholesky.pivots)
-      states_.push_back({sample.columns()[j], mean[j], scale[j], cholesky.factor.row(j)});
+    const Index kept = std::ssize(cholesky.pivots);
+    Matrix inverse = Matrix::Identity(kept, kept);  // Transposed.
+    for (Index k = 0; k < kept; ++k) {
+      const Index j = cholesky.pivots[k];
+      states_.push_back({sample.columns()[j], mean[j], scale[j]});
+      for (Index i = 0; i < k; ++i) inverse.col(k) -= cholesky.factor(j, i) * inverse.col(i);
+      inverse.col(k) /= cholesky.factor(j, k);
+    }
+    for (Index k = 0; k < inverse.size(); ++k) whitening_.push_back(static_cast<float>(inverse.data()[k]));
   }
 
   [[nodiscard]] Index size() const {
@@ -91,26 +106,31 @@ class Features {
   /// The number of features, from the first, that change sign in a mirror image; 0 without symmetry.
   [[nodiscard]] Index mirrored() const { return symmetric_ ? std::ssize(states_) : 0; }
 
-  /// Sets entry j * stride + i to feature j of path first + i, for one set of lanes. The load's state is that
-  /// of `loaded`.
-  void fill(const Paths& paths, const Paths& loaded, Index first, const Circumstances& common, float* entries,
-            Index stride) const {
-    std::array<Lanes, most_states> whitened;
-    for (Index k = 0; k < std::ssize(states_); ++k, entries += stride) {
-      const Whitening& one = states_[k];
+  /// A case for each of `count` paths from `first` on, which fill whole lanes. The load's state is that of
+  /// `loaded`, and `room` is a workspace.
+  void fill(const Paths& paths, const Paths& loaded, Index first, Index count, const Circumstances& common,
+            Network::Cases& room, Network::Cases& cases) const {
+    const Index states = std::ssize(states_);
+    room.resize(Network::batch, states);
+    if (cases.cols() == 0) cases.setZero(Network::batch, padded(size()));
+    for (Index k = 0; k < states; ++k) {
+      const Standardised& one = states_[k];
       const Matrix& state = one.column < loaded.load_states() ? paths.state() : loaded.state();
-      Lanes z =
-          one.column < state.cols() ? (Lanes::load(&state(first, one.column)) - one.mean) * one.scale : 0.0;
-      for (Index j = 0; j < k; ++j) z -= whitened[j] * one.factor[j];
-      z = z / one.factor[k];
-      whitened[k] = primitive::select(primitive::abs(z) < far, z, primitive::times_sign(far, z));
-      const std::array<double, Lanes::width> values = whitened[k].values();
-      for (Index i = 0; i < Lanes::width; ++i) entries[i] = static_cast<float>(values[i]);
+      for (Index i = 0; i < count; i += Lanes::width) {
+        const Lanes z = one.column < state.cols()
+                            ? (Lanes::load(&state(first + i, one.column)) - one.mean) * one.scale
+                            : 0.0;
+        narrow(primitive::select(primitive::abs(z) < far, z, primitive::times_sign(far, z)), &room(i, k));
+      }
     }
-    const auto add = [&](double value) {
-      std::fill_n(entries, Lanes::width, static_cast<float>(value));
-      entries += stride;
-    };
+    float* entries = cases.data();
+    multiply({whitening_.data(), states, 1}, states, 0, {room.data(), Network::batch, 1}, count,
+             [&](Index k, Index i, const Floats& z) TELM_INLINE_LAMBDA {
+               packets::pstoreu(entries + k * Network::batch + i,
+                                packets::pmin(packets::pmax(z, floats_of(-far)), floats_of(far)));
+             });
+    Index column = states;
+    const auto add = [&](double value) { cases.col(column++).setConstant(static_cast<float>(value)); };
     for (Index j = 0; j < parameters_; ++j) add(common.normals[j] / 2);
     for (Index j = 0; j < outlook_.cols(); ++j) add(outlook_(common.renewal, j));
     if (random_start_) add(3 * common.unrevealed);
@@ -126,14 +146,14 @@ class Features {
   static constexpr double ridge = 1e-3;
   static constexpr double far = 20;  ///< In deviations. A path that runs away is seen as only so far out.
 
-  struct Whitening {
+  struct Standardised {
     Index column;
     double mean;
     double scale;
-    Vector factor;  ///< Its row of the correlation's Cholesky factor.
   };
 
-  std::vector<Whitening> states_;
+  std::vector<Standardised> states_;
+  std::vector<float> whitening_;  ///< The inverse of the correlation's Cholesky factor, row by row.
   Index parameters_;
   bool symmetric_;
   bool random_start_;

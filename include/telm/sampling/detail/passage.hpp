@@ -33,9 +33,12 @@ struct Passage {
 
   /// How far x is on the way from `origin` to the outermost barriers: 0 there, and 1 on them.
   [[nodiscard]] double nearness(double x, double origin) const {
-    const SafeInterval& safe = levels.back();
-    const double way = (x > origin ? safe.upper : safe.lower) - origin;
-    return way * (x - origin) > 0 ? (x - origin) / way : 0;
+    return std::abs(x - origin) * nearness_of_unit(x - origin, origin);
+  }
+  /// That of a step of size 1 from `origin`, with the sign of `side`.
+  [[nodiscard]] double nearness_of_unit(double side, double origin) const {
+    const double way = side > 0 ? levels.back().upper - origin : origin - levels.back().lower;
+    return way > 0 ? 1 / way : 0;
   }
 
   [[nodiscard]] Passage at_half_step() const { return {levels, 2 * first, 2 * last}; }

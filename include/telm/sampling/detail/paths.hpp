@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -22,7 +23,6 @@ class Paths {
         has_mean_(mean_.squaredNorm() > 0),
         // An odd number of cache lines keeps the columns from competing for one set of the cache.
         state_(Matrix::Zero(capacity + 8, load_states() + form_.states)),
-        spare_(state_),
         load_(state_.rows(), longest * components()),
         x_(state_.rows(), longest * quantities()) {}
 
@@ -74,14 +74,15 @@ class Paths {
     respond(first, count, rows);
   }
 
-  /// Path i becomes a copy of path parents[i].
-  void select(const std::vector<Index>& parents) {
-    for (Index j = 0; j < state_.cols(); ++j) {
-      const double* const from = &state_(0, j);
-      double* to = &spare_(0, j);
-      for (const Index parent : parents) *to++ = from[parent];
+  /// Path i becomes a copy of path parents[i], for each i of `moved`. No parent is among those.
+  void copy_rows(std::span<const Index> moved, const std::vector<Index>& parents) {
+    const Index stride = state_.rows();
+    const Index end = state_.size();
+    for (const Index i : moved) {
+      const double* const from = state_.data() + parents[i];
+      double* const to = state_.data() + i;
+      TELM_UNROLL for (Index k = 0; k < end; k += stride) to[k] = from[k];
     }
-    state_.swap(spare_);
   }
 
  private:
@@ -109,7 +110,6 @@ class Paths {
   Matrix mean_;
   bool has_mean_;
   Matrix state_;
-  Matrix spare_;
   Matrix load_;
   Matrix x_;
 };

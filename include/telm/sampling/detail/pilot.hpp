@@ -6,12 +6,13 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
 
+#include "telm/sampling/detail/pilot_run.hpp"
 #include "telm/sampling/detail/run.hpp"
-#include "telm/sampling/detail/stepped_family.hpp"
 #include "telm/tels/detail/critical_finder.hpp"
 
 namespace telm::detail {
@@ -39,7 +40,7 @@ class Pilot {
         Features(*states, family_->parameters(), is_symmetric(), has_random_start(), outlook()),
         family_->form().noises, run_->new_stream());
     run_stage();
-    probe_ = tree_;
+    if (!runs_.empty()) probe_ = runs_.back();
     anneal(1, true);
     const bool failed = refine();
     return refine() || failed;
@@ -58,24 +59,20 @@ class Pilot {
 
   /// One more run at the true level. The fit keeps the paths of the runs before it, as far as memory allows.
   bool refine() {
-    if (std::ssize(tree_.nodes) > 4 * nodes_a_stage) tree_ = {};
+    if (nodes_ > 4 * nodes_a_stage) forget_runs();
     return run_stage();
   }
 
   /// The share of the wide probe's failures that the committor did not see coming: it was near its floor at
   /// each of the last renewals before.
   [[nodiscard]] double unforeseen_share() const {
-    const std::vector<double> values = steering_.committor->values_of(probe_);
-    const double low = std::min(1000 * steering_.committor->floor(), 1e-3);
+    if (!probe_) return 0;
     double failed = 0;
     double unforeseen = 0;
-    for (const Genealogy::Node& node : probe_.nodes) {
-      if (node.fate != Genealogy::Fate::failed) continue;
-      double most = 0;
-      for (Index k = node.parent, back = 0; k >= 0 && back < 4; k = probe_.nodes[k].parent, ++back)
-        most = std::max(most, values[k]);
-      failed += 1;
-      unforeseen += most < low ? 1 : 0;
+    for (const auto& [all, missed] :
+         run_->map(parts(), [&](Index part) { return failures_in(probe_->tree(part)); })) {
+      failed += all;
+      unforeseen += missed;
     }
     return unforeseen / std::max(failed, 1.0);
   }
@@ -96,9 +93,21 @@ class Pilot {
     double probability = 0;
     double failures = 0;
     double histories = 0;
+    Index ensembles = 0;
+    StateSample states = {};
   };
 
   [[nodiscard]] Index renewals() const { return passage_.last / steering_.interval + 1; }
+
+  /// The paths of a run, and the tasks that share them.
+  [[nodiscard]] Index full_size() const { return std::clamp<Index>(nodes_a_stage / renewals(), 64, 512); }
+  [[nodiscard]] Index parts() const { return full_size() >= 256 ? 4 : 2; }
+
+  void forget_runs() {
+    runs_.clear();
+    nodes_ = 0;
+    weight_by_rank_.setZero();
+  }
 
   [[nodiscard]] bool at_one_instant() const { return passage_.first == passage_.last; }
 
@@ -182,15 +191,14 @@ class Pilot {
     double strong = 0;
     steering_.noise = 2;
     for (int trial = 1; trial <= trials; ++trial) {
-      StateSample states;
       steering_.parameters.set_noise(steering_.noise);
-      const Tally tally = sample({.size = horizons > 4 ? 32 : 64, .states = &states});
+      const Tally tally = sample({.parts = 2, .ensembles = 2, .size = horizons > 4 ? 16 : 32});
       const double rate = tally.failures / std::max(tally.histories, 1.0) / horizons;
       (rate < 1 ? weak : strong) = steering_.noise;
       const bool is_last =
           trial == trials || (rate >= 1 && steering_.noise == 1) || (strong > 0 && strong < 1.1 * weak);
       if ((rate > 0.5 && rate < 2) || (is_last && rate > 0))
-        return states.values().cols() > 1 ? std::optional(states) : std::nullopt;
+        return tally.states.values().cols() > 1 ? std::optional(tally.states) : std::nullopt;
       if (strong == 0) {
         steering_.noise *= rate > 0 ? 1.25 : 1.7;
       } else {
@@ -210,7 +218,7 @@ class Pilot {
       const double noise = target * std::pow(ratio, 1 - static_cast<double>(k) / stages);
       steering_.committor->scale_noise(noise / std::exchange(steering_.noise, noise));
       steering_.parameters.set_noise(from_probe ? noise : 1);
-      tree_ = {};
+      forget_runs();
       failed = run_stage();
     }
     return failed;
@@ -218,9 +226,12 @@ class Pilot {
 
   /// Returns whether any path failed.
   bool run_stage() {
-    const Index size = std::min(std::clamp<Index>(nodes_a_stage / renewals(), 64, 512), most_size_);
-    const Tally tally = sample(
-        {.size = size, .genealogy = &tree_, .recorded_one_in = 1 + size * renewals() / (2 * nodes_a_stage)});
+    const Index size = std::min(full_size(), most_size_);
+    const Index ensembles = std::clamp<Index>(size / 32, 1, parts());
+    const Tally tally = sample({.parts = parts(),
+                                .ensembles = ensembles,
+                                .size = size / ensembles,
+                                .recorded_one_in = 1 + size * renewals() / (2 * nodes_a_stage)});
     if (tally.histories == 0) return false;
     rough_probability_ = tally.probability;
     const bool first = horizon_ == 0;
@@ -231,29 +242,64 @@ class Pilot {
     if (at_one_instant()) horizon_ = std::numeric_limits<double>::infinity();
     const double typical = tally.probability * std::min(horizon_ / count, 1.0);
     Committor& committor = *steering_.committor;
-    committor.fit(tree_, {.horizon = horizon_,
-                          .floor = typical > 0 ? typical / 100 : committor.floor(),
-                          .sweeps = first ? 8 : 5,
-                          .lookahead = std::max(usual_lookahead, at_one_instant() ? count / 6 : 0)});
+    const auto trees = [this](Index part) {
+      std::vector<const Genealogy*> all;
+      for (const std::shared_ptr<PilotRun>& one : runs_) all.push_back(&one->tree(part));
+      return all;
+    };
+    committor.fit(run_->options().executor, trees,
+                  {.horizon = horizon_,
+                   .floor = typical > 0 ? typical / 100 : committor.floor(),
+                   .sweeps = first ? 8 : 5,
+                   .lookahead = std::max(usual_lookahead, at_one_instant() ? count / 6 : 0),
+                   .rarities = rarity_of_failure(weight_by_rank_),
+                   .nodes = nodes_,
+                   .parts = std::min(parts(), tally.ensembles)});
     steering_.parameters.fit(run_->new_stream());
     return tally.failures > 0;
   }
 
-  /// A random structure shares the paths among many ensembles. Every process runs them all, since a tree is
-  /// too large to be worth sending.
-  Tally sample(EnsemblePlan plan) {
-    const RandomStream stream = run_->new_stream();
-    const Index ensembles = family_->parameters() > 0 ? std::max<Index>(plan.size / 8, 8) : 1;
-    if (ensembles > 1) plan.size = 16;
-    Tally tally;
-    for (Index k = 0; k < ensembles && plan.most_histories() <= run_->remaining(); ++k) {
-      const EnsembleSums sums = family_->run(steering_, passage_, plan, stream, k);
-      tally.probability += sums.passed.sum() / static_cast<double>(ensembles);
-      steering_.observe(sums);
-      tally.failures += sums.failures[0];
-      tally.histories += sums.histories;
-      run_->spend(sums.histories, 0);
+  /// How many nodes failed, and how many of those were unforeseen.
+  [[nodiscard]] std::pair<double, double> failures_in(const Genealogy& tree) const {
+    const std::vector<double> values = steering_.committor->values_of(tree);
+    const double low = std::min(1000 * steering_.committor->floor(), 1e-3);
+    std::pair<double, double> counts{0, 0};
+    for (const Genealogy::Node& node : tree.nodes) {
+      if (node.fate != Genealogy::Fate::failed) continue;
+      double most = 0;
+      for (Index k = node.parent, back = 0; k >= 0 && back < 4; k = tree.nodes[k].parent, ++back)
+        most = std::max(most, values[k]);
+      counts.first += 1;
+      counts.second += most < low ? 1 : 0;
     }
+    return counts;
+  }
+
+  /// A random structure shares the paths among many more ensembles. A run that has trees is kept.
+  Tally sample(PilotRun::Plan plan) {
+    if (family_->parameters() > 0) {
+      plan.ensembles = std::max<Index>(plan.ensembles * plan.size / 8, 8);
+      plan.size = 16;
+    }
+    plan.ensembles =
+        std::min(plan.ensembles, run_->remaining() / EnsemblePlan{.size = plan.size}.most_histories());
+    const auto pilot_run =
+        std::make_shared<PilotRun>(*family_, steering_, passage_, plan, run_->new_stream());
+    Tally tally{.ensembles = plan.ensembles};
+    for (const PilotRun::Summary& part :
+         run_->map(plan.parts, [&](Index k) { return pilot_run->summary(k); })) {
+      for (const EnsembleSums& sums : part.sums) {
+        tally.probability += sums.passed.sum() / static_cast<double>(plan.ensembles);
+        steering_.observe(sums);
+        tally.failures += sums.failures[0];
+        tally.histories += sums.histories;
+        run_->spend(sums.histories, 0);
+      }
+      tally.states.add(part.states);
+      nodes_ += part.nodes;
+      weight_by_rank_ += part.weight_by_rank;
+    }
+    if (plan.recorded_one_in > 0) runs_.push_back(pilot_run);
     run_->report(SamplingMethod::splitting, {});
     return tally;
   }
@@ -266,8 +312,11 @@ class Pilot {
   double horizon_ = 0;
   double rough_probability_ = 0;
   std::vector<Steering> visited_;
-  Genealogy tree_;
-  Genealogy probe_;
+  // The runs that the fit learns from, and sums over their trees.
+  std::vector<std::shared_ptr<PilotRun>> runs_;
+  Index nodes_ = 0;
+  Vector weight_by_rank_ = Genealogy().weight_by_rank;
+  std::shared_ptr<PilotRun> probe_;
 };
 
 }  // namespace telm::detail

@@ -33,7 +33,9 @@ class PlainSampling {
   void draw(Index count) {
     const Index end = samples_ + std::min(count, run_->remaining());
     if (end == samples_) return;
-    const Index rows = task_rows(end - samples_);
+    // Counts add up exactly, so the tasks may be cut to fit the executor.
+    const Index share = parts_of(end - samples_, block_rows * run_->options().executor.size());
+    const Index rows = std::min(task_rows(end - samples_), block_rows * share);
     for (const auto& [counts, diverged] : run_->map(parts_of(end - samples_, rows), [&](Index task) {
            const Index first = samples_ + task * rows;
            return count_failures(first, std::min(first + rows, end));

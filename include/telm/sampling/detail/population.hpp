@@ -1,22 +1,13 @@
 // The paths of an ensemble, with the levels that each has passed.
 #pragma once
 
-#include <utility>
 #include <vector>
 
 #include "telm/sampling/detail/passage.hpp"
 #include "telm/sampling/detail/paths.hpp"
+#include "telm/sampling/detail/resampling.hpp"
 
 namespace telm::detail {
-
-/// Entry i becomes a copy of entry parents[i].
-template <class T>
-void inherit(std::vector<T>& entries, const std::vector<Index>& parents) {
-  std::vector<T> copies;
-  copies.reserve(parents.size());
-  for (const Index parent : parents) copies.push_back(entries[parent]);
-  entries = std::move(copies);
-}
 
 struct Population {
   Paths paths;
@@ -25,9 +16,9 @@ struct Population {
 
   [[nodiscard]] bool is_safe(Index row) const { return passed[row] < passage.size(); }
 
-  void select(const std::vector<Index>& parents) {
-    paths.select(parents);
-    inherit(passed, parents);
+  void select(const Resampling& resampling) {
+    paths.copy_rows(resampling.moved(), resampling.parents());
+    resampling.inherit(passed);
   }
 
   /// After an advance; see Passage::scan.

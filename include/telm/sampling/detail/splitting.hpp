@@ -58,8 +58,10 @@ class Splitting {
       for (int k = 0; k < 2 && (needed > 3 || !sound) && refinements < most_refinements; ++k, ++refinements)
         pilot_.refine();
       const double growth = sound ? std::clamp(needed - 1, 0.125, 1.0) : 1;
-      if (draw(std::min<Index>(std::llround(growth * static_cast<double>(ensembles_)), 512)) == 0)
-        return true;
+      // Many ensembles foretell well enough how many more are needed, and ranks want few and large rounds.
+      const bool leaps = sound && ensembles_ >= telling_ensembles && needed > 4;
+      const double more = (leaps ? std::min(needed / 2, 8.0) - 1 : growth) * static_cast<double>(ensembles_);
+      if (draw(sound ? std::llround(more) : std::min(ensembles_, telling_ensembles)) == 0) return true;
       prolonged_ = true;
     }
     return false;
@@ -107,6 +109,7 @@ class Splitting {
   static constexpr double least_effective = 12;
   static constexpr double most_unforeseen = 0.2;
   static constexpr int most_refinements = 12;
+  static constexpr Index telling_ensembles = 512;
 
   [[nodiscard]] const WeightSums& last() const { return curves_.back().back(); }
 
@@ -144,9 +147,19 @@ class Splitting {
     return all;
   }
 
-  /// Returns how many it ran.
+  /// Returns how many it ran. How often it reports on the way has no effect on the result.
   Index draw(Index count) {
-    const std::vector<EnsembleSums> all = run_ensembles({.size = ensembles().first}, count);
+    const Index before = ensembles_;
+    const Index batch = std::max<Index>(256, 8 * run_->options().executor.size());
+    for (Index asked = 0; asked < count && asked == ensembles_ - before; asked += batch) {
+      add(run_ensembles({.size = ensembles().first}, std::min(batch, count - asked)));
+      run_->report(SamplingMethod::splitting, estimate());
+    }
+    pilot_.steering().parameters.fit(run_->new_stream());
+    return ensembles_ - before;
+  }
+
+  void add(const std::vector<EnsembleSums>& all) {
     for (const EnsembleSums& sums : all) {
       pilot_.steering().observe(sums);
       lost_form_ = lost_form_ || std::isnan(sums.passed(0, 0));
@@ -158,9 +171,6 @@ class Splitting {
       histories_ += sums.histories;
     }
     ensembles_ += std::ssize(all);
-    pilot_.steering().parameters.fit(run_->new_stream());
-    run_->report(SamplingMethod::splitting, estimate());
-    return std::ssize(all);
   }
 
   bool draw_twins(const std::vector<SampledProbability>& results, std::vector<PairedSums>& pairs) {

@@ -14,7 +14,6 @@
 #include "telm/excitation/half_step.hpp"
 #include "telm/sampling/detail/population.hpp"
 #include "telm/sampling/detail/push.hpp"
-#include "telm/sampling/detail/resampling.hpp"
 
 namespace telm::detail {
 
@@ -157,9 +156,9 @@ class WeightedEnsemble {
     if (plan_.genealogy != nullptr) parent_weights_ = weights_;
     resampling_.run(weights_, values_, stream_.uniform(sample_++));
     last_values_.swap(values_);
-    inherit(last_values_, resampling_.parents());
-    own_.select(resampling_.parents());
-    if (twins_) twins_->select(resampling_.parents());
+    resampling_.inherit(last_values_);
+    own_.select(resampling_);
+    if (twins_) twins_->select(resampling_);
   }
 
   void advance(Index first, Index count) {
@@ -210,23 +209,20 @@ class WeightedEnsemble {
     for (Index first = 0; first < rows(); first += Network::batch) {
       const Index count = std::min(Network::batch, rows() - first);
       if (plan_.committor != nullptr) {
-        fill_features(population, first, count);
-        plan_.committor->evaluate({features_.data(), 1, Network::batch}, count, activations_, values.data(),
+        plan_.committor->features().fill(population.paths, own_.paths, first, count, common_, room_, cases_);
+        if (first_node_ >= 0) record_features(count);
+        plan_.committor->evaluate(cases_, count, activations_, values.data(),
                                   pushes_.data() + first * pushes());
       }
       for (Index i = 0; i < count; ++i) values_[first + i] += population.is_safe(first + i) ? values[i] : 0;
     }
   }
 
-  void fill_features(const Population& population, Index first, Index count) {
-    const Features& features = plan_.committor->features();
-    features_.resize(features.size() * Network::batch);
-    for (Index i = 0; i < count; i += Lanes::width)
-      features.fill(population.paths, own_.paths, first + i, common_, &features_[i], Network::batch);
-    for (Index i = 0; i < count && first_node_ >= 0; ++i) {
-      for (Index j = 0; j < features.size(); ++j)
-        plan_.genealogy->features.push_back(features_[j * Network::batch + i]);
-    }
+  void record_features(Index count) {
+    std::vector<float>& features = plan_.genealogy->features;
+    features.resize(features.size() + count * cases_.cols());
+    transpose([&](Index j) { return &cases_(0, j); }, cases_.cols(), count,
+              features.data() + features.size() - count * cases_.cols(), cases_.cols());
   }
 
   void record_nodes(Index point) {
@@ -235,37 +231,49 @@ class WeightedEnsemble {
     const Passage& passage = own_.passage;
     const bool recorded = (passage.last - point) / (plan_.interval * stretch) % plan_.recorded_one_in == 0;
     const Index first_parent = std::exchange(first_node_, recorded ? std::ssize(tree.nodes) : -1);
-    for (Index row = 0; row < rows() && recorded; ++row) {
-      Genealogy::Node& node = tree.nodes.emplace_back();
+    if (!recorded) return;
+    tree.nodes.resize(first_node_ + rows());
+    tree.noises.resize(tree.nodes.size() * pushes());
+    Lanes near = 0.0;
+    for (Index row = 0; row < rows() && first_parent >= 0; ++row) {
+      const auto lane = static_cast<int>(row % Lanes::width);
+      if (lane == 0) near = nearness(row, point);
       for (Index k = 0; k < pushes(); ++k)
-        tree.noises.push_back(first_parent < 0 ? 0 : static_cast<float>(pushed_(row, k)));
-      if (first_parent < 0) continue;
+        tree.noises[(first_node_ + row) * pushes() + k] = static_cast<float>(pushed_(row, k));
       const Index parent = resampling_.parents()[row];
       const double likelihood = pushed_(row, pushes());
+      Genealogy::Node& node = tree.nodes[first_node_ + row];
       node = {
-          .parent = first_parent + parent,
-          .weight = weights_[row],
+          .parent = static_cast<std::int32_t>(first_parent + parent),
           .share = static_cast<float>(std::min(weights_[row] / (likelihood * parent_weights_[parent]), 1e6)),
           .likelihood = static_cast<float>(likelihood),
-          .nearness = static_cast<float>(std::min(nearness(row, point), 1.0))};
+          .rank = Genealogy::rank_of(near.get(lane))};
       if (point == passage.last) node.fate = Genealogy::Fate::ended;
-      if (!own_.is_safe(row)) node.fate = Genealogy::Fate::failed;
+      if (!own_.is_safe(row)) {
+        node.fate = Genealogy::Fate::failed;
+        node.rank = Genealogy::failed_rank;
+      }
+      tree.weight_by_rank[node.rank] += weights_[row];
     }
   }
 
-  /// The most at the watched points of the last advance, which ended at `point`.
-  [[nodiscard]] double nearness(Index row, Index point) const {
+  /// Of the lanes from `row` on: the most at the watched points of the last advance, which ended at `point`.
+  [[nodiscard]] Lanes nearness(Index row, Index point) const {
     const Index count = (point - 1) % plan_.interval + 1;
-    double most = 0;
+    Lanes most = 0.0;
     for (Index q = 0; q < own_.paths.quantities(); ++q) {
-      for (Index i = std::max<Index>(own_.passage.first - point + count - 1, 0); i < count; ++i)
-        most = std::max(most, own_.passage.nearness(own_.paths.histories()(row, q * count + i), origins_[q]));
+      const double up = own_.passage.nearness_of_unit(1, origins_[q]);
+      const double down = own_.passage.nearness_of_unit(-1, origins_[q]);
+      for (Index i = std::max<Index>(own_.passage.first - point + count - 1, 0); i < count; ++i) {
+        const Lanes change = Lanes::load(&own_.paths.histories()(row, q * count + i)) - origins_[q];
+        most = primitive::max(most, primitive::max(change * up, change * -down));
+      }
     }
     return most;
   }
 
   void sample_states(Index point) {
-    constexpr Index wanted = 2000;
+    constexpr Index wanted = 1000;
     const Index stride = 1 + (own_.passage.last / plan_.interval + 1) * rows() / wanted;
     for (Index row = point / plan_.interval * 7 % stride; row < rows(); row += stride) {
       if (own_.is_safe(row)) plan_.states->add(own_.paths, row);
@@ -292,7 +300,8 @@ class WeightedEnsemble {
   Index first_node_ = -1;  ///< Of the present paths in the genealogy, if they are recorded.
   Matrix noise_;
   Matrix finer_noise_;
-  std::vector<float> features_;
+  Network::Cases room_;
+  Network::Cases cases_;
   Network::Activations activations_;
 };
 
