@@ -2,7 +2,9 @@
 #pragma once
 
 #include <functional>
+#include <future>
 #include <string>
+#include <telm/sampling/result.hpp>
 
 #include "problem/analyses/result.hpp"
 #include "problem/file/response.hpp"
@@ -28,6 +30,7 @@ struct Job {
   const RunOptions& options;
   Progress& progress;
   Result& result;
+  mutable std::future<std::vector<telm::SampledProbability>> tail = {};  ///< See beside_first_passage.
 
   /// Calls write(q, section) to put the first response's figures under `key`. Where there are several
   /// responses it also lists those of each under "responses".
@@ -57,6 +60,10 @@ void run_telm(const Job& job);  ///< With the analyses that use its design point
 void describe_load(const Job& job);
 /// Each component as a file that OpenSees reads. `what` is its comment in the list of them.
 void add_load_files(const Job& job, const std::string& name, const std::string& what, const Matrix& load);
+
+/// The search for one threshold's design points has work for one thread. Where first passage is to be sampled
+/// too, the other threads start on that meanwhile, and leave it in the job's `tail`.
+void beside_first_passage(const Job& job, const std::function<void(int threads)>& search);
 
 /// A rough sampled first passage beside TELM's. It is never a shortfall.
 void check_telm(const Job& job);

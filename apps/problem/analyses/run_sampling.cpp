@@ -1,5 +1,7 @@
 // Probabilities sampled on the nonlinear system: at one instant, at any time, and roughly as a check of TELM.
 // The choice of the time step is sampled too.
+#include <atomic>
+#include <future>
 #include <telm/sampling/time_step.hpp>
 
 #include "problem/analyses/random_response.hpp"
@@ -41,6 +43,16 @@ std::vector<telm::SampledProbability> tail_of(const Job& job, const telm::Sampli
     return telm::first_passage_tail(any, thresholds_of(job.problem), options);
   });
 }
+
+/// All the threads, but for one while that is `taken`.
+struct OtherThreads {
+  int count;
+  const std::atomic<bool>* taken;
+
+  [[nodiscard]] std::vector<Vector> map(Index tasks, const telm::Task& task) const {
+    return telm::Threads(*taken ? count - 1 : count).map(tasks, task);
+  }
+};
 
 void write_answer(const Job& job, std::size_t k, const std::string& key,
                   const telm::SampledProbability& found) {
@@ -104,8 +116,40 @@ void run_exceedance(const Job& job) {
   }
 }
 
+void beside_first_passage(const Job& job, const std::function<void(int threads)>& search) {
+  const int threads = telm::Threads(job.options.threads).size();
+  if (threads == 1 || job.problem.thresholds.size() > 1 || !job.problem.asks_for("first_passage"))
+    return search(threads);
+  std::atomic<bool> searching = true;
+  std::atomic<bool> failed = false;
+  std::future<void> searched = std::async(std::launch::async, [&] {
+    try {
+      search(1);
+    } catch (...) {
+      failed = true;
+      throw;
+    }
+    searching = false;
+  });
+  job.progress.begin("telm and first_passage");
+  telm::SamplingOptions options = options_of(job);
+  options.executor = OtherThreads{threads, &searching};
+  options.progress = [&, show = options.progress](const telm::SamplingProgress& now) {
+    return !failed && show(now);
+  };
+  std::promise<std::vector<telm::SampledProbability>> tail;
+  try {
+    tail.set_value(tail_of(job, options));
+  } catch (const std::exception&) {
+    tail.set_exception(std::current_exception());
+  }
+  searched.get();
+  job.tail = tail.get_future();
+}
+
 void run_first_passage(const Job& job) {
-  const std::vector<telm::SampledProbability> tail = tail_of(job, options_of(job));
+  const std::vector<telm::SampledProbability> tail =
+      job.tail.valid() ? job.tail.get() : tail_of(job, options_of(job));
   Plot plot{"first-passage-by-time",
             "First passage against time",
             "The sampled probability of having reached each threshold by a time, with 95% intervals.",

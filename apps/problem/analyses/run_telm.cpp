@@ -19,11 +19,10 @@ telm::AnySolver solver_of(SearchSettings::Solver solver) {
   return telm::QuasiNewton();
 }
 
-telm::TailAnalysis tail_analysis_of(const Job& job) {
-  const Problem& problem = job.problem;
+telm::TailAnalysis tail_analysis_of(const Problem& problem, int threads) {
   const SearchSettings& given = problem.settings.search;
   telm::ResponseSearchOptions search{
-      .seed = given.seed, .probe = {.point = problem.instant()}, .threads = job.options.threads};
+      .seed = given.seed, .probe = {.point = problem.instant()}, .threads = threads};
   search.tolerance = given.tolerance.value_or(search.tolerance);
   search.max_iterations = given.max_iterations.value_or(search.max_iterations);
   const telm::TailAnalysisOptions options{
@@ -125,7 +124,8 @@ telm::AuBeckOptions half_space_options(const Problem& problem) {
 
 void run_telm(const Job& job) {
   const Problem& problem = job.problem;
-  const telm::TailAnalysis analysis = tail_analysis_of(job);
+  telm::TailAnalysis analysis;
+  beside_first_passage(job, [&](int threads) { analysis = tail_analysis_of(problem, threads); });
   for (std::size_t k = 0; k < analysis.thresholds.size(); ++k) {
     const telm::ThresholdAnalysis& found = analysis.thresholds[k];
     write_instant(job, k, found);
