@@ -2,30 +2,13 @@
 // of the whole analysis in plain samples of the same problem. Both sides run on one thread.
 #include <algorithm>
 #include <string>
-#include <telm/sampling/probability.hpp>
 #include <vector>
 
 #include "../tests/analyze/ordinary.hpp"
-#include "problem/analyses/random_response.hpp"
+#include "support/plain_samples.hpp"
 #include "support/ratios.hpp"
 
 namespace analyze_ordinary_benchmark {
-
-constexpr telm::Index samples = 1024;
-
-/// No sample is expected to fail, so all are run. Returns how many were.
-telm::Index plain_samples(const analyze::Problem& problem) {
-  const telm::SamplingOptions options{.cov = 1e-3,
-                                      .max_samples = samples,
-                                      .method = telm::SamplingMethod::monte_carlo,
-                                      .barrier = problem.settings.barrier,
-                                      .compare_with_telm = false,
-                                      .executor = telm::Threads(1)};
-  const double threshold = problem.thresholds.front();
-  return problem.has_random_structure()
-             ? telm::first_passage(analyze::random_response(problem), threshold, options).cost
-             : telm::first_passage(analyze::response_at(problem, {}), threshold, options).cost;
-}
 
 const ratios::Suite suite("ordinary", [](ratios::Table& table) {
   std::vector<double> evaluations;
@@ -33,10 +16,10 @@ const ratios::Suite suite("ordinary", [](ratios::Table& table) {
     const analyze::Problem problem = ordinary::problem(name);
     analyze::Progress progress(false);
     analyze::Result result;
-    table.time_ratio(name + ": the analysis, in samples",
-                     {"telm", [&] { result = analyze::run(problem, {.threads = 1}, progress); }},
-                     {"samples", [&] { return plain_samples(problem); }}, ratios::at_most(20'000),
-                     static_cast<double>(plain_samples(problem)));
+    const ratios::Work analysis("telm", [&] { result = analyze::run(problem, {.threads = 1}, progress); });
+    const double time = ratios::is_careful() ? ratios::seconds(analysis) : ratios::seconds_once(analysis);
+    table.figure(name + ": the analysis, in samples", time / ratios::seconds_of_plain_sample(problem),
+                 ratios::at_most(20'000));
     evaluations.push_back(result.threshold(0).number("critical/evaluations").value_or(1e9));
     table.count(name + ": evaluations", evaluations.back(), ratios::at_most(2000));
   }

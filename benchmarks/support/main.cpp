@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
+#include <ctime>
 #include <exception>
 #include <map>
 #include <stdexcept>
@@ -31,6 +32,7 @@ struct Settings {
   double least_seconds = 0.05;  // of one repetition
   int repetitions = 5;
   double patience = 3;  // seconds after which a measurement stops at two repetitions
+  bool careful = false;
 } settings;
 
 std::atomic<bool> watching{false};
@@ -176,6 +178,14 @@ bool run_suite(const std::string& name, const std::function<void(Table&)>& body)
 
 double seconds(const Work& work) { return best_times({&work}).front(); }
 
+double seconds_once(const Work& work) {
+  const std::clock_t start = std::clock();
+  work.run();
+  return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+}
+
+bool is_careful() { return settings.careful; }
+
 Heap heap([[maybe_unused]] const Work& work) {
 #ifndef RATIOS_WATCHES_HEAP
   throw std::runtime_error("the heap can be measured only with glibc and without sanitizers");
@@ -235,7 +245,7 @@ int main(int argc, char** argv) {
     } else if (argument == "--quick") {
       settings = {.least_seconds = 0.01, .repetitions = 2};
     } else if (argument == "--careful") {
-      settings = {.least_seconds = 0.2, .repetitions = 9, .patience = 20};
+      settings = {.least_seconds = 0.2, .repetitions = 9, .patience = 20, .careful = true};
     } else if (argument.starts_with("-")) {
       std::printf("usage: %s [--list] [--quick | --careful] [part of a suite's name]...\n", argv[0]);
       return argument == "--help" ? 0 : 2;

@@ -60,6 +60,12 @@ struct Work {
 /// The time of one call: the best of a few repetitions.
 double seconds(const Work& work);
 
+/// The CPU time of a single call, for work that is too long to repeat.
+double seconds_once(const Work& work);
+
+/// Whether the run was asked to be --careful, and may take many minutes.
+bool is_careful();
+
 /// What one call takes from the heap, through new or malloc, on any thread.
 struct Heap {
   double peak_bytes = 0;  ///< Above the level at the start of the call.
