@@ -31,8 +31,8 @@ function(telm_add_executable name)
 endfunction()
 
 function(telm_add_mpi_run name target)
-  telm_add_run(${name} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:${target}> ${ARGN})
-  # Open MPI is to run as root (as in a container) and on one core, with both ranks talking through memory.
+  telm_add_run(${name} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 4 $<TARGET_FILE:${target}> ${ARGN})
+  # Open MPI is to run as root (as in a container) and on one core, with all ranks talking through memory.
   set(environment
       OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
       PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_hwloc_base_binding_policy=none
@@ -68,24 +68,43 @@ function(telm_append_in_namespace variable space source)
   set(${variable} "${${variable}}" PARENT_SCOPE)
 endfunction()
 
-# One executable for each source, just as it stands. They share only a precompiled header of Eigen.
+# One executable for each source, just as it stands; they share only a precompiled header of Eigen. Under TELM_UNITY
+# one executable runs the program that its argument names, and scripts/check-programs compiles each alone.
 function(telm_add_programs group)
-  telm_write(${CMAKE_CURRENT_BINARY_DIR}/empty.cpp "")
-  add_library(telm_${group}_eigen OBJECT ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
-  target_link_libraries(telm_${group}_eigen PRIVATE telm_own)
-  target_compile_options(telm_${group}_eigen PRIVATE ${TELM_CHECK_FLAGS})
-  target_precompile_headers(telm_${group}_eigen PRIVATE <Eigen/Core> <Eigen/SparseCore>)
+  if(NOT TELM_UNITY)
+    telm_write(${CMAKE_CURRENT_BINARY_DIR}/empty.cpp "")
+    add_library(telm_${group}_eigen OBJECT ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
+    target_link_libraries(telm_${group}_eigen PRIVATE telm_own)
+    target_compile_options(telm_${group}_eigen PRIVATE ${TELM_CHECK_FLAGS})
+    target_precompile_headers(telm_${group}_eigen PRIVATE <Eigen/Core> <Eigen/SparseCore>)
+  endif()
+  set(unit "")
+  set(calls "")
   foreach(source IN LISTS ARGN)
     cmake_path(GET source STEM name)
     file(STRINGS ${source} uses_mpi REGEX "#include [<\"][a-z_/]*mpi[._]")
     if(uses_mpi)
       telm_add_mpi_program(${name} ${source})
+    elseif(TELM_UNITY)
+      telm_append_in_namespace(unit program_${name} ${source})
+      string(APPEND calls "  if (name == \"${name}\") return start(program_${name}::main, argv + 1);\n")
+      telm_add_run(${group}/${name} telm-${group} ${name})
     else()
       telm_add_executable(${name} ${source})
       target_precompile_headers(${name} REUSE_FROM telm_${group}_eigen)
       telm_add_run(${group}/${name} ${name})
     endif()
   endforeach()
+  if(TELM_UNITY)
+    string(APPEND unit [[
+int start(int (*program)(), char**) { return program(); }
+int start(int (*program)(int, char**), char** argv) { return program(1, argv); }
+int main(int argc, char** argv) {
+  const std::string_view name = argc == 2 ? argv[1] : "";
+]] "${calls}  return 2;\n}\n")
+    telm_write(${CMAKE_CURRENT_BINARY_DIR}/${group}.cpp "${unit}")
+    telm_add_executable(telm-${group} ${CMAKE_CURRENT_BINARY_DIR}/${group}.cpp)
+  endif()
 endfunction()
 
 # Writes each code block of the pages in this language to a file, and sets `sources` to their paths.
