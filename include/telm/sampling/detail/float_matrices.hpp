@@ -33,8 +33,13 @@ struct Strided {
 /// The next multiple of a register's width.
 constexpr Index padded(Index count) { return (count + float_width - 1) / float_width * float_width; }
 
+template <class F>
+concept TakesSums = requires(const F& finish, Index index, const Floats& sums) {
+  finish(index, index, sums);
+};
+
 /// `Rows` rows of a product, from `first` on; those past `last` repeat it. See multiply.
-template <int Rows, class Finish>
+template <int Rows, TakesSums Finish>
 TELM_INLINE void multiply_rows(const Strided& a, Index first, Index last, Index length, const Strided& b,
                                Index columns, const Finish& finish) {
   const float* rows[Rows];
@@ -62,7 +67,7 @@ TELM_INLINE void multiply_rows(const Strided& a, Index first, Index last, Index 
 
 /// Calls finish(i, k, sums) with sum_j a(i, j) b(j, k), for a register of columns from each k on. The columns
 /// of b are neighbours, and fill pairs of registers. A `length` of 0 stands for a lower triangle.
-template <std::invocable<Index, Index, Floats> Finish>
+template <TakesSums Finish>
 TELM_INLINE void multiply(const Strided& a, Index rows, Index length, const Strided& b, Index columns,
                           const Finish& finish) {
   const auto length_to = [&](Index end) { return length > 0 ? length : std::min(end, rows); };
@@ -73,12 +78,22 @@ TELM_INLINE void multiply(const Strided& a, Index rows, Index length, const Stri
   for (; i < rows; i += 4) multiply_rows<4>(a, i, rows - 1, length_to(i + 4), b, columns, finish);
 }
 
+#ifdef __GNUC__
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored \
+    "-Wignored-attributes"  // As Eigen does, for a register as a template argument.
+#endif
+using FloatSquare = packets::PacketBlock<Floats, float_width>;
+#ifdef __GNUC__
+#pragma GCC diagnostic pop
+#endif
+
 /// to[j * stride + i] = row(i)[j]. Both sizes are padded.
 template <std::invocable<Index> Row>
 TELM_INLINE void transpose(const Row& row, Index rows, Index columns, float* to, Index stride) {
   for (Index i = 0; i < rows; i += float_width) {
     for (Index j = 0; j < columns; j += float_width) {
-      packets::PacketBlock<Floats, float_width> square;
+      FloatSquare square;
       for (Index r = 0; r < float_width; ++r) square.packet[r] = packets::ploadu<Floats>(row(i + r) + j);
       packets::ptranspose(square);
       for (Index r = 0; r < float_width; ++r) packets::pstoreu(to + (j + r) * stride + i, square.packet[r]);

@@ -60,7 +60,7 @@ class Resampling {
     bins_.resize(weights.size());
     Index last = -1;
     for (std::size_t i = 0; i < weights.size(); ++i) {
-      bins_[i] = weights[i] * values[i] > 0 ? bin_of(values[i]) : -1;
+      bins_[i] = weights[i] * values[i] > 1e-300 ? bin_of(values[i]) : -1;
       last = std::max(last, bins_[i]);
     }
     masses_.assign(last + 1, 0);
