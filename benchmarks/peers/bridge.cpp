@@ -1,10 +1,9 @@
 // A C interface to our side of the races; ours.py mirrors it. A function returns null, or the message of what
 // it threw. Everything runs on one thread.
 #include <cstdint>
-#include <exception>
-#include <string>
 #include <vector>
 
+#include "peers/guarded.hpp"
 #include "support/cases.hpp"
 #include "telm/dynamics/batch.hpp"
 #include "telm/linear/intensity_measures.hpp"
@@ -17,6 +16,7 @@
 namespace peers {
 
 using namespace telm;
+using c_interface::guarded;
 
 /// A shear building of equal Bouc-Wen storeys, with damping C = (damping / mass) M, on white noise.
 struct Building {
@@ -80,18 +80,6 @@ AnyResponse roof_of(const Building& b, const Stepping& stepping) {
 void report(const DesignPoint& point, double* u, Found* found) {
   Vector::Map(u, point.u.size()) = point.u;
   *found = {point.u.norm(), point.residual, point.evaluations, point.converged() ? 1 : 0};
-}
-
-template <class F>
-const char* guarded(const F& work) {
-  static std::string message;
-  try {
-    work();
-    return nullptr;
-  } catch (const std::exception& error) {
-    message = error.what();
-    return message.c_str();
-  }
 }
 
 extern "C" {
