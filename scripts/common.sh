@@ -35,11 +35,13 @@ need_packages() {
   "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# OpenSeesPy and OpenTURNS, in build/peers/venv.
+# OpenSeesPy, OpenTURNS and UQpy, in build/peers/venv.
 install_peers() {
   need_packages python3-venv libblas3
   [[ -x build/peers/venv/bin/pip ]] || python3 -m venv build/peers/venv
   build/peers/venv/bin/pip install --quiet --disable-pip-version-check --requirement benchmarks/peers/requirements.txt
+  # The last release that imports without PyTorch. Its own pins would hold back NumPy and Python.
+  build/peers/venv/bin/pip install --quiet --disable-pip-version-check --no-deps UQpy==4.1.6
 }
 
 # Configures a preset with the Python package, whose needs it installs in build/python-env.

@@ -1,4 +1,4 @@
-"""Races telm against OpenSeesPy, OpenTURNS, eqsig and pyrotd. Run it through scripts/race; README.md gives the method."""
+"""Races telm against OpenSeesPy, OpenTURNS, UQpy, eqsig and pyrotd. Run it through scripts/race; README.md gives the method."""
 
 import argparse
 import itertools
@@ -15,6 +15,7 @@ import pyrotd
 import opensees_peer as opensees
 import openturns_peer as openturns
 import ours
+from ordinary_race import ordinary
 from ours import Building, Roof
 from scoring import Score, best_times, timed
 
@@ -186,7 +187,7 @@ def spectrum(score):
 
 
 def main():
-    races = {race.__name__.replace("_", "-"): race for race in (record, design_point, search, first_passage, samples, spectrum)}
+    races = {race.__name__.replace("_", "-"): race for race in (record, design_point, search, first_passage, ordinary, samples, spectrum)}
     parser = argparse.ArgumentParser(
         prog="scripts/race",
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -196,7 +197,7 @@ def main():
     names = parser.parse_args().names or list(races)
     if unknown := [name for name in names if name not in races]:
         parser.error(f"there is no race '{unknown[0]}'; choose from {', '.join(races)}")
-    print(f"OpenSeesPy {version('openseespy')}, OpenTURNS {version('openturns')}")
+    print(f"OpenSeesPy {version('openseespy')}, OpenTURNS {version('openturns')}, UQpy {version('UQpy')}")
     score = Score()
     for name in names:
         print(f"\n{name}: {races[name].__doc__}", flush=True)
