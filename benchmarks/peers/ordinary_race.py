@@ -79,15 +79,22 @@ def _opensees_difference(problem: ProblemFile, samples: Array) -> float:
     return float(np.max(differences))
 
 
-def _opensees_seconds(problem: ProblemFile, samples: Array) -> float:
-    """Of one history, in the quickest of three rounds."""
-    model, loads, rounds = OpenSeesProblem(problem.content), [problem.history(u)[0] for u in samples], []
-    for _ in range(3):
+def _in_turn(problem: ProblemFile, samples: Array) -> tuple[list[Run], int, float]:
+    """Our runs, the number that did not converge, and the seconds of a history in OpenSeesPy.
+
+    The two sides take turns, so that a busy machine slows both alike.
+    """
+    model, loads = OpenSeesProblem(problem.content), [problem.history(u)[0] for u in samples]
+    runs, unconverged, seconds = [], 0, 0.0
+    for seed in range(OUR_RUNS):
+        run, converged = problem.first_passage(seed)
+        runs.append(run)
+        unconverged += not converged
         start = time.process_time()
         for load in loads:
             model.run(load)
-        rounds.append(time.process_time() - start)
-    return min(rounds) / len(loads)
+        seconds += time.process_time() - start
+    return runs, unconverged, seconds / (OUR_RUNS * len(loads))
 
 
 def _compare(score: Score, label: str, target: int, costs: float, theirs: Scatter, ours: Scatter) -> None:
@@ -103,15 +110,14 @@ def _compare(score: Score, label: str, target: int, costs: float, theirs: Scatte
 
 def _race(score: Score, problem: ProblemFile) -> None:
     peers = {peer.name: _judged(score, problem, peer.name, peer.runs(problem)) for peer in (OPENTURNS, UQPY)}
-    runs, converged = zip(*map(problem.first_passage, range(OUR_RUNS)))
-    ours = _judged(score, problem, "ours", list(runs))
-    score.agree("ours: runs that did not converge", converged.count(False), 0)
-
     samples = np.random.default_rng(0).standard_normal((1000, problem.variables))
+    runs, unconverged, history_seconds = _in_turn(problem, samples[:20])
+    ours = _judged(score, problem, "ours", runs)
+    score.agree("ours: runs that did not converge", unconverged, 0)
+
     margins = problem.margins(samples)
     strongest = samples[np.argsort(np.where(margins > 0, margins, np.inf))[:5]]  # Of those that do not fail.
     score.agree("OpenSeesPy: histories, over the peak", _opensees_difference(problem, strongest), 1e-3)
-    history_seconds = _opensees_seconds(problem, samples[:20])
 
     seconds = {name: found.seconds + found.histories * history_seconds for name, found in peers.items()}
     leanest = min(peers, key=lambda name: peers[name].scale * peers[name].histories)
