@@ -1,5 +1,5 @@
-// First passage by Au and Beck's sampler needs the variance at every time point, yet its cost grows with the
-// number of steps and not with its square.
+// The evolving moments, and first passage by Au and Beck's sampler, need the variance at every time point.
+// Yet their cost grows with the number of steps and not with its square.
 #include <cmath>
 
 #include "support/ratios.hpp"
@@ -8,6 +8,7 @@
 #include "telm/excitation/modulated.hpp"
 #include "telm/excitation/white_noise.hpp"
 #include "telm/linear/au_beck.hpp"
+#include "telm/linear/evolving.hpp"
 
 namespace linear_benchmark {
 using namespace telm;
@@ -29,6 +30,10 @@ const ratios::Suite linear("linear", [](ratios::Table& table) {
   const ratios::Work few("first passage, 10,000 steps", [&] { return passage(brief); });
   const ratios::Work many("first passage, 100,000 steps", [&] { return passage(lasting); });
   table.time_ratio("first passage under an envelope: ten times the steps", many, few, ratios::at_most(15));
+  const ratios::Work brief_moments("moments, 10,000 steps", [&] { return evolving_moments(brief); });
+  const ratios::Work lasting_moments("moments, 100,000 steps", [&] { return evolving_moments(lasting); });
+  table.time_ratio("evolving moments: ten times the steps", lasting_moments, brief_moments,
+                   ratios::at_most(12));
 });
 
 }  // namespace linear_benchmark

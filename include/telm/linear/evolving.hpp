@@ -6,10 +6,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <ostream>
-#include <utility>
 
 #include "telm/linear/crossings.hpp"
+#include "telm/linear/detail/step_variances.hpp"
 #include "telm/linear/gaussian_response.hpp"
 
 namespace telm {
@@ -24,19 +25,17 @@ struct EvolvingMoments {
   Vector covariance = {};  ///< Between X and V.
 };
 
-/// Exact for any excitation, at one pass through it for each time point: O(n^2) time and O(n) memory. What
-/// concerns V is the mean over the steps on either side of a point.
+/// Exact for any excitation, in O(n) memory. It takes O(n) time if the load has an exact step form and the
+/// impulse response is that of a few modes, and otherwise O(n^2). What concerns V is the mean over the steps
+/// on either side of a point.
 inline EvolvingMoments evolving_moments(const GaussianResponse& response) {
   const TimeGrid& time = response.time();
+  std::optional<detail::StepVariances> variances = detail::variances_by_recursion(response);
+  if (!variances) variances = detail::variances_point_by_point(response);
   const Vector zero = Vector::Zero(time.points());
-  EvolvingMoments moments{time, response.mean(), zero, zero, zero, zero};
-  Vector before = response.coefficients(0);
-  moments.variance[0] = before.squaredNorm();
+  EvolvingMoments moments{time, response.mean(), variances->of_value, zero, zero, zero};
   for (Index i = 1; i < time.points(); ++i) {
-    Vector a = response.coefficients(i);
-    moments.variance[i] = a.squaredNorm();
-    before -= a;
-    const double rate_variance = before.squaredNorm() / (time.step() * time.step());
+    const double rate_variance = variances->of_change[i] / (time.step() * time.step());
     for (const Index point : {i - 1, i}) {
       const double share = point == 0 || point == time.steps() ? 1 : 0.5;
       moments.rate_mean[point] += share * (moments.mean[i] - moments.mean[i - 1]) / time.step();
@@ -44,7 +43,6 @@ inline EvolvingMoments evolving_moments(const GaussianResponse& response) {
       moments.covariance[point] +=
           share * (moments.variance[i] - moments.variance[i - 1]) / (2 * time.step());
     }
-    before = std::move(a);
   }
   return moments;
 }
