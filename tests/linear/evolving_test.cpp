@@ -58,8 +58,9 @@ LinearSystem roof_of_building(Index storeys, const TimeGrid& time) {
 
 /// Against the coefficients of every `stride`-th point. Each variance that is not negligible must be right.
 void check_recursion(const GaussianResponse& response, Index stride = 1) {
-  const std::optional<detail::StepVariances> found = detail::variances_by_recursion(response);
-  REQUIRE(found);
+  std::optional<detail::CovarianceRecursion> recursion = detail::CovarianceRecursion::of(response);
+  REQUIRE(recursion);
+  const detail::StepVariances found = recursion.value().variances();
   const auto error = [](const Vector& variances, Index point, const Vector& a) {
     return std::abs(variances[point] - a.squaredNorm()) / (a.squaredNorm() + 1e-6 * variances.maxCoeff());
   };
@@ -67,7 +68,7 @@ void check_recursion(const GaussianResponse& response, Index stride = 1) {
   for (Index i = response.time().steps(); i > 0; i -= stride) {
     const Vector a = response.coefficients(i);
     worst = std::max(
-        {worst, error(found->of_value, i, a), error(found->of_change, i, a - response.coefficients(i - 1))});
+        {worst, error(found.of_value, i, a), error(found.of_change, i, a - response.coefficients(i - 1))});
   }
   CHECK(worst < 1e-8);
 }
@@ -99,7 +100,7 @@ TEST_CASE("The recursion gives the closed form of a first-order system under a d
   const Matrix h = detail::sample_on(time, [](double t) { return std::exp(-2 * t); });
   const GaussianResponse response(LinearSystem({.step = time.step(), .impulse_response = h}),
                                   modulated(white_noise(time), [](double t) { return std::exp(-t / 2); }));
-  REQUIRE(detail::variances_by_recursion(response));
+  REQUIRE(detail::CovarianceRecursion::of(response).value().pays());
   const EvolvingMoments moments = evolving_moments(response);
   for (Index i = 5000; i < time.points(); i += 5000) {
     const double t = time.at(i);

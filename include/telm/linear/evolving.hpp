@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <ostream>
 
 #include "telm/linear/crossings.hpp"
@@ -30,12 +29,11 @@ struct EvolvingMoments {
 /// on either side of a point.
 inline EvolvingMoments evolving_moments(const GaussianResponse& response) {
   const TimeGrid& time = response.time();
-  std::optional<detail::StepVariances> variances = detail::variances_by_recursion(response);
-  if (!variances) variances = detail::variances_point_by_point(response);
+  const detail::StepVariances variances = detail::step_variances(response);
   const Vector zero = Vector::Zero(time.points());
-  EvolvingMoments moments{time, response.mean(), variances->of_value, zero, zero, zero};
+  EvolvingMoments moments{time, response.mean(), variances.of_value, zero, zero, zero};
   for (Index i = 1; i < time.points(); ++i) {
-    const double rate_variance = variances->of_change[i] / (time.step() * time.step());
+    const double rate_variance = variances.of_change[i] / (time.step() * time.step());
     for (const Index point : {i - 1, i}) {
       const double share = point == 0 || point == time.steps() ? 1 : 0.5;
       moments.rate_mean[point] += share * (moments.mean[i] - moments.mean[i - 1]) / time.step();

@@ -9,7 +9,7 @@
 #include <optional>
 #include <utility>
 
-#include "telm/core/random.hpp"
+#include "telm/excitation/detail/checked_step_form.hpp"
 #include "telm/linear/detail/block_recursion.hpp"
 #include "telm/linear/gaussian_response.hpp"
 
@@ -35,40 +35,47 @@ inline StepVariances variances_point_by_point(const GaussianResponse& response) 
   return variances;
 }
 
-/// The load's step form, if from a state of 0 it makes the load itself but for rounding. Some forms only come
-/// close, which serves sampling. One random u shows that, since both are linear.
-inline std::optional<StepForm> exact_step_form(const AnyExcitation& excitation) {
-  const Index steps = excitation.time().steps();
-  if (excitation.variables() == 0 || excitation.variables() % steps != 0) return std::nullopt;
-  std::optional<StepForm> form = excitation.step_form();
-  if (!form || !form->takes_variables || form->noises * steps != excitation.variables()) return std::nullopt;
-  Matrix u(1, excitation.variables());
-  RandomStream(0).fill_normals(0, u);
-  Matrix load(steps + 1, excitation.components());
-  excitation.apply(Eigen::Map<const Vector>(u.data(), u.size()), load);
-  Matrix state = Matrix::Zero(1, form->states);
-  Matrix stepped(1, steps * load.cols());
-  form->advance(1, u, state, stepped);
-  for (Index c = 0; c < load.cols(); ++c) {
-    const double allowed = 1e-10 * load.col(c).cwiseAbs().maxCoeff();
-    for (Index i = 0; i <= steps; ++i) {
-      if (!(std::abs(load(i, c) - (i == 0 ? 0 : stepped(c * steps + i - 1))) <= allowed)) return std::nullopt;
-    }
-  }
-  return form;
-}
-
 /// The joint state is the load's, the system's, and the last X.
 class CovarianceRecursion {
  public:
-  CovarianceRecursion(StepForm load, BlockRecursion system)
+  /// Nothing if the load or the system has no state.
+  static std::optional<CovarianceRecursion> of(const GaussianResponse& response) {
+    const Index steps = response.time().steps();
+    std::optional<StepForm> load = checked_step_form(response.excitation(), 1e-10);
+    if (!load) return std::nullopt;
+    std::optional<BlockRecursion> system =
+        HankelRealization::of(duhamel_rule(response.system()).later, steps);
+    if (!system) return std::nullopt;
+    return CovarianceRecursion(std::move(*load), std::move(*system), steps);
+  }
+
+  /// Whether a step takes fewer products than a pass through the load. It does, given enough steps.
+  [[nodiscard]] bool pays() const {
+    const Index rows = states_ + load_.noises * block;
+    const Index components = system_.within.rows() / block;
+    const Index work = states_ * states_ * (2 + 2 * rows / block) + rows * components * (block + states_);
+    return work < steps_ * (8 * components + load_.states);
+  }
+
+  [[nodiscard]] StepVariances variances() {
+    covariance_.setZero(states_, states_);
+    StepVariances found{Vector::Zero(steps_ + 1), Vector::Zero(steps_ + 1)};
+    for (Index first = 1; first <= steps_; first += block)
+      advance(first, std::min(block, steps_ + 1 - first), found);
+    return found;
+  }
+
+ private:
+  static constexpr Index block = BlockRecursion::steps;
+
+  CovarianceRecursion(StepForm load, BlockRecursion system, Index steps)
       : load_(std::move(load)),
         system_(std::move(system)),
-        states_(load_.states + system_.flow.rows() + 1),
-        covariance_(Matrix::Zero(states_, states_)) {}
+        steps_(steps),
+        states_(load_.states + system_.flow.rows() + 1) {}
 
   /// Fills in the block of `count` points from `first` on. Only the last block may be short.
-  void advance(Index first, Index count, StepVariances& variances) {
+  void advance(Index first, Index count, StepVariances& found) {
     const auto [x, next] = block_map(first, count);
     Matrix change = x;
     change(states_ - 1, 0) -= 1;
@@ -76,15 +83,12 @@ class CovarianceRecursion {
     const Matrix with_x = covariances_with(x);
     const Matrix with_change = covariances_with(change);
     for (Index i = 0; i < count; ++i) {
-      variances.of_value[first + i] = std::max(x.col(i).dot(with_x.col(i)), 0.0);
-      variances.of_change[first + i] = std::max(change.col(i).dot(with_change.col(i)), 0.0);
+      found.of_value[first + i] = std::max(x.col(i).dot(with_x.col(i)), 0.0);
+      found.of_change[first + i] = std::max(change.col(i).dot(with_change.col(i)), 0.0);
     }
     covariance_ = small_product<Matrix>(next.transpose(), covariances_with(next));
     flush_to_zero(covariance_);
   }
-
- private:
-  static constexpr Index block = BlockRecursion::steps;
 
   /// X at each point, and the next state. There is a row for each entry of s, and then for each of w.
   [[nodiscard]] std::pair<Matrix, Matrix> block_map(Index first, Index count) const {
@@ -117,23 +121,14 @@ class CovarianceRecursion {
 
   StepForm load_;
   BlockRecursion system_;
+  Index steps_;
   Index states_;
   Matrix covariance_;
 };
 
-/// Nothing if the load or the system has no state.
-inline std::optional<StepVariances> variances_by_recursion(const GaussianResponse& response) {
-  const Index steps = response.time().steps();
-  std::optional<StepForm> load = exact_step_form(response.excitation());
-  // A step of the recursion grows as the square of the components, and a pass only in proportion to them.
-  if (!load || steps < 2 * BlockRecursion::steps * load->noises) return std::nullopt;
-  std::optional<BlockRecursion> system = HankelRealization::of(duhamel_rule(response.system()).later, steps);
-  if (!system) return std::nullopt;
-  CovarianceRecursion recursion(std::move(*load), std::move(*system));
-  StepVariances variances{Vector::Zero(steps + 1), Vector::Zero(steps + 1)};
-  for (Index first = 1; first <= steps; first += BlockRecursion::steps)
-    recursion.advance(first, std::min(BlockRecursion::steps, steps + 1 - first), variances);
-  return variances;
+inline StepVariances step_variances(const GaussianResponse& response) {
+  std::optional<CovarianceRecursion> recursion = CovarianceRecursion::of(response);
+  return recursion && recursion->pays() ? recursion->variances() : variances_point_by_point(response);
 }
 
 }  // namespace telm::detail
