@@ -8,7 +8,12 @@
 #include "telm/excitation/deterministic.hpp"
 #include "telm/excitation/envelopes.hpp"
 #include "telm/excitation/filtered.hpp"
+#include "telm/excitation/harmonics.hpp"
+#include "telm/excitation/independent.hpp"
+#include "telm/excitation/mixed.hpp"
 #include "telm/excitation/modulated.hpp"
+#include "telm/excitation/rezaeian_der_kiureghian.hpp"
+#include "telm/excitation/white_noise.hpp"
 #include "telm/linearization/stationary.hpp"
 #include "telm/sampling/monte_carlo.hpp"
 
@@ -120,6 +125,36 @@ TEST_CASE("Any excitation evolves as its differential equation does") {
     for (const Index q : {0, 1})
       CHECK_THAT(sampled.deviation(q)[point], within_rel(markov.deviation(q)[point], 0.01));
   }
+}
+
+/// Against the same load with no step form and with a variable for every step, which is read row by row.
+void check_against_rows(const AnyExcitation& shaking, double tolerance) {
+  const TimeGrid& time = shaking.time();
+  const AnyResponse response = support::bouc_wen_response(
+      BoucWen({.stiffness = 40, .alpha = 0.1, .exponent = 2, .gamma = 140, .eta = 60}),
+      {.mass = 1, .damping = 0.4}, ground_motion(shaking), {displacement(0), absolute_acceleration(0)});
+  const AnyExcitation padded =
+      mixed(independent(shaking, WhiteNoise(two_sided_per_radian(1), time)), Matrix{{1, 0}});
+  const EvolvingLinearization found = evolving_linearization(response);
+  const EvolvingLinearization rows = evolving_linearization(response.with_excitation(Opaque{padded}));
+  for (const Index q : {0, 1})
+    CHECK((found.deviation(q) - rows.deviation(q)).norm() < tolerance * rows.deviation(q).norm());
+  CHECK_THAT(found.first_passage({.upper = 2}), within_rel(rows.first_passage({.upper = 2}), 30 * tolerance));
+}
+
+TEST_CASE("A load with a step form evolves as it does through all its variables") {
+  const AnyExcitation shaking =
+      RezaeianDerKiureghian({0.5, 4, 3, 12, GENERATE(0.0, -0.5), 0.3}, TimeGrid::from_steps(0.01, 800));
+  REQUIRE(detail::checked_step_form(shaking, 1e-6));
+  check_against_rows(shaking, 1e-6);
+}
+
+TEST_CASE("Harmonics evolve alike, be they read by columns or by rows") {
+  const TimeGrid time = TimeGrid::from_steps(0.004, 2000);
+  // The columns of the first fill one stretch, and the rest is read by rows.
+  check_against_rows(
+      modulated(Harmonics(Spectrum::white(two_sided_per_radian(0.05)), time, {280, 60}), envelope()), 1e-10);
+  check_against_rows(Harmonics(Spectrum::white(two_sided_per_radian(0.05)), time, {50, 30}), 1e-10);
 }
 
 TEST_CASE("Evolving crossing rates of a linear structure are those of simulation", "[slow]") {

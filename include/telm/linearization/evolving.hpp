@@ -1,6 +1,7 @@
 // Equivalent linearization through time, from the structure's initial state: the covariance equation is
 // integrated with laws that are fitted to it as it goes. Noise from a filter, with or without an envelope,
-// costs O(n) in the time steps. Any other excitation is followed through all its variables.
+// costs O(n) in the time steps, as does a load with a step form. Any other is followed through all its
+// variables.
 #pragma once
 
 #include <algorithm>
@@ -12,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "telm/excitation/detail/checked_step_form.hpp"
 #include "telm/linear/crossings.hpp"
 #include "telm/linearization/detail/evolution.hpp"
 
@@ -172,6 +174,15 @@ EvolvingLinearization evolving_linearization(const R& response, const EvolutionO
   if (std::optional<MarkovModel> model = markov_model(response.excitation())) {
     return detail::evolve<M>(equation,
                              detail::MarkovSpread<M>(std::move(*model), equation.size(), response.time()),
+                             std::move(mean), options);
+  }
+  // The form's error must be nothing beside that of the laws. Over few steps its state is the greater burden.
+  std::optional<StepForm> form =
+      detail::checked_step_form(response.excitation(), std::min(1e-3 * options.tolerance, 1e-6));
+  if (form && response.variables() > 8 * form->states) {
+    const Index components = mean.cols();
+    return detail::evolve<M>(equation,
+                             detail::SteppedSpread<M>(std::move(*form), components, equation.size()),
                              std::move(mean), options);
   }
   return detail::evolve<M>(equation, detail::SampledSpread<M>(response.excitation(), equation.size()),

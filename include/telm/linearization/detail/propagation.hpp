@@ -9,6 +9,7 @@
 #include <cmath>
 #include <map>
 #include <utility>
+#include <vector>
 
 #include "telm/excitation/any_excitation.hpp"
 #include "telm/excitation/detail/state_space.hpp"
@@ -154,6 +155,64 @@ class MarkovSpread {
   M joint_;
 };
 
+/// A load that is made from a state s, step by step. The spread is the covariance of (x, f, s).
+template <class M>
+class SteppedSpread {
+ public:
+  SteppedSpread(StepForm form, Index components, Index size)
+      : form_(std::move(form)),
+        size_(size),
+        states_(size + components + form_.states),
+        none_(components, 0) {}
+
+  [[nodiscard]] M start() const { return M::Zero(states_, states_); }
+  [[nodiscard]] const Matrix& white_part() const { return none_; }
+
+  void use(const LinearStep<M>& step) {
+    transition_ = step.transition.transpose();
+    input_ = 0.5 * step.input.transpose();
+  }
+
+  /// The step is linear, so it is applied to the rows of the covariance and then to the columns.
+  void advance(Index point, M& spread) {
+    given_.setIdentity(states_ + form_.noises, states_ + form_.noises);
+    given_.topLeftCorner(states_, states_) = spread;
+    step_rows(point, given_, half_);
+    turned_ = half_.transpose();
+    step_rows(point, turned_, spread);
+  }
+
+  const M& joint(Index /*point*/, const M& spread) {
+    joint_ = spread.topLeftCorner(size_ + none_.rows(), size_ + none_.rows());
+    return joint_;
+  }
+
+ private:
+  /// From (x, f, s) and the step's normals in each row, to (x, f, s) at the next point.
+  void step_rows(Index point, const M& rows, M& next) {
+    const Index components = none_.rows();
+    next = rows.leftCols(states_);
+    form_.advance(point + 1, rows.rightCols(form_.noises), next.rightCols(form_.states),
+                  next.middleCols(size_, components));
+    next.leftCols(size_).noalias() = rows.leftCols(size_) * transition_;
+    for (Index c = 0; c < components; ++c) {
+      for (Index i = 0; i < size_; ++i)
+        next.col(i) += input_(c, i) * (rows.col(size_ + c) + next.col(size_ + c));
+    }
+  }
+
+  StepForm form_;
+  Index size_;
+  Index states_;
+  Matrix none_;
+  M transition_;  ///< Transposed, as is half the input.
+  M input_;
+  M given_;
+  M half_;
+  M turned_;
+  M joint_;
+};
+
 /// Any excitation f = S u. The spread is the derivative of x with respect to u, a column for each state.
 template <class M>
 class SampledSpread {
@@ -196,6 +255,7 @@ class SampledSpread {
   /// The rows of S at a time point, as columns. Recent ones are kept, since each step is taken twice.
   const M& rows_at(Index point) {
     rows_.erase(rows_.begin(), rows_.lower_bound(point - longest_stride(excitation_.time()) - 1));
+    if (!rows_.contains(point)) read_ahead(point);
     M& rows = rows_[point];
     if (rows.cols() > 0) return rows;
     rows.resize(excitation_.variables(), impulse_.cols());
@@ -205,6 +265,27 @@ class SampledSpread {
       impulse_(point, c) = 0;
     }
     return rows;
+  }
+
+  /// A pass through the load gives a row of S or a column. Where the variables are few, as with harmonics,
+  /// the columns give the rows of a whole stretch in fewer passes. It holds 8 MB, or a sixteenth of the
+  /// duration.
+  void read_ahead(Index first) {
+    const Index variables = excitation_.variables();
+    const Index components = impulse_.cols();
+    const Index count = std::min(impulse_.rows() - first,
+                                 std::max(impulse_.rows() / 16, 1'000'000 / (variables * components + 1)));
+    if (variables >= count * components) return;
+    std::vector<M*> stretch;
+    for (Index i = first; i < first + count; ++i) stretch.push_back(&(rows_[i] = M(variables, components)));
+    Vector u = Vector::Zero(variables);
+    M column(impulse_.rows(), components);
+    for (Index k = 0; k < variables; ++k) {
+      u[k] = 1;
+      excitation_.apply(u, column);
+      u[k] = 0;
+      for (Index i = 0; i < count; ++i) stretch[i]->row(k) = column.row(first + i);
+    }
   }
 
   AnyExcitation excitation_;
