@@ -3,7 +3,6 @@
 // integrated over the frequencies that the time grid resolves.
 #pragma once
 
-#include <Eigen/LU>
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <cmath>
 #include <complex>
@@ -17,6 +16,7 @@
 #include "telm/excitation/detail/state_space.hpp"
 #include "telm/linear/detail/lyapunov.hpp"
 #include "telm/linear/spectral_moments.hpp"
+#include "telm/linearization/detail/hessenberg.hpp"
 #include "telm/linearization/detail/state_equation.hpp"
 
 namespace telm::detail {
@@ -35,11 +35,12 @@ class FilteredNoise {
         solve_lyapunov<M>(joined_.a, M(2 * pi * small_product<M>(input, input.transpose())));
     if (!solved) return std::nullopt;
     covariance_ = *solved;
+    reduced_.reset();
     return M(covariance_.bottomRightCorner(n, n));
   }
 
   /// For the system that covariance() was last given.
-  [[nodiscard]] SpectralMoments moments(const LinearForm& form) const {
+  [[nodiscard]] SpectralMoments moments(const LinearForm& form) {
     constexpr double infinity = std::numeric_limits<double>::infinity();
     check_finite_variance("equivalent_linearization", form, model_.d);
     const Index filter = model_.a.rows();
@@ -73,18 +74,15 @@ class FilteredNoise {
 
   /// Turning the path of integration off the resonances gives l1 = -(2 / pi) int_0^inf c A (s - A)^-1 X c'
   /// ds. In ln s its poles are pi / 2 away or more, so the trapezoidal rule converges geometrically.
-  [[nodiscard]] double first_moment(const M& row, const M& rate, double frequency) const {
+  [[nodiscard]] double first_moment(const M& row, const M& rate, double frequency) {
     constexpr double spacing = 0.5;
-    const M right = small_product<M>(covariance_, row.transpose());
-    Eigen::PartialPivLU<M> factors(row.size());
-    M shifted = joined_.a;
-    M solved;
+    const HessenbergForm& form = reduced_ ? *reduced_ : reduced_.emplace(joined_.a);
+    const M left = small_product<M>(rate, form.t());
+    const M right = small_product<M>(form.t_inverse(), small_product<M>(covariance_, row.transpose()));
     double sum = 0;
     for (int k = -38; k <= 38; ++k) {
       const double s = frequency * std::exp(spacing * k);
-      for (Index i = 0; i < row.size(); ++i) shifted(i, i) = joined_.a(i, i) - s;
-      solved = factors.compute(shifted).solve(right);
-      for (Index i = 0; i < row.size(); ++i) sum += s * rate(0, i) * solved(i, 0);
+      sum -= s * small_product<M>(left, form.solve(s, right))(0, 0);
     }
     return 2 / pi * spacing * sum;
   }
@@ -92,6 +90,7 @@ class FilteredNoise {
   MarkovModel model_;
   MarkovModel joined_;  ///< The filter's states, then x.
   M covariance_;
+  std::optional<HessenbergForm> reduced_;  ///< Of joined_.a, for all the quantities.
 };
 
 /// The panels are halved where Gauss and Kronrod disagree, and kept from call to call, so that the rule stops
@@ -109,21 +108,22 @@ class SpectralNoise {
   [[nodiscard]] std::optional<M> covariance(const M& a, const M& b) {
     const Index n = a.rows();
     if (!solve_lyapunov<M>(a, M::Zero(n, n))) return std::nullopt;
-    system_ = {.a = a, .b = b, .c = M::Identity(n, n), .d = M::Zero(n, b.cols())};
-    for (Panel& one : panels_) integrate(one);
+    const HessenbergForm reduced(a);
+    input_ = small_product<M>(reduced.t_inverse(), b);
+    for (Panel& one : panels_) integrate(reduced, one);
     while (true) {
       M total = M::Zero(n, n);
       for (const Panel& one : panels_) total += one.sum;
-      if (!refine(total)) return total;
+      if (!refine(reduced, total)) return total;
       check(panels_.size() < 20'000, "equivalent_linearization",
             "the spectrum is too rough to be integrated");
     }
   }
 
   [[nodiscard]] SpectralMoments moments(const LinearForm& form) const {
-    const Index n = system_.a.rows();
+    const Index n = input_.rows();
     SpectralMoments moments{0, 0, 0, 0};
-    ComplexMatrix gain(1, system_.b.cols());
+    ComplexMatrix gain(1, input_.cols());
     for (const Panel& one : panels_) {
       for (const Sample& sample : one.samples) {
         for (Index c = 0; c < gain.cols(); ++c) {
@@ -172,12 +172,24 @@ class SpectralNoise {
     return made;
   }
 
-  void integrate(Panel& one) const {
-    const Index n = system_.a.rows();
+  /// (i omega - a)^-1 b
+  [[nodiscard]] ComplexMatrix transfer(const HessenbergForm& reduced, double omega) const {
+    const ComplexMatrix solved = reduced.solve(std::complex<double>(0, omega), input_);
+    ComplexMatrix states = ComplexMatrix::Zero(solved.rows(), solved.cols());
+    for (Index c = 0; c < solved.cols(); ++c) {
+      for (Index k = 0; k < solved.rows(); ++k) {
+        for (Index i = 0; i < solved.rows(); ++i) states(i, c) += reduced.t()(i, k) * solved(k, c);
+      }
+    }
+    return states;
+  }
+
+  void integrate(const HessenbergForm& reduced, Panel& one) const {
+    const Index n = input_.rows();
     one.sum.setZero(n, n);
     one.error.assign(n, 0.0);
     for (Sample& sample : one.samples) {
-      sample.transfer = transfer_matrix(system_, sample.omega);
+      sample.transfer = transfer(reduced, sample.omega);
       for (Index c = 0; c < sample.spectrum.cols(); ++c) {
         for (Index j = 0; j < n; ++j) {
           std::complex<double> right = 0;
@@ -194,7 +206,7 @@ class SpectralNoise {
   }
 
   /// Errors are weighed by mass, among the displacements and among the velocities.
-  bool refine(const M& total) {
+  bool refine(const HessenbergForm& reduced, const M& total) {
     const Index dofs = masses_.size();
     const std::size_t count = panels_.size();
     for (std::size_t p = 0; p < count; ++p) {
@@ -209,8 +221,8 @@ class SpectralNoise {
       const double middle = (panels_[p].from + panels_[p].to) / 2;
       panels_.push_back(panel(middle, panels_[p].to));
       panels_[p] = panel(panels_[p].from, middle);
-      integrate(panels_[p]);
-      integrate(panels_.back());
+      integrate(reduced, panels_[p]);
+      integrate(reduced, panels_.back());
     }
     return panels_.size() > count;
   }
@@ -218,7 +230,7 @@ class SpectralNoise {
   AnyExcitation excitation_;
   Vector masses_;
   std::vector<Panel> panels_;
-  MarkovModel system_;
+  M input_;  ///< b, in the states of the Hessenberg form.
 };
 
 }  // namespace telm::detail
