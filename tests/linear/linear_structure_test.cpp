@@ -109,7 +109,9 @@ TEST_CASE("A structure's system gives the history that time stepping does") {
                                {displacement({-1, 1}), velocity(0), absolute_acceleration(1)});
   const Vector u = RandomStream(0).normals(0, noise.variables());
   const Matrix stepped = response.history(u);
+  const std::vector<GaussianResponse> together = responses_at_rest(response);
   for (Index q = 0; q < 3; ++q) {
+    CHECK((together[q].history(u) - stepped.col(q)).norm() < 1e-9 * stepped.col(q).norm());
     const Vector x = GaussianResponse(LinearStructure::at_rest(response).system(time, q), noise).history(u);
     CHECK((x - stepped.col(q)).norm() < 1e-9 * x.norm());
   }

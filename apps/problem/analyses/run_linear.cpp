@@ -47,13 +47,15 @@ void run_linear(const Job& job) {
   const auto at_rest = [&](telm::IdleElements idle) {
     return where_it_applies([&] { return telm::LinearStructure::at_rest(job.response, idle); }, &reason);
   };
-  if (!at_rest(telm::IdleElements::leave_out)) return job.result.fall_short("linear: " + reason);
-  if (!at_rest(telm::IdleElements::refuse)) {
+  std::optional<telm::LinearStructure> structure = at_rest(telm::IdleElements::refuse);
+  if (!structure) {
+    structure = at_rest(telm::IdleElements::leave_out);
+    if (!structure) return job.result.fall_short("linear: " + reason);
     job.result.note(
         R"(The analysis "linear" leaves out an element that has neither stiffness nor damping at )"
         R"(rest, so it holds only for small motions. "linearization" takes it into account.)");
   }
-  const Responses responses = telm::responses_at_rest(job.response, telm::IdleElements::leave_out);
+  const Responses responses = telm::detail::responses_of(*structure, job.response);
   const Index last = job.problem.time().steps();
   job.for_each_response("linear", [&](Index q, const Section& section) {
     section.set("mean", responses[q].mean()[last]);

@@ -179,25 +179,14 @@ class LinearStructure {
   /// One quantity as a system on these lags, by the average-acceleration scheme that steps a Response.
   template <std::same_as<Matrix> M = Matrix>
   [[nodiscard]] LinearSystem system(const TimeGrid& lags, Index quantity = 0) const {
-    const detail::LinearEquation& e = equation_;
     detail::check_index(name, "quantity", quantity, quantities());
-    const double h = lags.step() / 2;
-    const M left = M::Identity(dofs(), dofs()) - h * e.damping - h * h * e.stiffness;
-    const M inverse = Eigen::PartialPivLU<M>(left).inverse();
-    M y = M::Zero(dofs(), components());
-    M v = y;
-    M response(lags.points(), components());
-    for (Index k = 0; k < response.rows(); ++k) {
-      M right = 2 * (v + h * e.stiffness * y);
-      if (k < 2) right += h * e.load;  // The pulse rises in one step and falls in the next.
-      const M sum = inverse * right;   // v0 + v1
-      y += h * sum;
-      v = sum - v;
-      response.row(k) =
-          e.by_displacement.row(quantity).lazyProduct(y) + e.by_velocity.row(quantity).lazyProduct(v);
-    }
-    response.row(0) += e.direct.row(quantity);
-    return LinearSystem::from_pulse_response(lags.step(), response);
+    return stepped<M>(lags, quantity, 1).front();
+  }
+
+  /// The same for every quantity, at little more than the cost of one.
+  template <std::same_as<Matrix> M = Matrix>
+  [[nodiscard]] std::vector<LinearSystem> systems(const TimeGrid& lags) const {
+    return stepped<M>(lags, 0, quantities());
   }
 
  private:
@@ -209,6 +198,36 @@ class LinearStructure {
   explicit LinearStructure(detail::LinearEquation equation) : equation_(std::move(equation)) {
     detail::check_count(name, "the number of actions", components());
     detail::check_count(name, "the number of quantities", quantities());
+  }
+
+  /// The systems of `count` quantities from `first` on, from one response to a pulse.
+  template <class M>
+  [[nodiscard]] std::vector<LinearSystem> stepped(const TimeGrid& lags, Index first, Index count) const {
+    const detail::LinearEquation& e = equation_;
+    const double h = lags.step() / 2;
+    const M left = M::Identity(dofs(), dofs()) - h * e.damping - h * h * e.stiffness;
+    const M inverse = Eigen::PartialPivLU<M>(left).inverse();
+    const M by_displacement = e.by_displacement.middleRows(first, count);
+    const M by_velocity = e.by_velocity.middleRows(first, count);
+    M y = M::Zero(dofs(), components());
+    M v = y;
+    std::vector<M> responses(count, M(lags.points(), components()));
+    for (Index k = 0; k < lags.points(); ++k) {
+      M right = 2 * (v + h * e.stiffness * y);
+      if (k < 2) right += h * e.load;  // The pulse rises in one step and falls in the next.
+      const M sum = inverse * right;   // v0 + v1
+      y += h * sum;
+      v = sum - v;
+      M x = by_displacement * y;
+      x += M(by_velocity * v);
+      for (Index q = 0; q < count; ++q) responses[q].row(k) = x.row(q);
+    }
+    std::vector<LinearSystem> all;
+    for (Index q = 0; q < count; ++q) {
+      responses[q].row(0) += e.direct.row(first + q);
+      all.push_back(LinearSystem::from_pulse_response(lags.step(), std::exchange(responses[q], {})));
+    }
+    return all;
   }
 
   static std::vector<Action> unit_forces(Index dofs) {
@@ -226,16 +245,23 @@ class LinearStructure {
   detail::LinearEquation equation_;
 };
 
+namespace detail {
+template <ResponseModel R>
+std::vector<GaussianResponse> responses_of(const LinearStructure& structure, const R& response) {
+  const Matrix mean = response.history(Vector::Zero(response.variables()));
+  std::vector<LinearSystem> systems = structure.systems(response.time());
+  std::vector<GaussianResponse> responses;
+  for (Index q = 0; q < mean.cols(); ++q)
+    responses.emplace_back(std::move(systems[q]), response.excitation(), mean.col(q));
+  return responses;
+}
+}  // namespace detail
+
 /// Each quantity of LinearStructure::at_rest under the response's excitation, about the nonlinear structure's
 /// own history at u = 0.
 template <ResponseModel R>
 std::vector<GaussianResponse> responses_at_rest(const R& response, IdleElements idle = IdleElements::refuse) {
-  const LinearStructure structure = LinearStructure::at_rest(response, idle);
-  const Matrix mean = response.history(Vector::Zero(response.variables()));
-  std::vector<GaussianResponse> responses;
-  for (Index q = 0; q < mean.cols(); ++q)
-    responses.emplace_back(structure.system(response.time(), q), response.excitation(), mean.col(q));
-  return responses;
+  return detail::responses_of(LinearStructure::at_rest(response, idle), response);
 }
 
 }  // namespace telm

@@ -117,15 +117,16 @@ class Duhamel {
 
   /// The first entries are the two responses at the time points. They last until the next call.
   [[nodiscard]] const Phasors& respond(std::size_t system) {
-    std::fill(response_.begin(), response_.end(), Phasor<double>{});
-    for (std::size_t c = 0; c < loads_.size(); ++c) {
-      const Phasors& kernel = kernels_[system * loads_.size() + c];
-      for (Index i = 0; i < fft_.size(); ++i) response_[i] = response_[i] + loads_[c][i].times(kernel[i]);
+    const Phasors* const kernels = &kernels_[system * loads_.size()];
+    for (Index i = 0; i < fft_.size(); ++i) response_[i] = loads_[0][i].times(kernels[0][i]);
+    for (std::size_t c = 1; c < loads_.size(); ++c) {
+      for (Index i = 0; i < fft_.size(); ++i) response_[i] = response_[i] + loads_[c][i].times(kernels[c][i]);
     }
     fft_.inverse(response_.data());
     response_[0] = {};
     const Matrix& first = rules_[system].first;
     for (Index c = 0; c < first.cols(); ++c) {
+      if (starts_[c].re == 0 && starts_[c].im == 0) continue;  // As with every load that is made of pulses.
       for (Index i = 0; i < std::min(first.rows(), points_); ++i) {
         response_[i].re += first(i, c) * starts_[c].re;
         response_[i].im += first(i, c) * starts_[c].im;
