@@ -12,6 +12,8 @@
 namespace analyze {
 namespace {
 
+using telm::detail::WantedMeasures;
+
 /// The median, and a deviation to either side of it for a lognormal measure.
 const std::vector<std::pair<std::string_view, double>> fractiles{
     {"median", 0.5}, {"low", 0.16}, {"high", 0.84}};
@@ -43,13 +45,13 @@ Matrix sample_load(const Problem& problem, Index sample) {
 }
 
 telm::SampledMotions motions_of(const Job& job, Index component, const Vector& periods, double damping,
-                                Index samples) {
-  return telm::sample_motions(job.problem.loading.excitation, periods,
-                              {.damping = damping,
-                               .samples = job.problem.has_random_load() ? samples : 1,
-                               .seed = job.problem.settings.sampling.seed,
-                               .component = component,
-                               .executor = telm::Threads(job.options.threads)});
+                                Index samples, WantedMeasures wanted) {
+  return telm::detail::motions_with(wanted, job.problem.loading.excitation, periods,
+                                    {.damping = damping,
+                                     .samples = job.problem.has_random_load() ? samples : 1,
+                                     .seed = job.problem.settings.sampling.seed,
+                                     .component = component,
+                                     .executor = telm::Threads(job.options.threads)});
 }
 
 void write_fit(const Job& job, Index component, const FittedLoad& fit) {
@@ -93,7 +95,8 @@ Plot response_spectra_plot(const Job& job, Index component) {
   const double damping = fit != nullptr ? fit->damping : 0.05;
   const Index samples =
       std::clamp<Index>(2'000'000 / problem.time().points(), 32, fit != nullptr ? 1024 : 256);
-  const telm::SampledMotions motions = motions_of(job, component, periods, damping, samples);
+  const telm::SampledMotions motions =
+      motions_of(job, component, periods, damping, samples, WantedMeasures::none);
   Plot plot = response_spectrum_plot(
       "load-spectrum", damping,
       moves_ground(problem.loading.actions[component]) ? problem.units.acceleration() : "");
@@ -177,7 +180,8 @@ void run_spectra(const Job& job) {
     if (!moves_ground(problem.loading.actions[c])) continue;
     if (problem.loading.actions[c].translation)
       throw telm::InvalidArgument(R"(the analysis "spectra" needs a ground motion without a "marginal")");
-    const telm::SampledMotions motions = motions_of(job, c, periods, assessment.damping, 2048);
+    const telm::SampledMotions motions =
+        motions_of(job, c, periods, assessment.damping, 2048, WantedMeasures::all);
     const Section section = job.result.figures["spectra"].at(job.result.figures["spectra"].size());
     section.set_count("component", c);
     section.set("damping", assessment.damping);

@@ -34,12 +34,15 @@ inline LoadIntensity median_intensity(const AnyExcitation& load, const Intensity
   const double period = measure.kind == Kind::spectral_acceleration
                             ? detail::check_positive(name, "period", measure.period)
                             : 0;
-  const SampledMotions motions = sample_motions(load, {period},
-                                                {.damping = measure.damping,
-                                                 .samples = samples,
-                                                 .seed = 0x1e7e1,
-                                                 .component = measure.component,
-                                                 .executor = executor});
+  const detail::WantedMeasures wanted = measure.kind == Kind::peak_velocity
+                                            ? detail::WantedMeasures::peak_velocity
+                                            : detail::WantedMeasures::none;
+  const SampledMotions motions = detail::motions_with(wanted, load, {period},
+                                                      {.damping = measure.damping,
+                                                       .samples = samples,
+                                                       .seed = 0x1e7e1,
+                                                       .component = measure.component,
+                                                       .executor = executor});
   const auto fractile = [&](double fraction) {
     return measure.kind == Kind::peak_velocity ? motions.fractile(fraction).peak_velocity
                                                : motions.spectrum(fraction)[0];

@@ -193,8 +193,8 @@ class CompatibleFit {
   }
 
   [[nodiscard]] Vector medians(const AnyExcitation& load, Index samples, std::uint64_t seed) const {
-    return sample_motions(
-               load, periods_,
+    return motions_with(
+               WantedMeasures::none, load, periods_,
                {.damping = damping_, .samples = samples, .seed = seed, .executor = options_.executor})
         .spectrum();
   }

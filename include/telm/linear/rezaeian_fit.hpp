@@ -116,8 +116,8 @@ inline void fit_bandwidth(RezaeianFit& fit, double extrema, double step, double 
 /// The logarithm of the record's response spectrum over the model's median one.
 inline Vector spectrum_gap(const RezaeianDerKiureghian::Parameters& p, const TimeGrid& time,
                            const Vector& periods, const Vector& recorded) {
-  const SampledMotions motions = sample_motions(RezaeianDerKiureghian(p, time), periods,
-                                                {.samples = 32, .seed = 0x2e2b, .executor = Threads(1)});
+  const SampledMotions motions = motions_with(WantedMeasures::none, RezaeianDerKiureghian(p, time), periods,
+                                              {.samples = 32, .seed = 0x2e2b, .executor = Threads(1)});
   return recorded.cwiseQuotient(motions.spectrum()).array().log();
 }
 

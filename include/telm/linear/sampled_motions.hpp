@@ -68,9 +68,18 @@ struct SampledMotions {
 
 namespace detail {
 
+/// The measures that are found beside the spectrum. The others are left at 0.
+enum class WantedMeasures { none, peak_velocity, all };
+
+inline IntensityMeasures wanted_measures(ConstVectorRef a, double step, double gravity,
+                                         WantedMeasures wanted) {
+  if (wanted == WantedMeasures::all) return intensity_measures(a, step, gravity);
+  return {.peak_velocity = running_integral(a, step).cwiseAbs().maxCoeff()};
+}
+
 /// One set of lanes of samples, each in a row: its spectrum and then its measures.
 inline Matrix measured_motions(const AnyExcitation& load, const Vector& mean, const Vector& periods,
-                               const MotionOptions& options, Index first) {
+                               const MotionOptions& options, WantedMeasures wanted, Index first) {
   const Index points = load.time().points();
   const double step = load.time().step();
   Matrix u(Lanes::width, load.variables());
@@ -79,7 +88,8 @@ inline Matrix measured_motions(const AnyExcitation& load, const Vector& mean, co
   load.apply_batch(u, f);
   MatrixRef own = f.middleCols(options.component * points, points);
   own.rowwise() += mean.transpose();
-  Matrix found(Lanes::width, periods.size() + std::ssize(measure_members));
+  check(std::isfinite(own.sum()), "sample_motions", "the acceleration must be finite");
+  Matrix found = Matrix::Zero(Lanes::width, periods.size() + std::ssize(measure_members));
   for (Index j = 0; j < periods.size(); ++j) {
     const int substeps = substeps_for(periods[j], step);
     const std::array<double, 6> c = oscillator_step(periods[j], options.damping, step / substeps);
@@ -87,10 +97,32 @@ inline Matrix measured_motions(const AnyExcitation& load, const Vector& mean, co
       return Lanes::load(own.data() + i * Lanes::width);
     }).store(&found(0, j));
   }
-  for (Index row = 0; row < Lanes::width; ++row) {
-    const IntensityMeasures measures = intensity_measures(own.row(row).transpose(), step, options.gravity);
+  for (Index row = 0; row < Lanes::width && wanted != WantedMeasures::none; ++row) {
+    const IntensityMeasures measures =
+        wanted_measures(own.row(row).transpose(), step, options.gravity, wanted);
     Index j = periods.size();
     for (double IntensityMeasures::*const member : measure_members) found(row, j++) = measures.*member;
+  }
+  return found;
+}
+
+inline SampledMotions motions_with(WantedMeasures wanted, const AnyExcitation& load,
+                                   const VectorInput& periods, const MotionOptions& options) {
+  constexpr std::string_view name = "sample_motions";
+  constexpr Index width = Lanes::width;
+  check_oscillators(name, periods.values, options.damping);
+  const Index samples = check_count(name, "samples", options.samples);
+  const Vector mean = load.mean().col(check_index(name, "component", options.component, load.components()));
+  const std::vector<Vector> blocks = options.executor.map((samples + width - 1) / width, [&](Index block) {
+    return Vector(measured_motions(load, mean, periods.values, options, wanted, block * width).reshaped());
+  });
+  const Index count = periods.values.size();
+  SampledMotions found{periods.values, Matrix(samples, count), std::vector<IntensityMeasures>(samples)};
+  for (Index s = 0; s < samples; ++s) {
+    const auto value = [&](Index j) { return blocks[s / width][j * width + s % width]; };
+    for (Index j = 0; j < count; ++j) found.spectra(s, j) = value(j);
+    Index j = count;
+    for (double IntensityMeasures::*const member : measure_members) found.measures[s].*member = value(j++);
   }
   return found;
 }
@@ -100,25 +132,7 @@ inline Matrix measured_motions(const AnyExcitation& load, const Vector& mean, co
 /// The spectrum and the measures of each sample of one component, its mean included.
 inline SampledMotions sample_motions(const AnyExcitation& load, const VectorInput& periods,
                                      const MotionOptions& options = {}) {
-  constexpr std::string_view name = "sample_motions";
-  constexpr Index width = detail::Lanes::width;
-  detail::check_oscillators(name, periods.values, options.damping);
-  const Index samples = detail::check_count(name, "samples", options.samples);
-  const Vector mean =
-      load.mean().col(detail::check_index(name, "component", options.component, load.components()));
-  const std::vector<Vector> blocks = options.executor.map((samples + width - 1) / width, [&](Index block) {
-    return Vector(detail::measured_motions(load, mean, periods.values, options, block * width).reshaped());
-  });
-  const Index count = periods.values.size();
-  SampledMotions found{periods.values, Matrix(samples, count), std::vector<IntensityMeasures>(samples)};
-  for (Index s = 0; s < samples; ++s) {
-    const auto value = [&](Index j) { return blocks[s / width][j * width + s % width]; };
-    for (Index j = 0; j < count; ++j) found.spectra(s, j) = value(j);
-    Index j = count;
-    for (double IntensityMeasures::*const member : detail::measure_members)
-      found.measures[s].*member = value(j++);
-  }
-  return found;
+  return detail::motions_with(detail::WantedMeasures::all, load, periods, options);
 }
 
 }  // namespace telm
