@@ -38,9 +38,10 @@ DesignValue threshold_for_rate(const R& response, const HazardCurve& hazard, dou
                                     std::log(hazard.lowest()), std::log(hazard.highest())));
   const double scale =
       intensity / detail::check_positive("threshold_for_rate", "the load's intensity", load.value);
-  options.start = detail::rough_threshold(
-      detail::source_of(detail::intensified(response, scale)), 0.5,
-      detail::side_of(options.range ? (*options.range)[0] : options.start), options.sampling);
+  const double side = detail::side_of(options.range ? (*options.range)[0] : options.start);
+  options.start =
+      detail::RoughThreshold(detail::source_of(detail::intensified(response, scale)), side, options.sampling)
+          .of(0.5);
   const auto risk_at = [&](double threshold, const SamplingOptions& sampling) {
     return annual_risk(response, {threshold}, hazard, {.load = load, .sampling = sampling}).front();
   };

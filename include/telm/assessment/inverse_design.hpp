@@ -98,17 +98,29 @@ inline DesignValue search_design(std::string_view function, const ProbabilityAt&
 }
 
 /// By the rough tail of the whole duration, where a rate times the duration stands for first passage.
-inline double rough_threshold(const HistorySource& source, double target, double side,
-                              const SamplingOptions& options) {
-  const RoughTail tail = RoughTail::of(source, RandomStream(options.seed, 1U << 20U), 0);
-  const auto excess = [&](double size) {
-    return (tail.rate(safe_interval(side * size, options.barrier), 1) - tail.divergence_rate) *
-               source.time.duration() +
-           std::log1p(-target);
-  };
-  const double size = falling_root(excess, 0, tail.reach(1));
-  return side * (size > 0 ? size : 1);
-}
+class RoughThreshold {
+ public:
+  RoughThreshold(const HistorySource& source, double side, const SamplingOptions& options)
+      : tail_(RoughTail::of(source, RandomStream(options.seed, 1U << 20U), 0)),
+        duration_(source.time.duration()),
+        side_(side),
+        barrier_(options.barrier) {}
+
+  [[nodiscard]] double of(double target) const {
+    const auto excess = [&](double size) {
+      return (tail_.rate(safe_interval(side_ * size, barrier_), 1) - tail_.divergence_rate) * duration_ +
+             std::log1p(-target);
+    };
+    const double size = falling_root(excess, 0, tail_.reach(1));
+    return side_ * (size > 0 ? size : 1);
+  }
+
+ private:
+  RoughTail tail_;
+  double duration_;
+  double side_;
+  Barrier barrier_;
+};
 
 }  // namespace detail
 
@@ -124,9 +136,10 @@ template <FixedOrRandomResponse R>
 DesignValue threshold_for(const R& response, double target, DesignOptions options = {}) {
   constexpr std::string_view name = "threshold_for";
   const double side = detail::side_of(options.range ? (*options.range)[0] : options.start);
-  options.start = detail::rough_threshold(detail::source_of(response), target, side, options.sampling);
+  const detail::RoughThreshold rough(detail::source_of(response), side, options.sampling);
+  options.start = rough.of(target);
   // A static part may be most of the threshold, so the first step is a part of the way from the median peak.
-  const double median = detail::rough_threshold(detail::source_of(response), 0.5, side, options.sampling);
+  const double median = rough.of(0.5);
   const double step = std::clamp(std::abs(std::log(options.start / median)) / 5, 1e-4, 0.2);
   const auto probability_at = [&](double threshold, const SamplingOptions& sampling) {
     return first_passage(response, threshold, sampling);
