@@ -3,6 +3,8 @@
 
 #include <functional>
 #include <string>
+#include <telm/assessment/load_state.hpp>
+#include <vector>
 
 #include "problem/analyses/result.hpp"
 #include "problem/file/response.hpp"
@@ -28,6 +30,7 @@ struct Job {
   const RunOptions& options;
   Progress& progress;
   Result& result;
+  mutable std::vector<telm::LoadState> states = {};  ///< Built by the first analysis that runs over them.
 
   /// Calls write(q, section) to put the first response's figures under `key`. Where there are several
   /// responses it also lists those of each under "responses".

@@ -26,7 +26,7 @@ void warn_of_fixed_mean(const Job& job) {
   }
 }
 
-std::vector<telm::LoadState> load_states(const Job& job) {
+std::vector<telm::LoadState> built_states(const Job& job) {
   const Problem& problem = job.problem;
   std::vector<telm::LoadState> states;
   for (const StateSpec& state : problem.assessment->states) {
@@ -45,6 +45,11 @@ std::vector<telm::LoadState> load_states(const Job& job) {
   if (problem.has_random_structure())
     job.result.note("Over a table of states the random parameters are taken at their means.");
   return states;
+}
+
+const std::vector<telm::LoadState>& load_states(const Job& job) {
+  if (job.states.empty()) job.states = built_states(job);
+  return job.states;
 }
 
 }  // namespace
