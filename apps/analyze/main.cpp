@@ -38,7 +38,7 @@ Status describe_record(const std::string& path, const CommandLine& line) {
 }
 
 Status analyze_problem(const CommandLine& line) {
-  Problem problem = read_problem(line.problem);
+  Problem problem = read_problem(line.problem, line.threads);
   if (problem.from_code_page)
     std::cerr << "telm-analyze: the file is not Unicode and was read as Windows-1252; save it as UTF-8 if a "
                  "name looks wrong\n";
@@ -49,8 +49,9 @@ Status analyze_problem(const CommandLine& line) {
     problem = with_chosen_step(problem, options, progress);
     return run(problem, options, progress);
   }();
-  if (line.out) write_files(*line.out, report_files(problem, result));
-  print(line.json ? result.figures.json() : report_text(problem, result));
+  const Page page = line.out || !line.json ? page_of(problem, result) : Page();
+  if (line.out) write_files(*line.out, report_files(page, problem, result));
+  print(line.json ? result.figures.json() : report_text(page));
   point_to_report(line);
   for (const std::string& failure : result.texts("failures"))
     std::cerr << "telm-analyze: " << printable(failure) << '\n';

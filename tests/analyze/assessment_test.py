@@ -155,6 +155,15 @@ class LongTerm(Case):
         self.assertTrue(0.7 * exact < fatigue["damage"] < 1.1 * exact)
         self.assert_close(fatigue["by_state"][1], 25 / 34, 0.15)
 
+    def test_states_change_a_fitted_load_by_its_scale_or_by_its_target(self):
+        load = {"ground": [1], "spectrum": EUROCODE, "scale": 1}
+        problem = changed(ROUGH, {"excitation": [load], "fatigue": {"exponent": 2, "constant": 1}})
+        for key, value in [("scale", 1), ("acceleration", 2)]:
+            states = [{"share": 0.5, key: value}, {"share": 0.5, key: 2 * value}]
+            found = self.result({**problem, "states": states, "analyses": ["fatigue"]})["fatigue"]
+            # The structure is linear, so twice the load does four times the damage.
+            self.assert_close(found["by_state"][1], 0.8, 0.1)
+
     def test_refusals(self):
         self.assert_refused(
             {**ROUGH, "states": STATES[:1]}, "states", "the shares of time sum to 0.9, but must sum to 1"

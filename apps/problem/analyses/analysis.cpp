@@ -7,6 +7,7 @@
 #include <telm/structure/modes.hpp>
 #include <telm/version.hpp>
 
+#include "problem/limits.hpp"
 #include "problem/report/drawing.hpp"
 #include "problem/report/report.hpp"
 
@@ -61,7 +62,15 @@ void warn_of_step(const Problem& problem, const Result& result) {
                 general(problem.sources.sample_steps.of_records, 6) +
                 R"(: samples are dropped. Shorten the step, or give "step": "automatic".)");
   }
-  for (const std::string& warning : telm::step_warnings(problem.loading.excitation)) result.note(warning);
+  // Any other known load is constant, and to look between its time points would take much memory.
+  const bool varies =
+      std::ranges::any_of(Value(*problem.document)["excitation"].one_or_list(limits::components),
+                          [](const Value& entry) { return entry.has("record") || entry.has("history"); });
+  const telm::AnyExcitation& load = problem.loading.excitation;
+  for (const std::optional<std::string>& warning :
+       {varies ? telm::detail::known_load_warning(load) : std::nullopt, telm::detail::filter_warning(load)}) {
+    if (warning) result.note(*warning);
+  }
 }
 
 /// In one ordinary history.
@@ -153,8 +162,8 @@ Result run(const Problem& problem, const RunOptions& options, Progress& progress
   if (options.plots && has_tail && !problem.asks_for("linear") && !problem.settings.instant)
     add_linear_curves(job);
   result.figures.set_flag("complete", result.complete());
-  for (const Answer& answer : answers_of(problem, result))
-    result.figures.append_text("answers", answer.text());
+  result.answers = answers_of(problem, result);
+  for (const Answer& answer : result.answers) result.figures.append_text("answers", answer.text());
   return result;
 }
 

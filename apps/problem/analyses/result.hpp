@@ -53,8 +53,18 @@ class Section {
   std::string pointer_;
 };
 
+/// One sentence, whose figure stands out.
+struct Answer {
+  std::string before = {};
+  std::string figure = {};
+  std::string after = {};
+
+  [[nodiscard]] std::string text() const { return before + figure + after; }
+};
+
 struct Result {
   Section figures;
+  std::vector<Answer> answers;
   std::vector<Plot> plots;
   /// Curves that analyses add to the plots of exceedance and of first passage.
   std::vector<Series> tail_curves;

@@ -23,6 +23,28 @@ void collect(const Value& value, bool in_list, std::vector<DesignParameter>& fou
   }
 }
 
+/// Whether it is a fitted load that none of the numbers shapes.
+bool fit_outlasts(const std::any& made, const Sources& sources, const std::vector<DesignParameter>& numbers) {
+  const std::shared_ptr<const FittedLoad>* const fit =
+      std::any_cast<std::shared_ptr<const FittedLoad>>(&made);
+  if (fit == nullptr) return false;
+  const auto entry =
+      std::ranges::find_if(sources.fitted, [&](const auto& one) { return one.second == *fit; });
+  return entry != sources.fitted.end() && std::ranges::none_of(numbers, [&](const DesignParameter& number) {
+           return std::ranges::any_of(Names{".spectrum", ".envelope", ".harmonics"},
+                                      [&](std::string_view key) {
+                                        return number.path.starts_with(entry->first + std::string(key));
+                                      });
+         });
+}
+
+/// Of what is kept, only matrices have no steps.
+void forget_loads(Sources& sources, const std::vector<DesignParameter>& numbers) {
+  std::erase_if(sources.made, [&](const auto& entry) {
+    return entry.first.second > 0 && !fit_outlasts(entry.second, sources, numbers);
+  });
+}
+
 }  // namespace
 
 std::vector<DesignParameter> numbers_under(const Problem& problem, const Names& keys) {
@@ -72,7 +94,7 @@ Problem with_numbers(const Problem& problem, const std::vector<DesignParameter>&
     Draw means = changed.random.draw(changed.random.mean);
     changed.structure = read_structure(root.under(&means), changed.random, changed.sources);
     if (in_load) {
-      changed.sources.forget_loads();
+      forget_loads(changed.sources, numbers);
       changed.loading =
           read_loading(root.under(&means), changed.structure.dofs(), problem.time(), changed.sources);
     }

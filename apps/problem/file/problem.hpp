@@ -94,6 +94,7 @@ struct SampleSteps {
 /// What a reading of the file takes from outside it, and keeps for the next.
 struct Sources {
   std::filesystem::path folder = {};  ///< Of the file.
+  int threads = 1;                    ///< For fitting a load. 0 takes every core.
   SampleSteps sample_steps = {};
   std::map<std::pair<std::size_t, Index>, std::any> made = {};
   std::map<std::string, std::shared_ptr<const FittedLoad>> fitted = {};  ///< By the path of its entry.
@@ -109,11 +110,6 @@ struct Sources {
     std::invoke_result_t<Make> result = make();
     if (value.draw_uses() == uses) made[{value.offset(), steps}] = result;
     return result;
-  }
-
-  /// Of what is kept, only matrices have no steps.
-  void forget_loads() {
-    std::erase_if(made, [](const auto& entry) { return entry.first.second > 0; });
   }
 };
 
@@ -154,9 +150,10 @@ struct Problem {
 };
 
 /// Throws BadInput, which names the key and its place.
-Problem read_problem(const std::string& path);
+Problem read_problem(const std::string& path, int threads = 1);
 /// The files that it names are relative to `folder`.
-Problem read_problem(const std::shared_ptr<const Document>& document, const std::filesystem::path& folder);
+Problem read_problem(const std::shared_ptr<const Document>& document, const std::filesystem::path& folder,
+                     int threads = 1);
 
 /// The same problem with its duration in so many steps.
 Problem at_steps(Problem problem, Index steps);

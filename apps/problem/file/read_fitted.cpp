@@ -52,8 +52,7 @@ std::shared_ptr<const FittedLoad> fit_to_target(const Value& entry, const telm::
   const auto fit = [&] {
     const std::size_t uses = entry.draw_uses();
     const telm::DesignSpectrum target = read_target(spectrum, sources.folder);
-    // A file is read before the number of threads is known.
-    telm::CompatibleOptions options{.executor = telm::Threads(1)};
+    telm::CompatibleOptions options{.executor = telm::Threads(sources.threads)};
     if (entry.has("envelope")) options.envelope = read_envelope(entry["envelope"]);
     if (entry.has("harmonics")) {
       options.harmonics = read_bands(entry["harmonics"]);

@@ -222,14 +222,15 @@ Problem at_steps(Problem problem, Index steps) {
   return problem;
 }
 
-Problem read_problem(const std::string& path) {
+Problem read_problem(const std::string& path, int threads) {
   const std::shared_ptr<const Document> document = read_document(path);
-  Problem problem = read_problem(document, std::filesystem::path(path).parent_path());
+  Problem problem = read_problem(document, std::filesystem::path(path).parent_path(), threads);
   problem.from_code_page = is_from_code_page(path, document->text());
   return problem;
 }
 
-Problem read_problem(const std::shared_ptr<const Document>& document, const std::filesystem::path& folder) {
+Problem read_problem(const std::shared_ptr<const Document>& document, const std::filesystem::path& folder,
+                     int threads) {
   const Value root(*document);
   if (const std::optional<Value> version = root.find("version");
       version && version->number() != format_version)
@@ -243,7 +244,7 @@ Problem read_problem(const std::shared_ptr<const Document>& document, const std:
 
   const Units units = read_units(root);
   const RandomModel random = read_random(root);
-  Sources sources{folder};
+  Sources sources{folder, threads};
   Draw means = random.draw(random.mean);
   const Value drawn = root.under(&means);
   StructureModel structure = read_structure(drawn, random, sources);

@@ -10,15 +10,6 @@
 
 namespace analyze {
 
-/// One sentence, whose figure stands out.
-struct Answer {
-  std::string before = {};
-  std::string figure = {};
-  std::string after = {};
-
-  [[nodiscard]] std::string text() const { return before + figure + after; }
-};
-
 struct Page {
   std::string title = {};
   Section figures = {};

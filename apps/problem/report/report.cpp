@@ -57,24 +57,23 @@ std::vector<std::string> problem_lines(const Problem& problem, const Result& res
   return lines;
 }
 
+}  // namespace
+
 Page page_of(const Problem& problem, const Result& result) {
   return {.title = problem.title,
           .figures = result.figures,
-          .answers = answers_of(problem, result),
+          .answers = result.answers,
           .failures = result.texts("failures"),
           .warnings = result.texts("notes"),
           .problem = problem_lines(problem, result),
           .tables = result_tables(problem, result)};
 }
 
-}  // namespace
-
-std::string report_text(const Problem& problem, const Result& result) {
-  return (problem.title.empty() ? "" : printable(problem.title) + "\n\n") + to_text(page_of(problem, result));
+std::string report_text(const Page& page) {
+  return (page.title.empty() ? "" : printable(page.title) + "\n\n") + to_text(page);
 }
 
-std::vector<File> report_files(const Problem& problem, const Result& result) {
-  Page page = page_of(problem, result);
+std::vector<File> report_files(Page page, const Problem& problem, const Result& result) {
   page.sketch = structure_sketch(problem);
   page.listing = problem.document->text();
   page.plots = comparison_plots(problem, result);

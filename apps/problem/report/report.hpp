@@ -26,7 +26,9 @@ std::vector<std::pair<std::string, Section>> shares_by_state(const Problem& prob
 std::string intensity_name(const Result& result);
 std::string intensity_unit(const Problem& problem, const Result& result);
 
-std::string report_text(const Problem& problem, const Result& result);
-std::vector<File> report_files(const Problem& problem, const Result& result);
+/// What the text and the files share.
+Page page_of(const Problem& problem, const Result& result);
+std::string report_text(const Page& page);
+std::vector<File> report_files(Page page, const Problem& problem, const Result& result);
 
 }  // namespace analyze

@@ -71,18 +71,20 @@ nb::dict plot_of(const analyze::Plot& plot) {
 
 nb::dict run_problem(const Source& source, int threads, bool plots, nb::handle report) {
   telm::detail::check_between("analyze", "threads", threads, 0, analyze::limits::threads);
+  analyze::Page page;
   std::vector<analyze::File> written;
   const std::pair<analyze::Problem, analyze::Result> done = without_gil([&] {
     analyze::Progress progress([&](const std::string& line) { tell(report, line); });
     const analyze::RunOptions options{.threads = threads, .plots = plots};
-    const analyze::Problem chosen = with_chosen_step(problem_of(source), options, progress);
+    const analyze::Problem chosen = with_chosen_step(problem_of(source, threads), options, progress);
     const analyze::Result found = run(chosen, options, progress);
-    written = report_files(chosen, found);
+    page = page_of(chosen, found);
+    written = report_files(page, chosen, found);
     return std::pair(chosen, found);
   });
   const auto& [problem, result] = done;
   nb::list tables;
-  for (const analyze::Table& table : result_tables(problem, result)) tables.append(table_of(table));
+  for (const analyze::Table& table : page.tables) tables.append(table_of(table));
   nb::list drawn;
   for (const std::vector<analyze::Plot>& group : {comparison_plots(problem, result), result.plots}) {
     for (const analyze::Plot& plot : group) {
@@ -92,7 +94,7 @@ nb::dict run_problem(const Source& source, int threads, bool plots, nb::handle r
   nb::dict files;
   for (const analyze::File& file : written) files[file.name.c_str()] = file.content;
   nb::dict fields;
-  fields["text"] = report_text(problem, result);
+  fields["text"] = report_text(page);
   fields["tables"] = tables;
   fields["plots"] = drawn;
   fields["files"] = files;

@@ -29,11 +29,11 @@ void raise_value_error(const std::exception_ptr& thrown, void* /*payload*/) {
 
 }  // namespace
 
-analyze::Problem problem_of(const Source& source) {
+analyze::Problem problem_of(const Source& source, int threads) {
   const auto& [text, path] = source;
-  if (!text) return analyze::read_problem(path);
-  return analyze::read_problem(std::make_shared<const analyze::Document>(std::string(in_memory), *text),
-                               path);
+  if (!text) return analyze::read_problem(path, threads);
+  return analyze::read_problem(std::make_shared<const analyze::Document>(std::string(in_memory), *text), path,
+                               threads);
 }
 
 void require_fixed(const analyze::Problem& problem, const std::string& function) {

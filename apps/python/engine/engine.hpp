@@ -60,7 +60,7 @@ inline void tell(nb::handle report, const std::string& line) {
 /// A problem's JSON text and the folder of the files that it names; or no text and the path of its file.
 using Source = std::pair<std::optional<std::string>, std::string>;
 
-analyze::Problem problem_of(const Source& source);
+analyze::Problem problem_of(const Source& source, int threads = 1);
 /// Refuses an automatic step and random parameters.
 void require_fixed(const analyze::Problem& problem, const std::string& function);
 
