@@ -98,8 +98,9 @@ class FatigueStudy {
                                    state.first_point);
     const double exposure = state.source.time.duration() - state.source.time.at(state.first_point);
     Matrix sums = Matrix::Zero(state.sums.rows(), columns);
-    for (Index row = 0; row < block_rows; ++row) {
-      for (Index q = 0; q < sums.rows() && !samples.diverged(row); ++q) {
+    const std::vector<Index> rows = samples.finite_rows();
+    for (Index q = 0; q < sums.rows(); ++q) {
+      for (const Index row : rows) {
         const Vector stress = options_.stress * samples.history(row, q);
         const double rate = miner_damage(rainflow(stress), curve_) / exposure;
         const double gain =

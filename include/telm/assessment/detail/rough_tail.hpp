@@ -32,17 +32,17 @@ struct RoughTail {
     Index count = 0;
     for (Index block = 0; block < blocks; ++block) {
       const SettledHistories samples(source, stream, block, first_point);
-      for (Index row = 0; row < block_rows; ++row) {
-        if (samples.diverged(row)) continue;
-        for (Index q = 0; q < source.quantities; ++q) {
-          const Vector x = samples.history(row, q);
-          const double mean = means(count, q) = x.mean();
-          highest(count, q) = x.maxCoeff();
-          lowest(count, q) = x.minCoeff();
+      const std::vector<Index> rows = samples.finite_rows();
+      for (Index q = 0; q < source.quantities; ++q) {
+        for (Index k = 0; k < std::ssize(rows); ++k) {
+          const Vector x = samples.history(rows[k], q);
+          const double mean = means(count + k, q) = x.mean();
+          highest(count + k, q) = x.maxCoeff();
+          lowest(count + k, q) = x.minCoeff();
           for (Index i = 1; i < x.size(); ++i) crossings[q] += x[i - 1] < mean && x[i] >= mean ? 1 : 0;
         }
-        ++count;
       }
+      count += std::ssize(rows);
     }
     const auto n = static_cast<double>(count);
     RoughTail tail{Matrix(count > 0 ? source.quantities : 0, 4), (1 - n / (blocks * block_rows)) / exposure};

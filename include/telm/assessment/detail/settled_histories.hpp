@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "telm/core/random.hpp"
 #include "telm/excitation/any_excitation.hpp"
@@ -55,7 +56,16 @@ class SettledHistories {
     source.histories()(u, x_);
   }
 
-  [[nodiscard]] bool diverged(Index row) const { return !std::isfinite(x_(row, points_ - 1)); }
+  /// The samples that did not diverge.
+  [[nodiscard]] std::vector<Index> finite_rows() const {
+    std::vector<Index> rows;
+    for (Index row = 0; row < block_rows; ++row) {
+      if (std::isfinite(x_(row, points_ - 1))) rows.push_back(row);
+    }
+    return rows;
+  }
+
+  /// The samples of one quantity share their cache lines, so read all of them before the next quantity.
   [[nodiscard]] Vector history(Index row, Index quantity) const {
     return x_.row(row).segment(quantity * points_ + first_, points_ - first_).transpose();
   }
