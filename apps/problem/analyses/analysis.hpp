@@ -4,7 +4,9 @@
 #include <functional>
 #include <future>
 #include <string>
+#include <telm/assessment/load_state.hpp>
 #include <telm/sampling/result.hpp>
+#include <vector>
 
 #include "problem/analyses/result.hpp"
 #include "problem/file/response.hpp"
@@ -31,6 +33,7 @@ struct Job {
   Progress& progress;
   Result& result;
   mutable std::future<std::vector<telm::SampledProbability>> tail = {};  ///< See beside_first_passage.
+  mutable std::vector<telm::LoadState> states = {};  ///< Built by the first analysis that runs over them.
 
   /// Calls write(q, section) to put the first response's figures under `key`. Where there are several
   /// responses it also lists those of each under "responses".

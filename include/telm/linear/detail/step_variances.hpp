@@ -1,0 +1,134 @@
+// The variance of a linear response, and of its change in a step, at every time point.
+//
+// Where the load and the system both have a state, X over a block of steps and the joint state s after it are
+// linear in s before it and in the block's normals w: X = s a + w b. So Var X = a' P a + b' b, and the
+// covariance P of s moves on likewise. That is O(n). Otherwise each point takes a pass through the load.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "telm/excitation/detail/checked_step_form.hpp"
+#include "telm/linear/detail/block_recursion.hpp"
+#include "telm/linear/gaussian_response.hpp"
+
+namespace telm::detail {
+
+struct StepVariances {
+  Vector of_value;
+  Vector of_change;  ///< Of X_i - X_(i-1), and 0 at point 0.
+};
+
+inline StepVariances variances_point_by_point(const GaussianResponse& response) {
+  const Vector zero = Vector::Zero(response.time().points());
+  StepVariances variances{zero, zero};
+  Vector before = response.coefficients(0);
+  variances.of_value[0] = before.squaredNorm();
+  for (Index i = 1; i < zero.size(); ++i) {
+    Vector a = response.coefficients(i);
+    variances.of_value[i] = a.squaredNorm();
+    before -= a;
+    variances.of_change[i] = before.squaredNorm();
+    before = std::move(a);
+  }
+  return variances;
+}
+
+/// The joint state is the load's, the system's, and the last X.
+class CovarianceRecursion {
+ public:
+  /// Nothing if the load or the system has no state.
+  static std::optional<CovarianceRecursion> of(const GaussianResponse& response) {
+    const Index steps = response.time().steps();
+    std::optional<StepForm> load = checked_step_form(response.excitation(), 1e-10);
+    if (!load) return std::nullopt;
+    std::optional<BlockRecursion> system =
+        HankelRealization::of(duhamel_rule(response.system()).later, steps);
+    if (!system) return std::nullopt;
+    return CovarianceRecursion(std::move(*load), std::move(*system), steps);
+  }
+
+  /// Whether a step takes fewer products than a pass through the load. It does, given enough steps.
+  [[nodiscard]] bool pays() const {
+    const Index rows = states_ + load_.noises * block;
+    const Index components = system_.within.rows() / block;
+    const Index work = states_ * states_ * (2 + 2 * rows / block) + rows * components * (block + states_);
+    return work < steps_ * (8 * components + load_.states);
+  }
+
+  [[nodiscard]] StepVariances variances() {
+    covariance_.setZero(states_, states_);
+    StepVariances found{Vector::Zero(steps_ + 1), Vector::Zero(steps_ + 1)};
+    for (Index first = 1; first <= steps_; first += block)
+      advance(first, std::min(block, steps_ + 1 - first), found);
+    return found;
+  }
+
+ private:
+  static constexpr Index block = BlockRecursion::steps;
+
+  CovarianceRecursion(StepForm load, BlockRecursion system, Index steps)
+      : load_(std::move(load)),
+        system_(std::move(system)),
+        steps_(steps),
+        states_(load_.states + system_.flow.rows() + 1) {}
+
+  /// Fills in the block of `count` points from `first` on. Only the last block may be short.
+  void advance(Index first, Index count, StepVariances& found) {
+    const auto [x, next] = block_map(first, count);
+    Matrix change = x;
+    change(states_ - 1, 0) -= 1;
+    for (Index i = 1; i < count; ++i) change.col(i) -= x.col(i - 1);
+    const Matrix with_x = covariances_with(x);
+    const Matrix with_change = covariances_with(change);
+    for (Index i = 0; i < count; ++i) {
+      found.of_value[first + i] = std::max(x.col(i).dot(with_x.col(i)), 0.0);
+      found.of_change[first + i] = std::max(change.col(i).dot(with_change.col(i)), 0.0);
+    }
+    covariance_ = small_product<Matrix>(next.transpose(), covariances_with(next));
+    flush_to_zero(covariance_);
+  }
+
+  /// X at each point, and the next state. There is a row for each entry of s, and then for each of w.
+  [[nodiscard]] std::pair<Matrix, Matrix> block_map(Index first, Index count) const {
+    const Index own = system_.flow.rows();
+    const Index normals = load_.noises * count;
+    const Index rows = states_ + normals;
+    const Index components = system_.within.rows() / block;
+    Matrix noise = Matrix::Zero(rows, normals);
+    for (Index k = 0; k < normals; ++k) noise(states_ + k, k) = 1;
+    Matrix next = Matrix::Zero(rows, states_);
+    for (Index k = 0; k < load_.states; ++k) next(k, k) = 1;
+    Matrix made(rows, components * count);
+    load_.advance(first, noise, next.leftCols(load_.states), made);
+    Matrix f = Matrix::Zero(rows, components * block);
+    for (Index c = 0; c < components; ++c) f.middleCols(c * block, count) = made.middleCols(c * count, count);
+
+    Matrix x = small_product(f, system_.within);
+    x.middleRows(load_.states, own) = system_.observe;
+    next.middleCols(load_.states, own) = small_product(f, system_.reach);
+    next.block(load_.states, load_.states, own, own) = system_.flow;
+    next.col(states_ - 1) = x.col(block - 1);
+    return {std::move(x), std::move(next)};
+  }
+
+  /// Of (s, w) with the sums of them that the columns give.
+  [[nodiscard]] Matrix covariances_with(Matrix sums) const {
+    sums.topRows(states_) = small_product<Matrix>(covariance_, sums.topRows(states_));
+    return sums;
+  }
+
+  StepForm load_;
+  BlockRecursion system_;
+  Index steps_;
+  Index states_;
+  Matrix covariance_;
+};
+
+inline StepVariances step_variances(const GaussianResponse& response) {
+  std::optional<CovarianceRecursion> recursion = CovarianceRecursion::of(response);
+  return recursion && recursion->pays() ? recursion->variances() : variances_point_by_point(response);
+}
+
+}  // namespace telm::detail
