@@ -179,7 +179,7 @@ class Committor {
       double turns = stream_.uniform(draw, 0);
       const double spacing = stream_.uniform(draw, 1);
       for (Lesson& pick : picks) {
-        pick = lessons[static_cast<Index>(turns * static_cast<double>(lessons.size() - 1) + 0.5)];
+        pick = lessons[static_cast<Index>(turns * static_cast<double>(lessons.size()))];
         turns += spacing;
         turns -= std::floor(turns);
       }

@@ -267,12 +267,15 @@ struct StreamingSums {
     Lanes exits = 0.0;
     for (Index i = 0; i < points(); ++i) {
       const Lanes x = group.at(q * points() + i);
-      const Lanes is_safe = primitive::select(x > safe.lower && x < safe.upper, group.used, 0.0);
-      const Lanes beyond = group.used - is_safe;
-      const Lanes exit = was_safe * beyond;
-      sums.beyond[i] += sum_of_lanes(beyond);
-      sums.exits[i] += sum_of_lanes(exit);
-      if (i > settled) exits += exit;
+      const LaneMask inside = x > safe.lower && x < safe.upper;
+      const Lanes is_safe = primitive::select(inside, group.used, 0.0);
+      if (!primitive::all(inside)) {
+        const Lanes beyond = group.used - is_safe;
+        const Lanes exit = was_safe * beyond;
+        sums.beyond[i] += sum_of_lanes(beyond);
+        sums.exits[i] += sum_of_lanes(exit);
+        if (i > settled) exits += exit;
+      }
       surviving *= is_safe;
       safe_points += surviving;
       was_safe = is_safe;
