@@ -2,6 +2,7 @@
 // any lane has some left. A sliding bearing takes most of its steps so.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 
@@ -127,8 +128,10 @@ LaneMask linearise_in_pieces(const L& law, const ElementConstants& link, double 
   const D force = law.force(law_state(leg.deformation + leg.change(), leg.end_velocity, end));
   element.tangent = force.slope[0];
   element.imbalance = force.value - element.trial_force;
+  // The last correction leaves up to the imbalance times the element's tangent over the mass's impedance.
+  const double share = std::clamp(5e-5 * link.impedance / link.rest_tangent, 1e-6, tolerance);
   return solved &&
-         telm::abs(element.imbalance) <= tolerance * (element.peak_force + telm::abs(force.value)) + tiny;
+         telm::abs(element.imbalance) <= share * (element.peak_force + telm::abs(force.value)) + tiny;
 }
 
 }  // namespace telm::detail

@@ -93,13 +93,14 @@ TELM_INLINE T squared_pace(const T& v0, const T& v1) {
 /// A step is taken whole up to this share of the law's longest leg.
 inline constexpr double whole_step_share = 0.76;
 
-/// The length of the next piece of a step, where `left` of it remains; both are in longest legs. Pieces are
-/// 0.86 long. A new one grows from nothing along a parabola, so that z1 stays continuously differentiable as
-/// their number changes.
+inline constexpr double usual_piece = 0.86;
+
+/// The length of the next piece of a step, where `left` of it remains; both are in longest legs. A new piece
+/// grows from nothing along a parabola, so that z1 stays continuously differentiable as their number changes.
 template <Scalar T>
 TELM_INLINE T next_piece(const T& left) {
   const T excess = telm::max(left - whole_step_share, 0.0);
-  return telm::select(excess < 0.2, left - excess * excess / 0.4, 0.86);
+  return telm::select(excess < 0.2, left - excess * excess / 0.4, usual_piece);
 }
 
 /// The longest leg of a law that does not state it: 2 / max |d(dz/dd)/dz|, met on loading from rest.

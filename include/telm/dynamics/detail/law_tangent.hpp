@@ -151,13 +151,13 @@ class LawTangent {
       return Leg<D, D>{leg_.deformation + (0.5 * leg_.duration) * done * (v0 + start), start,
                        start + share * (v1 - v0), share * leg_.duration};
     };
-    // Once z has saturated the pieces double, for as long as it stays so. The last 30 are of the usual
-    // length.
+    // Once z has saturated the pieces double, for as long as it stays so. A stride is whole pieces, so it
+    // moves no later one. The last 30 are of the usual length.
     for (double stride = 0;;) {
       const D left = (1.0 - done) * legs;
       const bool last = left.value <= whole_step_share;
       const bool strides = stride >= 2 && left.value > 30 + stride;
-      const D length = strides ? D(stride) : next_piece(left);
+      const D length = strides ? D(stride * usual_piece) : next_piece(left);
       const D share = last ? 1.0 - done : length / legs;
       const Internal<D, L> before = internal_;
       const bool solved = solve_piece(piece(share));
