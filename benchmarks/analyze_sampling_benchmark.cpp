@@ -73,7 +73,8 @@ const ratios::Suite suite("splitting", [](ratios::Table& table) {
               ratios::at_most(40'000));
   table.figure("geometric mean of the time, in plain samples",
                std::exp(logs_of_samples / static_cast<double>(names.size())), ratios::at_most(60'000));
-  table.memory_ratio("memory, four times the samples", splitting(30, 120'000), splitting(30, 30'000),
+  // Both are past the pilot's last run: until then its trees come and go, within their bound.
+  table.memory_ratio("memory, four times the samples", splitting(10, 1'200'000), splitting(10, 300'000),
                      ratios::at_most(1.1));
   table.memory_ratio("memory, ten times the duration", splitting(600, 10'000), splitting(60, 10'000),
                      ratios::at_most(10));

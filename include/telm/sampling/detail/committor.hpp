@@ -179,7 +179,7 @@ class Committor {
       double turns = stream_.uniform(draw, 0);
       const double spacing = stream_.uniform(draw, 1);
       for (Lesson& pick : picks) {
-        pick = lessons[static_cast<Index>(turns * static_cast<double>(lessons.size()))];
+        pick = lessons[std::llround(turns * static_cast<double>(lessons.size() - 1))];
         turns += spacing;
         turns -= std::floor(turns);
       }

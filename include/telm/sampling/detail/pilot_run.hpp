@@ -68,6 +68,7 @@ class PilotRun {
     summary.nodes = std::ssize(tree.nodes);
     summary.weight_by_rank = tree.weight_by_rank;
     part.summary = std::move(summary);
+    tree.features.shrink_to_fit();
     part.tree = std::move(tree);
     part.is_grown = true;
     return part;
