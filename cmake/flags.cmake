@@ -42,6 +42,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # These fire, after inlining, inside GCC's own intrinsics and std::string, and on Eigen's dead vector loops.
   target_compile_options(telm_strict INTERFACE -Wno-maybe-uninitialized -Wno-uninitialized -Wno-restrict
                                                -Wno-array-bounds -Wno-stringop-overread)
+  # GCC then first collects its garbage at 3 GB, which saves a sixth of its time on a large unit.
+  target_compile_options(telm_strict INTERFACE --param=ggc-min-heapsize=1500000)
 endif()
 
 if(TELM_NATIVE)

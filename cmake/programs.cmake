@@ -62,8 +62,9 @@ function(telm_append_in_namespace variable space source)
   string(SUBSTRING "${text}" ${split} -1 body)
   string(REGEX REPLACE "[^\n]" "" newlines "${head}")
   string(LENGTH "${newlines}." first_line)
-  # In a namespace main() is a function like any other, and must return its value.
-  string(REGEX REPLACE "(\nint main\\([^\n]*(\n[ #][^\n]*|\n)*\n)}" "\\1  return 0; }" body "${body}")
+  # In a namespace main() is a function like any other, and must return its value. Inline, it costs no code
+  # generation where nothing calls it.
+  string(REGEX REPLACE "\n(int main\\([^\n]*(\n[ #][^\n]*|\n)*\n)}" "\ninline \\1  return 0; }" body "${body}")
   string(APPEND ${variable} "#line 1 \"${source}\"\n${head}namespace ${space} {\n#line ${first_line}\n${body}}\n")
   set(${variable} "${${variable}}" PARENT_SCOPE)
 endfunction()

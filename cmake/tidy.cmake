@@ -1,5 +1,5 @@
-# All code in a few units, for clang-tidy, which takes half a minute over Eigen and the library in each unit that
-# it reads. scripts/lint finds them in tidy_units.txt. They are never compiled.
+# Nearly all code in one unit, for clang-tidy, which takes a minute over Eigen and the library in each unit that it
+# reads. scripts/lint finds the units in tidy_units.txt. They are never compiled.
 function(telm_tidy_unit name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "INCLUDED;IN_NAMESPACES")
   list(TRANSFORM arg_INCLUDED REPLACE ".+" "#include \"\\0\"  // NOLINT(bugprone-suspicious-include)\n")
@@ -11,31 +11,28 @@ function(telm_tidy_unit name)
   telm_write(${PROJECT_BINARY_DIR}/${name}.cpp "${unit}")
 endfunction()
 
+# The headers come last first, which is the opposite of their order in tests/headers.cmake.
 file(GLOB_RECURSE headers include/*.hpp)
+list(REVERSE headers)
 file(GLOB_RECURSE tests tests/*_test.cpp tests/*_fuzzer.cpp)
 file(GLOB support tests/support/*.cpp)
-file(GLOB test_programs tests/*/mpi*_test.cpp tests/packaging/consumer/*.cpp)
 list(FILTER tests EXCLUDE REGEX "/mpi[^/]*$")
 list(FILTER support EXCLUDE REGEX "/main\\.cpp$")
-telm_tidy_unit(all_tests INCLUDED ${headers} ${support} ${tests} IN_NAMESPACES ${test_programs})
-
-file(GLOB_RECURSE analyze apps/*.cpp)
-list(FILTER analyze EXCLUDE REGEX "/apps/python/")
-file(GLOB programs examples/*.cpp benchmarks/*_benchmark.cpp benchmarks/peers/*.cpp)
+file(GLOB_RECURSE apps apps/*.cpp)
+list(FILTER apps EXCLUDE REGEX "/command_line\\.cpp$")
+if(NOT TELM_BUILD_PYTHON)
+  list(FILTER apps EXCLUDE REGEX "/apps/python/")
+endif()
+file(GLOB programs tests/*/mpi*_test.cpp tests/packaging/consumer/*.cpp examples/*.cpp benchmarks/*_benchmark.cpp
+     benchmarks/peers/*.cpp)
 file(GLOB pages README.md docs/*.md)
 telm_extract_blocks(documented cpp cpp ${pages})
-telm_tidy_unit(all_programs INCLUDED ${analyze} IN_NAMESPACES ${programs} ${documented})
+telm_tidy_unit(all_code INCLUDED ${headers} ${apps} ${support} ${tests} IN_NAMESPACES ${programs} ${documented})
 
-file(GLOB runner benchmarks/support/*.cpp)
-set(units ${PROJECT_BINARY_DIR}/all_tests.cpp ${PROJECT_BINARY_DIR}/all_programs.cpp ${runner})
-if(TELM_BUILD_PYTHON)
-  file(GLOB_RECURSE bindings apps/python/*.cpp)
-  telm_tidy_unit(all_bindings INCLUDED ${bindings})
-  add_library(telm_tidy_bindings OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/all_bindings.cpp)
-  target_link_libraries(telm_tidy_bindings PRIVATE telm_problem nanobind-static)
-  set(bindings_unit ${PROJECT_BINARY_DIR}/all_bindings.cpp)
-endif()
-string(JOIN "\n" lines ${units} ${bindings_unit})
+# These define what others define too: main(), and the parser of flags.
+file(GLOB apart benchmarks/support/*.cpp apps/analyze/command_line.cpp)
+set(units ${PROJECT_BINARY_DIR}/all_code.cpp ${apart})
+string(JOIN "\n" lines ${units})
 file(WRITE ${PROJECT_BINARY_DIR}/tidy_units.txt "${lines}\n")
 
 find_package(Catch2 REQUIRED)
@@ -46,7 +43,8 @@ add_library(telm_tidy OBJECT EXCLUDE_FROM_ALL ${units})
 target_include_directories(telm_tidy PRIVATE tests benchmarks examples)
 # As most users compile it, with every definition inline.
 target_compile_options(telm_tidy PRIVATE -UTELM_SEPARATE_COMPILATION)
-target_link_libraries(telm_tidy PRIVATE telm_problem CLI11::CLI11 Catch2::Catch2 MPI::MPI_CXX)
+target_link_libraries(telm_tidy PRIVATE telm_problem CLI11::CLI11 Catch2::Catch2 MPI::MPI_CXX
+                                        $<TARGET_NAME_IF_EXISTS:nanobind-static>)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   target_compile_definitions(telm_tidy PRIVATE TELM_CATCH2_V3)
 endif()

@@ -14,3 +14,6 @@ foreach(script IN LISTS scripts)
                                                     SKIP_RETURN_CODE 77 COST 10)
   endif()
 endforeach()
+if(NOT TELM_SANITIZE)
+  set_tests_properties(analyze/cases_test PROPERTIES COST 100)  # The longest of all starts first.
+endif()
