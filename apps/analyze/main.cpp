@@ -66,6 +66,7 @@ int main(int argc, char** argv) {
 #ifdef SIGXFSZ
   std::signal(SIGXFSZ, SIG_IGN);  // A write beyond a quota then fails, and can be undone.
 #endif
+  Eigen::setNbThreads(1);  // Its large products would take every core, whatever --threads says.
   try {
     const std::optional<CommandLine> line = parse_command_line(argc, argv);
     if (!line) return done;

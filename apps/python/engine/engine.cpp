@@ -70,6 +70,7 @@ std::string status_name(telm::SamplingStatus status) {
 }  // namespace engine
 
 NB_MODULE(_engine, extension) {
+  Eigen::setNbThreads(1);  // Its large products would take every core, whatever `threads` says.
   nanobind::register_exception_translator(engine::raise_value_error);
   extension.attr("version") = std::string(telm::version);
   engine::bind_analysis(extension);
