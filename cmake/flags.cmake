@@ -42,8 +42,13 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # These fire, after inlining, inside GCC's own intrinsics and std::string, and on Eigen's dead vector loops.
   target_compile_options(telm_strict INTERFACE -Wno-maybe-uninitialized -Wno-uninitialized -Wno-restrict
                                                -Wno-array-bounds -Wno-stringop-overread)
-  # GCC then first collects its garbage at 3 GB, which saves a sixth of its time on a large unit.
-  target_compile_options(telm_strict INTERFACE --param=ggc-min-heapsize=1500000)
+  # With memory to spare GCC first collects its garbage at 3 GB, which saves a sixth of its time on a large unit.
+  cmake_host_system_information(RESULT megabytes QUERY TOTAL_PHYSICAL_MEMORY)
+  cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
+  math(EXPR plenty "6000 * ${cores}")
+  if(megabytes GREATER plenty)
+    target_compile_options(telm_strict INTERFACE --param=ggc-min-heapsize=1500000)
+  endif()
 endif()
 
 if(TELM_NATIVE)
