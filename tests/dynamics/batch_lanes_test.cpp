@@ -56,7 +56,7 @@ TEST_CASE("each lane follows the scalar integrator, also beside one far past yie
 
 TEST_CASE("steps that span many yield deformations are cut in the lanes as for one sample",
           "[dynamics][lanes]") {
-  const double yield = GENERATE(3e-3, 5e-4, 1e-4);
+  const double yield = GENERATE(3e-3, 5e-4, 1e-4, 1e-6);
   const double exponent = GENERATE(1.0, 2.0, 5.0);
   const bool alone = GENERATE(true, false);
   Frame::Elements elements;

@@ -1,12 +1,12 @@
 // A time step that plain Newton passes did not solve, or that is too long for one midpoint rule. Each element
-// is solved exactly at every trial, and a correction is halved while it raises sum_e imbalance^2 / impedance.
-// It shares the general step's state and algebra, and stands apart because its branches would stall the
-// lanes.
+// is solved exactly at every trial, and a correction that overshoots is cut back by a line search. It shares
+// the general step's state and algebra, and stands apart because its branches would stall the lanes.
 #pragma once
 
 #include <cmath>
 #include <cstddef>
 #include <limits>
+#include <utility>
 
 #include "telm/dynamics/detail/newton_step.hpp"
 
@@ -31,8 +31,8 @@ class HardStep {
 
   /// Leaves the step's solution as the trial state.
   StepOutcome solve(State& state) {
-    // A damper that is steep at rest converges without the halving, and need not with it.
-    if (!iterate(state, 8) && !iterate(state, 0)) return StepOutcome::not_converged;
+    // A damper that is steep at rest converges without the search, and need not with it.
+    if (!iterate(state, true) && !iterate(state, false)) return StepOutcome::not_converged;
     for (const Link& link : model_->discrete().links) {
       if (link.internal_variables > 0 &&
           std::abs(state.internal[link.first_internal].trial) > link.internal_limit) {
@@ -45,30 +45,55 @@ class HardStep {
  private:
   using Link = typename Model<S>::Link;
 
-  bool iterate(State& state, int most_halvings) {
+  static constexpr int most_corrections = 150;
+  static constexpr int most_bisections = 50;
+
+  bool iterate(State& state, bool search) {
     state.forget_tangents();
     state.predict();
-    double last_merit = std::numeric_limits<double>::infinity();
-    for (int iteration = 0, halvings = 0; iteration < 150; ++iteration) {
-      const bool converged = resolve_elements(state);
-      double merit = 0;
-      for (std::size_t e = 0; e < state.elements.size(); ++e) {
-        merit += std::pow(state.elements[e].imbalance, 2) / model_->discrete().links[e].impedance;
-      }
-      if (!std::isfinite(merit) && iteration == 0) return false;
-      if (!converged && (!std::isfinite(merit) || (merit > last_merit && halvings < most_halvings))) {
-        state.zip(anchor_, [](double& trial, double& anchor) { trial += (anchor - trial) / 2; });
-        if (++halvings > 40) return false;
-        if (!std::isfinite(merit)) state.forget_tangents();
-        continue;
-      }
-      halvings = 0;
-      last_merit = merit;
+    bool converged = resolve_elements(state);
+    for (int correction = 0; correction < most_corrections; ++correction) {
       state.zip(anchor_, [](double& trial, double& anchor) { anchor = trial; });
       state.correct();
       if (converged) return state.is_sound();
+      const double at_anchor = power(state);
+      if (!std::isfinite(at_anchor)) return false;
+      converged = search_line(
+          state, search && at_anchor < 0 ? -at_anchor / 4 : std::numeric_limits<double>::infinity());
     }
     return false;
+  }
+
+  /// The power of the imbalances on the way from the anchor to the trial. Where forces rise with velocity the
+  /// step minimises a convex potential, and this is its slope along that way.
+  [[nodiscard]] double power(const State& state) const {
+    double sum = 0;
+    for (std::size_t e = 0; e < state.elements.size(); ++e) {
+      const ElementState<double>& element = state.elements[e];
+      sum += element.imbalance * (element.trial_velocity - anchor_.elements[e].trial_velocity);
+    }
+    return sum;
+  }
+
+  /// Bisects a correction until that slope is within `allowed` of 0, and says whether the step has converged.
+  /// This finds the narrow range in which a stiff slider sticks, which Newton's method jumps across.
+  bool search_line(State& state, double allowed) {
+    double lower = 0;
+    double upper = 1;
+    double share = 1;
+    for (int bisection = 0;; ++bisection) {
+      if (resolve_elements(state)) return true;
+      const double slope = power(state) / share;
+      const bool finite = std::isfinite(slope);
+      const bool too_far = !finite || slope > allowed;
+      const bool too_short = share < 1 && slope < -allowed;
+      if ((!too_far && !too_short) || bisection == most_bisections) return false;
+      (too_far ? upper : lower) = share;
+      const double ratio = (lower + upper) / 2 / std::exchange(share, (lower + upper) / 2);
+      state.zip(anchor_,
+                [ratio](double& trial, double& anchor) { trial = anchor + ratio * (trial - anchor); });
+      if (!finite) state.forget_tangents();
+    }
   }
 
   bool resolve_elements(State& state) const {
@@ -110,7 +135,7 @@ class HardStep {
   }
 
   const Model<S>* model_;
-  State anchor_;  ///< The last trial that was accepted.
+  State anchor_;  ///< The trial from which the last correction started.
 };
 
 }  // namespace telm::detail

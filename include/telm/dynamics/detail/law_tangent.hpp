@@ -85,7 +85,8 @@ class LawTangent {
   }
 
  private:
-  static constexpr double most_pieces = 20'000;
+  /// A step that needs more solutions than this has run away. A stride counts as one.
+  static constexpr int most_pieces = 20'000;
 
   [[nodiscard]] TELM_INLINE D force_at(const D& velocity) const {
     return law_.force(law_state<D, count>(leg_.deformation + leg_.change(), velocity, internal_));
@@ -144,7 +145,7 @@ class LawTangent {
     const D& v0 = leg_.start_velocity;
     const D& v1 = leg_.end_velocity;
     const D legs = telm::sqrt(squared_pace(v0, v1)) * (leg_.duration / rule_.longest_leg);
-    if (!(legs.value < most_pieces)) return false;
+    if (!(legs.value < most_pieces * double{most_pieces})) return false;
     D done = 0.0;
     const auto piece = [&](const D& share) {
       const D start = v0 + done * (v1 - v0);
@@ -153,7 +154,8 @@ class LawTangent {
     };
     // Once z has saturated the pieces double, for as long as it stays so. A stride is whole pieces, so it
     // moves no later one. The last 30 are of the usual length.
-    for (double stride = 0;;) {
+    double stride = 0;
+    for (int taken = 0; taken < most_pieces; ++taken) {
       const D left = (1.0 - done) * legs;
       const bool last = left.value <= whole_step_share;
       const bool strides = stride >= 2 && left.value > 30 + stride;
@@ -171,6 +173,7 @@ class LawTangent {
         done += share;
       }
     }
+    return false;
   }
 
   static bool is_same(const Internal<D, L>& a, const Internal<D, L>& b) {

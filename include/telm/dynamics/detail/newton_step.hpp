@@ -39,10 +39,12 @@ Mask<T> linearise(const L& law, const ElementConstants& link, double step, Eleme
   bool steep = false;
   if constexpr (InvertibleDamper<L>) {
     // Newton's method overshoots on a concave curve from outside, so the nearer of two points is taken.
+    // Where the damper is all but locked its velocity is rounding, and only its force places it.
     steep = law.steep_at_rest();
     if (steep) {
       const T by_force = law.velocity_at(element.trial_force);
-      at = telm::select(telm::abs(by_force) < telm::abs(at), by_force, at);
+      const T locked = telm::abs(element.trial_force) / (steepest_damper * link.impedance);
+      at = telm::select(telm::abs(by_force) < telm::max(telm::abs(at), locked), by_force, at);
     }
   }
   const Leg<D> leg{element.deformation, element.velocity, D::variable(at, 0), step};
