@@ -113,6 +113,15 @@ class Structures(Case):
             found = self.entry(changed(LINEAR, {**ground, "time.step": 0.005, "response": response}))
             self.assert_close(found["beta"], 1 / deviation, 0.01, response)
 
+    def test_the_elements_confirm_the_size_where_the_response_has_no_vector(self):
+        elements = [{"law": "linear", "stiffness": 50, "deformation": b} for b in ([1, 0], [-1, 1])]
+        self.assert_same(
+            {"mass": 2, "elements": elements},
+            {"mass": [2, 2], "elements": elements},
+            excitation=[{"ground": [1, 1], "history": SHAKING}],
+            response={"element_deformation": 1},
+        )
+
     def test_static_load(self):
         found = self.entry(changed(LINEAR, {"structure.static_load": [0.5 * DEVIATION * OMEGA**2]}))
         self.assert_close(found["beta"], 1.5, 0.005)

@@ -30,7 +30,8 @@ Index count_dofs(const Value& root, Sources& sources) {
   }
   const Index loaded = first_length(root, "excitation", {"ground", "load"});
   const Index watched = first_length(root, "response", {"displacement", "velocity", "absolute_acceleration"});
-  return loaded == watched && loaded <= limits::dofs ? std::max<Index>(loaded, 1) : 1;
+  const Index confirmed = watched > 0 ? watched : first_length(structure, "elements", {"deformation"});
+  return loaded == confirmed && loaded <= limits::dofs ? std::max<Index>(loaded, 1) : 1;
 }
 
 void read_storeys(const Value& list, const RandomModel& random, StructureModel& model) {
