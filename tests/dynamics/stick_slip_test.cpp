@@ -33,7 +33,7 @@ AnyLaw damper(double force, double exponent) {
 AnyResponse braced(AnyLaw (*device)(double, double), double parameter, Index storeys) {
   std::vector<AnyElement> elements;
   for (Index i = 0; i < storeys; ++i) {
-    const Weights drift = i == 0 ? Weights{{0, 1}} : Weights{{i - 1, -1}, {i, 1}};
+    const Weights drift = storey_drift(i).displacement;
     elements.push_back({LinearSpring({.stiffness = 300}), drift});
     elements.push_back({device(0.6 * static_cast<double>(storeys - i), parameter), drift});
   }

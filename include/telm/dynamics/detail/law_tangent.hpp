@@ -145,6 +145,7 @@ class LawTangent {
     const D& v0 = leg_.start_velocity;
     const D& v1 = leg_.end_velocity;
     const D legs = telm::sqrt(squared_pace(v0, v1)) * (leg_.duration / rule_.longest_leg);
+    // A reversal, where no stride is possible, takes of the order of sqrt(legs) pieces.
     if (!(legs.value < most_pieces * double{most_pieces})) return false;
     D done = 0.0;
     const auto piece = [&](const D& share) {
