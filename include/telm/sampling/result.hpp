@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "telm/dynamics/stepping.hpp"
 #include "telm/sampling/options.hpp"
 
 namespace telm {
@@ -98,13 +99,18 @@ struct SampledProbability : Estimate {
   std::optional<double> half_step_ratio = {};
   /// First passage: at up to 101 evenly spaced times. Subset simulation leaves it empty.
   std::vector<PassageByTime> against_time = {};
+  /// The factor that took the probability from its step to a step of 0, if one was applied.
+  std::optional<double> step_correction = {};
+  std::optional<Numerics> numerics = {};  ///< Of a response: the step, the harmonics and the start.
 
   [[nodiscard]] bool converged() const { return status == SamplingStatus::converged; }
 
-  /// Whether `half_step_ratio` is beyond a factor of 2, or surely beyond 12%.
+  /// Whether the step was not corrected for, and `half_step_ratio` is beyond a factor of 2 or surely beyond
+  /// 12%.
   [[nodiscard]] bool step_is_too_coarse() const {
-    return half_step_ratio && std::abs(std::log(*half_step_ratio)) >
-                                  std::min(std::log(1.12) + 2 * diagnostics.half_step_cov, std::log(2.0));
+    return half_step_ratio && !step_correction &&
+           std::abs(std::log(*half_step_ratio)) >
+               std::min(std::log(1.12) + 2 * diagnostics.half_step_cov, std::log(2.0));
   }
 
   friend std::ostream& operator<<(std::ostream& out, const SampledProbability& result) {

@@ -5,11 +5,14 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <optional>
 #include <ostream>
 #include <string>
 #include <vector>
 
+#include "telm/dynamics/stepping.hpp"
 #include "telm/sampling/detail/intervals.hpp"
 
 namespace telm {
@@ -53,6 +56,21 @@ struct ThresholdStatistics {
   double mean_crossing_rate_error = 0;  ///< Its standard error.
 };
 
+/// A sampled moment with its 95% interval.
+struct SampledMoment {
+  double value = 0;
+  std::array<double, 2> interval = {};
+};
+
+/// The moments of a stationary response, pooled over time as well as over the samples.
+struct StationaryMoments {
+  SampledMoment mean = {};
+  SampledMoment deviation = {};
+  SampledMoment skewness = {};
+  SampledMoment kurtosis = {};
+  bool settled = true;  ///< False if the two halves of the pooled time have plainly different variances.
+};
+
 /// The statistics of one quantity.
 struct QuantityStatistics {
   Vector mean = {};  ///< Over time, as are the next three.
@@ -67,6 +85,9 @@ struct QuantityStatistics {
   std::vector<ThresholdStatistics> thresholds = {};
   Vector frequencies = {};  ///< In rad/s. Empty unless a spectrum was asked for.
   Vector spectrum = {};     ///< Of X less its mean, after the settling time: two-sided, per rad/s.
+
+  /// After a stationary start or a settling time.
+  std::optional<StationaryMoments> stationary = {};
 };
 
 /// The result of monte_carlo.
@@ -77,6 +98,7 @@ struct MonteCarloResult {
   bool cancelled = false;
   std::vector<QuantityStatistics> quantities = {};
   Matrix first_passage = {};  ///< Of any quantity: time points x thresholds.
+  Numerics numerics = {};     ///< The step, the harmonics and the start that were used.
 
   /// A share of the samples, such as an entry of `first_passage`, with its interval.
   [[nodiscard]] Estimate estimate(double share) const {

@@ -16,6 +16,11 @@ struct Passage {
   std::vector<SafeInterval> levels;  ///< Each holds those before it.
   Index first = 0;                   ///< The first and the last point that are watched.
   Index last = 0;
+  /// The end of a lead-in. A history that is lost before it never started, and passes no level.
+  Index begin = 0;
+  /// By quantity, what a rough history gains between the time points. The barriers are moved in by it.
+  Vector overshoot = {};
+  double extrapolation = 0;  ///< See FailureEvent.
 
   /// The curve against time has at most this many points after its first.
   static constexpr Index most_stretches = 100;
@@ -41,7 +46,13 @@ struct Passage {
     return way > 0 ? 1 / way : 0;
   }
 
-  [[nodiscard]] Passage at_half_step() const { return {levels, 2 * first, 2 * last}; }
+  [[nodiscard]] double overshoot_of(Index quantity) const {
+    return overshoot.size() > 0 ? overshoot[quantity] : 0;
+  }
+
+  [[nodiscard]] Passage at_half_step() const {
+    return {levels, 2 * first, 2 * last, 2 * begin, std::sqrt(0.5) * overshoot, extrapolation};
+  }
 
   /// Reads `count` points from `start` on, of the first passed.size() rows of x, whose column q * count + i
   /// is quantity q at point start + i. Calls cross(row, level, point) for each level that a row passes now,
@@ -57,10 +68,11 @@ struct Passage {
       Lanes low = std::numeric_limits<double>::infinity();
       Lanes high = -low;
       for (Index q = 0; q < quantities; ++q) {
+        const Lanes gain = overshoot_of(q);
         for (Index i = from; i < end; ++i) {
           const Lanes value = Lanes::load(&x(base, q * count + i));
-          low = primitive::min(low, value);
-          high = primitive::max(high, value);
+          low = primitive::min(low, value - gain);
+          high = primitive::max(high, value + gain);
         }
       }
       for (Index row = base; row < std::min(base + Lanes::width, std::ssize(passed)); ++row) {
@@ -71,10 +83,13 @@ struct Passage {
             (!lost && low.get(lane) > levels[level].lower && high.get(lane) < levels[level].upper))
           continue;
         diverged += lost ? 1 : 0;
+        if (lost && start < begin && !std::isfinite(x(row, std::min(begin - start, end) - 1))) level = size();
         for (Index i = std::min(from, end - 1); i < end; ++i) {
           for (Index q = 0; q < quantities; ++q) {
             const double value = x(row, q * count + i);
-            while (level < size() && !(value > levels[level].lower && value < levels[level].upper))
+            const double gain = overshoot_of(q);
+            while (level < size() &&
+                   !(value - gain > levels[level].lower && value + gain < levels[level].upper))
               cross(row, level++, start + i);
           }
         }

@@ -22,12 +22,15 @@ struct Mode {
 };
 
 /// Margins are in units of their barriers, so that a near and a far one compete fairly.
-inline std::vector<Mode> modes_of(Index quantities, const SafeInterval& safe) {
+inline std::vector<Mode> modes_of(Index quantities, const Passage& passage) {
+  const SafeInterval& safe = passage.levels.back();
   const bool relative = safe.lower < 0 && safe.upper > 0;
   std::vector<Mode> modes;
   for (Index q = 0; q < quantities; ++q) {
-    if (std::isfinite(safe.upper)) modes.push_back({q, safe.upper, relative ? 1 / safe.upper : 1});
-    if (std::isfinite(safe.lower)) modes.push_back({q, safe.lower, relative ? 1 / safe.lower : -1});
+    if (std::isfinite(safe.upper))
+      modes.push_back({q, safe.upper - passage.overshoot_of(q), relative ? 1 / safe.upper : 1});
+    if (std::isfinite(safe.lower))
+      modes.push_back({q, safe.lower + passage.overshoot_of(q), relative ? 1 / safe.lower : -1});
   }
   return modes;
 }
@@ -40,7 +43,7 @@ class ResponseEvent {
       : histories_(source.histories),
         gradients_(std::move(gradients)),
         map_(std::move(map)),
-        modes_(modes_of(source.quantities, passage.levels.back())),
+        modes_(modes_of(source.quantities, passage)),
         passage_(passage),
         time_(source.time),
         points_(time_.points()),
@@ -61,8 +64,9 @@ class ResponseEvent {
     FailureEvent event{map_.variables(), margins, [this] { return outcomes(); },
                        first_ > 0 && first_ == last_, passage_.size()};
     for (Index j = 0; first_ < last_ && j <= passage_.stretches(); ++j)
-      event.times.push_back(time_.at(passage_.curve_point(j)));
+      event.times.push_back(time_.at(passage_.curve_point(j) - passage_.begin));
     if (!at_half_step) return event;
+    event.extrapolation = passage_.extrapolation;
     event.at_half_step = [this, at_half_step] {
       const HistorySource source = at_half_step();
       const auto finer = std::make_shared<const ResponseEvent>(source, passage_.at_half_step(), nullptr,
@@ -136,6 +140,7 @@ class ResponseEvent {
       }
       for (int lane = 0; lane < Lanes::width && row + lane < g.size(); ++lane) {
         g[row + lane] = std::isfinite(x(row + lane, last_)) ? margin.get(lane) : std::nan("");
+        if (passage_.begin > 0 && !std::isfinite(x(row + lane, passage_.begin - 1))) g[row + lane] = 1;
       }
     }
   }

@@ -45,6 +45,8 @@ struct FailureEvent {
   std::vector<double> times = {};  ///< Of the curve, for first passage.
   /// Where the time step is to be checked. Its first variables are these.
   std::function<FailureEvent()> at_half_step = {};
+  /// The power of the half-step ratio that takes the probability to a step of 0. With 0 it is only reported.
+  double extrapolation = 0;
 
   [[nodiscard]] Index entries() const { return std::max<Index>(std::ssize(times), 1); }
 };

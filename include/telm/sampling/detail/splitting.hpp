@@ -174,8 +174,9 @@ class Splitting {
   }
 
   bool draw_twins(const std::vector<SampledProbability>& results, std::vector<PairedSums>& pairs) {
-    const std::vector<EnsembleSums> all =
-        run_ensembles({.size = 32, .twins = true}, std::clamp<Index>(ensembles_ / 16, 12, 256));
+    const std::vector<EnsembleSums> all = run_ensembles(
+        {.size = 32, .twins = true}, std::clamp<Index>(std::max(ensembles_ / 16, twins_ / 4), 12, 256));
+    twins_ += std::ssize(all);
     for (const EnsembleSums& sums : all) {
       for (Index k = 0; k < passage_.size(); ++k) {
         pairs[k].add(sums.passed.col(k).sum() / results[k].probability,
@@ -196,6 +197,7 @@ class Splitting {
       curves_;  ///< By level and time, of the weight that has passed by then.
   Vector failures_;
   Index drawn_ = 0;
+  Index twins_ = 0;          ///< The ensembles that had twins.
   Index ensembles_ = 0;      ///< Those in the estimate.
   Index top_ensembles_ = 0;  ///< Those at which the last level had reached the target.
   double histories_ = 0;
