@@ -3,6 +3,7 @@
 // there and nowhere else.
 #pragma once
 
+#include "telm/sampling/detail/numerics/choice.hpp"
+#include "telm/sampling/detail/plain_statistics.hpp"
 #include "telm/sampling/detail/scaled_sampling.hpp"
-#include "telm/sampling/detail/stream_samples.hpp"
 #include "telm/tels/detail/analyses.hpp"

@@ -12,20 +12,18 @@ namespace telm {
 /// Under one load. If that is an event such as an earthquake, its damage is the rate times the duration.
 template <FixedOrRandomResponse R>
 SampledFatigue sampled_fatigue(const R& response, const SnCurve& curve, const FatigueOptions& options = {}) {
-  const bool steady = detail::is_steady_from(
-      detail::median_of(response).excitation(),
-      detail::settled_point("sampled_fatigue", response.time(), options.settling_time));
-  return detail::FatigueStudy({{1, detail::source_of(response)}}, curve, options, steady).run();
+  const LoadState state = load_state(1, response);
+  const bool steady =
+      detail::is_steady_from(state.response.excitation(),
+                             detail::settled_point("sampled_fatigue", state.response, options.settling_time));
+  return detail::FatigueStudy({state}, curve, options, steady).run();
 }
 
 /// Over a table of states. Each gets samples in proportion to its part of the error.
 inline SampledFatigue sampled_fatigue(const std::vector<LoadState>& states, const SnCurve& curve,
                                       const FatigueOptions& options = {}) {
   detail::check_states("sampled_fatigue", states, options.settling_time);
-  std::vector<detail::FatigueStudy::State> sources;
-  sources.reserve(states.size());
-  for (const LoadState& state : states) sources.push_back({state.share, detail::source_of(state.response)});
-  return detail::FatigueStudy(sources, curve, options, true).run();
+  return detail::FatigueStudy(states, curve, options, true).run();
 }
 
 }  // namespace telm

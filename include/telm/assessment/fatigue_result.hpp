@@ -14,8 +14,8 @@ namespace telm {
 /// The options of sampled_fatigue.
 struct FatigueOptions {
   double stress = 1;  ///< The stress for each unit of a quantity.
-  /// Cycles count from here on. By default a fifth of the duration under a steady load, and 0 under any
-  /// other.
+  /// Cycles count from here on. By default 0, but a fifth of the duration where a steady load starts from
+  /// rest.
   std::optional<double> settling_time = {};
   SamplingOptions sampling = {};  ///< Its c.o.v., seed, budget, executor and progress are used.
 };
@@ -41,6 +41,7 @@ struct SampledFatigue {
   Index cost = 0;      ///< In histories.
   Index diverged = 0;  ///< They have no count, so any makes the result `unreliable`.
   std::vector<std::string> notes = {};
+  Numerics numerics = {};  ///< The step, the harmonics and the start that were used.
 
   [[nodiscard]] bool converged() const { return status == SamplingStatus::converged; }
 

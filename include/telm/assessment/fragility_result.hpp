@@ -44,7 +44,7 @@ struct SampledFragility {
   std::optional<Median> median = {};  ///< If the points lie on both sides of it.
   std::optional<LognormalFit> lognormal = {};
   Index cost = 0;  ///< In histories, of the runs that aimed at this threshold.
-  /// From the one point at which the time step is checked.
+  /// One point with its half-step ratio, from where the curve matters most.
   std::optional<Point> step_check = {};
 
   /// Whether every point has reached its c.o.v., or is bounded below 1e-9.

@@ -1,6 +1,7 @@
 // The long term as a table of sea or wind states, each of which holds for a share of the time.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <string_view>
@@ -8,6 +9,7 @@
 
 #include "telm/assessment/detail/settled_histories.hpp"
 #include "telm/dynamics/any_response.hpp"
+#include "telm/sampling/numerics.hpp"
 
 namespace telm {
 
@@ -15,7 +17,19 @@ namespace telm {
 struct LoadState {
   double share;
   AnyResponse response;
+  /// Where there are random parameters. `response` is then the structure at their medians.
+  std::optional<RandomResponse<AnyResponse>> random = {};
 };
+
+/// The state of a fixed or a random structure. Rates and damages are means over the random parameters.
+template <FixedOrRandomResponse R>
+LoadState load_state(double share, const R& response) {
+  if constexpr (ResponseModel<R>) {
+    return {share, response};
+  } else {
+    return {share, response.median(), detail::as_any(response)};
+  }
+}
 
 namespace detail {
 
@@ -43,7 +57,7 @@ inline void check_states(std::string_view function, const std::vector<LoadState>
                          std::optional<double> settling_time) {
   check_shares_of(function, states);
   for (const LoadState& state : states) {
-    const Index first = settled_point(function, state.response.time(), settling_time);
+    const Index first = settled_point(function, state.response, settling_time);
     check(is_steady_from(state.response.excitation(), first), function,
           "the load of a state must be stationary after the settling time of " +
               to_text(state.response.time().at(first), 4) + ", but its envelope or its mean still changes");

@@ -18,9 +18,10 @@ namespace telm {
 struct LongTermOptions {
   std::vector<double> return_periods = {100};  ///< In years.
   std::vector<double> thresholds = {};
-  bool lower_side = false;                   ///< Whether return values of one barrier are of the minimum.
-  std::optional<double> settling_time = {};  ///< By default a fifth of the duration.
-  SamplingOptions sampling = {};             ///< Its c.o.v. is that of a threshold's rate.
+  bool lower_side = false;  ///< Whether return values of one barrier are of the minimum.
+  /// Nothing counts before it. By default 0 after a stationary start, and otherwise a fifth of the duration.
+  std::optional<double> settling_time = {};
+  SamplingOptions sampling = {};  ///< Its c.o.v. is that of a threshold's rate.
 };
 
 /// How often one threshold is passed. Crossings that come in a clump count once.
@@ -46,6 +47,7 @@ struct LongTermExtremes {
   std::vector<LongTermRate> rates = {};
   Index cost = 0;  ///< In histories.
   std::vector<std::string> notes = {};
+  Numerics numerics = {};  ///< The step, the harmonics and the start that were used.
 
   friend std::ostream& operator<<(std::ostream& out, const LongTermExtremes& extremes) {
     using detail::to_text;
@@ -108,7 +110,10 @@ inline LongTermExtremes long_term_extremes(const std::vector<LoadState>& states,
   detail::check_states(name, states, options.settling_time);
   detail::check_options(name, options.sampling);
   for (const double years : options.return_periods) detail::check_positive(name, "a return period", years);
-  detail::LongTermStudy study(name, states, options.settling_time, options.sampling);
+  for (const double threshold : options.thresholds) detail::check_finite(name, "a threshold", threshold);
+  const std::vector<LoadState> models =
+      detail::resolved_states(states, {.thresholds = options.thresholds, .steady_state = true});
+  detail::LongTermStudy study(name, models, options.settling_time, options.sampling);
 
   // Two levels for each return period, and then the thresholds. An error in the rate moves a return value by
   // about a thirtieth of itself, so twice the c.o.v. will do.
@@ -126,14 +131,17 @@ inline LongTermExtremes long_term_extremes(const std::vector<LoadState>& states,
     place_levels(r);
   }
   for (const double threshold : options.thresholds)
-    levels.push_back(study.level(detail::check_finite(name, "a threshold", threshold), options.sampling.cov));
+    levels.push_back(study.level(threshold, options.sampling.cov));
   while (study.sample_next(levels)) {
     for (std::size_t r = 0; r < periods; ++r) {
       if (searches[r].has_missed(levels[2 * r], levels[2 * r + 1])) place_levels(r);
     }
   }
 
-  LongTermExtremes extremes{.cost = study.cost(), .notes = study.notes()};
+  LongTermExtremes extremes{
+      .cost = study.cost(), .notes = study.notes(), .numerics = detail::numerics_of(models)};
+  if (!extremes.numerics.doubt.empty())
+    extremes.notes.push_back(detail::dependence_on_numerics(extremes.numerics.doubt));
   for (std::size_t r = 0; r < periods; ++r) {
     const double years = options.return_periods[r];
     extremes.return_values.push_back(

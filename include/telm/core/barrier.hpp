@@ -1,6 +1,7 @@
 // The values of a response that count as safe.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -28,6 +29,12 @@ inline SafeInterval safe_interval(double threshold, Barrier barrier = Barrier::o
 namespace detail {
 /// Of a one-sided barrier: g = side (x - X).
 inline double side_of(double threshold) { return threshold < 0 ? -1 : 1; }
+
+/// With each barrier moved in by a distance, until they meet.
+inline SafeInterval narrowed(const SafeInterval& safe, double distance) {
+  const double moved = std::min(distance, (safe.upper - safe.lower) / 2);
+  return {safe.lower + moved, safe.upper - moved};
+}
 
 inline void check_interval(std::string_view function, const SafeInterval& safe) {
   check(safe.lower <= safe.upper, function, "the lower barrier", safe.lower, "at most the upper one");

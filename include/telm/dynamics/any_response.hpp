@@ -73,11 +73,23 @@ class AnyResponse : public detail::ResponseBase<detail::AnyDynamics, AnyExcitati
                      response.stepping()) {}
 
   [[nodiscard]] AnyResponse with_excitation(const AnyExcitation& other) const {
-    return {dynamics_for(other.time()), {other, actions()}, quantities(), stepping()};
+    return {dynamics_for(other), {other, actions()}, quantities(), stepping()};
   }
 
   [[nodiscard]] AnyResponse with_quantities(std::vector<Quantity> others) const {
-    return {dynamics_for(time()), {excitation(), actions()}, std::move(others), stepping()};
+    return {
+        detail::ResponseAccess::dynamics(*this), {excitation(), actions()}, std::move(others), stepping()};
+  }
+
+  [[nodiscard]] AnyResponse with_stepping(const Stepping& other) const {
+    return with_loading({excitation(), actions()}, other);
+  }
+  /// The same structure and quantities under another loading, which has the same components.
+  [[nodiscard]] AnyResponse with_loading(const Loading<AnyExcitation>& loading, const Stepping& other) const {
+    return {detail::ResponseAccess::dynamics(*this).with_step(
+                loading.excitation.time().step(),
+                detail::under_steady_mean(loading.actions, loading.excitation), other),
+            loading, quantities(), other};
   }
 
   /// \cond

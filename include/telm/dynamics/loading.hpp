@@ -1,11 +1,13 @@
 // How each component f(t) of an excitation acts on a structure.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "telm/excitation/excitation.hpp"
+#include "telm/excitation/regrid.hpp"
 #include "telm/excitation/translation.hpp"
 
 namespace telm {
@@ -18,6 +20,8 @@ struct Action {
   Vector pattern = {};  ///< Empty stands for all ones.
   Index dof = 0;
   std::optional<Translation> translation = {};
+  /// The value of f under which the structure starts in equilibrium. A response sets it to the load's mean.
+  double steady = 0;
 
   /// f is the ground's acceleration: the load is -M influence f, and displacements are relative to the
   /// ground.
@@ -45,6 +49,29 @@ struct Loading {
   E excitation;
   std::vector<Action> actions;
 };
+
+namespace detail {
+
+/// The actions, each with the steady mean of its component.
+template <Excitation E>
+std::vector<Action> under_steady_mean(std::vector<Action> actions, const E& excitation) {
+  const Vector steady = load_outline(excitation).steady;
+  for (Index c = 0; c < std::min(steady.size(), std::ssize(actions)); ++c) actions[c].steady = steady[c];
+  return actions;
+}
+
+/// What acts at the start, by component. A support that keeps accelerating has no equilibrium.
+inline Vector steady_load_of(const std::vector<Action>& actions) {
+  Vector steady(std::ssize(actions));
+  for (Index c = 0; c < steady.size(); ++c) {
+    const Action& action = actions[c];
+    steady[c] = action.translation ? (*action.translation)(action.steady) : action.steady;
+    if (action.kind == Action::Kind::support) steady[c] = 0;
+  }
+  return steady;
+}
+
+}  // namespace detail
 
 /// Pairs each component of an excitation with its action.
 template <Excitation E>

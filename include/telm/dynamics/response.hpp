@@ -2,6 +2,8 @@
 // standard normals u to histories X(t, u). Every analysis starts from one.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <memory>
 #include <utility>
@@ -39,7 +41,12 @@ struct Dynamics {
   [[nodiscard]] Many many() const { return lane_integrator(model); }
   [[nodiscard]] Dynamics with_step(double step, const std::vector<Action>& actions,
                                    const Stepping& stepping) const {
-    if (step == model->discrete().step) return *this;
+    const bool retranslates = std::ranges::any_of(model->equation().translations, [&](const auto& own) {
+      return !(actions[own.first].translation == own.second);
+    });
+    if (step == model->discrete().step && stepping.scheme == model->discrete().scheme &&
+        steady_load_of(actions) == model->equation().steady && !retranslates)
+      return *this;
     return {std::make_shared<const Model<S>>(model->structure(), actions, step, stepping)};
   }
 };
@@ -98,8 +105,9 @@ class ResponseBase {
     for (const Quantity& quantity : quantities_) outputs_.push_back(dynamics_.output_of(quantity));
   }
 
-  [[nodiscard]] D dynamics_for(const TimeGrid& time) const {
-    return dynamics_.with_step(time.step(), actions(), stepping_);
+  template <Excitation Other>
+  [[nodiscard]] D dynamics_for(const Other& other) const {
+    return dynamics_.with_step(other.time().step(), under_steady_mean(actions(), other), stepping_);
   }
 
  private:
@@ -132,8 +140,9 @@ class Response : public detail::ResponseBase<detail::Dynamics<detail::StructureO
   /// Several quantities, of which any may fail.
   Response(const S& system, const Loading<E>& loading, std::vector<Quantity> quantities,
            const Stepping& stepping = {})
-      : Base({std::make_shared<const detail::Model<Checked>>(detail::as_structure(system), loading.actions,
-                                                             loading.excitation.time().step(), stepping)},
+      : Base({std::make_shared<const detail::Model<Checked>>(
+                 detail::as_structure(system), detail::under_steady_mean(loading.actions, loading.excitation),
+                 loading.excitation.time().step(), stepping)},
              loading, std::move(quantities), stepping) {}
 
   template <ResponseQuantity Q>
@@ -147,16 +156,13 @@ class Response : public detail::ResponseBase<detail::Dynamics<detail::StructureO
   /// The same structure and actions under another excitation.
   template <Excitation Other>
   [[nodiscard]] Response<S, Other> with_excitation(Other other) const {
-    const TimeGrid time = other.time();
-    return {this->dynamics_for(time),
-            {std::move(other), this->actions()},
-            this->quantities(),
-            this->stepping(),
-            0};
+    typename Base::DynamicsType dynamics = this->dynamics_for(other);
+    return {
+        std::move(dynamics), {std::move(other), this->actions()}, this->quantities(), this->stepping(), 0};
   }
 
   [[nodiscard]] Response with_quantities(std::vector<Quantity> others) const {
-    return {this->dynamics_for(this->time()),
+    return {detail::ResponseAccess::dynamics(*this),
             {this->excitation(), this->actions()},
             std::move(others),
             this->stepping(),
@@ -195,6 +201,13 @@ const ModelOutline& structure_of(std::string_view function, const R& response) {
   check(has_structure(response), function,
         "it needs a structure's masses and laws, which a simulator does not show");
   return *ResponseAccess::dynamics(response).outline();
+}
+
+/// The time point at which the counting begins: the end of any lead-in.
+template <ResponseModel R>
+Index first_counted(const R& response) {
+  const std::shared_ptr<const Numerics>& numerics = response.stepping().numerics;
+  return numerics ? std::llround(numerics->lead_in / response.time().step()) : 0;
 }
 
 /// The probe, checked, with last_point replaced by its number.

@@ -1,10 +1,14 @@
 // An excitation chosen at run time. The virtual call is made once a history, never inside a time step.
 #pragma once
 
+#include <concepts>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <utility>
+#include <vector>
 
+#include "telm/excitation/regrid.hpp"
 #include "telm/excitation/step_form.hpp"
 
 namespace telm {
@@ -15,6 +19,23 @@ namespace detail {
 /// What the optional member `at_half_step()` gives, or nothing.
 template <Excitation E>
 std::optional<AnyExcitation> own_half_step(const E& excitation);
+
+/// The same for the member `regridded`.
+template <Excitation E>
+std::optional<AnyExcitation> own_regridded(const E& excitation, const Regrid& grid);
+
+/// The last few regridded forms of a load. Every draw of a random structure asks for the same one, and the
+/// step form of harmonics takes long to make.
+class RegridCache {
+ public:
+  template <std::invocable Make>
+  std::optional<AnyExcitation> get(const Regrid& grid, const Make& make);
+
+ private:
+  static constexpr std::size_t most_kept = 2;
+  std::mutex mutex_;
+  std::vector<std::pair<Regrid, std::shared_ptr<const AnyExcitation>>> kept_;
+};
 }  // namespace detail
 
 /// Any Excitation behind one type, with all its optional members. Copies are cheap.
@@ -39,6 +60,10 @@ class AnyExcitation {
   [[nodiscard]] std::optional<MarkovModel> markov_model() const { return held_->markov_model(); }
   [[nodiscard]] std::optional<StepForm> step_form() const { return held_->step_form(); }
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const { return held_->at_half_step(); }
+  [[nodiscard]] LoadOutline outline() const { return held_->outline(); }
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return held_->regridded(grid);
+  }
 
  private:
   struct Interface {
@@ -52,6 +77,8 @@ class AnyExcitation {
     [[nodiscard]] virtual std::optional<MarkovModel> markov_model() const = 0;
     [[nodiscard]] virtual std::optional<StepForm> step_form() const = 0;
     [[nodiscard]] virtual std::optional<AnyExcitation> at_half_step() const = 0;
+    [[nodiscard]] virtual LoadOutline outline() const = 0;
+    [[nodiscard]] virtual std::optional<AnyExcitation> regridded(const Regrid& grid) const = 0;
   };
 
   template <Excitation E>
@@ -72,8 +99,13 @@ class AnyExcitation {
     [[nodiscard]] std::optional<AnyExcitation> at_half_step() const override {
       return detail::own_half_step(excitation);
     }
+    [[nodiscard]] LoadOutline outline() const override { return load_outline(excitation); }
+    [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const override {
+      return cache.get(grid, [&] { return detail::own_regridded(excitation, grid); });
+    }
 
     E excitation;
+    mutable detail::RegridCache cache;
   };
 
   TimeGrid time_;
@@ -81,6 +113,29 @@ class AnyExcitation {
   Index components_;
   std::shared_ptr<const Interface> held_;
 };
+
+template <std::invocable Make>
+std::optional<AnyExcitation> detail::RegridCache::get(const Regrid& grid, const Make& make) {
+  const std::scoped_lock lock(mutex_);
+  for (const auto& [key, load] : kept_) {
+    if (key == grid) return *load;
+  }
+  std::optional<AnyExcitation> made = make();
+  if (!made) return made;
+  if (kept_.size() == most_kept) kept_.erase(kept_.begin());
+  kept_.emplace_back(grid, std::make_shared<const AnyExcitation>(*made));
+  return made;
+}
+
+template <Excitation E>
+std::optional<AnyExcitation> detail::own_regridded([[maybe_unused]] const E& excitation,
+                                                   [[maybe_unused]] const Regrid& grid) {
+  if constexpr (requires { excitation.regridded(grid); }) {
+    return excitation.regridded(grid);
+  } else {
+    return std::nullopt;
+  }
+}
 
 template <Excitation E>
 std::optional<AnyExcitation> detail::own_half_step([[maybe_unused]] const E& excitation) {

@@ -71,6 +71,10 @@ class Convolved : public detail::ExcitationWrapper<E> {
     return (gain.re * gain.re + gain.im * gain.im) * telm::cross_spectrum(this->source(), omega);
   }
 
+  [[nodiscard]] LoadOutline outline() const {
+    return {.steady = Vector::Zero(this->components()), .transient = this->variables() > 0};
+  }
+
   /// None for a kernel that no small linear system follows.
   [[nodiscard]] std::optional<StepForm> step_form() const {
     const Vector& weights = shared_->weights;

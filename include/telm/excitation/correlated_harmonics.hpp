@@ -6,6 +6,7 @@
 // The variables are stacked as for independent Harmonics, which is what a coherence of 0 gives.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <functional>
@@ -15,6 +16,7 @@
 #include <utility>
 #include <vector>
 
+#include "telm/excitation/detail/banding.hpp"
 #include "telm/excitation/detail/recombined.hpp"
 #include "telm/excitation/harmonic_sum.hpp"
 #include "telm/excitation/spectrum.hpp"
@@ -73,7 +75,13 @@ class CorrelatedHarmonics {
   CorrelatedHarmonics(std::vector<Spectrum> spectra, Coherence coherence, const TimeGrid& time,
                       const FrequencyBands& bands)
       : time_(time),
-        shared_(std::make_shared<const Shared>(std::move(spectra), std::move(coherence), time, bands)) {}
+        shared_(std::make_shared<const Shared>(std::move(spectra), std::move(coherence), time,
+                                               detail::Banding{bands})) {}
+
+  /// With all of the spectra that the grid resolves. Sampling then chooses the bands from the response.
+  CorrelatedHarmonics(const std::vector<Spectrum>& spectra, Coherence coherence, const TimeGrid& time)
+      : CorrelatedHarmonics(detail::Banding::chosen(end_of(spectra), time), spectra, std::move(coherence),
+                            time) {}
 
   [[nodiscard]] Index count() const { return shared_->sum.count(); }
   [[nodiscard]] double cutoff() const { return shared_->sum.cutoff(); }
@@ -125,26 +133,46 @@ class CorrelatedHarmonics {
   }
 
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
-    return CorrelatedHarmonics(shared_->spectra, shared_->coherence, detail::halved(time_),
-                               {count(), cutoff()});
+    return CorrelatedHarmonics(shared_->banding, shared_->spectra, shared_->coherence, detail::halved(time_));
+  }
+
+  [[nodiscard]] LoadOutline outline() const {
+    LoadOutline whole{.steady = Vector::Zero(components())};
+    for (const Spectrum& spectrum : shared_->spectra) whole.include(shared_->banding.outline(spectrum, 1));
+    return whole;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    const std::vector<Spectrum>& spectra = shared_->spectra;
+    const bool is_fixed = std::ranges::any_of(spectra, &Spectrum::is_white);
+    return CorrelatedHarmonics(shared_->banding.regridded(grid, end_of(spectra), is_fixed), spectra,
+                               shared_->coherence, grid.time);
   }
 
  private:
   static constexpr const char* name = "CorrelatedHarmonics";
 
+  CorrelatedHarmonics(const detail::Banding& banding, const std::vector<Spectrum>& spectra,
+                      Coherence coherence, const TimeGrid& time)
+      : time_(time), shared_(std::make_shared<const Shared>(spectra, std::move(coherence), time, banding)) {}
+
+  static double end_of(const std::vector<Spectrum>& spectra) {
+    detail::check_count(name, "the number of spectra", std::ssize(spectra));
+    return std::ranges::max(spectra, {}, &Spectrum::end).end();
+  }
+
   struct Shared {
-    Shared(std::vector<Spectrum> densities, Coherence gamma, const TimeGrid& time,
-           const FrequencyBands& bands)
+    Shared(std::vector<Spectrum> densities, Coherence gamma, const TimeGrid& time, const detail::Banding& cut)
         : spectra(std::move(densities)),
           coherence(std::move(gamma)),
-          sum(name, time, bands),
-          sigmas(bands.count, detail::check_count(name, "the number of spectra", std::ssize(spectra))) {
+          banding(cut),
+          sum(name, time, cut.bands),
+          sigmas(sum.count(), detail::check_count(name, "the number of spectra", std::ssize(spectra))) {
       detail::check(static_cast<bool>(coherence), name, "the coherence is an empty function");
-      factors.reserve(bands.count);
-      for (Index k = 0; k < bands.count; ++k) {
+      factors.reserve(sum.count());
+      for (Index k = 0; k < sum.count(); ++k) {
         const double omega = sum.frequencies()[k];
-        for (Index i = 0; i < sigmas.cols(); ++i)
-          sigmas(k, i) = std::sqrt(2 * spectra[i](omega) * sum.spacing());
+        for (Index i = 0; i < sigmas.cols(); ++i) sigmas(k, i) = banding.sigma(spectra[i], k);
         const ComplexMatrix matrix = coherence_matrix(omega);
         std::optional<ComplexMatrix> factor = detail::coherence_factor(matrix);
         if (!factor) {
@@ -177,6 +205,7 @@ class CorrelatedHarmonics {
 
     std::vector<Spectrum> spectra;
     Coherence coherence;
+    detail::Banding banding;
     detail::HarmonicSum sum;
     Matrix sigmas;
     std::vector<ComplexMatrix> factors;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <limits>
 #include <memory>
 #include <utility>
 
@@ -13,29 +14,76 @@
 
 namespace telm {
 
+namespace detail {
+
+/// A known load at times of its own: straight between them, and 0 outside.
+struct TimeTable {
+  Vector times;
+  Matrix values;                                              ///< A row for each time.
+  double shortest = std::numeric_limits<double>::infinity();  ///< The step of a record or a table.
+  /// Whether the value at time 0 holds in a lead-in, which is otherwise unloaded, and a constant one for
+  /// ever.
+  bool is_mean = false;
+
+  /// At the points of a grid whose point `lead` is time 0.
+  [[nodiscard]] Matrix on(const TimeGrid& time, Index lead = 0) const {
+    const Index last = times.size() - 1;
+    const double rounding = 1e-12 * (times[last] - times[0]);  // A time point may just miss an end.
+    if (is_mean && is_constant(values) && std::isinf(shortest))
+      return values.row(0).replicate(time.points(), 1);
+    Matrix load = Matrix::Zero(time.points(), values.cols());
+    for (Index point = is_mean ? 0 : lead, row = 1; point < load.rows(); ++point) {
+      const double t = time.at(std::max<Index>(point - lead, 0));
+      if (t < times[0] - rounding || t > times[last] + rounding) continue;
+      while (row < last && times[row] <= t) ++row;
+      const double share = std::clamp((t - times[row - 1]) / (times[row] - times[row - 1]), 0.0, 1.0);
+      for (Index c = 0; c < load.cols(); ++c)
+        load(point, c) = std::lerp(values(row - 1, c), values(row, c), share);
+    }
+    return load;
+  }
+};
+
+}  // namespace detail
+
 /// A known load.
 class Deterministic {
  public:
   /// The load has a row for each time point and a column for each component.
   Deterministic(Matrix load, const TimeGrid& time)
       : load_(std::make_shared<const Matrix>(std::move(load))), time_(time) {
-    detail::check_size("Deterministic", "a column of load (one entry for each time point)", load_->rows(),
+    detail::check_size(name, "a column of load (one entry for each time point)", load_->rows(),
                        time.points());
-    detail::check_count("Deterministic", "the number of columns of load", load_->cols());
-    detail::check_all_finite("Deterministic", "load", *load_);
+    detail::check_count(name, "the number of columns of load", load_->cols());
+    detail::check_all_finite(name, "load", *load_);
   }
 
-  /// The function is read now, at the time points and midway between them, and is not kept.
+  /// The function is read now, at the time points and at fifteen times between each two, and is not kept.
   template <RealFunction F>
   Deterministic(F load, const TimeGrid& time) : Deterministic(Matrix(detail::sample_on(time, load)), time) {
-    Matrix finer = detail::with_midpoints(*load_);
-    for (Index i = 1; i < finer.rows(); i += 2) {
-      const double value = load(time.at(i) / 2);
-      if (std::isfinite(value)) finer(i, 0) = value;
+    const Index parts = std::clamp<Index>(most_readings / time.steps(), 2, readings_a_step);
+    const TimeGrid fine =
+        TimeGrid::from_steps(time.step() / static_cast<double>(parts), parts * time.steps());
+    Matrix values = detail::TimeTable{time.times(), *load_}.on(fine);
+    for (Index i = 0; i < values.rows(); ++i) {
+      const double value = i % parts == 0 ? values(i, 0) : load(fine.at(i));
+      if (std::isfinite(value)) values(i, 0) = value;
     }
-    finer_ = [kept = std::make_shared<const Matrix>(std::move(finer))](const TimeGrid& grid) {
-      return Deterministic(*kept, grid);
-    };
+    table_ = std::make_shared<const detail::TimeTable>(detail::TimeTable{fine.times(), std::move(values)});
+  }
+
+  /// Values at rising times of their own: straight between them, and 0 outside.
+  [[nodiscard]] static Deterministic tabulated(const VectorInput& times, const VectorInput& values,
+                                               const TimeGrid& time) {
+    const Index steps = detail::check_count(name, "the number of times", times.values.size(), 2) - 1;
+    detail::check_size(name, "values", values.values.size(), steps + 1);
+    detail::check_all_finite(name, "times", times.values);
+    detail::check_all_finite(name, "values", values.values);
+    const double shortest = (times.values.tail(steps) - times.values.head(steps)).minCoeff();
+    detail::check(shortest > 0, name, "each time must be later than the one before");
+    return {
+        std::make_shared<const detail::TimeTable>(detail::TimeTable{times.values, values.values, shortest}),
+        time, 0};
   }
 
   [[nodiscard]] const TimeGrid& time() const { return time_; }
@@ -57,40 +105,57 @@ class Deterministic {
     return StepForm{.advance = [](Index /*first*/, ConstMatrixRef /*noise*/, const MatrixRef& /*state*/,
                                   MatrixRef load) { load.setZero(); }};
   }
-  [[nodiscard]] Deterministic at_half_step() const {
-    const TimeGrid grid = detail::halved(time_);
-    return finer_ ? finer_(grid) : Deterministic(detail::with_midpoints(*load_), grid);
+
+  [[nodiscard]] LoadOutline outline() const {
+    LoadOutline outline{.steady = Vector::Zero(components())};
+    if (table_) outline.sample_step = table_->shortest;
+    return outline;
+  }
+  [[nodiscard]] Deterministic regridded(const Regrid& grid) const { return {table(), grid.time, grid.lead}; }
+  [[nodiscard]] Deterministic at_half_step() const { return regridded({detail::halved(time_), 2 * lead_}); }
+
+  /// As regridded, for a mean: its first value holds in the lead-in.
+  [[nodiscard]] Deterministic regridded_as_mean(const Regrid& grid) const {
+    detail::TimeTable held = *table();
+    held.is_mean = true;
+    return {std::make_shared<const detail::TimeTable>(std::move(held)), grid.time, grid.lead};
   }
 
  private:
-  friend Deterministic recorded(const VectorInput& samples, double step, const TimeGrid& time);
+  static constexpr std::string_view name = "Deterministic";
+  /// Of a function. Refinement seldom divides a step further, and a long load is read less often.
+  static constexpr Index readings_a_step = 16;
+  static constexpr Index most_readings = 1 << 20;
+
+  Deterministic(std::shared_ptr<const detail::TimeTable> table, const TimeGrid& time, Index lead)
+      : load_(std::make_shared<const Matrix>(table->on(time, lead))),
+        time_(time),
+        table_(std::move(table)),
+        lead_(lead) {}
+
+  [[nodiscard]] std::shared_ptr<const detail::TimeTable> table() const {
+    return table_ ? table_
+                  : std::make_shared<const detail::TimeTable>(detail::TimeTable{time_.times(), *load_});
+  }
 
   std::shared_ptr<const Matrix> load_;
   TimeGrid time_;
-  std::function<Deterministic(const TimeGrid&)> finer_;  ///< Where more is known than the time points show.
+  std::shared_ptr<const detail::TimeTable> table_;  ///< Where more is known than the time points show.
+
+  Index lead_ = 0;
 };
 
 /// A record with a step of its own, read at the time points. It starts at t = 0, is linear between its
 /// samples and is 0 after the last.
 inline Deterministic recorded(const VectorInput& samples, double step, const TimeGrid& time) {
-  const Vector& values = samples.values;
-  const Index last = detail::check_count("recorded", "the number of samples", values.size(), 2) - 1;
-  detail::check_all_finite("recorded", "samples", values);
+  const Index count = detail::check_count("recorded", "the number of samples", samples.values.size(), 2);
+  detail::check_all_finite("recorded", "samples", samples.values);
   detail::check_positive("recorded", "step", step);
-  const auto load = [&](double t) {
-    const double position = t / step;
-    if (position > static_cast<double>(last) * (1 + 1e-12)) return 0.0;
-    const Index i = std::min(static_cast<Index>(position), last - 1);
-    return values[i] + (position - static_cast<double>(i)) * (values[i + 1] - values[i]);
-  };
-  Deterministic record(Matrix(detail::sample_on(time, load)), time);
-  record.finer_ = [kept = std::make_shared<const Vector>(values), step](const TimeGrid& grid) {
-    return recorded(*kept, step, grid);
-  };
-  return record;
+  return Deterministic::tabulated(Vector::LinSpaced(count, 0, step * static_cast<double>(count - 1)), samples,
+                                  time);
 }
 
-/// An excitation plus a known load.
+/// An excitation plus a known load, whose first value is taken to have been acting before the duration.
 template <Excitation E>
 class WithMean : public detail::ExcitationWrapper<E> {
  public:
@@ -112,6 +177,19 @@ class WithMean : public detail::ExcitationWrapper<E> {
   [[nodiscard]] std::optional<MarkovModel> markov_model() const { return telm::markov_model(this->source()); }
 
   [[nodiscard]] std::optional<StepForm> step_form() const { return telm::step_form(this->source()); }
+
+  [[nodiscard]] LoadOutline outline() const {
+    LoadOutline outline = load_outline(this->source());
+    outline.steady += added_.mean().row(0).transpose();
+    outline.include(added_.outline());
+    return outline;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return this->wrapped_regridded(grid, [&](const AnyExcitation& other) {
+      return WithMean<AnyExcitation>(other, added_.regridded_as_mean(grid));
+    });
+  }
 
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
     return this->wrapped_half_step(

@@ -23,6 +23,8 @@ namespace telm {
 ///   std::optional<MarkovModel> markov_model() const;
 ///   std::optional<StepForm> step_form() const;               // see step_form.hpp
 ///   std::optional<AnyExcitation> at_half_step() const;       // see half_step.hpp
+///   LoadOutline outline() const;                             // see regrid.hpp
+///   std::optional<AnyExcitation> regridded(const Regrid&) const;
 template <class E>
 concept Excitation = requires(const E& excitation, VectorRef u, MatrixRef f, ConstVectorRef given_u,
                               ConstMatrixRef given_f) {

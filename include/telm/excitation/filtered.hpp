@@ -62,6 +62,18 @@ class Filtered : public detail::ExcitationWrapper<E> {
     return shared_->recursion.after(telm::step_form(this->source()), this->components());
   }
 
+  [[nodiscard]] LoadOutline outline() const {
+    LoadOutline outline = load_outline(this->source());
+    outline.steady.setZero();  // The filter starts from rest.
+    outline.filters.push_back(filter().matrices().a);
+    return outline;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return this->wrapped_regridded(
+        grid, [&](const AnyExcitation& other) { return Filtered<AnyExcitation>(other, filter()); });
+  }
+
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
     return this->wrapped_half_step(
         [&](const AnyExcitation& finer) { return Filtered<AnyExcitation>(finer, filter()); });

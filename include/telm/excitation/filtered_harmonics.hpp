@@ -79,11 +79,17 @@ class FilteredHarmonics {
   }
 
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
-    std::call_once(shared_->halved, [&] {
-      const Harmonics finer(source_.spectrum(), detail::halved(time()), {source_.count(), source_.cutoff()});
-      shared_->finer = FilteredHarmonics(finer, components(), transfer_);
-    });
+    std::call_once(shared_->halved,
+                   [&] { shared_->finer = FilteredHarmonics(source_.halved(), components(), transfer_); });
     return shared_->finer;
+  }
+
+  [[nodiscard]] LoadOutline outline() const {
+    return source_.banding_.outline(source_.spectrum(), components());
+  }
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return shared_->regridded.get(
+        grid, [&] { return FilteredHarmonics(source_.on(grid), components(), transfer_); });
   }
 
  private:
@@ -95,6 +101,7 @@ class FilteredHarmonics {
     std::optional<StepForm> form;
     std::once_flag halved;
     std::optional<AnyExcitation> finer;
+    detail::RegridCache regridded;
   };
 
   /// The amplitudes in each row times one component's gains; with a `sense` of -1, times their conjugates.

@@ -27,6 +27,7 @@ class Interpolated {
   [[nodiscard]] Index variables() const { return source_.variables(); }
   [[nodiscard]] Index components() const { return source_.components(); }
   [[nodiscard]] Matrix mean() const { return with_midpoints(source_.mean()); }
+  [[nodiscard]] LoadOutline outline() const { return source_.outline(); }
 
   void apply(ConstVectorRef u, MatrixRef f) const {
     Matrix coarse(source_.time().points(), components());

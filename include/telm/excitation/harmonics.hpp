@@ -2,7 +2,8 @@
 //
 //   f(t) = sum_k sigma_k (u_k sin w_k t + v_k cos w_k t),  sigma_k^2 = 2 S(w_k) dw,  w_k = (k - 1/2) dw.
 //
-// The variables are all of u and then all of v.
+// The variables are all of u and then all of v. Where telm chooses the bands, S(w_k) dw is replaced by the
+// integral of S over the band, so that no narrow peak is missed.
 #pragma once
 
 #include <algorithm>
@@ -12,6 +13,7 @@
 #include <optional>
 #include <utility>
 
+#include "telm/excitation/detail/banding.hpp"
 #include "telm/excitation/detail/realization.hpp"
 #include "telm/excitation/detail/recombined.hpp"
 #include "telm/excitation/harmonic_sum.hpp"
@@ -24,14 +26,11 @@ class Harmonics {
  public:
   /// Refuses a cut-off above pi / dt, and a duration beyond the period 2 pi / dw.
   Harmonics(Spectrum spectrum, const TimeGrid& time, const FrequencyBands& bands)
-      : spectrum_(std::move(spectrum)),
-        time_(time),
-        sum_(std::make_shared<const detail::HarmonicSum>("Harmonics", time, bands)) {
-    Vector values(bands.count);
-    for (Index k = 0; k < bands.count; ++k)
-      values[k] = std::sqrt(2 * spectrum_(frequencies()[k]) * spacing());
-    sigmas_ = std::make_shared<const Vector>(std::move(values));
-  }
+      : Harmonics(std::move(spectrum), time, detail::Banding{bands}, {}) {}
+
+  /// With all of the spectrum that the grid resolves. Sampling then chooses the bands from the response.
+  Harmonics(const Spectrum& spectrum, const TimeGrid& time)
+      : Harmonics(spectrum, time, detail::Banding::chosen(spectrum.end(), time), {}) {}
 
   [[nodiscard]] const Spectrum& spectrum() const { return spectrum_; }
   [[nodiscard]] Index count() const { return sum_->count(); }
@@ -65,14 +64,36 @@ class Harmonics {
   }
 
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
-    std::call_once(stepped_->halved, [&] {
-      stepped_->finer = Harmonics(spectrum_, detail::halved(time_), {count(), cutoff()});
-    });
+    std::call_once(stepped_->halved, [&] { stepped_->finer = halved(); });
     return stepped_->finer;
+  }
+
+  [[nodiscard]] LoadOutline outline() const { return banding_.outline(spectrum_, 1); }
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return stepped_->regridded.get(grid, [&] { return on(grid); });
   }
 
  private:
   friend class FilteredHarmonics;
+
+  /// The deviations are found anew if they are null.
+  Harmonics(Spectrum spectrum, const TimeGrid& time, const detail::Banding& banding,
+            std::shared_ptr<const Vector> sigmas)
+      : spectrum_(std::move(spectrum)),
+        time_(time),
+        banding_(banding),
+        sum_(std::make_shared<const detail::HarmonicSum>("Harmonics", time, banding.bands)),
+        sigmas_(std::move(sigmas)) {
+    if (sigmas_) return;
+    Vector values(count());
+    for (Index k = 0; k < count(); ++k) values[k] = banding.sigma(spectrum_, k);
+    sigmas_ = std::make_shared<const Vector>(std::move(values));
+  }
+
+  [[nodiscard]] Harmonics halved() const { return {spectrum_, detail::halved(time_), banding_, sigmas_}; }
+  [[nodiscard]] Harmonics on(const Regrid& grid) const {
+    return {spectrum_, grid.time, banding_.regridded(grid, spectrum_.end(), spectrum_.is_white()), {}};
+  }
 
   /// sum_k weights_k sigma_k cos w_k t, up to half the harmonics' period, beyond which it only mirrors
   /// itself.
@@ -91,10 +112,12 @@ class Harmonics {
     std::optional<StepForm> form;
     std::once_flag halved;
     std::optional<AnyExcitation> finer;
+    detail::RegridCache regridded;
   };
 
   Spectrum spectrum_;
   TimeGrid time_;
+  detail::Banding banding_;
   std::shared_ptr<const detail::HarmonicSum> sum_;
   std::shared_ptr<const Vector> sigmas_;
   std::shared_ptr<Stepped> stepped_ = std::make_shared<Stepped>();

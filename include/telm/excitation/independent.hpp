@@ -128,6 +128,22 @@ class Independent {
     return whole;
   }
 
+  [[nodiscard]] LoadOutline outline() const {
+    LoadOutline whole{.steady = Vector(components_)};
+    for_each([&](const auto& part, Index /*variable*/, Index component) {
+      const LoadOutline own = load_outline(part);
+      whole.steady.segment(component, part.components()) = own.steady;
+      whole.include(own);
+    });
+    return whole;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    std::vector<AnyExcitation> others = detail::regridded_parts(parts_, grid);
+    if (others.empty()) return std::nullopt;
+    return Independent<std::vector<AnyExcitation>>(std::move(others));
+  }
+
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
     std::vector<AnyExcitation> finer = detail::half_steps(parts_);
     if (finer.empty()) return std::nullopt;

@@ -70,6 +70,17 @@ class Mixed : public detail::ExcitationWrapper<E> {
     return form;
   }
 
+  [[nodiscard]] LoadOutline outline() const {
+    LoadOutline outline = load_outline(this->source());
+    outline.steady = weights_.lazyProduct(outline.steady).eval();
+    return outline;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return this->wrapped_regridded(
+        grid, [&](const AnyExcitation& other) { return Mixed<AnyExcitation>(other, weights_); });
+  }
+
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
     return this->wrapped_half_step(
         [&](const AnyExcitation& finer) { return Mixed<AnyExcitation>(finer, weights_); });

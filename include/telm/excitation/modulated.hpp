@@ -71,6 +71,21 @@ class Modulated : public detail::ExcitationWrapper<E> {
                                });
   }
 
+  [[nodiscard]] LoadOutline outline() const {
+    LoadOutline outline = load_outline(this->source());
+    outline.steady.array() *= envelope().row(0).transpose().array();
+    outline.transient = outline.transient || this->variables() > 0;
+    return outline;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    const auto delayed = [q = envelope_, lead = grid.lead_in()](double t) {
+      return q(std::max(t - lead, 0.0));
+    };
+    return this->wrapped_regridded(
+        grid, [&](const AnyExcitation& other) { return Modulated<AnyExcitation>(other, delayed); });
+  }
+
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
     return this->wrapped_half_step(
         [&](const AnyExcitation& finer) { return Modulated<AnyExcitation>(finer, envelope_); });

@@ -82,6 +82,12 @@ class RezaeianDerKiureghian {
         detail::SweptSum::step_form(pole_of(shared_->parameters), angles, angles, shared_->scales), 1);
   }
 
+  /// It begins at time 0 by its nature, so it has no form with a lead-in.
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    if (grid.lead > 0) return std::nullopt;
+    return RezaeianDerKiureghian(shared_->parameters, grid.time);
+  }
+
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
     return detail::with_split_pulses(RezaeianDerKiureghian(shared_->parameters, detail::halved(time_)));
   }

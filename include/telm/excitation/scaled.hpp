@@ -52,6 +52,17 @@ class Scaled : public detail::ExcitationWrapper<E> {
                                [factor = factor_](Index /*first*/, MatrixRef& load) { load *= factor; });
   }
 
+  [[nodiscard]] LoadOutline outline() const {
+    LoadOutline outline = load_outline(this->source());
+    outline.steady *= factor_;
+    return outline;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return this->wrapped_regridded(
+        grid, [&](const AnyExcitation& other) { return Scaled<AnyExcitation>(other, factor_); });
+  }
+
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
     return this->wrapped_half_step(
         [&](const AnyExcitation& finer) { return Scaled<AnyExcitation>(finer, factor_); });

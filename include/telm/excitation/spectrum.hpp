@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <limits>
 #include <memory>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "telm/excitation/filter.hpp"
 #include "telm/excitation/spectral_level.hpp"
@@ -58,11 +60,16 @@ class Spectrum {
       const double weight = (at - x[i - 1]) / (x[i] - x[i - 1]);
       return (1 - weight) * y[i - 1] + weight * y[i];
     };
-    return {density, convention};
+    Spectrum table(density, convention);
+    const Vector omega = (table.in_hertz() ? 2 * detail::pi : 1) * frequencies.values;
+    table.knots_ = std::make_shared<const std::vector<double>>(omega.begin(), omega.end());
+    return table;
   }
 
   [[nodiscard]] static Spectrum white(SpectralLevel level) {
-    return per_radian([level](double /*omega*/) { return level.two_sided_per_radian(); });
+    Spectrum flat = per_radian([level](double /*omega*/) { return level.two_sided_per_radian(); });
+    flat.is_white_ = true;
+    return flat;
   }
 
   /// White noise of the level, through the filter.
@@ -102,16 +109,95 @@ class Spectrum {
 
   /// The density at omega rad/s, two-sided and per rad/s. A negative one is refused.
   [[nodiscard]] double operator()(double omega) const {
-    const bool in_hertz = convention_ == SpectralConvention::one_sided_per_hertz ||
-                          convention_ == SpectralConvention::two_sided_per_hertz;
     const double frequency =
-        std::abs(detail::check_finite("Spectrum", "omega", omega)) / (in_hertz ? 2 * detail::pi : 1);
+        std::abs(detail::check_finite("Spectrum", "omega", omega)) / (in_hertz() ? 2 * detail::pi : 1);
     const double density = (*density_)(frequency);
     check_density("Spectrum", frequency, density);
     return SpectralLevel(density, convention_).two_sided_per_radian();
   }
 
+  /// The integral of that density between two frequencies of at least 0, to about 1e-5 of itself.
+  [[nodiscard]] double integral(double from, double to) const {
+    double sum = 0;
+    const auto add_until = [&](double end) {
+      sum += refined_integral(from, end, gauss_rule(from, end), most_halvings);
+      from = end;
+    };
+    for (auto knot = std::upper_bound(knots().begin(), knots().end(), from);
+         knot != knots().end() && *knot < to; ++knot)
+      add_until(*knot);
+    add_until(to);
+    return sum;
+  }
+
+  /// The same shape, with every density times a factor.
+  [[nodiscard]] Spectrum times(double factor) const {
+    Spectrum other = *this;
+    other.density_ = std::make_shared<const std::function<double(double)>>(
+        [factor, own = density_](double frequency) { return factor * (*own)(frequency); });
+    return other;
+  }
+
+  /// The same spectrum, marked as that of a sea or a wind: a response to it starts stationary by default.
+  [[nodiscard]] Spectrum as_sea_or_wind() const {
+    Spectrum other = *this;
+    other.is_sea_or_wind_ = true;
+    return other;
+  }
+  [[nodiscard]] bool is_sea_or_wind() const { return is_sea_or_wind_; }
+  /// A white spectrum's cut-off is part of the model, so refinement never raises it.
+  [[nodiscard]] bool is_white() const { return is_white_; }
+
+  /// The frequencies of a table, in rad/s. Any other spectrum has none.
+  [[nodiscard]] const std::vector<double>& knots() const { return *knots_; }
+  /// Where a table ends, in rad/s; infinite for any other spectrum.
+  [[nodiscard]] double end() const {
+    return knots().empty() ? std::numeric_limits<double>::infinity() : knots().back();
+  }
+
+  /// A cut-off that holds most of the variance: a table's end, or four times the frequency of the octave that
+  /// holds the most.
+  [[nodiscard]] double usual_cutoff() const {
+    if (!knots().empty()) return end();
+    double peak = 0;
+    double most = 0;
+    for (int half_octave = -24; half_octave <= 32; ++half_octave) {
+      const double omega = std::exp2(half_octave / 2.0);
+      const double power = omega * (*density_)(in_hertz() ? omega / (2 * detail::pi) : omega);
+      if (!(power > most)) continue;
+      most = power;
+      peak = omega;
+    }
+    return 4 * peak;
+  }
+
  private:
+  /// Enough for the peak of a wind's spectrum in a band that is thousands of times as wide.
+  static constexpr int most_halvings = 16;
+
+  [[nodiscard]] bool in_hertz() const {
+    return convention_ == SpectralConvention::one_sided_per_hertz ||
+           convention_ == SpectralConvention::two_sided_per_hertz;
+  }
+
+  /// Gauss's rule of two points.
+  [[nodiscard]] double gauss_rule(double from, double to) const {
+    const double middle = (from + to) / 2;
+    const double offset = (to - from) / std::sqrt(12.0);
+    return (to - from) / 2 * ((*this)(middle - offset) + (*this)(middle + offset));
+  }
+
+  [[nodiscard]] double refined_integral(double from, double to, double whole, int halvings) const {
+    constexpr double tolerance = 1e-4;  // The halves are then fifteen times as accurate.
+    const double middle = (from + to) / 2;
+    const double left = gauss_rule(from, middle);
+    const double right = gauss_rule(middle, to);
+    if (halvings == 0 || std::abs(left + right - whole) <= tolerance * (left + right) + 1e-200)
+      return left + right;
+    return refined_integral(from, middle, left, halvings - 1) +
+           refined_integral(middle, to, right, halvings - 1);
+  }
+
   static void check_density(std::string_view function, double frequency, double density) {
     if (std::isfinite(density) && density >= 0) return;
     detail::refuse(function, "the density at frequency " + detail::to_text(frequency), density,
@@ -143,20 +229,25 @@ class Spectrum {
     for (int i = 0; i < 2000; ++i)
       area += step * (wave_shape(i * step, enhancement) - wave_shape(i * step, 1));
     const double scale = deviation * deviation * period / area;
-    return {[=](double hertz) { return scale * wave_shape(hertz * period, enhancement); },
-            SpectralConvention::one_sided_per_hertz};
+    return Spectrum([=](double hertz) { return scale * wave_shape(hertz * period, enhancement); },
+                    SpectralConvention::one_sided_per_hertz)
+        .as_sea_or_wind();
   }
 
   static Spectrum gusts(std::string_view name, const Wind& wind, double (*shape)(double)) {
     const double speed = detail::check_positive(name, "mean_speed", wind.mean_speed);
     const double deviation = detail::check_non_negative(name, "deviation", wind.deviation);
     const double passage = detail::check_positive(name, "length", wind.length) / speed;
-    return {[=](double hertz) { return deviation * deviation * passage * shape(hertz * passage); },
-            SpectralConvention::one_sided_per_hertz};
+    return Spectrum([=](double hertz) { return deviation * deviation * passage * shape(hertz * passage); },
+                    SpectralConvention::one_sided_per_hertz)
+        .as_sea_or_wind();
   }
 
   std::shared_ptr<const std::function<double(double)>> density_;
   SpectralConvention convention_;
+  std::shared_ptr<const std::vector<double>> knots_ = std::make_shared<const std::vector<double>>();
+  bool is_white_ = false;
+  bool is_sea_or_wind_ = false;
 };
 
 }  // namespace telm

@@ -114,16 +114,34 @@ class Superposed {
     return sum;
   }
 
+  [[nodiscard]] LoadOutline outline() const {
+    LoadOutline whole{.steady = Vector::Zero(components_)};
+    detail::for_each_part(parts_, [&](const auto& part) {
+      const LoadOutline own = load_outline(part);
+      whole.steady += own.steady;
+      whole.include(own);
+    });
+    return whole;
+  }
+
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return sum_of(detail::regridded_parts(parts_, grid));
+  }
+
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
-    std::vector<AnyExcitation> finer = detail::half_steps(parts_);
-    if (finer.empty()) return std::nullopt;
-    for (const AnyExcitation& part : finer) {
-      if (part.variables() != finer.front().variables()) return std::nullopt;
-    }
-    return Superposed<std::vector<AnyExcitation>>(std::move(finer));
+    return sum_of(detail::half_steps(parts_));
   }
 
  private:
+  /// Nothing if there are no parts, or they no longer share their variables.
+  static std::optional<AnyExcitation> sum_of(std::vector<AnyExcitation> parts) {
+    if (parts.empty()) return std::nullopt;
+    for (const AnyExcitation& part : parts) {
+      if (part.variables() != parts.front().variables()) return std::nullopt;
+    }
+    return Superposed<std::vector<AnyExcitation>>(std::move(parts));
+  }
+
   template <class Plain, class Term>
   void add_up(Eigen::Ref<Plain>& sum, const Term& compute) const {
     Plain term(sum.rows(), sum.cols());

@@ -107,8 +107,25 @@ class Translation {
   /// To a skewness and a kurtosis. The load keeps its mean and its deviation.
   [[nodiscard]] static Translation to_moments(double skewness, double kurtosis, const Gaussian& gaussian) {
     const HermiteModel model = HermiteModel::from_moments(skewness, kurtosis);
-    return {[&](double y) { return gaussian.mean + gaussian.deviation * model(y); }, gaussian};
+    Translation translation([&](double y) { return gaussian.mean + gaussian.deviation * model(y); },
+                            gaussian);
+    translation.keeps_deviation_ = true;
+    return translation;
   }
+
+  /// The same translation of a Gaussian load that has `factor` times the deviation.
+  [[nodiscard]] Translation for_deviation_times(double factor) const {
+    Translation other = *this;
+    other.per_load_ /= detail::check_positive(name, "the factor on the deviation", factor);
+    if (!keeps_deviation_) return other;
+    std::vector<Knot> knots = *knots_;
+    for (Knot& knot : knots) knot = {mean_ + factor * (knot.value - mean_), factor * knot.slope};
+    other.knots_ = std::make_shared<const std::vector<Knot>>(std::move(knots));
+    return other;
+  }
+
+  /// Whether one is a copy of the other.
+  friend bool operator==(const Translation&, const Translation&) = default;
 
   [[nodiscard]] double operator()(double load) const { return at(load); }
   [[nodiscard]] double slope(double load) const {
@@ -142,6 +159,7 @@ class Translation {
   double mean_;
   double per_load_;
   std::shared_ptr<const std::vector<Knot>> knots_;
+  bool keeps_deviation_ = false;
 };
 
 }  // namespace telm

@@ -50,6 +50,10 @@ class WhiteNoise {
                                                 MatrixRef load) { load = (first == 0 ? 0 : sigma) * noise; }};
   }
 
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return WhiteNoise(level_, grid.time);
+  }
+
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
     return detail::with_split_pulses(WhiteNoise(level_, detail::halved(time_)));
   }

@@ -137,7 +137,8 @@ inline Spectrum parse_spectrum(std::string_view bytes, const SpectrumOptions& op
   }
   const Index size = static_cast<Index>(waves->frequencies.size());
   return Spectrum::tabulated(Eigen::Map<const Vector>(waves->frequencies.data(), size),
-                             Eigen::Map<const Vector>(waves->densities.data(), size), stated);
+                             Eigen::Map<const Vector>(waves->densities.data(), size), stated)
+      .as_sea_or_wind();
 }
 
 /// From the bytes of a table in that convention.

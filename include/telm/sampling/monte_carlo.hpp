@@ -3,24 +3,35 @@
 #pragma once
 
 #include "telm/core/random.hpp"
-#include "telm/sampling/detail/histories.hpp"
+#include "telm/sampling/detail/counted_histories.hpp"
+#include "telm/sampling/numerics.hpp"
 #include "telm/sampling/options.hpp"
 #include "telm/sampling/statistics.hpp"
 
 #ifdef TELM_SEPARATE_COMPILATION
 namespace telm::detail {
 MonteCarloResult stream_samples(const HistorySource&, const MonteCarloOptions&);
+MonteCarloResult plain_statistics(const HistorySource&, MonteCarloOptions, const Numerics&, Index, bool);
 }  // namespace telm::detail
 #else
-#include "telm/sampling/detail/stream_samples.hpp"
+#include "telm/sampling/detail/plain_statistics.hpp"
 #endif
 
 namespace telm {
 
+/// The statistics of the continuous model, at the response's own time points. After a stationary start or a
+/// settling time the moments are also pooled over time.
+///
 /// Of a random structure it throws InvalidArgument, with the parameters, if a sample has no structure.
 template <FixedOrRandomResponse R>
 MonteCarloResult monte_carlo(const R& response, const MonteCarloOptions& options = {}) {
-  return detail::stream_samples(detail::source_of(response), options);
+  for (const double threshold : options.thresholds)
+    detail::check_finite("monte_carlo", "a threshold", threshold);
+  const auto model = resolved(response, {.thresholds = options.thresholds});
+  const AnyResponse& median = detail::median_of(model);
+  const Index stride = std::llround(response.time().step() / model.time().step());
+  return detail::plain_statistics(detail::counted_source_of(model), options, *median.stepping().numerics,
+                                  stride, is_steady(median.excitation()));
 }
 
 }  // namespace telm

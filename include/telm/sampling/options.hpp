@@ -47,13 +47,16 @@ struct SamplingOptions {
   bool compare_with_telm = true;         ///< Whether to spend a design-point search on `first_order`.
   AnyExecutor executor = {};
   ProgressCallback progress = {};
-  bool check_step = true;  ///< Whether first passage is also to find `half_step_ratio`.
+  /// Whether to find `half_step_ratio` and correct by it. Otherwise the interval is widened by what the
+  /// choice of
+  /// the step foresees.
+  bool check_step = true;
 };
 
 /// What monte_carlo draws, and which statistics it keeps.
 struct MonteCarloOptions {
   Index samples = 10'000;
-  std::uint64_t seed = 0;  ///< Sample s is RandomStream(seed).normals(s, response.variables()).
+  std::uint64_t seed = 0;  ///< Sample s is RandomStream(seed).normals(s, resolved(response).variables()).
   std::vector<double> thresholds = {};
   Barrier barrier = Barrier::one_sided;
   /// From this time on the response is taken as stationary. Peaks, mean crossing rates and the spectrum start

@@ -1,12 +1,31 @@
 // The probability that a fixed or a random structure fails, sampled on the nonlinear system, with a 95%
-// interval. If it has several quantities, any of them may fail.
+// interval. If it has several quantities, any of them may fail. The answer is that of the continuous model:
+// see numerics.hpp, and Stepping for how to take the step and the harmonics as given.
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "telm/sampling/detail/entry_points.hpp"
+#include "telm/sampling/numerics.hpp"
 
 namespace telm {
+
+namespace detail {
+
+inline NumericsOptions numerics_for(const SafeInterval& safe) {
+  NumericsOptions options;
+  for (const double barrier : {safe.lower, safe.upper}) {
+    if (std::isfinite(barrier)) options.thresholds.push_back(barrier);
+  }
+  return options;
+}
+
+inline NumericsOptions numerics_for(const Vector& thresholds) {
+  return {.thresholds = {thresholds.begin(), thresholds.end()}};
+}
+
+}  // namespace detail
 
 /// The same structure under the same load at half the time step; see at_half_step of an excitation.
 /// It is an AnyResponse, or a RandomResponse of one.
@@ -20,8 +39,13 @@ template <FixedOrRandomResponse R>
 SampledProbability exceedance(const R& response, const SafeInterval& safe,
                               const SamplingOptions& options = {}, Index point = last_point) {
   point = detail::resolve_probe(detail::median_of(response), {.point = point}).point;
-  return detail::sample_levels("exceedance", detail::sampled(response), {{safe}, point, point}, options)
-      .front();
+  detail::check_options("exceedance", options);
+  detail::check_interval("exceedance", safe);
+  const auto model = resolved(response, detail::numerics_for(safe));
+  // The two grids end together.
+  point = model.time().steps() -
+          std::llround(response.time().at(response.time().steps() - point) / model.time().step());
+  return detail::sample_levels("exceedance", detail::sampled(model), {{safe}, point, point}, options).front();
 }
 
 template <FixedOrRandomResponse R>
@@ -35,9 +59,12 @@ SampledProbability exceedance(const R& response, double threshold, const Samplin
 template <FixedOrRandomResponse R>
 SampledProbability first_passage(const R& response, const SafeInterval& safe,
                                  const SamplingOptions& options = {}) {
-  return detail::sample_levels("first_passage", detail::sampled(response),
-                               {{safe}, 0, response.time().steps()}, options)
-      .front();
+  detail::check_options("first_passage", options);
+  detail::check_interval("first_passage", safe);
+  const auto model = resolved(response, detail::numerics_for(safe));
+  const detail::Passage passage{
+      {safe}, detail::first_counted(detail::median_of(model)), model.time().steps()};
+  return detail::sample_levels("first_passage", detail::sampled(model), passage, options).front();
 }
 
 template <FixedOrRandomResponse R>
@@ -51,7 +78,10 @@ SampledProbability first_passage(const R& response, double threshold, const Samp
 template <FixedOrRandomResponse R>
 std::vector<SampledProbability> first_passage_tail(const R& response, const VectorInput& thresholds,
                                                    const SamplingOptions& options = {}) {
-  return detail::sample_tail("first_passage_tail", detail::sampled(response), thresholds.values, options);
+  detail::check_options("first_passage_tail", options);
+  detail::check_all_finite("first_passage_tail", "thresholds", thresholds.values);
+  const auto model = resolved(response, detail::numerics_for(thresholds.values));
+  return detail::sample_tail("first_passage_tail", detail::sampled(model), thresholds.values, options);
 }
 
 }  // namespace telm

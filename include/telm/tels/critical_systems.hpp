@@ -29,6 +29,7 @@ struct SystemSpan {
   Vector parameters;  ///< The coefficients of w.
   Index first_point;
   Index last_point;
+  double overshoot = 0;  ///< See Numerics. First passage moves the threshold in by it.
 };
 
 namespace detail {
@@ -86,13 +87,14 @@ class CriticalSystems {
     return least;
   }
 
-  /// From rest, over the duration.
+  /// Over the duration: from rest, or from the end of the response's lead-in.
   [[nodiscard]] AuBeckEstimate first_passage(const AuBeckOptions& options = {}) const {
     detail::check_au_beck_options(name, options, excitation_.time());
     std::vector<LinearBarrier> barriers;
     for (const SystemSpan& span : spans_) {
-      barriers.push_back({detail::response_of(span, excitation_), safe_interval(span.threshold),
-                          span.first_point, span.last_point});
+      barriers.push_back({detail::response_of(span, excitation_),
+                          detail::narrowed(safe_interval(span.threshold), span.overshoot), span.first_point,
+                          span.last_point});
     }
     // A parameter is drawn once, so passages in one window make those in the next likelier.
     const std::optional<AuBeckEstimate> by_hazard =
@@ -106,7 +108,9 @@ class CriticalSystems {
     detail::check_non_negative(name, "the intensity factor", factor);
     detail::check(!is_random(), name,
                   "the likeliest parameters change with the intensity: search again at each");
-    return CriticalSystems(spans_, scaled(excitation_, factor));
+    std::vector<SystemSpan> spans = spans_;
+    for (SystemSpan& span : spans) span.overshoot *= factor;
+    return CriticalSystems(std::move(spans), scaled(excitation_, factor));
   }
 
  private:

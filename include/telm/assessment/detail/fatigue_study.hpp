@@ -1,4 +1,5 @@
-// The mean of Miner's sum over sampled histories, stratified by state.
+// The mean of Miner's sum over sampled histories, stratified by state. Each sample is run at the step and
+// at half of it, and its damage is extrapolated from the two to a step of 0.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "telm/assessment/detail/settled_histories.hpp"
+#include "telm/assessment/detail/resolved_states.hpp"
 #include "telm/assessment/fatigue_damage.hpp"
 #include "telm/assessment/fatigue_result.hpp"
 #include "telm/core/detail/transfer.hpp"
@@ -20,92 +21,188 @@ namespace telm::detail {
 
 class FatigueStudy {
  public:
-  struct State {
-    double share;
-    HistorySource source;
-    Index first_point = 0;
-    Index blocks = 0;
-    Matrix sums = {};  ///< A row for each quantity, and a column for each Sum.
-  };
-
-  FatigueStudy(std::vector<State> states, const SnCurve& curve, FatigueOptions options, bool steady)
-      : states_(std::move(states)), curve_(curve), options_(std::move(options)), steady_(steady) {
+  FatigueStudy(const std::vector<LoadState>& states, const SnCurve& curve, FatigueOptions options,
+               bool steady)
+      : curve_(curve), options_(std::move(options)), steady_(steady) {
     check_options(name, options_.sampling);
     check_positive(name, "stress", options_.stress);
-    for (State& state : states_) {
-      state.first_point = settled_point(name, state.source.time,
-                                        steady ? options_.settling_time : options_.settling_time.value_or(0));
-      state.sums.setZero(state.source.quantities, columns);
+    models_ = resolved_states(states, {.steady_state = steady});
+    numerics_ = numerics_of(models_);
+    if (numerics_.refined && options_.sampling.check_step && numerics_.doubt.empty()) {
+      const bool is_first_order = models_.front().response.stepping().scheme == Scheme::backward_euler;
+      extrapolation_ = numerics_.overshoot.size() > 0 ? rough_extrapolation : is_first_order ? 2 : 4.0 / 3;
     }
+    begin_states();
   }
 
   [[nodiscard]] SampledFatigue run() {
-    const SamplingOptions& sampling = options_.sampling;
     SampledFatigue found{.steady = steady_};
-    // The damage of a history is skewed, so its variance takes some hundred of them to judge.
-    std::vector<Index> wanted(states_.size(), std::max<Index>(2, 8 / std::ssize(states_)));
-    for (;;) {
-      draw(wanted, found);
-      found.quantities.clear();
-      for (Index q = 0; q < states_.front().sums.rows(); ++q) found.quantities.push_back(damage_of(q));
-      const auto worst = std::ranges::max_element(found.quantities, {}, &FatigueDamage::cov);
-      if (found.diverged > 0 || worst->cov <= sampling.cov) break;
-      if (!report_progress(sampling.progress, sampling.executor,
-                           {.cost = found.cost, .estimate = {.cov = worst->cov}})) {
-        found.status = SamplingStatus::cancelled;
+    draw(first_round(), found);
+    for (int halving = 0; step_is_too_long(); ++halving) {
+      if (halving == most_halvings || models_.front().response.time().steps() > most_steps / 4) {
+        numerics_.doubt = "the damage still changes with the time step, and a shorter one could not be tried";
         break;
       }
-      wanted = allocation(worst - found.quantities.begin(), worst->cov, found.cost);
-      if (found.cost + block_rows * std::accumulate(wanted.begin(), wanted.end(), Index{0}) <=
-          sampling.max_samples)
-        continue;
-      found.status = SamplingStatus::budget_spent;
-      break;
+      for (LoadState& model : models_) model = halved(model);
+      numerics_.step /= 2;
+      begin_states();
+      found.diverged = 0;
+      draw(first_round(), found);
     }
-    if (found.diverged > 0) {
+    sample_to_target(found);
+    const auto distrust = [&](const std::string& reason) {
       found.status = SamplingStatus::unreliable;
-      found.notes.push_back(std::to_string(found.diverged) + " of " + std::to_string(found.cost) +
-                            " histories diverged, and the damage is that of the others.");
-    }
+      found.notes.push_back(reason);
+    };
+    if (found.diverged > 0)
+      distrust(std::to_string(found.diverged) +
+               " histories collapsed or could not be solved, and the damage is that of the others.");
+    if (!numerics_.doubt.empty()) distrust(dependence_on_numerics(numerics_.doubt));
+    if (steady_ && !has_settled())
+      distrust(
+          "The damage is not steady: the two halves of what is counted differ. Start stationary, or settle "
+          "for longer; a structure that degrades has no steady damage.");
     if (steady_ && found.status != SamplingStatus::cancelled) add_formulas(found);
-    note_step(found);
+    found.numerics = numerics_;
     return found;
   }
 
  private:
   static constexpr std::string_view name = "sampled_fatigue";
+  /// The ranges of a rough history fall short as the root of the step: 1 / (1 - sqrt(1/2)).
+  static constexpr double rough_extrapolation = 3.414;
+  /// The share of what is extrapolated beyond the half step that counts as a standard error.
+  static constexpr double extrapolation_error = 0.25;
+  static constexpr int most_halvings = 6;
+  static constexpr Index most_steps = 2'000'000;
 
-  /// Over the completed histories: their number, the damage rate and its square, and what the rate would gain
-  /// from the peaks between the time points.
-  enum Sum { histories, rates, squares, gains, columns };
+  /// Over the completed histories: their number; and the sum and the sum of squares of the damage rate, of
+  /// its change at half the step, and of its growth from the first half of the time to the second.
+  enum Sum { histories, rates, rate_squares, changes, change_squares, growths, growth_squares, columns };
 
-  /// Each turning point moved to the vertex of the parabola through its neighbours.
-  static Vector with_true_peaks(const Vector& x) {
-    Vector refined = x;
-    for (Index i = 1; i + 1 < x.size(); ++i) {
-      const double before = x[i] - x[i - 1];
-      const double after = x[i] - x[i + 1];
-      if (before * after > 0) refined[i] += std::pow(before - after, 2) / (8 * (before + after));
+  struct State {
+    double share;
+    HistorySource source;
+    std::optional<HistorySource> finer;
+    Index first_point = 0;
+    Index blocks = 0;
+    Matrix sums = {};  ///< A row for each quantity, and a column for each Sum.
+  };
+
+  /// A mean over the states, and its standard error.
+  struct Mean {
+    double value = 0;
+    double error = 0;
+  };
+
+  void begin_states() {
+    states_.clear();
+    for (const LoadState& model : models_) {
+      const Index first = settled_point(
+          name, model.response, steady_ ? options_.settling_time : options_.settling_time.value_or(0));
+      State& state = states_.emplace_back(State{model.share, source_of(model), {}, first});
+      if (extrapolation_ > 0) state.finer = source_of(halved(model));
+      state.sums.setZero(state.source.quantities, columns);
     }
-    return refined;
   }
 
-  /// The step's error is judged on the first block of each state.
+  /// The damage of a history is skewed, so its variance takes some hundred of them to judge.
+  [[nodiscard]] std::vector<Index> first_round() const {
+    std::vector<Index> wanted(states_.size(), std::max<Index>(2, 8 / std::ssize(states_)));
+    return wanted;
+  }
+
+  [[nodiscard]] Index block_cost() const { return extrapolation_ > 0 ? 3 * block_rows : block_rows; }
+
+  void sample_to_target(SampledFatigue& found) {
+    const SamplingOptions& sampling = options_.sampling;
+    for (;;) {
+      found.quantities.clear();
+      for (Index q = 0; q < states_.front().sums.rows(); ++q) found.quantities.push_back(damage_of(q));
+      const auto worst = std::ranges::max_element(found.quantities, {}, &FatigueDamage::cov);
+      if (found.diverged > 0 || worst->cov <= sampling.cov || !numerics_.doubt.empty()) return;
+      if (!report_progress(sampling.progress, sampling.executor,
+                           {.cost = found.cost, .estimate = {.cov = worst->cov}})) {
+        found.status = SamplingStatus::cancelled;
+        return;
+      }
+      const std::vector<Index> wanted = allocation(worst - found.quantities.begin(), worst->cov);
+      const Index cost = found.cost + block_cost() * std::accumulate(wanted.begin(), wanted.end(), Index{0});
+      // More samples would not help where the extrapolation alone is as uncertain as is allowed.
+      if (cost > sampling.max_samples || step_error(worst - found.quantities.begin(), 2) >= sampling.cov) {
+        found.status = SamplingStatus::budget_spent;
+        return;
+      }
+      draw(wanted, found);
+    }
+  }
+
+  [[nodiscard]] Mean mean_of(Index q, Sum sum) const {
+    Mean mean;
+    for (const State& state : states_) {
+      const double n = std::max(state.sums(q, histories), 1.0);
+      mean = {mean.value + state.share * state.sums(q, sum) / n,
+              std::hypot(mean.error, deviation(state, q, sum) / std::sqrt(n))};
+    }
+    return mean;
+  }
+
+  /// What the extrapolation leaves, as a share of the damage, once so many standard errors are put down to
+  /// chance.
+  [[nodiscard]] double step_error(Index q, double by_chance) const {
+    const double rate = mean_of(q, rates).value;
+    const Mean change = mean_of(q, changes);
+    if (extrapolation_ == 0 || !(rate > 0)) return 0;
+    return extrapolation_error * (extrapolation_ - 1) *
+           std::max(std::abs(change.value) - by_chance * change.error, 0.0) / rate;
+  }
+
+  [[nodiscard]] bool step_is_too_long() const {
+    for (Index q = 0; q < states_.front().sums.rows(); ++q) {
+      if (step_error(q, 1) > options_.sampling.cov / 2) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] bool has_settled() const {
+    for (Index q = 0; q < states_.front().sums.rows(); ++q) {
+      const Mean growth = mean_of(q, growths);
+      if (std::abs(growth.value) >
+          std::max(4 * growth.error, options_.sampling.cov * mean_of(q, rates).value))
+        return false;
+    }
+    return true;
+  }
+
   [[nodiscard]] Matrix block_sums(Index j, Index block) const {
     const State& state = states_[j];
-    const SettledHistories samples(state.source,
-                                   RandomStream(options_.sampling.seed, static_cast<std::uint64_t>(j)), block,
-                                   state.first_point);
+    const RandomStream stream(options_.sampling.seed, static_cast<std::uint64_t>(j));
+    const SettledHistories samples(state.source, stream, block, state.first_point);
+    std::vector<Index> rows = samples.finite_rows();
+    std::optional<SettledHistories> finer;
+    if (state.finer) {
+      const std::vector<Index> also =
+          finer.emplace(*state.finer, stream, block, 2 * state.first_point).finite_rows();
+      std::erase_if(rows, [&](Index row) { return !std::ranges::binary_search(also, row); });
+    }
     const double exposure = state.source.time.duration() - state.source.time.at(state.first_point);
+    const auto rate_of = [&](const Vector& x) {
+      return miner_damage(rainflow(options_.stress * x), curve_) / exposure;
+    };
     Matrix sums = Matrix::Zero(state.sums.rows(), columns);
-    const std::vector<Index> rows = samples.finite_rows();
     for (Index q = 0; q < sums.rows(); ++q) {
+      const auto add = [&](Sum sum, double term) {
+        sums(q, sum) += term;
+        sums(q, sum + 1) += term * term;
+      };
       for (const Index row : rows) {
-        const Vector stress = options_.stress * samples.history(row, q);
-        const double rate = miner_damage(rainflow(stress), curve_) / exposure;
-        const double gain =
-            block > 0 ? 0 : miner_damage(rainflow(with_true_peaks(stress)), curve_) / exposure - rate;
-        sums.row(q) += Eigen::RowVector4d(1, rate, rate * rate, gain / block_rows);
+        const Vector x = samples.history(row, q);
+        const double rate = rate_of(x);
+        const double change = finer ? rate_of(finer->history(row, q)) - rate : 0;
+        sums(q, histories) += 1;
+        add(rates, rate + extrapolation_ * change);
+        add(changes, change);
+        if (steady_) add(growths, 2 * (rate_of(x.tail(x.size() / 2)) - rate_of(x.head(x.size() / 2))));
       }
     }
     return sums;
@@ -122,41 +219,41 @@ class FatigueStudy {
     });
     for (std::size_t k = 0; k < tasks.size(); ++k) {
       states_[tasks[k].first].sums += sums[k];
-      found.cost += block_rows;
+      found.cost += block_cost();
       found.diverged += block_rows - std::llround(sums[k](0, histories));
     }
   }
 
-  /// Of one history's part of the damage rate.
-  static double deviation(const State& state, Index q) {
+  /// Of one history's part of a mean.
+  static double deviation(const State& state, Index q, Sum sum = rates) {
     const double n = state.sums(q, histories);
     if (n < 2) return 0;
     return state.share *
-           std::sqrt(std::max(state.sums(q, squares) - std::pow(state.sums(q, rates), 2) / n, 0.0) / (n - 1));
+           std::sqrt(std::max(state.sums(q, sum + 1) - std::pow(state.sums(q, sum), 2) / n, 0.0) / (n - 1));
   }
 
   [[nodiscard]] FatigueDamage damage_of(Index q) const {
-    FatigueDamage damage{.shares = Vector::Zero(std::ssize(states_))};
-    double variance = 0;
-    for (Index j = 0; j < std::ssize(states_); ++j) {
-      const double n = std::max(states_[j].sums(q, histories), 1.0);
-      damage.shares[j] = states_[j].share * states_[j].sums(q, rates) / n;
-      variance += std::pow(deviation(states_[j], q), 2) / n;
-    }
-    damage.rate = damage.shares.sum();
+    const Mean mean = mean_of(q, rates);
+    FatigueDamage damage{.rate = std::max(mean.value, 0.0), .shares = Vector::Zero(std::ssize(states_))};
     if (damage.rate == 0) return damage;
-    damage.shares /= damage.rate;
-    damage.cov = std::sqrt(variance) / damage.rate;
+    for (Index j = 0; j < std::ssize(states_); ++j)
+      damage.shares[j] = states_[j].share * states_[j].sums(q, rates) /
+                         std::max(states_[j].sums(q, histories), 1.0) / damage.rate;
+    damage.cov = std::hypot(mean.error / damage.rate, step_error(q, 0));
     damage.interval = sampled_rate(damage.rate, damage.cov, {}).interval;
     return damage;
   }
 
-  /// Neyman's, for a round that at most doubles the cost.
-  [[nodiscard]] std::vector<Index> allocation(Index q, double cov, Index cost) const {
+  /// Neyman's, for a round that at most doubles the samples.
+  [[nodiscard]] std::vector<Index> allocation(Index q, double cov) const {
     const double growth = std::clamp(std::pow(cov / options_.sampling.cov, 2) - 1, 0.25, 1.0);
-    const double blocks = std::min(growth * static_cast<double>(cost) / block_rows, 1024.0);
+    double drawn = 0;
     double total = 0;
-    for (const State& state : states_) total += deviation(state, q);
+    for (const State& state : states_) {
+      drawn += static_cast<double>(state.blocks);
+      total += deviation(state, q);
+    }
+    const double blocks = std::min(growth * drawn, 1024.0);
     std::vector<Index> wanted;
     wanted.reserve(states_.size());
     for (const State& state : states_) wanted.push_back(std::llround(blocks * deviation(state, q) / total));
@@ -202,20 +299,10 @@ class FatigueStudy {
     }
   }
 
-  void note_step(SampledFatigue& found) const {
-    double most = 0;
-    for (Index q = 0; q < std::ssize(found.quantities); ++q) {
-      double gain = 0;
-      for (const State& state : states_) gain += state.share * state.sums(q, gains);
-      if (gain > 0) most = std::max(most, gain / found.quantities[q].rate);
-    }
-    if (most > options_.sampling.cov)
-      found.notes.push_back(
-          "The time step is too coarse: the peaks between the time points would add about " +
-          to_text(100 * most, 2) + "% to the damage.");
-  }
-
+  std::vector<LoadState> models_;
   std::vector<State> states_;
+  Numerics numerics_;
+  double extrapolation_ = 0;  ///< The factor on the change at half the step; 0 if no half step is run.
   SnCurve curve_;
   FatigueOptions options_;
   bool steady_;

@@ -17,6 +17,7 @@
 #include "telm/assessment/detail/probit_curve.hpp"
 #include "telm/assessment/fragility_result.hpp"
 #include "telm/sampling/detail/entry_points.hpp"
+#include "telm/sampling/probability.hpp"
 
 namespace telm::detail {
 
@@ -31,9 +32,7 @@ class FragilityStudy {
   template <FixedOrRandomResponse R>
   FragilityStudy(std::string_view function, const R& response, const Vector& thresholds,
                  FragilityOptions options)
-      : sampler_(scaled_sampler(function, scaled_responses(function, response))),
-        last_point_(response.time().steps()),
-        options_(std::move(options)) {
+      : options_(std::move(options)) {
     check_options(function, options_.sampling);
     check_count(function, "the number of thresholds", thresholds.size());
     check_all_finite(function, "thresholds", thresholds);
@@ -41,6 +40,11 @@ class FragilityStudy {
     check_non_negative(function, "the c.o.v. of the load's intensity", options_.load.cov);
     for (const double intensity : options_.intensities) check_positive(function, "an intensity", intensity);
     for (const double threshold : thresholds) states_.push_back({.result = {.threshold = threshold}});
+    const auto model = resolved(response, numerics_for(thresholds));
+    sampler_ = scaled_sampler(function, scaled_responses(function, model));
+    first_point_ = first_counted(detail::median_of(model));
+    last_point_ = model.time().steps();
+    is_refined_ = detail::median_of(model).stepping().numerics->refined;
   }
 
   [[nodiscard]] const FragilityOptions& options() const { return options_; }
@@ -65,8 +69,8 @@ class FragilityStudy {
     return nodes.empty() ? std::nullopt : std::optional(ProbitCurve(nodes));
   }
 
-  /// The time step is checked once for each threshold: at the first point whose beta is foreseen to be at
-  /// least `check_from`.
+  /// Every point is corrected for its time step. A step that is taken as given is checked once for each
+  /// threshold: at the first point whose beta is foreseen to be at least `check_from`.
   void sample(Index k, double intensity, double cov, double check_from) {
     State& state = states_[k];
     const std::optional<ProbitCurve> known = curve(k);
@@ -74,10 +78,11 @@ class FragilityStudy {
     sampling.cov = cov;
     sampling.seed = seed_of_run(sampling.seed, runs_++);
     sampling.compare_with_telm = false;
-    sampling.check_step = sampling.check_step && !state.result.step_check &&
-                          (known ? known->beta(std::log(intensity)) : -far_beta) >= check_from;
+    const bool reports_step =
+        !state.result.step_check && (known ? known->beta(std::log(intensity)) : -far_beta) >= check_from;
+    sampling.check_step = sampling.check_step && (is_refined_ || reports_step);
     std::vector<Index> nested;
-    Passage passage{{}, 0, last_point_};
+    Passage passage{{}, first_point_, last_point_};
     for (const Index j : rarest_first()) {
       if (j == k || (!nested.empty() && is_lower(j) == is_lower(k) && !points(j).contains(intensity)))
         nested.push_back(j);
@@ -94,7 +99,7 @@ class FragilityStudy {
       if (j > 0 && (!one.converged() || (one.probability > 0.5 && one.method != SamplingMethod::monte_carlo)))
         continue;
       states_[nested[j]].points[intensity] = one;
-      if (one.half_step_ratio) states_[nested[j]].result.step_check = point(intensity, one);
+      if (one.half_step_ratio && reports_step) states_[nested[j]].result.step_check = point(intensity, one);
     }
   }
 
@@ -238,7 +243,9 @@ class FragilityStudy {
   }
 
   ScaledSampler sampler_;
-  Index last_point_;
+  Index first_point_ = 0;
+  Index last_point_ = 0;
+  bool is_refined_ = false;
   FragilityOptions options_;
   std::vector<State> states_;
   Index runs_ = 0;

@@ -12,8 +12,8 @@
 
 #include "telm/assessment/annual_rate.hpp"
 #include "telm/assessment/detail/falling_root.hpp"
+#include "telm/assessment/detail/resolved_states.hpp"
 #include "telm/assessment/detail/rough_tail.hpp"
-#include "telm/assessment/load_state.hpp"
 #include "telm/sampling/detail/entry_points.hpp"
 
 namespace telm::detail {
@@ -47,15 +47,15 @@ class LongTermStudy {
     std::vector<std::optional<AnnualRate>> sampled = {};  ///< By state, a second.
   };
 
+  /// The states have their numerics.
   LongTermStudy(std::string_view function, const std::vector<LoadState>& states,
                 std::optional<double> settling_time, SamplingOptions options)
       : function_(function), states_(&states), options_(std::move(options)) {
     for (const LoadState& state : states)
-      first_points_.push_back(settled_point(function, state.response.time(), settling_time));
+      first_points_.push_back(settled_point(function, state.response, settling_time));
     // On the same normals, so that the states' errors are alike and their order is right.
     tails_ = map_results(options_.executor, std::ssize(states), [&](Index j) {
-      return RoughTail::of(source_of(states[j].response), RandomStream(options_.seed, 1U << 20U),
-                           first_points_[j]);
+      return RoughTail::of(source_of(states[j]), RandomStream(options_.seed, 1U << 20U), first_points_[j]);
     });
     cost_ = std::ssize(states) * RoughTail::blocks * block_rows;
   }
@@ -194,40 +194,42 @@ class LongTermStudy {
     SamplingOptions options = options_;
     options.cov = cov;
     options.compare_with_telm = false;
-    options.check_step = options.check_step && runs_ == 0;
+    // A step that is taken as given is only reported on, for which one state will do.
+    options.check_step = options.check_step && (runs_ == 0 || response.stepping().refine);
     const double exposure = response.time().at(passage.last - passage.first);
     options.seed = seed_of_run(options_.seed, runs_++);
     const std::vector<SampledProbability> found =
-        sample_levels(function_, sampled(response), passage, options);
+        sample_levels(function_, sampled((*states_)[state]), passage, options);
     for (std::size_t l = 0; l < levels.size(); ++l) {
       // Levels that shared a run have its cost.
       if (l == 0 || found[l].cost != found[l - 1].cost) cost_ += found[l].cost;
       cancelled_ = cancelled_ || found[l].status == SamplingStatus::cancelled;
       AnnualRate rate = passage_rate(found[l], exposure);
       // Plain sampling stops on the error of a probability, which near 1 is far below that of its rate.
-      if (rate.converged() && rate.cov > 1.5 * cov) rate = from_plain_samples(response, passage, l, options);
+      if (rate.converged() && rate.cov > 1.5 * cov)
+        rate = from_plain_samples((*states_)[state], passage, l, options);
       levels[l]->sampled[state] = rate;
       calibrate(*levels[l]);
     }
-    if (found.back().step_is_too_coarse())
+    if (found.back().step_is_too_coarse() && !response.stepping().refine)
       notes_.push_back("The time step is too coarse: at half of it the rate in state " +
                        std::to_string(state) + " is " + to_text(*found.back().half_step_ratio, 2) +
                        " times as high.");
   }
 
   /// A rate has the c.o.v. 1 / sqrt(passages).
-  AnnualRate from_plain_samples(const AnyResponse& response, const Passage& passage, std::size_t level,
+  AnnualRate from_plain_samples(const LoadState& state, const Passage& passage, std::size_t level,
                                 SamplingOptions options) {
     const double cov = std::exchange(options.cov, 1e-9);
     options.max_samples = std::min<Index>(options.max_samples, std::llround(2.5 / (cov * cov)));
     options.method = SamplingMethod::monte_carlo;
     options.check_step = false;
     const SampledProbability found =
-        sample_levels(function_, sampled(response), {{passage.levels[level]}, passage.first, passage.last},
+        sample_levels(function_, sampled(state), {{passage.levels[level]}, passage.first, passage.last},
                       options)
             .front();
     cost_ += found.cost;
-    AnnualRate rate = passage_rate(found, response.time().at(passage.last - passage.first));
+    AnnualRate rate = passage_rate(found, state.response.time().at(passage.last - passage.first));
     rate.status = rate.cov <= cov ? SamplingStatus::converged : SamplingStatus::budget_spent;
     return rate;
   }

@@ -7,20 +7,25 @@
 #include <vector>
 
 #include "telm/core/random.hpp"
+#include "telm/dynamics/any_response.hpp"
 #include "telm/excitation/any_excitation.hpp"
 #include "telm/sampling/detail/blocks.hpp"
 #include "telm/sampling/detail/histories.hpp"
 
 namespace telm::detail {
 
-/// A load that sets in at once makes a structure overshoot, so by default a fifth of the duration is let
-/// pass.
-inline Index settled_point(std::string_view function, const TimeGrid& time,
+/// The first point that counts: a settling time after any lead-in. A structure that starts from rest
+/// overshoots, so it is by default given a fifth of the duration.
+inline Index settled_point(std::string_view function, const AnyResponse& response,
                            std::optional<double> settling_time) {
-  const double settling = settling_time.value_or(time.duration() / 5);
-  check(settling >= 0 && settling <= time.duration() - time.step(), function, "settling_time", settling,
+  const TimeGrid& time = response.time();
+  const Index lead = first_counted(response);
+  const double duration = time.at(time.steps() - lead);
+  const bool is_settled = response.stepping().numerics && response.stepping().numerics->settles;
+  const double settling = settling_time.value_or(is_settled ? 0 : duration / 5);
+  check(settling >= 0 && settling <= duration - time.step(), function, "settling_time", settling,
         "at least 0 and less than the duration");
-  return std::llround(settling / time.step());
+  return lead + std::llround(settling / time.step());
 }
 
 /// Whether a load is steady from a point on, as under an envelope that only ramps it up. Its variance at a
@@ -47,6 +52,7 @@ inline bool is_steady_from(const AnyExcitation& load, Index first) {
 /// One block of samples, each in a row.
 class SettledHistories {
  public:
+  /// A source at half the step gets the same first normals, and so the same load refined.
   SettledHistories(const HistorySource& source, const RandomStream& stream, Index block, Index first_point)
       : x_(block_rows, source.time.points() * source.quantities),
         points_(source.time.points()),

@@ -68,7 +68,8 @@ struct Equation {
         stiffness(entries_of(parts.stiffness())),
         static_load(parts.static_load().size() > 0 ? parts.static_load() : Vector::Zero(dofs)),
         load(Matrix::Zero(dofs, std::ssize(actions))),
-        ground(load) {
+        ground(load),
+        steady(steady_load_of(actions)) {
     for (const Action& action : actions) {
       if (action.kind != Action::Kind::support) continue;
       check_index("Response", "a support's degree of freedom", action.dof, dofs);
@@ -117,6 +118,7 @@ struct Equation {
   Vector static_load;
   Matrix load;    ///< P
   Matrix ground;  ///< The absolute acceleration is a + ground f.
+  Vector steady;  ///< The f under which the structure starts in equilibrium.
   std::vector<Index> supports;
   std::vector<std::pair<Index, Translation>> translations;  ///< By component.
 

@@ -1,5 +1,5 @@
-// Where a structure starts: at its initial displacement, or else in equilibrium under its static load. Either
-// is reached slowly from zero, so that hysteretic elements have a history.
+// Where a structure starts: at its initial displacement, or else in equilibrium under its static and mean
+// loads. Either is reached slowly from zero, so that hysteretic elements have a history.
 #pragma once
 
 #include <cmath>
@@ -16,6 +16,7 @@ struct InitialState {
   Vector acceleration;  ///< Under no dynamic load.
   Vector force;
   Vector internal;
+  bool is_given = false;  ///< By a displacement or a velocity, and not by equilibrium.
 };
 
 /// The elements' forces, stiffnesses and internal variables after a slow move.
@@ -45,11 +46,17 @@ class SlowLoading {
     }
   }
 
-  /// `quick` is a circular frequency above the structure's own.
-  void apply_static_load(double quick) {
+  /// Applies the static load and a constant f. `quick` is a circular frequency above the structure's own.
+  /// False
+  /// if there is no stable equilibrium.
+  [[nodiscard]] bool apply_loads(const Vector& f, const std::vector<LoadReading>& readings, double quick) {
+    const Vector load = equation_.static_load + equation_.load.lazyProduct(f);
     for (int i = 1; i <= increments; ++i) {
-      balance(equation_.static_load * (static_cast<double>(i) / increments), quick * quick);
+      const double share = static_cast<double>(i) / increments;
+      for (const auto& [internal, component] : readings) internal_.data()[internal] = share * f[component];
+      if (!balance(share * load, quick * quick)) return false;
     }
+    return true;
   }
 
   [[nodiscard]] const Vector& displacement() const { return displacement_; }
@@ -74,7 +81,7 @@ class SlowLoading {
   }
 
   /// Newton's method. Progress is measured by the work of the imbalance, which has one unit in every row.
-  void balance(const Vector& load, double hold) {
+  bool balance(const Vector& load, double hold) {
     Vector y = displacement_;
     Vector correction = Vector::Zero(y.size());
     double last_work = std::numeric_limits<double>::infinity();
@@ -98,10 +105,18 @@ class SlowLoading {
       }
       correction = factors.solve(left);
       last_work = std::abs(left.dot(correction));
-      if (stable && last_work <= 1e-22 * std::abs(load.dot(y))) return accept(y, pushed);
+      // Drag is an element's force, so the load alone may do no work.
+      double work = std::abs(load.dot(y));
+      for (Index e = 0; e < pushed.force.size(); ++e) {
+        if (outlines_[e].load_component) work += std::abs(pushed.force[e] * dot(outlines_[e].deformation, y));
+      }
+      if (stable && last_work <= 1e-22 * work) {
+        accept(y, pushed);
+        return true;
+      }
       y += correction;
     }
-    refuse("Response", "the structure has no stable equilibrium under its static load");
+    return false;
   }
 
   [[nodiscard]] Entries tangent(const Entries& stiffness) const {

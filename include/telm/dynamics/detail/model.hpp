@@ -46,19 +46,13 @@ class Model {
 
   /// An empty displacement stands for static equilibrium, and an empty velocity for rest.
   [[nodiscard]] InitialState start_at(const Vector& displacement, const Vector& velocity) const {
-    SlowLoading slow(
-        equation(), outline_.elements, static_cast<Index>(discrete_.internal_variables),
-        [this](const Vector& from, const Vector& to, const Vector& z) { return push(from, to, z); });
-    if (displacement.size() > 0) {
-      slow.move_to(displacement);
-    } else if (equation().static_load.squaredNorm() > 0) {
-      slow.apply_static_load(discrete_.rate);
-    }
+    const SlowLoading slow = loaded_slowly(displacement);
     InitialState state{.displacement = slow.displacement(),
                        .velocity = velocity.size() > 0 ? velocity : Vector::Zero(equation().dofs),
                        .acceleration = {},
                        .force = Vector(std::ssize(outline_.elements)),
-                       .internal = slow.internal()};
+                       .internal = slow.internal(),
+                       .is_given = displacement.squaredNorm() + velocity.squaredNorm() > 0};
     for_each_law([&]<Law L>(const L& law, std::size_t e) {
       const auto instant = [&](const Weights& b) {
         return Leg<double>{dot(b, state.displacement), 0, dot(b, state.velocity), 0};
@@ -115,6 +109,27 @@ class Model {
   }
 
  private:
+  /// A structure that has no equilibrium under its mean loads, such as a free body, meets them at time 0.
+  [[nodiscard]] SlowLoading loaded_slowly(const Vector& displacement) const {
+    const auto unloaded = [this] {
+      return SlowLoading(
+          equation(), outline_.elements, static_cast<Index>(discrete_.internal_variables),
+          [this](const Vector& from, const Vector& to, const Vector& z) { return push(from, to, z); });
+    };
+    if (displacement.size() == 0 && !equation().steady.isZero(0)) {
+      SlowLoading slow = unloaded();
+      if (slow.apply_loads(equation().steady, discrete_.readings, discrete_.rate)) return slow;
+    }
+    SlowLoading slow = unloaded();
+    if (displacement.size() > 0) {
+      slow.move_to(displacement);
+    } else if (equation().static_load.squaredNorm() > 0) {
+      check(slow.apply_loads(Vector::Zero(equation().steady.size()), {}, discrete_.rate), "Response",
+            "the structure has no stable equilibrium under its static load");
+    }
+    return slow;
+  }
+
   /// The share of all the internal variables that belongs to the law of element e.
   template <class L>
   [[nodiscard]] std::array<double, internal_variables_of<L>> internal_of(const Vector& all,

@@ -64,6 +64,11 @@ std::vector<StepForm> step_forms(const Parts& parts) {
 }
 
 template <ExcitationList Parts>
+std::vector<AnyExcitation> regridded_parts(const Parts& parts, const Regrid& grid) {
+  return of_every_part<AnyExcitation>(parts, [&](const auto& part) { return own_regridded(part, grid); });
+}
+
+template <ExcitationList Parts>
 std::vector<AnyExcitation> half_steps(const Parts& parts) {
   return of_every_part<AnyExcitation>(parts, [](const auto& part) { return own_half_step(part); });
 }

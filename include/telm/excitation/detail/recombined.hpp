@@ -62,6 +62,10 @@ class Recombined : public ExcitationWrapper<AnyExcitation> {
   /// It takes the source's variables, which the parts of a sum have in common just as they have these.
   [[nodiscard]] std::optional<StepForm> step_form() const { return source().step_form(); }
 
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return source().regridded(grid);
+  }
+
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
     const std::optional<AnyExcitation> finer = source().at_half_step();
     if (!finer) return std::nullopt;

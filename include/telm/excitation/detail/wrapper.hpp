@@ -17,6 +17,7 @@ class ExcitationWrapper {
   [[nodiscard]] Index variables() const { return source_.variables(); }
   [[nodiscard]] Index components() const { return source_.components(); }
   [[nodiscard]] bool is_stationary() const { return telm::is_stationary(source_); }
+  [[nodiscard]] LoadOutline outline() const { return load_outline(source_); }
 
  protected:
   ExcitationWrapper(std::in_place_t /*tag*/, E source) : source_(std::move(source)), time_(source_.time()) {}
@@ -27,6 +28,14 @@ class ExcitationWrapper {
     const std::optional<AnyExcitation> finer = own_half_step(source_);
     if (!finer) return std::nullopt;
     return wrap(*finer);
+  }
+
+  /// The same for the source on another grid.
+  template <std::invocable<const AnyExcitation&> Wrap>
+  [[nodiscard]] std::optional<AnyExcitation> wrapped_regridded(const Regrid& grid, const Wrap& wrap) const {
+    const std::optional<AnyExcitation> other = own_regridded(source_, grid);
+    if (!other) return std::nullopt;
+    return wrap(*other);
   }
 
  private:

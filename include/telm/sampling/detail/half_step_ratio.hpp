@@ -1,15 +1,58 @@
 // The error of the time step. Samples are run at the step and at half of it, under the same load refined, so
-// most that fail at one fail at both, and few of them give the ratio of the two probabilities.
+// most that fail at one fail at both, and few of them give the ratio of the two probabilities. A ratio near 1
+// is extrapolated to a step of 0, after Richardson, and its error joins the interval.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "telm/sampling/detail/run.hpp"
 
 namespace telm::detail {
+
+/// Of the c.o.v. that is asked for, what sampling at the step may take. The rest is for the correction.
+inline constexpr double share_for_sampling = 0.8;
+
+/// Multiplies an estimate by a factor whose logarithm has a standard error.
+inline void multiply_estimate(Estimate& estimate, double factor, double error) {
+  constexpr double quantile = 2.1;  // The error is itself estimated.
+  const double p = estimate.probability;
+  const auto reach = [&](double end) { return p > 0 ? std::hypot(std::log(end / p), quantile * error) : 0; };
+  const double below = estimate.interval[0] > 0 ? std::exp(-reach(estimate.interval[0])) : 0;
+  estimate.interval = {
+      std::min(p * factor * below, 1.0),
+      std::min((p > 0 ? p * std::exp(reach(estimate.interval[1])) : estimate.interval[1]) * factor, 1.0)};
+  estimate.probability = std::min(p * factor, 1.0);
+}
+
+/// The same for a result and its curve against time.
+inline void multiply_all(SampledProbability& result, double factor, double error) {
+  multiply_estimate(result, factor, error);
+  for (PassageByTime& so_far : result.against_time) multiply_estimate(so_far, factor, error);
+}
+
+/// The ratio of a probability at half the step to that at the step, and the extrapolation from it.
+struct HalfStepRatio {
+  double ratio = 1;
+  double cov = 0;
+  double corrected_cov = 0;  ///< Of the extrapolated probability.
+
+  [[nodiscard]] double distance() const { return std::min(std::abs(std::log(ratio)), 3.0); }
+
+  /// The order of convergence is not known exactly, so a third of what is extrapolated beyond the half step
+  /// counts as a standard error.
+  [[nodiscard]] static double doubt_for(double distance, double power) { return (power - 1) / 3 * distance; }
+
+  /// Whether it is surely too far from 1 to be extrapolated to this c.o.v.
+  [[nodiscard]] bool is_far(double power, double target) const {
+    constexpr double farthest = 0.35;
+    const double least = distance() - 2 * cov;
+    return least > farthest || doubt_for(least, power) > 0.4 * target;
+  }
+};
 
 /// Sums over pairs of estimates, at the whole step (x) and at half of it (y), in units of the probability.
 class PairedSums {
@@ -22,20 +65,36 @@ class PairedSums {
     yy_ += y * y;
   }
   void count(Index pairs) { n_ += static_cast<double>(pairs); }
+  /// The pairs are single histories, so those that have agreed so far may only have been lucky.
+  void count_histories(Index pairs) {
+    count(pairs);
+    are_histories_ = true;
+  }
+
+  /// Whether they hold enough failures for their variance to be believed.
+  [[nodiscard]] bool is_telling() const {
+    constexpr double least_effective = 5;
+    return (x_ + y_) * (x_ + y_) >= least_effective * (xx_ + 2 * xy_ + yy_) && x_ + y_ > 0;
+  }
 
   /// The sum of y over that of x; or, where the two have little in common, the mean of y. The probability
-  /// itself has the given c.o.v.
-  void write(SampledProbability& result) const {
-    if (n_ < 2 || x_ + y_ == 0) return;
-    double ratio = y_ / n_;
-    double variance = y_ > 0 ? (yy_ / (y_ * y_) - 1 / n_) * n_ / (n_ - 1) + result.cov * result.cov : 1;
-    if (x_ > 0 && y_ > 0) {
-      const double paired = (yy_ / (y_ * y_) - 2 * xy_ / (x_ * y_) + xx_ / (x_ * x_)) * n_ / (n_ - 1);
-      if (paired < variance) ratio = y_ / x_;
-      variance = std::min(paired, variance);
-    }
-    result.half_step_ratio = ratio;
-    result.diagnostics.half_step_cov = std::sqrt(std::max(variance, 0.0));
+  /// itself has the given c.o.v., and is to be multiplied by a `power` of the ratio.
+  [[nodiscard]] std::optional<HalfStepRatio> ratio(double cov, double power) const {
+    if (n_ < 2 || x_ + y_ == 0) return std::nullopt;
+    const auto with_variances = [&](double value, double own, double corrected) {
+      HalfStepRatio found{value, std::sqrt(own)};
+      found.corrected_cov =
+          std::hypot(std::sqrt(corrected), HalfStepRatio::doubt_for(found.distance(), power));
+      return found;
+    };
+    const double of_y = y_ > 0 ? std::max(yy_ / (y_ * y_) - 1 / n_, 0.0) * n_ / (n_ - 1) : 1;
+    const HalfStepRatio alone =
+        with_variances(y_ / n_, of_y + cov * cov, std::pow((power - 1) * cov, 2) + power * power * of_y);
+    if (x_ == 0 || y_ == 0) return alone;
+    double of_pairs = std::max(yy_ / (y_ * y_) - 2 * xy_ / (x_ * y_) + xx_ / (x_ * x_), 0.0) * n_ / (n_ - 1);
+    if (are_histories_) of_pairs += std::pow(xx_ / (x_ * x_), 2);  // As if one more pair had disagreed.
+    const HalfStepRatio paired = with_variances(y_ / x_, of_pairs, cov * cov + power * power * of_pairs);
+    return paired.corrected_cov <= alone.corrected_cov ? paired : alone;
   }
 
  private:
@@ -45,30 +104,78 @@ class PairedSums {
   double xx_ = 0;
   double xy_ = 0;
   double yy_ = 0;
+  bool are_histories_ = false;
 };
 
 /// Adds a round of pairs to the sums of each level. Returns false if the budget does not allow one.
 using PairedRound = std::function<bool(std::vector<PairedSums>&)>;
 
 /// Draws rounds until the last level's ratio is as good as its probability, or is plainly far from 1, or the
-/// check has cost as much as all before it.
-inline void compare_half_step(SamplingRun& run, std::vector<SampledProbability>& results,
-                              const PairedRound& round) {
+/// check has cost as much as all before it. The probabilities stay those of the step.
+inline void report_half_step(SamplingRun& run, std::vector<SampledProbability>& results,
+                             const PairedRound& round) {
   std::vector<PairedSums> sums(results.size());
   const Index limit = 2 * run.cost();
-  const SampledProbability& last = results.back();
   while (round(sums)) {
-    for (std::size_t k = 0; k < results.size(); ++k) sums[k].write(results[k]);
-    const double cov = last.diagnostics.half_step_cov;
-    const double distance = last.half_step_ratio ? std::abs(std::log(*last.half_step_ratio)) : -1;
-    if ((distance >= 0 && cov <= std::max(run.options().cov, distance / 8)) || run.cost() >= limit) break;
+    const std::optional<HalfStepRatio> last = sums.back().ratio(results.back().cov, 1);
+    if ((last && last->cov <= std::max(run.options().cov, last->distance() / 8)) || run.cost() >= limit)
+      break;
   }
-  for (SampledProbability& result : results) {
-    result.cost = run.cost();
-    if (!result.step_is_too_coarse()) continue;
-    result.diagnostics.notes.push_back("The time step is too coarse: at half of it the probability is " +
-                                       to_text(*result.half_step_ratio, 2) + " times this one.");
+  for (std::size_t k = 0; k < results.size(); ++k) {
+    const std::optional<HalfStepRatio> found = sums[k].ratio(results[k].cov, 1);
+    if (!found) continue;
+    results[k].half_step_ratio = found->ratio;
+    results[k].diagnostics.half_step_cov = found->cov;
+    if (results[k].step_is_too_coarse())
+      results[k].diagnostics.notes.push_back(
+          "The time step is too coarse: at half of it the probability is " + to_text(found->ratio, 2) +
+          " times this one.");
   }
+}
+
+/// Draws rounds until the extrapolated probabilities reach the c.o.v., or the last one's ratio is plainly far
+/// from 1. A result whose ratio is far gets no `step_correction`.
+inline void correct_by_half_step(SamplingRun& run, std::vector<SampledProbability>& results,
+                                 const PairedRound& round) {
+  constexpr Index most_growth = 16;  // Chaotic histories share nothing with their twins, and need about 8.
+  constexpr Index least_limit = 50'000;
+  const double power = run.event().extrapolation;
+  const double target = run.options().cov / share_for_sampling;
+  std::vector<PairedSums> sums(results.size());
+  const auto is_open = [&](std::size_t k) {
+    const std::optional<HalfStepRatio> found = sums[k].ratio(results[k].cov, power);
+    if (!found || !sums[k].is_telling()) return results[k].converged();
+    return results[k].converged() && found->corrected_cov > target && !found->is_far(power, target);
+  };
+  const std::size_t last = results.size() - 1;
+  Index limit = std::max(most_growth * run.cost(), least_limit);
+  for (bool goes_on = true; goes_on && round(sums);) {
+    // The lower levels may take half as much again, which is less than a run of their own.
+    if (!is_open(last)) limit = std::min(limit, run.cost() * 3 / 2);
+    goes_on = false;
+    for (std::size_t k = 0; k <= last; ++k) goes_on = goes_on || (is_open(k) && run.cost() < limit);
+  }
+  for (std::size_t k = 0; k <= last; ++k) {
+    SampledProbability& result = results[k];
+    const std::optional<HalfStepRatio> found = sums[k].ratio(result.cov, power);
+    if (!found || !sums[k].is_telling() || std::isinf(result.cov)) continue;
+    result.half_step_ratio = found->ratio;
+    result.diagnostics.half_step_cov = found->cov;
+    if (found->is_far(power, target)) continue;
+    result.step_correction = std::pow(found->ratio, power);
+    const double added =
+        std::sqrt(std::max(std::pow(found->corrected_cov, 2) - result.cov * result.cov, 0.0));
+    multiply_all(result, *result.step_correction, added);
+    result.cov = std::hypot(result.cov, added);
+    for (PassageByTime& so_far : result.against_time) so_far.cov = std::hypot(so_far.cov, added);
+  }
+}
+
+inline void compare_half_step(SamplingRun& run, std::vector<SampledProbability>& results,
+                              const PairedRound& round) {
+  run.event().extrapolation > 0 ? correct_by_half_step(run, results, round)
+                                : report_half_step(run, results, round);
+  for (SampledProbability& result : results) result.cost = run.cost();
 }
 
 /// A round of `count` independent samples. draw(stream, first, u) makes them, and log_weights(u) gives
@@ -103,7 +210,7 @@ inline bool paired_samples(SamplingRun& run, const FailureEvent& finer, Index co
         const double weight = std::exp(logarithms[row] - std::log(results[k].probability));
         sums[k].add(whole[row] > skipped + k ? weight : 0, half[row] > skipped + k ? weight : 0);
       }
-      sums[k].count(block_rows);
+      sums[k].count_histories(block_rows);
     }
   }
   run.spend(static_cast<double>(3 * blocks * block_rows), 0);

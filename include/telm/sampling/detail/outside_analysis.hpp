@@ -285,7 +285,9 @@ class OutsideAnalysis {
   SampledProbability cheap_probability(double demand) {
     stage_ = "sampling the cheap model";
     const auto go_on = [this](const SamplingProgress&) { return report(std::ssize(runs_)), true; };
-    return first_passage(response_, demand * demand_.threshold,
+    // The outside model is run on this very grid, from rest.
+    const Stepping as_given{.scheme = response_.stepping().scheme, .refine = false, .start = Start::rest};
+    return first_passage(response_.with_stepping(as_given), demand * demand_.threshold,
                          {.cov = cheap_share * options_.cov,
                           .seed = options_.seed,
                           .barrier = options_.barrier,

@@ -80,7 +80,8 @@ struct SampledResponse {
   std::function<HistorySource()> at_half_step;
   std::function<Gradients()> gradients;
   Index slope_cost;
-  LoadMap map_in_time;  ///< For first passage.
+  LoadMap map_in_time;                     ///< For first passage.
+  std::function<SampledResponse()> finer;  ///< The same at half the step.
 };
 
 inline AnyResponse halved(const AnyResponse& response) {
@@ -98,9 +99,13 @@ inline Index gradient_cost(const AnyResponse& response) {
 }
 
 inline SampledResponse sampled(const AnyResponse& response) {
-  return {
-      ResponseFamily(response), source_of(response),     [response] { return source_of(halved(response)); },
-      gradients_of(response),   gradient_cost(response), LoadMap(response.excitation())};
+  return {ResponseFamily(response),
+          source_of(response),
+          [response] { return source_of(halved(response)); },
+          gradients_of(response),
+          gradient_cost(response),
+          LoadMap(response.excitation()),
+          [response] { return sampled(halved(response)); }};
 }
 
 template <ResponseModel R>
@@ -114,7 +119,8 @@ SampledResponse sampled(const RandomResponse<R>& random) {
           gradient_cost(random.median()) + 2 * count,
           Sensitivities{.map = of_variables}.few_variables()
               ? of_variables
-              : LoadMap(AnyExcitation(LoadAndParameters{count, random.median().excitation()}))};
+              : LoadMap(AnyExcitation(LoadAndParameters{count, random.median().excitation()})),
+          [random] { return sampled(halved(random)); }};
 }
 
 }  // namespace telm::detail

@@ -16,6 +16,10 @@ class Intensified : public Scaled<AnyExcitation> {
   using Scaled::Scaled;
 
   [[nodiscard]] Matrix mean() const { return source().mean(); }
+  [[nodiscard]] LoadOutline outline() const { return source().outline(); }
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return wrapped_regridded(grid, [&](const AnyExcitation& other) { return Intensified(other, factor()); });
+  }
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
     return wrapped_half_step([&](const AnyExcitation& finer) { return Intensified(finer, factor()); });
   }

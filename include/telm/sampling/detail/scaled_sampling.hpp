@@ -20,7 +20,15 @@ class ScaledSampling {
       : function_(function), responses_(std::move(responses)) {}
 
   Answers sample(double scale, const Passage& passage, const SamplingOptions& options) {
-    const SampledResponse response = responses_(scale);
+    return model_.sample(responses_(scale), passage, options, scale,
+                         [&](const SampledResponse& response, const Passage& own,
+                             const SamplingOptions& how) { return at_step(scale, response, own, how); });
+  }
+
+ private:
+  Answers at_step(double scale, const SampledResponse& response, const Passage& passage,
+                  const SamplingOptions& options) {
+    if (std::exchange(guided_halvings_, model_.halvings()) != model_.halvings()) guides_.clear();
     std::unique_ptr<Guide>& guide = guides_[{passage.levels.back().lower, passage.levels.back().upper}];
     const auto splitting = [&](SamplingRun& run) -> SplittingAttempt {
       return [&](Index patience, const std::function<double(double)>& other_cost) -> std::optional<Answers> {
@@ -40,7 +48,6 @@ class ScaledSampling {
                                          : Strategy::usual_setup_cost);
   }
 
- private:
   /// In plain samples, for one more point. The rarer points need the pilot anyway.
   static constexpr double shared_setup_cost = 3000;
 
@@ -70,6 +77,8 @@ class ScaledSampling {
 
   std::string_view function_;
   ScaledResponses responses_;
+  ContinuousModel model_;
+  int guided_halvings_ = 0;                                             ///< A pilot serves one step only.
   std::map<std::pair<double, double>, std::unique_ptr<Guide>> guides_;  ///< By the level aimed at.
 };
 

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "telm/excitation/step_warnings.hpp"
+#include "telm/sampling/detail/continuous_model.hpp"
 #include "telm/sampling/detail/first_order.hpp"
 #include "telm/sampling/detail/splitting.hpp"
 #include "telm/sampling/detail/strategy.hpp"
@@ -55,7 +56,8 @@ inline Answers sample_last_level(std::string_view function, const SampledRespons
   const bool in_time = passage.first < passage.last;
   ResponseEvent event(response.source, passage, response.gradients,
                       in_time ? response.map_in_time : LoadMap(family.variables()));
-  SamplingRun run(event.event(in_time && options.check_step ? response.at_half_step : nullptr), options);
+  const bool checks_step = options.check_step && (in_time || passage.extrapolation > 0) && passage.last > 0;
+  SamplingRun run(event.event(checks_step ? response.at_half_step : nullptr), options);
   std::optional<double> first_order;
   if (options.compare_with_telm && !family.random() && response.slope_cost == 1)
     first_order = telm_probability(run, family, event.modes(), passage.first, passage.last);
@@ -75,10 +77,15 @@ TELM_COMPILED Answers sample_levels(std::string_view function, const SampledResp
   Answers results(passage.levels.size());
   std::vector<Index> open(results.size());
   std::iota(open.begin(), open.end(), 0);
+  ContinuousModel model;
   while (!open.empty()) {
     Passage rest{{}, passage.first, passage.last};
     for (const Index k : open) rest.levels.push_back(passage.levels[k]);
-    const Answers found = sample_last_level(function, response, rest, options);
+    const Answers found =
+        model.sample(response, rest, options, 1,
+                     [&](const SampledResponse& at_step, const Passage& own, const SamplingOptions& how) {
+                       return sample_last_level(function, at_step, own, how);
+                     });
     const SamplingStatus last = found.back().status;
     const Index skipped = std::ssize(open) - std::ssize(found);
     for (Index j = std::ssize(found) - 1; j >= 0; --j) {
@@ -91,8 +98,10 @@ TELM_COMPILED Answers sample_levels(std::string_view function, const SampledResp
     for (; last == SamplingStatus::cancelled && !open.empty(); open.pop_back())
       results[open.back()] = {{.probability = 1}, found.back().method, last};
   }
-  const std::vector<std::string> warnings =
-      options.check_step ? step_warnings(response.family.median().excitation()) : std::vector<std::string>();
+  const bool is_given = !response.family.median().stepping().refine;
+  const std::vector<std::string> warnings = options.check_step && is_given
+                                                ? step_warnings(response.family.median().excitation())
+                                                : std::vector<std::string>();
   for (SampledProbability& result : results)
     result.diagnostics.notes.insert(result.diagnostics.notes.end(), warnings.begin(), warnings.end());
   return results;
@@ -112,7 +121,7 @@ TELM_COMPILED Answers sample_tail(std::string_view function, const SampledRespon
     if (order.empty()) continue;
     std::stable_sort(order.begin(), order.end(),
                      [&](Index a, Index b) { return std::abs(thresholds[a]) < std::abs(thresholds[b]); });
-    Passage passage{{}, 0, response.family.time().steps()};
+    Passage passage{{}, first_counted(response.family.median()), response.family.time().steps()};
     for (const Index k : order) passage.levels.push_back(safe_interval(thresholds[k], options.barrier));
     const Answers found = sample_levels(function, response, passage, options);
     for (std::size_t j = 0; j < order.size(); ++j) results[order[j]] = found[j];

@@ -169,7 +169,9 @@ class CriticalFinder {
 
   ModePoints search_on(const ResponseFamily& family, const std::vector<FailureMode>& modes, bool odd,
                        Stretch stretch) {
-    const ResponseFamily watched = stretch == Stretch::all ? family : family.in_second_half();
+    // After a lead-in there is no transient to look for.
+    const bool from_start = stretch == Stretch::all && family_->earliest() == 0;
+    const ResponseFamily watched = from_start ? family : family.in_second_half();
     ModePoints found = ModePointSearch(watched, *options_, *solver_).run(modes, odd, options_->search.starts);
     descents_.charge(found.evaluations);
     probes_ += found.probes;

@@ -34,7 +34,7 @@ inline bool has_settled(const LinearBarrier& barrier, Index window) {
   if (ends_early(barrier)) return barrier.last_point <= window;
   const double deviation = response.deviation(last);
   const double swing = (response.mean().tail(last - window).array() - response.mean()[last]).abs().maxCoeff();
-  return barrier.first_point <= window && swing <= 0.003 * deviation &&
+  return swing <= 0.003 * deviation &&
          std::abs(shortened(response, window / 3, 1, response.excitation()).deviation(last) - deviation) <=
              0.01 * deviation;
 }
@@ -61,7 +61,16 @@ inline std::optional<AuBeckEstimate> passage_by_hazard(const std::vector<LinearB
   if (!telm::is_steady(excitation) || options.first_point > 0 || options.last_point.value_or(last) < last)
     return {};
   Index window = shortest_window;
-  const auto settled = [&](const LinearBarrier& barrier) { return has_settled(barrier, window); };
+  // After a lead-in all the barriers begin together, in the steady state.
+  const Index begin = barriers.front().first_point;
+  const bool has_lead_in =
+      begin > 0 && std::all_of(barriers.begin(), barriers.end(), [&](const LinearBarrier& barrier) {
+        return barrier.first_point == begin && !ends_early(barrier);
+      });
+  const auto settled = [&](const LinearBarrier& barrier) {
+    return (has_lead_in || ends_early(barrier) || barrier.first_point <= window) &&
+           has_settled(barrier, window);
+  };
   while (8 * window <= last && !std::all_of(barriers.begin(), barriers.end(), settled)) window *= 2;
   const std::optional<AnyExcitation> load =
       8 * window <= last ? stationary_window(excitation, 4 * window) : std::nullopt;
@@ -75,6 +84,7 @@ inline std::optional<AuBeckEstimate> passage_by_hazard(const std::vector<LinearB
                                     shortened(barrier.response, window, 1, *load).deviation(4 * window);
     if (!(std::abs(factor - 1) < 0.03)) return {};
     barrier.response = shortened(barrier.response, window, factor, *load);
+    if (has_lead_in) barrier.first_point = 0;
   }
   // A transient feels that the true load's filters start from rest, which the window's harmonics do not.
   const bool has_transient = std::any_of(barriers.begin(), barriers.end(), ends_early);
@@ -84,6 +94,9 @@ inline std::optional<AuBeckEstimate> passage_by_hazard(const std::vector<LinearB
   AuBeckOptions steady = options;
   steady.first_point = window + 1;
   steady.last_point = {};
+  if (has_lead_in)
+    return repeated(exact_estimate(0), au_beck_first_passage(short_barriers, steady),
+                    static_cast<double>(last - begin) / static_cast<double>(3 * window));
   return repeated(au_beck_first_passage(has_transient ? barriers : short_barriers, start),
                   au_beck_first_passage(short_barriers, steady),
                   static_cast<double>(last - window) / static_cast<double>(3 * window));

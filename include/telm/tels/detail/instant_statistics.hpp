@@ -96,7 +96,7 @@ inline void add_fixed_statistics(const AnyResponse& response, ThresholdAnalysis&
                       .cdf = normal_cdf(side_of(entry.threshold) * beta),
                       .pdf = tels.pdf()};
   if (tels.is_stationary()) {
-    const double duration = tels.response().time().duration();
+    const double duration = response.time().at(response.time().steps() - first_counted(response));
     try {
       tail.stationary = {
           tels.spectral_moments(), tels.crossing_rate(),

@@ -90,6 +90,7 @@ class ResponseFamily {
   /// Every structure under one excitation, whatever the parameters.
   [[nodiscard]] ResponseFamily with_excitation(const AnyExcitation& other) const {
     ResponseFamily family(median_.with_excitation(other));
+    family.earliest_ = 0;
     family.random_ = random_;
     if (build_)
       family.build_ = [build = build_, other](const Vector& w) { return build(w).with_excitation(other); };
@@ -98,7 +99,7 @@ class ResponseFamily {
 
   [[nodiscard]] ResponseFamily in_second_half() const {
     ResponseFamily family = *this;
-    family.earliest_ = (time().steps() + 1) / 2;
+    family.earliest_ = std::max(earliest_, (time().steps() + 1) / 2);
     return family;
   }
 
@@ -111,7 +112,7 @@ class ResponseFamily {
   Matrix origin_;
   std::optional<RandomVector> random_;
   std::function<AnyResponse(const Vector&)> build_;
-  Index earliest_ = 0;
+  Index earliest_ = first_counted(median_);
 };
 
 }  // namespace telm::detail

@@ -56,6 +56,8 @@ class SpanBuilder {
       done.push_back(mode_of(point));
       if (found_->odd) done.push_back({point.probe.quantity, -point.threshold});
       for (SystemSpan& span : excitation_.is_stationary() ? stationary_spans(point) : evolving_spans(point)) {
+        span.first_point = std::max(span.first_point, std::min(family_->earliest(), span.last_point));
+        span.overshoot = overshoot_of(span.probe.quantity);
         spans.push_back(span);
         if (!found_->odd) continue;
         span.threshold = -span.threshold;
@@ -70,6 +72,11 @@ class SpanBuilder {
   static constexpr double further_tolerance = 1e-5;
 
   [[nodiscard]] Index last() const { return family_->time().steps(); }
+
+  [[nodiscard]] double overshoot_of(Index quantity) const {
+    const std::shared_ptr<const Numerics>& numerics = family_->median().stepping().numerics;
+    return numerics && numerics->overshoot.size() > 0 ? numerics->overshoot[quantity] : 0;
+  }
 
   /// Points in the steady state are compared among themselves, since it lasts far longer than a transient.
   [[nodiscard]] bool matters(const ResponseDesignPoint& point) const {

@@ -1,0 +1,117 @@
+// The numerics of a table of states. To choose them for each state would cost more than to sample most, so
+// they are chosen for the few states at the corners of the table, and the finest serve for all.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "telm/assessment/load_state.hpp"
+
+#include "telm/sampling/detail/sampled_response.hpp"
+
+namespace telm::detail {
+
+inline HistorySource source_of(const LoadState& state) {
+  return state.random ? source_of(*state.random) : source_of(state.response);
+}
+inline SampledResponse sampled(const LoadState& state) {
+  return state.random ? sampled(*state.random) : sampled(state.response);
+}
+
+inline LoadState halved(const LoadState& state) {
+  return state.random ? load_state(state.share, halved(*state.random))
+                      : load_state(state.share, halved(state.response));
+}
+
+/// The states whose loads are the strongest and the weakest, and the fastest and the slowest.
+inline std::vector<std::size_t> corner_states(const std::vector<LoadState>& states) {
+  std::vector<std::size_t> used;
+  std::vector<double> strengths;
+  std::vector<double> speeds;
+  for (std::size_t j = 0; j < states.size(); ++j) {
+    const AnyExcitation& load = states[j].response.excitation();
+    Matrix f(load.time().points(), load.components());
+    load.apply(RandomStream(0).normals(0, load.variables()), f);
+    if (states[j].share == 0 || f.isZero(0)) continue;
+    used.push_back(j);
+    strengths.push_back(f.squaredNorm());
+    speeds.push_back((f.bottomRows(f.rows() - 1) - f.topRows(f.rows() - 1)).squaredNorm() / f.squaredNorm());
+  }
+  if (used.empty()) return {0};
+  std::vector<std::size_t> corners;
+  for (const std::vector<double>* measure : {&strengths, &speeds}) {
+    const auto [least, most] = std::minmax_element(measure->begin(), measure->end());
+    corners.insert(corners.end(), {used[most - measure->begin()], used[least - measure->begin()]});
+  }
+  std::sort(corners.begin(), corners.end());
+  corners.erase(std::unique(corners.begin(), corners.end()), corners.end());
+  return corners;
+}
+
+/// Numerics that serve wherever either does. Their steps differ by a power of two.
+inline Numerics finest_of(Numerics one, const Numerics& other) {
+  one.step = std::min(one.step, other.step);
+  for (double Numerics::*const member : {&Numerics::duration, &Numerics::lead_in, &Numerics::cutoff,
+                                         &Numerics::period, &Numerics::error, &Numerics::response_period})
+    one.*member = std::max(one.*member, other.*member);
+  if (one.doubt.empty()) one.doubt = other.doubt;
+  if (one.period > 0) {
+    one.period = std::max(one.period, 1.1 * (one.lead_in + one.duration));
+    one.harmonics = std::llround(std::ceil(one.cutoff * one.period / (2 * pi)));
+  }
+  return one;
+}
+
+/// Whether the two differ in no more than the numbers of their loads.
+inline bool are_alike(const AnyResponse& one, const AnyResponse& other) {
+  const LoadOutline first = one.excitation().outline();
+  const LoadOutline second = other.excitation().outline();
+  const auto same_bands = [](const HarmonicsOutline& a, const HarmonicsOutline& b) {
+    return a.count == b.count && a.cutoff == b.cutoff;
+  };
+  return one.time() == other.time() && one.variables() == other.variables() &&
+         one.stepping().refine == other.stepping().refine && one.stepping().start == other.stepping().start &&
+         is_steady(one.excitation()) == is_steady(other.excitation()) &&
+         std::ranges::equal(first.harmonics, second.harmonics, same_bands);
+}
+
+/// Each state on the grid of its numerics. A state that has some already keeps them.
+inline std::vector<LoadState> resolved_states(const std::vector<LoadState>& states,
+                                              const NumericsOptions& options) {
+  const bool share_numerics = std::ranges::all_of(states, [&](const LoadState& state) {
+    return !state.response.stepping().numerics && are_alike(state.response, states.front().response);
+  });
+  std::optional<Numerics> shared;
+  bool is_rough = false;  // The overshoot of a rough response belongs to one state and one step.
+  for (const std::size_t j :
+       share_numerics&& states.size() > 1 ? corner_states(states) : std::vector<std::size_t>()) {
+    const Numerics own = choose_numerics(states[j].response, options);
+    shared = shared ? finest_of(*shared, own) : own;
+    is_rough = is_rough || own.overshoot.size() > 0;
+  }
+  std::vector<LoadState> all;
+  all.reserve(states.size());
+  for (const LoadState& state : states) {
+    const auto on_grid = [&](const auto& any) {
+      return load_state(state.share,
+                        shared && !is_rough ? with_numerics(any, *shared) : resolved(any, options));
+    };
+    all.push_back(state.random ? on_grid(*state.random) : on_grid(state.response));
+  }
+  return all;
+}
+
+/// Those of the state with the shortest step, with the doubt of any.
+inline Numerics numerics_of(const std::vector<LoadState>& resolved) {
+  const LoadState& finest = *std::ranges::min_element(
+      resolved, {}, [](const LoadState& state) { return state.response.time().step(); });
+  Numerics numerics = *finest.response.stepping().numerics;
+  numerics.step = finest.response.time().step();
+  for (const LoadState& state : resolved) {
+    if (numerics.doubt.empty() && state.share > 0) numerics.doubt = state.response.stepping().numerics->doubt;
+  }
+  return numerics;
+}
+
+}  // namespace telm::detail

@@ -1,0 +1,141 @@
+// From runs at one step to the answer of the continuous model. The step is halved, and the run repeated, for
+// as long as the half-step ratio is too far from 1 to be extrapolated.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <vector>
+
+#include "telm/core/inverse_normal.hpp"
+#include "telm/sampling/detail/sampled_response.hpp"
+#include "telm/sampling/detail/strategy.hpp"
+
+namespace telm::detail {
+
+class ContinuousModel {
+ public:
+  /// Samples the passage at the response's own step.
+  using Attempt = std::function<Answers(const SampledResponse&, const Passage&, const SamplingOptions&)>;
+
+  /// The halvings that the calls so far have needed. The next call starts from there.
+  [[nodiscard]] int halvings() const { return halvings_; }
+
+  /// `scale` is the factor on the load for which the response's numerics were chosen.
+  [[nodiscard]] Answers sample(SampledResponse response, Passage passage, const SamplingOptions& options,
+                               double scale, const Attempt& attempt) {
+    const Stepping stepping = response.family.median().stepping();
+    if (!stepping.numerics) return attempt(response, passage, options);
+    Numerics numerics = *stepping.numerics;
+    passage.begin = passage.first < passage.last ? passage.first : first_counted(response.family.median());
+    if (passage.first < passage.last) passage.overshoot = scale * numerics.overshoot;
+    SamplingOptions at_step = options;
+    const bool corrects = numerics.refined && options.check_step && numerics.doubt.empty();
+    if (corrects) {
+      at_step.cov *= share_for_sampling;
+      const bool is_first_order = numerics.overshoot.size() > 0 || stepping.scheme == Scheme::backward_euler;
+      passage.extrapolation = is_first_order ? first_order_power : second_order_power;
+    }
+    const auto halve = [&] {
+      response = response.finer();
+      passage = passage.at_half_step();
+      numerics.error /= 4;
+    };
+    for (int k = 0; k < halvings_; ++k) halve();
+
+    for (Index spent = 0;;) {
+      Answers answers = attempt(response, passage, at_step);
+      const Index cost = answers.back().cost;
+      const bool can_repeat = halvings_ < most_halvings && passage.last <= most_steps / 2 &&
+                              2 * cost < options.max_samples - spent;
+      if (!corrects || !is_far(answers.back()) || !can_repeat) {
+        numerics.step = response.family.time().step();
+        for (SampledProbability& answer : answers)
+          finish(answer, numerics, options.cov, spent, &answer == &answers.back());
+        count_survivors(response.source, passage, options, answers);
+        return answers;
+      }
+      spent += cost;
+      if (options.max_samples != default_max_samples) at_step.max_samples = options.max_samples - spent;
+      const bool is_very_far = std::abs(std::log(answers.back().half_step_ratio.value_or(1))) > 1;
+      for (int k = 0; k < (is_very_far && passage.last <= most_steps / 4 ? 2 : 1); ++k, ++halvings_) halve();
+    }
+  }
+
+ private:
+  /// An error that halves with the step sums to twice the first halving's change, and one that falls to a
+  /// quarter to 4/3 of it. The kinks of yielding make the second a little more.
+  static constexpr double first_order_power = 2;
+  static constexpr double second_order_power = 1.35;
+  static constexpr int most_halvings = 6;
+  static constexpr Index most_steps = 2'000'000;
+
+  [[nodiscard]] static bool is_far(const SampledProbability& answer) {
+    return answer.half_step_ratio && !answer.step_correction;
+  }
+
+  static void finish(SampledProbability& answer, const Numerics& numerics, double target, Index spent,
+                     bool is_last) {
+    using Status = SamplingStatus;
+    answer.cost += spent;
+    answer.numerics = numerics;
+    const bool has_estimate = answer.status == Status::converged || answer.status == Status::budget_spent;
+    const auto distrust = [&](const std::string& reason) {
+      if (answer.status != Status::cancelled) answer.status = Status::unreliable;
+      answer.diagnostics.notes.push_back(dependence_on_numerics(reason));
+    };
+    if (!numerics.doubt.empty()) return distrust(numerics.doubt);
+    if (!numerics.refined || !has_estimate || answer.cov == 0) return;
+    answer.status = answer.cov <= target ? Status::converged : Status::budget_spent;
+    if (!answer.half_step_ratio && answer.probability < 0.5) {
+      // In a Gaussian tail a probability moves beta squared times as much as a peak does.
+      const double beta = inverse_normal_tail(std::max(answer.probability, 1e-300));
+      multiply_all(answer, 1, (1 + beta * beta) * numerics.error / 2);
+    }
+    if (!is_far(answer)) return;
+    if (is_last)
+      return distrust("at half the step the probability is " +
+                      to_text(answer.half_step_ratio.value_or(1), 2) +
+                      " times this one, and a shorter step could not be tried");
+    answer.status = Status::budget_spent;  // So it gets a run of its own.
+  }
+
+  /// A history that collapses in the lead-in has not been counted as failed. The probability is that of a
+  /// structure which still stands when the duration begins, so it is divided by the share that do.
+  static void count_survivors(const HistorySource& source, const Passage& passage,
+                              const SamplingOptions& options, Answers& answers) {
+    constexpr double negligible = 1e-3;
+    constexpr Index blocks = 32;
+    constexpr double fewest = 0.2;
+    const SampledProbability& last = answers.back();
+    if (passage.begin == 0 || last.diverged == 0 ||
+        (last.probability < negligible && std::isfinite(last.cov)))
+      return;
+    double standing = 0;
+    for (const Vector& count : options.executor.map(blocks, [&](Index block) {
+           Matrix u(block_rows, source.variables);
+           Matrix x(block_rows, source.quantities * source.time.points());
+           RandomStream(options.seed, 1U << 21U)
+               .fill_normals(static_cast<std::uint64_t>(block * block_rows), u);
+           source.histories()(u, x);
+           return Vector(
+               Vector::Constant(1, static_cast<double>(x.col(passage.begin - 1).array().isFinite().count())));
+         }))
+      standing += count[0];
+    const double share = standing / (blocks * block_rows);
+    for (SampledProbability& answer : answers) {
+      if (share >= fewest) {
+        multiply_all(answer, 1 / share, std::sqrt((1 - share) / standing));
+        continue;
+      }
+      answer.status = SamplingStatus::unreliable;
+      answer.interval[1] = 1;
+      answer.diagnostics.notes.emplace_back(
+          "Most histories collapse before they become stationary: start from rest.");
+    }
+  }
+
+  int halvings_ = 0;
+};
+
+}  // namespace telm::detail

@@ -1,0 +1,251 @@
+// The numerics of a response, chosen one after the other: the start, the cut-off, the step, the lead-in and
+// the spacing of the harmonics.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "telm/excitation/detail/banding.hpp"
+#include "telm/excitation/step_warnings.hpp"
+#include "telm/sampling/detail/numerics/choose_harmonics.hpp"
+#include "telm/sampling/detail/numerics/choose_lead_in.hpp"
+#include "telm/sampling/detail/numerics/choose_step.hpp"
+#include "telm/sampling/numerics_options.hpp"
+
+namespace telm::detail {
+
+class NumericsChoice {
+ public:
+  NumericsChoice(const AnyResponse& response, NumericsOptions options)
+      : response_(response),
+        options_(std::move(options)),
+        outline_(response.excitation().outline()),
+        chosen_{.step = response.time().step(),
+                .duration = response.time().duration(),
+                .refined = response.stepping().refine} {}
+
+  [[nodiscard]] Numerics run() && {
+    choose_start();
+    if (chosen_.refined || chosen_.start == Start::stationary) {
+      const TrialModel model(response_.with_quantities(tried_quantities()), has_lead_in_ && is_always_alike(),
+                             chosen_.settles);
+      if (chosen_.refined && has_limit()) refine(model);
+      if (chosen_.start == Start::stationary) find_lead_in(model);
+      finish();
+    }
+    double highest = 0;
+    for (const HarmonicsOutline& part : outline_.harmonics) {
+      const Banding bands = Banding{{part.count, part.cutoff}, part.given}.regridded(
+          regrid_of(chosen_), part.spectrum->end(), part.spectrum->is_white());
+      chosen_.harmonics = std::max(chosen_.harmonics, bands.bands.count);
+      highest = std::max(highest, bands.bands.cutoff);
+    }
+    chosen_.cutoff = highest;
+    return std::move(chosen_);
+  }
+
+ private:
+  /// Of many quantities an even choice is tried.
+  static constexpr Index most_tried = 48;
+  /// An error of a peak that is tolerated where no finer step can be tried.
+  static constexpr double last_resort_error = 0.01;
+  /// A rate is counted over so many mean periods, so that the two ends of the duration hardly matter.
+  static constexpr double least_periods = 50;
+
+  [[nodiscard]] const AnyExcitation& load() const { return response_.excitation(); }
+  [[nodiscard]] bool is_known() const { return options_.known_load_only || load().variables() == 0; }
+  [[nodiscard]] Index stride() const { return parts_of(std::ssize(response_.quantities()), most_tried); }
+  [[nodiscard]] Index steps_in(double time) const { return std::llround(time / chosen_.step); }
+
+  /// Whether the load is steady and would stay so before and after the duration, which a known load does not.
+  [[nodiscard]] bool is_always_alike() const {
+    return is_steady(load()) &&
+           (load().mean().row(0).transpose() - outline_.steady).norm() <= 1e-12 * outline_.steady.norm();
+  }
+
+  [[nodiscard]] std::vector<Quantity> tried_quantities() const {
+    std::vector<Quantity> tried;
+    for (Index q = 0; q < std::ssize(response_.quantities()); q += stride())
+      tried.push_back(response_.quantities()[q]);
+    return tried;
+  }
+
+  void doubt(const std::string& reason) {
+    if (chosen_.doubt.empty()) chosen_.doubt = reason;
+  }
+
+  void choose_start() {
+    const Start asked = response_.stepping().start;
+    if (is_known() || (asked == Start::rest && !chosen_.refined)) return;
+    has_lead_in_ =
+        load().regridded({TimeGrid::from_steps(chosen_.step, 2), 1, 0, 4 * chosen_.step, false}).has_value();
+    check(has_lead_in_ || asked != Start::stationary, "choose_numerics",
+          "this load has no form with a lead-in, so it cannot start stationary");
+    const bool is_released = has_structure(response_) && structure_of({}, response_).initial.is_given;
+    const bool lasts =
+        (outline_.sea_or_wind && !outline_.transient) || (options_.steady_state && is_always_alike());
+    if (asked == Start::rest || (asked == Start::automatic && (!has_lead_in_ || is_released || !lasts)))
+      return;
+    chosen_.start = Start::stationary;
+    chosen_.settles = is_stationary(load()) && (options_.steady_state || !drifts_or_degrades(response_));
+  }
+
+  /// The components whose variance has no bound, but grows as the step falls.
+  [[nodiscard]] std::vector<Index> white_components() const {
+    const AnyExcitation finer = at_half_step(load());
+    const Vector u = RandomStream(0).normals(0, finer.variables());
+    Matrix whole(load().time().points(), load().components());
+    Matrix half(finer.time().points(), load().components());
+    load().apply(u.head(load().variables()), whole);
+    finer.apply(u, half);
+    std::vector<Index> white;
+    const std::optional<MarkovModel> model = load().markov_model();
+    for (Index c = 0; c < whole.cols(); ++c) {
+      if (model ? !model->d.row(c).isZero(0) : half.col(c).squaredNorm() > 3.3 * whole.col(c).squaredNorm())
+        white.push_back(c);
+    }
+    return white;
+  }
+
+  /// False, with a doubt, if a quantity follows white noise directly.
+  [[nodiscard]] bool has_limit() {
+    const auto may_follow = [](const Quantity& quantity) {
+      return quantity.absolute_acceleration.size() + quantity.element_force.size() +
+                 quantity.measures.size() >
+             0;
+    };
+    if (is_known() || !has_structure(response_) || std::ranges::none_of(response_.quantities(), may_follow))
+      return true;
+    const DirectFeed feed(structure_of({}, response_));
+    for (const Index c : white_components()) {
+      for (const Quantity& quantity : response_.quantities()) {
+        if (!feed.follows(quantity, c)) continue;
+        doubt(
+            "the response follows white noise directly, so it grows without bound as the step falls: give "
+            "the noise a cut-off or a filter");
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /// A quantity that follows a wind directly is as rough as the wind, and its peaks settle at no cut-off that
+  /// can be reached. The cut-off is then part of the model, and is only raised to cover the structure's
+  /// modes.
+  [[nodiscard]] std::optional<std::vector<Quantity>> without_direct_feed(
+      std::vector<Quantity> quantities) const {
+    if (!has_structure(response_) || std::ranges::none_of(outline_.harmonics, is_rough)) return std::nullopt;
+    const DirectFeed feed(structure_of({}, response_));
+    bool any = false;
+    for (Quantity& quantity : quantities) {
+      for (Index c = 0; c < load().components(); ++c) {
+        if (!feed.follows(quantity, c)) continue;
+        quantity = feed.motion_under(quantity);
+        any = true;
+      }
+    }
+    return any ? std::optional(quantities) : std::nullopt;
+  }
+
+  void find_cutoff(const TrialModel& model) {
+    const std::optional<std::vector<Quantity>> smooth = without_direct_feed(model.response().quantities());
+    const std::optional<double> cutoff =
+        choose_cutoff(smooth ? model.with_quantities(*smooth) : model, outline_.harmonics, chosen_.step);
+    if (!cutoff) doubt("no cut-off of the harmonics was found above which the response feels nothing");
+    chosen_.cutoff = cutoff.value_or(0);
+    chosen_.step = resolving(chosen_.step, chosen_.cutoff);
+    if (!smooth) return;
+    double highest = chosen_.cutoff;
+    for (const HarmonicsOutline& part : outline_.harmonics) {
+      if (part.given) highest = std::max(highest, part.cutoff);
+      if (!part.given && is_rough(part))
+        doubt(
+            "the response follows the load directly, so its peaks depend on the highest frequency that acts: "
+            "give the harmonics a cut-off");
+    }
+    chosen_.proviso = "for the load up to " + to_text(highest, 3) + " rad/s";
+  }
+
+  /// A comparison of steps cannot miss what none of them sees, such as a spike between their points.
+  void resolve_known_load(double shortest) {
+    constexpr double most_steps_to_look = 6400;
+    const double visible = std::max(8 * outline_.sample_step, chosen_.duration / most_steps_to_look);
+    while (chosen_.step > visible && chosen_.step / 2 >= shortest) chosen_.step /= 2;
+    if (std::isinf(outline_.sample_step) && is_constant(load().mean())) return;
+    const auto at_step = [&] {
+      return on_grid(load(),
+                     {TimeGrid::from_steps(chosen_.step, steps_in(chosen_.duration)), 0, 0, 0, false});
+    };
+    while (steps_in(chosen_.duration) < std::llround(most_steps_to_look) && chosen_.step / 2 >= shortest &&
+           known_load_warning(at_step()))
+      chosen_.step /= 2;
+  }
+
+  void refine(const TrialModel& model) {
+    const double shortest = chosen_.duration / static_cast<double>(options_.most_steps);
+    resolve_known_load(shortest);
+    if (!is_known() && !outline_.harmonics.empty()) find_cutoff(model);
+    const ChosenStep found = choose_step(model, chosen_.step, chosen_.cutoff,
+                                         {is_known(), options_.thresholds, options_.small_motions, shortest});
+    chosen_.step = found.step;
+    chosen_.response_period = found.response_period;
+    if (std::isinf(found.error)) return doubt("a history has too many steps for the step to be checked");
+    chosen_.error = found.error;
+    if (!found.is_settled && !(is_known() && found.error <= last_resort_error))
+      doubt("the response still changes with the time step at " + to_text(found.step, 3) +
+            ", the shortest that could be tried");
+    if (found.overshoot.isZero(0)) return;
+    chosen_.overshoot.resize(std::ssize(response_.quantities()));
+    for (Index q = 0; q < chosen_.overshoot.size(); ++q) chosen_.overshoot[q] = found.overshoot[q / stride()];
+  }
+
+  void find_lead_in(const TrialModel& model) {
+    using Outcome = ChosenLeadIn::Outcome;
+    Index steps = 0;
+    if (chosen_.settles) {
+      const ChosenLeadIn found = choose_lead_in(model, regrid_of(chosen_));
+      chosen_.settles = found.outcome != Outcome::never_settles;
+      if (chosen_.settles) steps = found.steps;
+      if (found.outcome == Outcome::too_slow)
+        doubt("the structure has too little damping to become stationary within " +
+              to_text(chosen_.step * static_cast<double>(steps), 3) + " s");
+      if (!chosen_.settles && options_.steady_state)
+        doubt("the response has no steady state: it collapses, or grows without end");
+    }
+    chosen_.lead_in = chosen_.step * static_cast<double>(steps + filter_lead(outline_.filters, chosen_.step));
+  }
+
+  void finish() {
+    if (!chosen_.refined) return;
+    if (options_.steady_state && chosen_.settles && is_always_alike()) {
+      const double wanted = std::max(least_periods * chosen_.response_period, chosen_.lead_in);
+      const Index steps = std::min(steps_in(wanted), options_.most_steps / 2);
+      chosen_.duration = std::max(chosen_.duration, chosen_.step * static_cast<double>(steps));
+    }
+    const double whole = chosen_.lead_in + chosen_.duration;
+    check(steps_in(whole) <= 2 * options_.most_steps, "choose_numerics",
+          "the load needs steps of " + to_text(chosen_.step, 3) + " over " + to_text(whole, 3) +
+              " s, which are too many: shorten the duration");
+    for (const HarmonicsOutline& part : outline_.harmonics) {
+      if (!is_known())
+        chosen_.period = std::max(
+            chosen_.period, choose_period(part, chosen_.cutoff > 0 ? chosen_.cutoff : part.cutoff, whole));
+    }
+  }
+
+  AnyResponse response_;
+  NumericsOptions options_;
+  LoadOutline outline_;
+  Numerics chosen_;
+  bool has_lead_in_ = false;  ///< The load can be put on any grid.
+};
+
+TELM_COMPILED Numerics numerics_of(const AnyResponse& response, const NumericsOptions& options) {
+  check_count("choose_numerics", "most_steps", options.most_steps);
+  for (const double threshold : options.thresholds) check_finite("choose_numerics", "a threshold", threshold);
+  return NumericsChoice(response, options).run();
+}
+
+}  // namespace telm::detail

@@ -1,0 +1,189 @@
+// The few plain histories from which the numerics are chosen. Two discrete models are compared on the same
+// normals, so that little of their difference is chance.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "telm/core/random.hpp"
+#include "telm/dynamics/batch.hpp"
+#include "telm/dynamics/runaway.hpp"
+#include "telm/sampling/detail/blocks.hpp"
+#include "telm/sampling/detail/numerics/discretised.hpp"
+
+namespace telm::detail {
+
+/// The most time points times quantities, or components, in one trial history: 1 GB for a block of them.
+inline constexpr Index most_trial_values = Index{1} << 22;
+
+inline double median_of_values(std::vector<double> values) {
+  if (values.empty()) return 0;
+  const auto middle = values.begin() + std::ssize(values) / 2;
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
+}
+
+/// A block of rows of normals, from a stream that no estimate uses.
+inline Matrix trial_normals(Index variables) {
+  Matrix u(block_rows, variables);
+  RandomStream(0x7e1a, 0).fill_normals(0, u);
+  return u;
+}
+
+/// Histories of one response, from a time point on.
+class TrialHistories {
+ public:
+  /// The response reads the first of the columns of u. One row stands for a load that is known.
+  TrialHistories(const AnyResponse& response, const Matrix& u, Index first)
+      : points_(response.time().points()), first_(first), quantities_(std::ssize(response.quantities())) {
+    if (u.rows() == 1) {
+      x_ = history_until_runaway(response, u.row(0).head(response.variables()).transpose()).reshaped();
+      return;
+    }
+    Matrix rows(u.rows(), quantities_ * points_);
+    Batch(response).run(u.leftCols(response.variables()), rows);
+    x_ = rows.transpose();
+  }
+
+  [[nodiscard]] Index rows() const { return x_.cols(); }
+  [[nodiscard]] Index quantities() const { return quantities_; }
+  [[nodiscard]] Eigen::Map<const Vector> of(Index row, Index quantity) const {
+    return {&x_(quantity * points_ + first_, row), points_ - first_};
+  }
+
+  /// The rows that stay finite, but for those that are plainly on their way to infinity.
+  [[nodiscard]] std::vector<Index> ordinary_rows(Index quantity) const {
+    constexpr double runaway = 10;  // Times the median range.
+    std::vector<Index> kept;
+    std::vector<double> ranges;
+    for (Index row = 0; row < rows(); ++row) {
+      if (!std::isfinite(of(row, quantity).sum())) continue;
+      kept.push_back(row);
+      ranges.push_back(range(row, quantity));
+    }
+    const double usual = median_of_values(ranges);
+    std::erase_if(kept, [&](Index row) { return usual > 0 && range(row, quantity) > runaway * usual; });
+    return kept;
+  }
+
+  [[nodiscard]] double range(Index row, Index quantity) const {
+    return of(row, quantity).maxCoeff() - of(row, quantity).minCoeff();
+  }
+
+  [[nodiscard]] double mean(const std::vector<Index>& chosen, Index quantity) const {
+    double sum = 0;
+    for (const Index row : chosen) sum += of(row, quantity).mean();
+    return sum / std::max(static_cast<double>(chosen.size()), 1.0);
+  }
+
+ private:
+  Matrix x_;  ///< A column for each history.
+  Index points_;
+  Index first_;
+  Index quantities_;
+};
+
+/// The sum of the squared changes from one time point to the next.
+inline double squared_changes(ConstVectorRef x) {
+  return (x.tail(x.size() - 1) - x.head(x.size() - 1)).squaredNorm();
+}
+
+/// How much of a reference's histories others lack, on the same grid.
+struct Shortfall {
+  /// A variance that is short by this share moves a probability of 1e-6 by under 1%.
+  static constexpr double variance_tolerance = 5e-4;
+  /// The same for the variance of the rate, whose root is in proportion to the crossings.
+  static constexpr double rate_tolerance = 0.02;
+  /// Ripples with this share of the variance add too little to a peak to matter, however fast they are.
+  static constexpr double ripple_tolerance = 4e-6;
+
+  double excess = 0;               ///< The worst over the quantities, in units of what is tolerated.
+  double share = 0;                ///< The mean square of that quantity's difference, over its variance.
+  double variance_ratio = 1;       ///< Its variance over the reference's.
+  double variance = 0;             ///< The reference's.
+  Index fewest_rows = block_rows;  ///< That could be compared.
+
+  /// With `without_offsets` a constant difference between two histories does not count.
+  static Shortfall of(const TrialHistories& other, const TrialHistories& reference,
+                      bool without_offsets = false) {
+    Shortfall worst;
+    for (Index q = 0; q < reference.quantities(); ++q) {
+      std::vector<Index> rows = reference.ordinary_rows(q);
+      std::erase_if(rows, [&](Index row) { return !std::isfinite(other.of(row, q).sum()); });
+      worst.fewest_rows = std::min(worst.fewest_rows, std::ssize(rows));
+      const double mean = reference.mean(rows, q);
+      double variance = 0;
+      double other_variance = 0;
+      double rate = 0;
+      double lost = 0;
+      double lost_rate = 0;
+      for (const Index row : rows) {
+        Vector difference = reference.of(row, q) - other.of(row, q);
+        if (without_offsets) difference.array() -= difference.mean();
+        variance += (reference.of(row, q).array() - mean).square().mean();
+        other_variance += (other.of(row, q).array() - mean).square().mean();
+        rate += squared_changes(reference.of(row, q));
+        lost += difference.array().square().mean();
+        lost_rate += squared_changes(difference);
+      }
+      if (!(variance > 1e-24 * mean * mean && rate > 0)) continue;
+      const double share = lost / variance;
+      const double excess = std::min(std::max(share / variance_tolerance, lost_rate / rate / rate_tolerance),
+                                     share / ripple_tolerance);
+      if (excess > worst.excess)
+        worst = {excess, share, other_variance / variance, variance, worst.fewest_rows};
+    }
+    return worst;
+  }
+};
+
+/// A response on the grids of the trials. A steady load is alike at all times, so its trials have a fixed
+/// number of steps whatever the duration.
+class TrialModel {
+ public:
+  /// `settles`: the structure is to be in its stationary state.
+  TrialModel(AnyResponse response, bool is_steady, bool settles)
+      : response_(std::move(response)), is_steady_(is_steady), settles_(settles) {}
+
+  [[nodiscard]] const AnyResponse& response() const { return response_; }
+  [[nodiscard]] TrialModel with_quantities(const std::vector<Quantity>& quantities) const {
+    return {response_.with_quantities(quantities), is_steady_, settles_};
+  }
+  [[nodiscard]] Index lead() const { return settles_ ? lead_steps : 0; }
+
+  [[nodiscard]] Index steps(double step) const {
+    const Index whole = std::llround(response_.time().duration() / step);
+    if (!is_steady_) return lead() + whole;
+    return settles_ ? lead_steps + settled_steps : std::min(whole, steps_from_rest);
+  }
+
+  /// Whether a trial of so many steps fits in memory.
+  [[nodiscard]] bool fits(Index count) const {
+    return count * std::max(std::ssize(response_.quantities()), response_.excitation().components()) <=
+           most_trial_values;
+  }
+
+  [[nodiscard]] AnyResponse at(double step, double cutoff,
+                               double silent_above = std::numeric_limits<double>::infinity()) const {
+    const TimeGrid time = TimeGrid::from_steps(step, steps(step));
+    const Regrid grid{time, lead(), cutoff, 2 * time.duration(), true, silent_above};
+    const AnyExcitation load = on_grid(response_.excitation(), grid);
+    return under(settles_ ? EasedIn(load, 0, easing_share * grid.lead_in()) : load);
+  }
+
+  [[nodiscard]] AnyResponse under(const AnyExcitation& load) const { return response_.with_excitation(load); }
+
+ private:
+  /// Some tens of periods each, at a step that is fine enough.
+  static constexpr Index lead_steps = 1024;
+  static constexpr Index settled_steps = 1024;
+  static constexpr Index steps_from_rest = 2048;
+
+  AnyResponse response_;
+  bool is_steady_;
+  bool settles_;
+};
+
+}  // namespace telm::detail
