@@ -3,3 +3,4 @@
 
 #include "telm/structure/any_structure.hpp"
 #include "telm/structure/modes.hpp"
+#include "telm/structure/stiffness_digits.hpp"

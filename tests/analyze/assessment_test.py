@@ -119,9 +119,17 @@ class Risk(Case):
         self.assert_close(risk["probability"], 1 - math.exp(-50 * risk["annual_rate"]), 1e-12)
 
     def test_a_table_that_is_too_short_gives_a_lower_bound(self):
-        result = self.result(changed(ROUGH, {"hazard": {**HAZARD, "levels": [2, 20]}}))
+        result = self.result(changed(ROUGH, {"hazard": {**HAZARD, "levels": [2, 20]}}), status=1)
         self.assertIn("is at least", result["answers"][0])
-        self.assertIn("The hazard table is too short: it starts at 2", result["notes"][0])
+        self.assertEqual(result["thresholds"][0]["risk"]["status"], "unreliable")
+        self.assertIn("The hazard table is too short: it starts at 2", result["failures"][0])
+
+    def test_a_design_beyond_the_table_is_unreliable(self):
+        hazard = {"intensity": "scale", "levels": [0.1, 1], "rates": [1, 1e-3]}
+        changes = {"hazard": hazard, "thresholds": REMOVED, "design": {"annual_rate": 1e-5}}
+        result = self.result(changed(ROUGH, changes), status=1)
+        self.assertEqual(result["design"]["status"], "unreliable")
+        self.assertIn("The hazard table is too short: it ends at 1", result["failures"][0])
 
     def test_refusals(self):
         def refuse(changes, *words):

@@ -139,6 +139,15 @@ TEST_CASE("A hazard table that is too short says so, and by how much", "[assessm
   CHECK(std::max(late.annual_rate, early.annual_rate) < 0.8 * whole);
   CHECK_THAT(late.annual_rate * (1 + late.missing_below), within_rel(whole, 0.3));
   CHECK_THAT(early.annual_rate * (1 + early.missing_above), within_rel(whole, 0.3));
+  for (const AnnualRisk& risk : {late, early}) {
+    CHECK(risk.table_is_too_short);
+    CHECK(risk.status == SamplingStatus::unreliable);
+    CHECK(risk.interval[1] > risk.annual_rate * (1 + risk.missing_below + risk.missing_above));
+  }
+  const DesignValue design = threshold_for_rate(short_spring(), power_law(1e-3, 3, 0.05, 1.6), whole);
+  CHECK(design.table_is_too_short);
+  CHECK(design.status == SamplingStatus::unreliable);
+  CHECK(design.interval[1] / design.value > design.value / design.interval[0]);
 }
 
 TEST_CASE("The risk of a yielding structure agrees with brute force", "[assessment][slow]") {
@@ -208,6 +217,22 @@ TEST_CASE("The search for a design value finds a known root, or says that there 
   CHECK_THAT(value_for(bounded, normal_tail(5.7), {0.2}).value, within_rel(0.95, 0.005));
   CHECK_THROWS_WITH(value_for(bounded, 1e-3, {2}), contains("alpha is 2"));
   CHECK_THROWS_WITH(value_for(bounded, 1, {0.5}), contains("the target probability"));
+}
+
+TEST_CASE("What a hazard table leaves out widens a design's interval on the safe side", "[assessment]") {
+  // The rate is 1e-3 / x^3, so 8% more of it takes a value that is 2.6% higher.
+  const auto design_with = [](double missing) {
+    const auto risk_at = [missing](double x, const SamplingOptions&) {
+      AnnualRisk risk{detail::sampled_rate(1e-3 / (x * x * x), 0.01, SamplingStatus::converged)};
+      risk.missing_above = missing;
+      return risk;
+    };
+    return value_for_rate(risk_at, 1e-3 / 8, {.start = 1});
+  };
+  const DesignValue whole = design_with(0);
+  const DesignValue cut = design_with(0.08);
+  CHECK(cut.interval[0] == whole.interval[0]);
+  CHECK_THAT(cut.interval[1] / whole.interval[1], within_abs(std::cbrt(1.08), 0.002));
 }
 
 TEST_CASE("Design values of a linear system give their targets exactly", "[assessment][slow]") {

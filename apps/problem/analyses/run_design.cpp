@@ -15,9 +15,14 @@ void write_design(const Job& job, const Section& section, const std::string& whe
   if (spec.parameter) section.set_text("parameter", spec.parameter->path);
   write_status(section, found.status);
   section.set_count("cost", found.cost);
+  if (spec.is_annual_rate) section.set_flag("table_is_too_short", found.table_is_too_short);
+  std::string short_table = found.table_is_too_short ? "." : "";
+  if (found.table_is_too_short) {
+    for (const std::string& note : found.check.diagnostics.notes) short_table.append(" ").append(note);
+  }
   if (!found.message.empty()) {
     section.set_text("message", found.message);
-    return job.result.fall_short(where + "design: " + found.message);
+    return job.result.fall_short(where + "design: " + found.message + short_table);
   }
   section.set("value", found.value);
   section.set_list("interval", {found.interval[0], found.interval[1]});
@@ -25,10 +30,12 @@ void write_design(const Job& job, const Section& section, const std::string& whe
   section.set(spec.is_annual_rate ? "check/annual_rate" : "check/probability", found.check.probability);
   section.set_list("check/interval", {found.check.interval[0], found.check.interval[1]});
   note_coarse_step(job, where, found.check);
-  for (const std::string& note :
-       spec.is_annual_rate ? found.check.diagnostics.notes : std::vector<std::string>())
+  for (const std::string& note : spec.is_annual_rate && !found.table_is_too_short
+                                     ? found.check.diagnostics.notes
+                                     : std::vector<std::string>())
     job.result.note(std::string(where).append("At the design value: ").append(note));
-  if (!found.converged()) job.result.fall_short(where + "design: " + std::string(name(found.status)));
+  if (!found.converged())
+    job.result.fall_short(where + "design: " + std::string(name(found.status)) + short_table);
 }
 
 telm::DesignValue design_threshold(const Job& job, const DesignSpec& spec, telm::DesignOptions options) {

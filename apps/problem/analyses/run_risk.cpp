@@ -85,8 +85,17 @@ void write_risk(const Job& job, std::size_t k, const telm::AnnualRisk& risk) {
     section.set("missing_below", risk.missing_below);
     section.set("missing_above", risk.missing_above);
   }
-  for (const std::string& note : risk.notes) job.result.note(where + note);
-  if (!risk.converged()) job.result.fall_short(where + "risk: " + std::string(name(risk.status)));
+  section.set_flag("table_is_too_short", risk.table_is_too_short);
+  std::string failure = where + "risk: " + std::string(name(risk.status));
+  if (risk.table_is_too_short) failure += '.';
+  for (const std::string& note : risk.notes) {
+    if (risk.table_is_too_short) {
+      failure.append(" ").append(note);
+    } else {
+      job.result.note(where + note);
+    }
+  }
+  if (!risk.converged()) job.result.fall_short(failure);
 }
 
 }  // namespace

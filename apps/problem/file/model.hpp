@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <telm/dynamics/loading.hpp>
 #include <telm/structure/any_structure.hpp>
 #include <vector>
@@ -38,6 +39,7 @@ struct StructureModel {
   Vector modal_damping = {};
   /// Null for none. All else here is in the full structure's degrees of freedom.
   std::shared_ptr<const telm::Reduction> reduction = {};
+  std::optional<int> stiffness_digits = {};  ///< Of the stiffness file, unless it is exact.
   bool varies = false;  ///< More than the laws' numbers is random, so each draw must read it anew.
 
   [[nodiscard]] Index dofs() const { return linear.mass.size(); }

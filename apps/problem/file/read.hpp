@@ -48,6 +48,8 @@ std::string read_path(const Value& name, const std::filesystem::path& folder);
 
 telm::SparseMatrix diagonal_matrix(const Vector& diagonal);
 telm::SparseMatrix matrix_in_file(const Value& matrix, Sources& sources);
+/// The significant digits of that file; nothing if it is exact.
+std::optional<int> digits_in_file(const Value& matrix, Sources& sources);
 /// A vector, which may also be a file of one column.
 Vector read_vector(const Value& vector, Index dofs, Sources& sources);
 telm::MatrixInput read_matrix(const Value& matrix, Index dofs, Sources& sources);

@@ -6,6 +6,16 @@
 #include "problem/limits.hpp"
 
 namespace analyze {
+namespace {
+
+std::shared_ptr<const telm::MatrixFile> matrix_file(const Value& file, Sources& sources) {
+  return sources.kept(file, 0, [&] {
+    return std::make_shared<const telm::MatrixFile>(
+        file.blame([&] { return telm::read_matrix_file(read_path(file, sources.folder)); }));
+  });
+}
+
+}  // namespace
 
 telm::SparseMatrix diagonal_matrix(const Vector& diagonal) {
   telm::SparseMatrix matrix(diagonal.size(), diagonal.size());
@@ -17,13 +27,15 @@ telm::SparseMatrix diagonal_matrix(const Vector& diagonal) {
 telm::SparseMatrix matrix_in_file(const Value& matrix, Sources& sources) {
   matrix.allow({"file", "scale"});
   const Value file = matrix["file"];
-  const auto read = sources.kept(file, 0, [&] {
-    return std::make_shared<const telm::SparseMatrix>(
-        file.blame([&] { return telm::read_matrix(read_path(file, sources.folder)); }));
-  });
-  if (read->rows() > limits::dofs)
-    file.refuse("has " + grouped(read->rows()) + " rows, beyond the limit of " + grouped(limits::dofs));
-  return (matrix.has("scale") ? matrix["scale"].positive() : 1) * *read;
+  const std::shared_ptr<const telm::MatrixFile> read = matrix_file(file, sources);
+  if (read->matrix.rows() > limits::dofs)
+    file.refuse("has " + grouped(read->matrix.rows()) + " rows, beyond the limit of " +
+                grouped(limits::dofs));
+  return (matrix.has("scale") ? matrix["scale"].positive() : 1) * read->matrix;
+}
+
+std::optional<int> digits_in_file(const Value& matrix, Sources& sources) {
+  return matrix_file(matrix["file"], sources)->digits;
 }
 
 Vector read_vector(const Value& vector, Index dofs, Sources& sources) {

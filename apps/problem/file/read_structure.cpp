@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include <telm/dynamics/reduction.hpp>
+#include <telm/structure/stiffness_digits.hpp>
 
 #include "problem/file/read.hpp"
 #include "problem/limits.hpp"
@@ -98,6 +99,23 @@ telm::RayleighDamping read_rayleigh(const Value& rayleigh) {
                                            omega.back().positive());
 }
 
+void check_digits(const Value& structure, const std::vector<telm::Action>& actions, const Vector& factors,
+                  const StructureModel& model) {
+  if (!model.stiffness_digits) return;
+  std::vector<Index> supports;
+  for (const telm::Action& action : actions) {
+    if (action.kind == telm::Action::Kind::support) supports.push_back(action.dof);
+  }
+  const auto sparse = [&](const telm::MatrixInput& matrix, std::string_view what) {
+    return structure.blame([&] { return matrix.to_sparse(model.dofs(), "structure", what); });
+  };
+  const telm::SparseMatrix mass = sparse(model.linear.mass, "mass");
+  const telm::RoundedStiffness stiffness{structure.blame([&] { return model.initial_stiffness(factors); }),
+                                         sparse(model.linear.stiffness, "stiffness"),
+                                         *model.stiffness_digits};
+  structure["stiffness"].blame([&] { telm::check_stiffness_digits(mass, stiffness, supports); });
+}
+
 }  // namespace
 
 StructureModel read_structure(const Value& root, const RandomModel& random, Sources& sources) {
@@ -117,8 +135,10 @@ StructureModel read_structure(const Value& root, const RandomModel& random, Sour
   const Index dofs = model.dofs();
   if (structure.has("damping")) linear.damping = read_matrix(structure["damping"], dofs, sources);
   if (structure.has("stiffness")) linear.stiffness = read_matrix(structure["stiffness"], dofs, sources);
-  if (structure.has("stiffness") && structure["stiffness"].is_object())
+  if (structure.has("stiffness") && structure["stiffness"].is_object()) {
     structure["stiffness"].blame([&] { linear.stiffness.check_symmetric("stiffness"); });
+    model.stiffness_digits = digits_in_file(structure["stiffness"], sources);
+  }
   if (const auto geometric = structure.has("storeys") ? read_p_delta(structure["storeys"]) : std::nullopt)
     linear.stiffness =
         telm::SparseMatrix(linear.stiffness.to_sparse(dofs, "structure", "stiffness") + *geometric);
@@ -143,6 +163,7 @@ void finish_structure(const Value& root, const std::vector<telm::Action>& action
   const Value structure = root["structure"];
   const std::vector<Index> places = telm::element_numbers(model.elements_at(factors));
   for (std::size_t e = 0; e < places.size(); ++e) model.elements[e].place = places[e];
+  check_digits(structure, actions, factors, model);
   if (const std::optional<Value> reduction = structure.find("reduction")) {
     reduction->allow({"modes"});
     const Index modes = (*reduction)["modes"].whole(1, limits::reduced_dofs);

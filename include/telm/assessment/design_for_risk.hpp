@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <functional>
+#include <map>
 
 #include "telm/assessment/inverse_design.hpp"
 #include "telm/assessment/risk.hpp"
@@ -12,10 +13,17 @@ namespace telm {
 /// Samples a risk at a value, with the options that it is given.
 using RiskAt = std::function<AnnualRisk(double value, const SamplingOptions&)>;
 
-/// As value_for. The `probability` of its check is the annual rate, and has the risk's notes.
+/// As value_for. The `probability` of its check is the annual rate, and has the risk's notes. What the
+/// hazard table leaves out is in the interval, and where that matters the status is `unreliable`.
 inline DesignValue value_for_rate(const RiskAt& risk_at, double annual_rate, const DesignOptions& options) {
+  struct LeftOut {
+    double share = 0;
+    bool matters = false;
+  };
+  std::map<double, LeftOut> left_out;
   const auto as_probability = [&](double value, const SamplingOptions& sampling) {
     const AnnualRisk risk = risk_at(value, sampling);
+    left_out[value] = {risk.missing_below + risk.missing_above, risk.table_is_too_short};
     SampledProbability found{{std::min(risk.annual_rate, 1.0), risk.cov, risk.interval, risk.fragility.cost}};
     found.status = risk.status;
     found.cost = risk.fragility.cost;
@@ -25,7 +33,10 @@ inline DesignValue value_for_rate(const RiskAt& risk_at, double annual_rate, con
     found.diagnostics.half_step_cov = risk.fragility.step_check->first_passage.diagnostics.half_step_cov;
     return found;
   };
-  return detail::search_design("value_for_rate", as_probability, annual_rate, options, 0.4);
+  DesignValue design = detail::search_design("value_for_rate", as_probability, annual_rate, options, 0.4,
+                                             [&](double value) { return left_out[value].share; });
+  design.table_is_too_short = left_out[design.checked_value].matters;
+  return design;
 }
 
 /// The threshold that is passed at this annual rate. It starts from the median peak at the intensity of that

@@ -36,15 +36,18 @@ struct DesignValue {
   SampledProbability check = {};  ///< and its probability.
   Index cost = 0;                 ///< In histories.
   std::string message = {};       ///< Why none was found.
+  /// For an annual rate: the check depends on hazard beyond the table. Its notes say at which end.
+  bool table_is_too_short = false;
 
   [[nodiscard]] bool converged() const { return status == SamplingStatus::converged; }
 
   friend std::ostream& operator<<(std::ostream& out, const DesignValue& design) {
     using detail::to_text;
-    if (!design.message.empty()) return out << "No design value: " << design.message << '\n';
+    const char* const caveat = design.table_is_too_short ? "; the hazard table is too short\n" : "\n";
+    if (!design.message.empty()) return out << "No design value: " << design.message << caveat;
     return out << "Design value " << to_text(design.value, 4) << " (95% interval "
                << to_text(design.interval[0], 4) << " to " << to_text(design.interval[1], 4) << "), from "
-               << std::to_string(design.cost) << " histories: " << name(design.status) << '\n';
+               << std::to_string(design.cost) << " histories: " << name(design.status) << caveat;
   }
 };
 
@@ -53,9 +56,21 @@ using ProbabilityAt = std::function<SampledProbability(double value, const Sampl
 
 namespace detail {
 
-/// `step` is the first, in the logarithm of the value.
+/// How far the root would move if the probability were higher by this share. The slope of beta is the one
+/// that led from the last trial to the root.
+inline double shift_of_root(const Probit& last, double root, double target, double share) {
+  constexpr double most_probability = 0.999;
+  const double aim = inverse_normal_tail(target);
+  if (!(share > 0) || last.beta == aim) return 0;
+  const double fall = aim - inverse_normal_tail(std::min(target * (1 + share), most_probability));
+  return fall * (root - last.x) / (aim - last.beta);
+}
+
+/// `step` is the first, in the logarithm of the value. `left_out` gives the share by which the probability
+/// that was sampled at a value may be too low.
 inline DesignValue search_design(std::string_view function, const ProbabilityAt& probability_at,
-                                 double target, const DesignOptions& options, double step) {
+                                 double target, const DesignOptions& options, double step,
+                                 const std::function<double(double)>& left_out = {}) {
   check(target > 0 && target < 0.99, function, "the target probability", target, "above 0 and below 0.99");
   check_options(function, options.sampling);
   const double start = options.start;
@@ -85,7 +100,10 @@ inline DesignValue search_design(std::string_view function, const ProbabilityAt&
                      .check = best.found,
                      .cost = search.cost()};
   const double reach = root ? student_975(30) * root->error : 0;
-  const auto [least, most] = std::minmax({design.value * std::exp(-reach), design.value * std::exp(reach)});
+  const double shift =
+      root && left_out ? shift_of_root(best, root->x, target, left_out(design.checked_value)) : 0;
+  const auto [least, most] = std::minmax({design.value * std::exp(std::min(shift, 0.0) - reach),
+                                          design.value * std::exp(std::max(shift, 0.0) + reach)});
   design.interval = {least, most};
   if (root || best.found.status == SamplingStatus::cancelled) design.status = best.found.status;
   if (root) return design;

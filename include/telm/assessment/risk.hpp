@@ -1,6 +1,7 @@
 // The annual rate of first passage at a site: the fragility, sampled where it matters, over a hazard curve.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <ostream>
@@ -20,9 +21,12 @@ struct AnnualRisk : AnnualRate {
   Vector cumulative = {};
   std::array<double, 3> contributing = {};  ///< The intensities at which that share is 5%, 50% and 95%.
   /// What the rate would gain, as a share of itself, if the hazard curve went on below and above the table as
-  /// it ends. Neither is in the rate or in its interval.
+  /// it ends. Neither is in the rate, but the interval's upper end has both.
   double missing_below = 0;
   double missing_above = 0;
+  /// They come to over twice the target c.o.v., so the rate is not `converged`. The notes say which end it
+  /// is.
+  bool table_is_too_short = false;
   std::vector<std::string> notes = {};
 
   friend std::ostream& operator<<(std::ostream& out, const AnnualRisk& risk) {
@@ -62,8 +66,12 @@ inline void add_contributions(AnnualRisk& risk, const ProbitCurve& curve,
   }
 }
 
-inline void add_missing(AnnualRisk& risk, const ProbitCurve& curve, const HazardCurve& hazard) {
-  constexpr double worth_saying = 0.02;
+/// What is only extrapolated may be this many times the target c.o.v. of a rate that has converged.
+inline constexpr double most_extrapolated = 2;
+
+inline void add_missing(AnnualRisk& risk, const ProbitCurve& curve, const HazardCurve& hazard,
+                        double target) {
+  const double worth_saying = std::min(0.02, most_extrapolated * target / 2);
   constexpr double reach = 10;
   const double top = hazard.highest();
   const double beyond = rate_over(hazard_bins(hazard, top, reach * top), curve) +
@@ -74,14 +82,20 @@ inline void add_missing(AnnualRisk& risk, const ProbitCurve& curve, const Hazard
       std::max(most - hazard(top) * curve.probability(std::log(top)), 0.0) / risk.annual_rate;
   risk.missing_below =
       rate_over(hazard_bins(hazard, hazard.lowest() / reach, hazard.lowest()), curve) / risk.annual_rate;
+  const double missing_in_all = risk.missing_below + risk.missing_above;
+  risk.interval[1] *= 1 + missing_in_all;
+  risk.table_is_too_short = missing_in_all > most_extrapolated * target;
+  if (risk.table_is_too_short && risk.status != SamplingStatus::cancelled)
+    risk.status = SamplingStatus::unreliable;
   const auto note = [&](std::string_view end, double level, std::string_view events, double missing) {
     if (missing <= worth_saying) return;
     risk.notes.push_back(
-        "The hazard table is too short: it " + std::string(end) + " at " + to_text(level, 3) +
-        ", where first passage is " + to_text(curve.probability(std::log(level)), 2) + ". With the " +
-        std::string(events) + " events the rate could be " +
+        (risk.table_is_too_short ? "The hazard table is too short: it " : "The hazard table ") +
+        std::string(end) + " at " + to_text(level, 3) + ", where first passage is " +
+        to_text(curve.probability(std::log(level)), 2) + ". With the " + std::string(events) +
+        " events the rate could be " +
         (missing < 1 ? to_text(100 * missing, 2) + "% higher" : to_text(1 + missing, 3) + " times as high") +
-        ". Extend the table.");
+        (risk.table_is_too_short ? ". Extend the table." : ", which is in the interval."));
   };
   note("starts", hazard.lowest(), "weaker", risk.missing_below);
   note("ends", top, "stronger", risk.missing_above);
@@ -97,7 +111,7 @@ inline SamplingStatus status_of(const FragilityStudy& study, Index k, const Risk
     if (point_at(study, k, nodes[i]).second.status == SamplingStatus::unreliable && share > target / 5)
       return SamplingStatus::unreliable;
   }
-  if (risk.extrapolated() > 2 * target) return SamplingStatus::unreliable;
+  if (risk.extrapolated() > most_extrapolated * target) return SamplingStatus::unreliable;
   return risk.sampling_cov() <= target ? SamplingStatus::converged : SamplingStatus::budget_spent;
 }
 
@@ -107,14 +121,23 @@ inline AnnualRisk risk_of(FragilityStudy& study, Index k, const HazardCurve& haz
   if (!integral) {
     const auto top = study.points(k).lower_bound(hazard.highest());
     const double bound = top == study.points(k).end() ? 1 : top->second.interval[1];
-    return {bounded_rate(bound * hazard(hazard.lowest()),
-                         study.cancelled() ? SamplingStatus::cancelled : SamplingStatus::no_failure),
-            study.result(k)};
+    // Nothing is known of the events beyond the table, so they might all fail.
+    const double within = bound * (hazard(hazard.lowest()) - hazard(hazard.highest()));
+    AnnualRisk bounded{
+        bounded_rate(within + hazard(hazard.highest()),
+                     study.cancelled() ? SamplingStatus::cancelled : SamplingStatus::no_failure),
+        study.result(k)};
+    bounded.table_is_too_short = !study.cancelled() && hazard(hazard.highest()) > within;
+    if (bounded.table_is_too_short)
+      bounded.notes.push_back("The hazard table is too short: it ends at " + to_text(hazard.highest(), 3) +
+                              ", where no failure was reached, so the bound counts every stronger event as "
+                              "one. Extend the table.");
+    return bounded;
   }
   AnnualRisk risk{sampled_rate(integral->rate(), integral->cov(), status_of(study, k, *integral)),
                   study.result(k)};
   add_contributions(risk, integral->curve(), bins);
-  add_missing(risk, integral->curve(), hazard);
+  add_missing(risk, integral->curve(), hazard, study.options().sampling.cov);
   return risk;
 }
 
@@ -122,6 +145,7 @@ inline AnnualRisk risk_of(FragilityStudy& study, Index k, const HazardCurve& haz
 
 /// One for each threshold, to the c.o.v. of the options. Any `intensities` there are sampled first, and serve
 /// the integral too. Events below the table are left out, and those beyond it count as of its last level.
+/// What they could add is in the interval, and where that matters the status is `unreliable`.
 template <FixedOrRandomResponse R>
 std::vector<AnnualRisk> annual_risk(const R& response, const VectorInput& thresholds,
                                     const HazardCurve& hazard, const FragilityOptions& options = {}) {

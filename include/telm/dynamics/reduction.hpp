@@ -24,31 +24,34 @@ class Reduction {
     const Index dofs = stiffness.rows();
     const Sparse mass = parts.mass.to_sparse(dofs, name, "mass");
     const NaturalModes lowest = natural_modes(mass, stiffness, modes);
-    const detail::SparseFactors factors(dofs, detail::entries_of(stiffness));
+    const detail::Flexibility structure(dofs, detail::entries_of(stiffness));
     std::vector<Vector> further;
     further.reserve(local.size());
-    for (const Weights& deformation : local) further.push_back(factors.solve(in_full(deformation, dofs)));
+    for (const Weights& deformation : local)
+      further.push_back(structure.displacement(in_full(deformation, dofs)));
     for (const Action& action : actions) {
       detail::check(action.kind != Action::Kind::support, name,
                     "a structure on moving supports cannot be reduced; give the ground's motion instead");
       if (action.kind == Action::Kind::none) continue;
       const Vector pattern = pattern_of(action, dofs);
       further.push_back(
-          factors.solve(action.kind == Action::Kind::ground ? Vector(mass * pattern) : pattern));
+          structure.displacement(action.kind == Action::Kind::ground ? Vector(mass * pattern) : pattern));
       if (action.kind == Action::Kind::ground) further.push_back(pattern);
     }
     for (const VectorInput* given :
          {&parts.static_load, &parts.initial_displacement, &parts.initial_velocity}) {
       if (given->values.size() == 0) continue;
       detail::check_size(name, "a static load or an initial state", given->values.size(), dofs);
-      further.push_back(given == &parts.static_load ? factors.solve(given->values) : given->values);
+      further.push_back(given == &parts.static_load ? structure.displacement(given->values) : given->values);
     }
     Eigen::Matrix<typename Sparse::Scalar, dynamic, dynamic> vectors = lowest.shapes;
     vectors.conservativeResize(dofs, vectors.cols() + std::ssize(further));
     for (Index j = 0; j < std::ssize(further); ++j) vectors.col(lowest.shapes.cols() + j) = further[j];
-    const detail::RitzVectors found = detail::rayleigh_ritz(mass, stiffness, vectors, 1e-6);
+    const detail::RitzVectors found = detail::rayleigh_ritz(mass, structure, vectors, novelty, widest);
     basis_ = found.shapes;
-    dual_ = stiffness * basis_ * found.frequencies.cwiseAbs2().cwiseInverse().asDiagonal();
+    dual_.resize(dofs, basis_.cols());
+    for (Index j = 0; j < basis_.cols(); ++j)
+      dual_.col(j) = structure.force(basis_.col(j)) / (found.frequencies[j] * found.frequencies[j]);
     lent_mass_ = (1 - basis_.cwiseProduct(mass * basis_).colwise().sum().array()).cwiseMax(0);
   }
 
@@ -99,6 +102,10 @@ class Reduction {
 
  private:
   static constexpr std::string_view name = "Reduction";
+  /// A vector that adds less than this share of its length to the basis is left out.
+  static constexpr double novelty = 1e-6;
+  /// A coordinate that moves no mass gets this many times the first frequency.
+  static constexpr double widest = 1e7;
 
   static Vector in_full(const Weights& weights, Index dofs) {
     Vector full = Vector::Zero(dofs);
@@ -124,7 +131,7 @@ class Reduction {
     const detail::Entries entries = detail::entries_of(matrix.to_sparse(basis_.rows(), name, what));
     Matrix result(basis_.cols(), basis_.cols());
     for (Index j = 0; j < basis_.cols(); ++j)
-      result.col(j) = weighed(basis_, detail::product(entries, basis_.col(j)));
+      result.col(j) = weighed(basis_, detail::accurate_product(entries, basis_.col(j)));
     return result;
   }
 

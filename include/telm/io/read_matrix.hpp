@@ -1,9 +1,11 @@
 // A square matrix from a finite-element program: a Matrix Market file, or a table of its rows.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
+#include "telm/io/detail/formats/digits.hpp"
 #include "telm/io/detail/formats/matrix_market.hpp"
 #include "telm/io/read_table.hpp"
 
@@ -28,6 +30,26 @@ inline SparseMatrix parse_matrix(std::string_view bytes) {
 /// The matrix in a file.
 inline SparseMatrix read_matrix(const std::string& path) {
   return detail::parse_file<SparseMatrix>(path, max_file_bytes, parse_matrix);
+}
+
+/// A matrix, and how well its file has kept it.
+struct MatrixFile {
+  SparseMatrix matrix;
+  /// The most significant digits of any entry. Nothing for a file of round numbers, which is exact.
+  std::optional<int> digits;
+};
+
+/// As parse_matrix, with the digits.
+inline MatrixFile parse_matrix_file(std::string_view bytes) {
+  MatrixFile file{parse_matrix(bytes), {}};
+  const detail::text::Document document(bytes);
+  file.digits = detail::text::digits_kept(file.matrix, document.lines());
+  return file;
+}
+
+/// As read_matrix, with the digits, which check_stiffness_digits takes.
+inline MatrixFile read_matrix_file(const std::string& path) {
+  return detail::parse_file<MatrixFile>(path, max_file_bytes, parse_matrix_file);
 }
 
 }  // namespace telm

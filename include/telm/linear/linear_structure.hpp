@@ -1,9 +1,9 @@
-// A linear structure M a + C v + K y = P f with the quantities that are watched, in continuous time. Divided
-// through by M it reads
+// A linear structure M a + C v + K y = P f with the quantities that are watched, in continuous time:
 //
-//   a = stiffness y + damping v + load f,   X = by_displacement y + by_velocity v + direct f.
+//   X = by_displacement y + by_velocity v + by_acceleration (a + ground f).
 //
-// The matrices are dense. Members that factor them are templates, so that only their callers compile that.
+// The equation is never divided through by M, since M^-1 K loses the slow modes beside a stiff link. Members
+// that factor a dense matrix are templates, so that only their callers compile that.
 #pragma once
 
 #include <Eigen/LU>
@@ -15,6 +15,7 @@
 
 #include "telm/dynamics/response.hpp"
 #include "telm/linear/gaussian_response.hpp"
+#include "telm/structure/detail/accurate.hpp"
 
 namespace telm {
 
@@ -66,66 +67,127 @@ inline RestTangent usable_tangent(const ElementOutline& element, Index number, I
 struct LinearEquation {
   LinearEquation(const Equation& equation, std::vector<ElementOutline> elements,
                  const std::vector<Quantity>& quantities, IdleElements idle = IdleElements::refuse)
-      : load(equation.load),
+      : mass(equation.mass),
+        damping(equation.damping),
+        stiffness(equation.stiffness),
+        load(equation.load),
+        ground(equation.ground),
         by_displacement(Matrix::Zero(std::ssize(quantities), equation.dofs)),
         by_velocity(by_displacement),
-        direct(Matrix::Zero(std::ssize(quantities), load.cols())) {
+        by_acceleration(by_displacement) {
     check_classical("LinearStructure::at_rest", equation, quantities);
     for (Index e = 0; e < std::ssize(elements); ++e) elements[e].rest = usable_tangent(elements[e], e, idle);
-    Entries springs;
-    Entries dashpots;
-    add_scaled(equation.stiffness, -1, springs);
-    add_scaled(equation.damping, -1, dashpots);
     for (const ElementOutline& element : elements) {
       const Weights force = equation.force_pattern(element.deformation);
-      add_outer(force, -element.rest.stiffness, element.deformation, springs);
-      add_outer(force, -element.rest.damping, element.deformation, dashpots);
+      if (element.rest.stiffness != 0)
+        add_outer(force, element.rest.stiffness, element.deformation, stiffness);
+      if (element.rest.damping != 0) add_outer(force, element.rest.damping, element.deformation, damping);
     }
-    stiffness = to_dense(springs, equation.dofs);
-    damping = to_dense(dashpots, equation.dofs);
-    const SparseFactors mass(equation.dofs, equation.mass);
-    for (Matrix* matrix : {&stiffness, &damping, &load}) {
-      check_all_finite("LinearStructure", "the tangents at rest", *matrix);
-      for (Index j = 0; j < matrix->cols(); ++j) matrix->col(j) = mass.solve(matrix->col(j));
+    for (const Entries* matrix : {&stiffness, &damping}) {
+      for (const MatrixEntry& entry : *matrix)
+        check_finite("LinearStructure", "a tangent at rest", entry.value);
     }
     for (Index i = 0; i < equation.dofs; ++i) {
       if (!equation.is_support(i)) free.push_back(i);
     }
-    for (Index q = 0; q < direct.rows(); ++q) add_quantity(q, quantities[q], equation, elements);
+    for (Index q = 0; q < std::ssize(quantities); ++q) add_quantity(q, quantities[q], elements);
   }
 
-  Matrix stiffness;
-  Matrix damping;
+  [[nodiscard]] Index dofs() const { return load.rows(); }
+
+  /// P + M ground: the load that is left in a frame at rest. Ground motion cancels here, and its rounding
+  /// error is removed, since that would give white noise an infinite variance.
+  [[nodiscard]] Vector applied_load(Index component) const {
+    constexpr double rounding = 1e-10;
+    const Vector sum = load.col(component) + product(mass, ground.col(component));
+    return sum.norm() > rounding * load.col(component).norm() ? sum : Vector::Zero(dofs());
+  }
+
+  Entries mass;
+  Entries damping;
+  Entries stiffness;
   Matrix load;
+  Matrix ground;
   Matrix by_displacement;
   Matrix by_velocity;
-  Matrix direct;
+  Matrix by_acceleration;
   std::vector<Index> free;  ///< The degrees of freedom that are not supports.
 
  private:
-  void add_quantity(Index q, const Quantity& quantity, const Equation& equation,
-                    const std::vector<ElementOutline>& elements) {
-    check_quantity(quantity, equation.dofs, std::ssize(elements));
+  void add_quantity(Index q, const Quantity& quantity, const std::vector<ElementOutline>& elements) {
+    check_quantity(quantity, dofs(), std::ssize(elements));
     for (const auto& [dof, weight] : quantity.displacement) by_displacement(q, dof) += weight;
     for (const auto& [dof, weight] : quantity.velocity) by_velocity(q, dof) += weight;
+    for (const auto& [dof, weight] : quantity.absolute_acceleration) by_acceleration(q, dof) += weight;
     for (const auto& [number, weight] : quantity.element_force) {
       for (const auto& [dof, share] : elements[number].deformation) {
         by_displacement(q, dof) += weight * share * elements[number].rest.stiffness;
         by_velocity(q, dof) += weight * share * elements[number].rest.damping;
       }
     }
-    for (const auto& [dof, weight] : quantity.absolute_acceleration) {
-      for (Index j = 0; j < equation.dofs; ++j) {
-        by_displacement(q, j) += weight * stiffness(dof, j);
-        by_velocity(q, j) += weight * damping(dof, j);
-      }
-      for (Index c = 0; c < load.cols(); ++c) {
-        // Ground motion cancels here. Its rounding error would give white noise an infinite variance.
-        const double sum = load(dof, c) + equation.ground(dof, c);
-        if (std::abs(sum) > 1e-10 * equation.ground.col(c).norm()) direct(q, c) += weight * sum;
+  }
+};
+
+/// K + s C + s^2 M at s = i omega, with its factors.
+template <std::same_as<ComplexMatrix> M>
+class DynamicStiffness {
+ public:
+  DynamicStiffness(const LinearEquation& equation, double omega)
+      : equation_(&equation),
+        terms_{{{&equation.stiffness, 1}, {&equation.damping, {0, omega}}, {&equation.mass, -omega * omega}}},
+        scales_(Vector::Zero(equation.dofs())) {
+    M matrix = M::Zero(equation.dofs(), equation.dofs());
+    for (const auto& [entries, factor] : terms_) {
+      for (const auto& [row, column, value] : *entries) {
+        matrix(row, column) += factor * value;
+        if (row == column) scales_[row] += std::abs(factor * value);
       }
     }
+    // Balanced, the rows of a stiff link do not win the pivots of the other columns.
+    for (double& scale : scales_) scale = scale > 0 ? std::ldexp(1.0, -std::ilogb(scale) / 2) : 1;
+    factors_.compute(scales_.asDiagonal() * matrix * scales_.asDiagonal());
   }
+
+  /// The displacements under the load P.
+  [[nodiscard]] M displacements() const { return solve(equation_->load.cast<std::complex<double>>()); }
+
+  /// s^2 y + ground. It has an equation of its own, since the two terms nearly cancel at a high frequency.
+  [[nodiscard]] M absolute_accelerations() const {
+    const LinearEquation& e = *equation_;
+    M right(e.dofs(), e.load.cols());
+    for (Index c = 0; c < right.cols(); ++c) {
+      right.col(c).real() =
+          accurate_product(e.stiffness, e.ground.col(c)) + terms_[2].second.real() * e.applied_load(c);
+      right.col(c).imag() = terms_[1].second.imag() * accurate_product(e.damping, e.ground.col(c));
+    }
+    return solve(right);
+  }
+
+ private:
+  [[nodiscard]] M solve(const M& right) const {
+    const auto roughly = [&](const M& load) -> M {
+      return scales_.asDiagonal() * M(factors_.solve(M(scales_.asDiagonal() * load)));
+    };
+    return refined_solution(roughly(right), [&](const M& x) { return roughly(right - forces(x)); });
+  }
+
+  [[nodiscard]] M forces(const M& x) const {
+    M sum = M::Zero(x.rows(), x.cols());
+    for (Index c = 0; c < x.cols(); ++c) {
+      const Vector real = x.col(c).real();
+      const Vector imaginary = x.col(c).imag();
+      for (const auto& [entries, factor] : terms_) {
+        sum.col(c) += factor * accurate_product(*entries, real);
+        sum.col(c) += factor * std::complex<double>(0, 1) * accurate_product(*entries, imaginary);
+      }
+    }
+    return sum;
+  }
+
+  const LinearEquation* equation_;
+  std::array<std::pair<const Entries*, std::complex<double>>, 3> terms_;
+  Vector scales_;
+  Eigen::PartialPivLU<M> factors_;
 };
 
 }  // namespace detail
@@ -153,25 +215,20 @@ class LinearStructure {
         detail::LinearEquation(structure.equation, structure.elements, response.quantities(), idle));
   }
 
-  [[nodiscard]] Index dofs() const { return equation_.load.rows(); }
-  [[nodiscard]] Index components() const { return equation_.direct.cols(); }
-  [[nodiscard]] Index quantities() const { return equation_.direct.rows(); }
+  [[nodiscard]] Index dofs() const { return equation_.dofs(); }
+  [[nodiscard]] Index components() const { return equation_.load.cols(); }
+  [[nodiscard]] Index quantities() const { return equation_.by_displacement.rows(); }
 
   /// H(omega), with a row for each quantity and a column for each component.
   template <std::same_as<ComplexMatrix> M = ComplexMatrix>
   [[nodiscard]] M frequency_response(double omega) const {
     const detail::LinearEquation& e = equation_;
     const std::complex<double> s(0, detail::check_finite(name, "omega", omega));
-    M dynamic_stiffness(dofs(), dofs());
-    M output(quantities(), dofs());
-    for (Index j = 0; j < dofs(); ++j) {
-      for (Index i = 0; i < dofs(); ++i) dynamic_stiffness(i, j) = -e.stiffness(i, j) - s * e.damping(i, j);
-      for (Index q = 0; q < quantities(); ++q)
-        output(q, j) = e.by_displacement(q, j) + s * e.by_velocity(q, j);
-      dynamic_stiffness(j, j) += s * s;
-    }
-    M h = output * Eigen::PartialPivLU<M>(dynamic_stiffness).solve(M(e.load.cast<std::complex<double>>()));
-    for (Index i = 0; i < h.size(); ++i) h(i) += e.direct(i);
+    const detail::DynamicStiffness<M> dynamic_stiffness(e, omega);
+    const M output = e.by_displacement + s * e.by_velocity;
+    M h = output * dynamic_stiffness.displacements();
+    if (!e.by_acceleration.isZero(0))
+      h += M(e.by_acceleration.cast<std::complex<double>>()) * dynamic_stiffness.absolute_accelerations();
     detail::check(h.allFinite(), name, "omega", omega, "other than a frequency of undamped or rigid motion");
     return h;
   }
@@ -200,33 +257,44 @@ class LinearStructure {
     detail::check_count(name, "the number of quantities", quantities());
   }
 
-  /// The systems of `count` quantities from `first` on, from one response to a pulse.
+  /// The systems of `count` quantities from `first` on, from one response to a pulse. A step solves for the
+  /// change of the velocity, so the rounding of its matrix is an error in the mass alone, at any step.
   template <class M>
   [[nodiscard]] std::vector<LinearSystem> stepped(const TimeGrid& lags, Index first, Index count) const {
     const detail::LinearEquation& e = equation_;
     const double h = lags.step() / 2;
-    const M left = M::Identity(dofs(), dofs()) - h * e.damping - h * h * e.stiffness;
-    const M inverse = Eigen::PartialPivLU<M>(left).inverse();
-    const M by_displacement = e.by_displacement.middleRows(first, count);
-    const M by_velocity = e.by_velocity.middleRows(first, count);
-    M y = M::Zero(dofs(), components());
-    M v = y;
+    detail::Entries left = e.mass;
+    detail::add_scaled(e.damping, h, left);
+    detail::add_scaled(e.stiffness, h * h, left);
+    const detail::SparseFactors factors(dofs(), left);
+    const SparseMatrix by_displacement = e.by_displacement.middleRows(first, count).sparseView();
+    const SparseMatrix by_velocity = e.by_velocity.middleRows(first, count).sparseView();
+    const SparseMatrix by_acceleration = e.by_acceleration.middleRows(first, count).sparseView();
     std::vector<M> responses(count, M(lags.points(), components()));
-    for (Index k = 0; k < lags.points(); ++k) {
-      M right = 2 * (v + h * e.stiffness * y);
-      if (k < 2) right += h * e.load;  // The pulse rises in one step and falls in the next.
-      const M sum = inverse * right;   // v0 + v1
-      y += h * sum;
-      v = sum - v;
-      M x = by_displacement * y;
-      x += M(by_velocity * v);
-      for (Index q = 0; q < count; ++q) responses[q].row(k) = x.row(q);
+    for (Index c = 0; c < components(); ++c) {
+      Vector y = Vector::Zero(dofs());
+      Vector v = y;
+      Vector a = y;
+      for (Index k = 0; k < lags.points(); ++k) {
+        const Vector midway = y + h * v;
+        Vector right =
+            -2 * (detail::accurate_product(e.stiffness, midway) + detail::accurate_product(e.damping, v));
+        if (k < 2) right += e.load.col(c);  // The pulse rises in one step and falls in the next.
+        const Vector sum = factors.solve(std::move(right));  // a0 + a1
+        v += h * sum;
+        y = midway + h * v;
+        a = sum - a;
+        Vector x = by_displacement * y;
+        x.noalias() += by_velocity * v;
+        x.noalias() += by_acceleration * a;
+        if (k == 0) x.noalias() += by_acceleration * Vector(e.ground.col(c));
+        for (Index q = 0; q < count; ++q) responses[q](k, c) = x[q];
+      }
     }
     std::vector<LinearSystem> all;
-    for (Index q = 0; q < count; ++q) {
-      responses[q].row(0) += e.direct.row(first + q);
-      all.push_back(LinearSystem::from_pulse_response(lags.step(), std::exchange(responses[q], {})));
-    }
+    all.reserve(responses.size());
+    for (M& response : responses)
+      all.push_back(LinearSystem::from_pulse_response(lags.step(), std::exchange(response, {})));
     return all;
   }
 

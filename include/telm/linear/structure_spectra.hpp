@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <concepts>
 #include <type_traits>
 #include <vector>
 
@@ -16,31 +17,90 @@
 namespace telm {
 namespace detail {
 
-/// The moduli of the poles. Refuses a structure whose free vibration does not die out.
-template <class M>
-std::vector<double> resonances(std::string_view function, const LinearStructure& structure) {
-  const LinearEquation& equation = structure.equation_;
-  const Index n = check_count(function, "the number of free degrees of freedom", std::ssize(equation.free));
-  // Velocities are measured in a typical frequency, which balances the matrix in any unit of time.
-  double rate = 0;
-  for (const Index i : equation.free) rate = std::max(rate, std::sqrt(std::abs(equation.stiffness(i, i))));
-  if (rate == 0) rate = 1;
+/// The roots s of s^2 A + s B + C = 0, and the size of root against which their errors are measured.
+struct QuadraticRoots {
+  std::vector<std::complex<double>> roots;
+  double scale = 0;
+};
+
+/// `solve` applies A^-1.
+template <class M, std::invocable<const Vector&> Solve>
+QuadraticRoots quadratic_roots(std::string_view function, const Solve& solve, const Matrix& b,
+                               const Matrix& c) {
+  const Index n = b.rows();
   M a = M::Zero(2 * n, 2 * n);
-  for (Index i = 0; i < n; ++i) {
-    a(i, n + i) = rate;
-    for (Index j = 0; j < n; ++j) {
-      a(n + i, j) = equation.stiffness(equation.free[i], equation.free[j]) / rate;
-      a(n + i, n + j) = equation.damping(equation.free[i], equation.free[j]);
-    }
+  QuadraticRoots found;
+  for (Index j = 0; j < n; ++j) {
+    a.col(j).tail(n) = -solve(c.col(j));
+    a.col(n + j).tail(n) = -solve(b.col(j));
+    found.scale = std::max(found.scale, std::sqrt(std::abs(a(n + j, j))));
   }
+  // Velocities are measured in a typical root, which balances the matrix in any unit of time.
+  if (found.scale == 0) found.scale = 1;
+  a.bottomLeftCorner(n, n) /= found.scale;
+  for (Index i = 0; i < n; ++i) a(i, n + i) = found.scale;
   const Eigen::EigenSolver<M> solver(a, false);
   check(solver.info() == Eigen::Success, function, "the structure's poles could not be found");
-  std::vector<double> moduli;
-  for (const std::complex<double>& pole : solver.eigenvalues()) {
-    check(pole.real() < -1e-12 * rate, function,
-          "the structure has an undamped, rigid or unstable mode, so it has no stationary response");
-    if (pole.imag() >= 0) moduli.push_back(std::abs(pole));
+  found.roots.assign(solver.eigenvalues().begin(), solver.eigenvalues().end());
+  return found;
+}
+
+/// The rows and columns of the free degrees of freedom.
+inline Entries free_part(const Entries& matrix, const LinearEquation& equation) {
+  std::vector<Index> places(equation.dofs(), -1);
+  for (Index i = 0; i < std::ssize(equation.free); ++i) places[equation.free[i]] = i;
+  Entries part;
+  for (const auto& [row, column, value] : matrix) {
+    if (places[row] >= 0 && places[column] >= 0) part.push_back({places[row], places[column], value});
   }
+  return part;
+}
+
+/// The moduli of the poles. Refuses a structure whose free vibration does not die out.
+///
+/// A pole's error is a share of the fastest. So where the poles are spread widely, as by a stiff link, the
+/// slow ones come from the same equation in 1 / s, in which they are the largest.
+template <class M>
+std::vector<double> resonances(std::string_view function, const LinearStructure& structure) {
+  constexpr double least_decay = 1e-12;
+  constexpr double widest_spread = 1e5;
+  constexpr std::string_view no_decay =
+      "the structure has an undamped, rigid or unstable mode, so it has no stationary response";
+  const LinearEquation& equation = structure.equation_;
+  const Index n = check_count(function, "the number of free degrees of freedom", std::ssize(equation.free));
+  const Entries mass = free_part(equation.mass, equation);
+  const Entries stiffness = free_part(equation.stiffness, equation);
+  const Matrix damping = to_dense(free_part(equation.damping, equation), n);
+  const auto modulus = [](const std::complex<double>& root) { return std::abs(root); };
+  std::vector<double> moduli;
+  const auto take = [&](const QuadraticRoots& found, double least, bool inverted) {
+    for (const std::complex<double>& root : found.roots) {
+      if (modulus(root) < least) continue;
+      check(root.real() < -least_decay * found.scale, function, no_decay);
+      if (root.imag() >= 0) moduli.push_back(inverted ? 1 / modulus(root) : modulus(root));
+    }
+  };
+
+  const SparseFactors inertia(n, mass);
+  const QuadraticRoots fast = quadratic_roots<M>(
+      function, [&](const Vector& force) { return inertia.solve(force); }, damping, to_dense(stiffness, n));
+  const auto [slowest, fastest] = std::ranges::minmax(fast.roots, {}, modulus);
+  if (modulus(fastest) <= widest_spread * modulus(slowest)) {
+    take(fast, 0, false);
+    return moduli;
+  }
+  const Flexibility flexibility(n, stiffness);
+  const auto deflection = [&](const Vector& force) {
+    Vector x = flexibility.displacement(force);
+    check(force.isZero(0) || flexibility.resists(x), function, no_decay);
+    return x;
+  };
+  const QuadraticRoots slow = quadratic_roots<M>(function, deflection, damping, to_dense(mass, n));
+  // The two ranges overlap a little, so that no pole falls between them.
+  constexpr double overlap = 0.99;
+  const double middle = std::sqrt(modulus(fastest) / modulus(std::ranges::max(slow.roots, {}, modulus)));
+  take(fast, overlap * middle, false);
+  take(slow, overlap / middle, true);
   return moduli;
 }
 

@@ -25,7 +25,7 @@ enum class SearchStatus {
 struct SearchOptions {
   /// Converged if |g| / |grad g| and the part of u across grad g are at most tolerance max(|u|, 1). On a
   /// kink: if u is as close to the limit, and the tangent planes around it would let beta fall by a share of
-  /// at most sqrt(tolerance).
+  /// at most sqrt(tolerance). A limit state that is rounded gets the tolerance that its digits allow.
   double tolerance = 1e-6;
   int max_iterations = 500;  ///< From each start.
   std::uint64_t seed = 0;    ///< Of the random starts.
@@ -51,6 +51,9 @@ struct DesignPoint {
   std::vector<BundlePoint> bundle = {};
   /// Other local design points with at least 1% of this one's probability, nearest first.
   std::vector<DesignPoint> rivals = {};
+  /// 0 unless g was found to be rounded. It is then the standard deviation of the distance by which that
+  /// moves the limit, and has set the step of the differences and the least tolerance.
+  double noise = 0;
 
   [[nodiscard]] bool converged() const { return status == SearchStatus::converged; }
 
@@ -72,7 +75,8 @@ struct DesignPoint {
       out << "no design point: " << point.message;
     }
     out << " (" << std::to_string(point.evaluations) << " evaluations, "
-        << (point.bundle.empty() ? "residual " : "gap ") << detail::to_text(point.residual, 2) << ")\n";
+        << (point.bundle.empty() ? "residual " : "gap ") << detail::to_text(point.residual, 2)
+        << (point.noise > 0 ? ", noise " + detail::to_text(point.noise, 2) : "") << ")\n";
     for (const DesignPoint& rival : point.rivals)
       out << "  another way to fail has beta " << detail::to_text(rival.beta(), 5) << '\n';
     return out;

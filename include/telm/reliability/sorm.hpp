@@ -84,7 +84,16 @@ inline SecondOrder second_order_formulas(double signed_beta, Vector curvatures) 
 /// The eigenvalues of the Hessian of g / |grad g| in the tangent plane, by central differences of gradients.
 template <LimitState G>
 Vector principal_curvatures(G& limit, const DesignPoint& point) {
-  constexpr double step = 1e-3;
+  constexpr double smooth_step = 1e-3;
+  const Noise noise{point.noise};
+  const double step = noise ? noise.curvature_step() : smooth_step;
+  const auto gradient_at = [&](const Vector& u, Vector& gradient) {
+    if (noise) {
+      wide_differences([&](const Vector& moved) { return limit.value(moved); }, u, step, gradient);
+    } else {
+      telm::value_and_gradient(limit, u, gradient);
+    }
+  };
   const Index size = point.u.size() - 1;
   if (size == 0) return {};
   // The reflection that takes alpha to the last axis takes the other axes into the tangent plane.
@@ -98,8 +107,8 @@ Vector principal_curvatures(G& limit, const DesignPoint& point) {
   Vector below(size + 1);
   for (Index j = 0; j < size; ++j) {
     const Vector move = step * reflected(Vector::Unit(size + 1, j));
-    telm::value_and_gradient(limit, point.u + move, above);
-    telm::value_and_gradient(limit, point.u - move, below);
+    gradient_at(point.u + move, above);
+    gradient_at(point.u - move, below);
     hessian.col(j) = reflected(above - below).head(size) / (2 * step * point.gradient.norm());
   }
   check_all_finite("sorm", "the curvature", hessian);

@@ -34,9 +34,20 @@ void central_differences(Function&& function, ConstVectorRef u, VectorRef gradie
   }
 }
 
-/// The same, given the value at u. A difference across a kink belongs to neither side. So where the slopes
-/// before and behind u disagree, a far shorter step is taken, a little aside since u may lie on the kink
-/// itself; unless that shows them to be noise.
+/// With a step of the caller's, for a function that is noisy.
+template <std::invocable<const Vector&> Function>
+void wide_differences(Function&& function, ConstVectorRef u, double step, VectorRef gradient) {
+  Vector moved = u;
+  for (Index j = 0; j < u.size(); ++j) {
+    const auto [above, below, taken] =
+        values_around(function, moved, j, step / std::max(1.0, std::abs(u[j])));
+    gradient[j] = (above - below) / (2 * taken);
+  }
+}
+
+/// Central differences, given the value at u. A difference across a kink belongs to neither side. So where
+/// the slopes before and behind u disagree, a far shorter step is taken, a little aside since u may lie on
+/// the kink itself; unless that shows them to be noise.
 template <std::invocable<const Vector&> Function>
 void differences_beside_kinks(Function&& function, ConstVectorRef u, double value, VectorRef gradient) {
   Vector moved = u;

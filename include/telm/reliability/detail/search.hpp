@@ -17,6 +17,12 @@
 
 namespace telm::detail {
 
+/// The share by which beta may be off on a noisy limit: by the noise, and by the square of the angle between
+/// u and the gradient.
+inline double noisy_error(const DesignPoint& point) {
+  return 4 * point.noise + point.residual * point.residual;
+}
+
 class Search {
  public:
   /// Returns g and writes its gradient.
@@ -25,9 +31,9 @@ class Search {
   static constexpr std::string_view given_up_message = "the steps made too little progress";
   static constexpr std::string_view no_slope_message = "the limit state has no slope";
 
-  /// `origin_value` is g(0), or NaN if that is not known.
-  Search(Function function, double origin_value)
-      : function_(std::move(function)), origin_value_(origin_value) {}
+  /// `origin_value` is g(0), or NaN if that is not known. `noise` is that of DesignPoint.
+  Search(Function function, double origin_value, double noise = 0)
+      : function_(std::move(function)), origin_value_(origin_value), noise_(noise) {}
 
   [[nodiscard]] Index evaluations() const { return evaluations_; }
   /// The first exception from g that is not the library's own. To a search it is only a failed trial.
@@ -59,6 +65,7 @@ class Search {
   Descent start(const AnySolver& solver, const Vector& u) {
     Descent descent{solver};
     descent.point.u = u;
+    descent.point.noise = noise_;
     descent.at = trial_of(descent)(u);
     if (!descent.at) stop(descent.point, fault_, cause_);
     return descent;
@@ -76,7 +83,11 @@ class Search {
       point.gradient = descent.at->gradient;
       point.residual = residual(*descent.at);
       descent.progress.add_residual(point.residual);
-      if (point.residual <= tolerance) return arrive(point, tolerance);
+      if (point.residual <= tolerance) {
+        // The wide tolerance of a noisy limit would leave u short of it.
+        if (noise_ > 0) point.u -= descent.at->value / point.gradient.squaredNorm() * point.gradient;
+        return arrive(point, tolerance);
+      }
       if (point.u.norm() > furthest)
         return stop(point, SearchStatus::unreachable, "the limit is out of reach");
       if (point.iterations >= max_iterations) {
@@ -174,7 +185,7 @@ class Search {
   /// A point that was seen on the other side of the limit, nearer the origin than `point` if that converged.
   /// It proves that `point` is not the design point.
   [[nodiscard]] std::optional<Vector> nearer_than(const DesignPoint& point) const {
-    const double margin = 1e-3 + 2 * point.residual;
+    const double margin = 1e-3 + (noise_ > 0 ? noisy_error(point) : 2 * point.residual);
     if (!crossed_ || !point.converged()) return crossed_;
     return crossed_->norm() < point.u.norm() - margin * std::max(point.u.norm(), 1.0) ? crossed_
                                                                                       : std::nullopt;
@@ -229,6 +240,7 @@ class Search {
   Function function_;
   std::exception_ptr foreign_exception_;
   double origin_value_;
+  double noise_;
   Index evaluations_ = 0;
   std::optional<Vector> crossed_;  ///< The nearest point seen on the other side of the limit.
   SearchStatus fault_ = SearchStatus::failed;
@@ -238,6 +250,7 @@ class Search {
 /// On a kink the residual bounds the error of beta, which grows as the square of that of u.
 inline bool is_same_point(const DesignPoint& a, const DesignPoint& b) {
   const auto error = [](const DesignPoint& point) {
+    if (point.noise > 0 && point.bundle.empty()) return 3 * std::sqrt(noisy_error(point));
     return point.bundle.empty() ? 30 * point.residual : 5 * std::sqrt(point.residual);
   };
   return (a.u - b.u).norm() <= (1e-2 + std::max(error(a), error(b))) * std::max(a.u.norm(), 1.0);
@@ -253,7 +266,10 @@ inline bool is_better(const DesignPoint& point, const DesignPoint& than) {
   if (point.converged() != than.converged()) return point.converged();
   if (!point.converged()) return point.residual < than.residual;
   // A point on a kink is known to pass the limit, whatever its gap.
-  const auto error = [](const DesignPoint& of) { return of.bundle.empty() ? 4 * of.residual : 1e-6; };
+  const auto error = [](const DesignPoint& of) {
+    if (of.noise > 0) return noisy_error(of);
+    return of.bundle.empty() ? 4 * of.residual : 1e-6;
+  };
   return point.u.norm() < than.u.norm() * (1 - std::max(error(point), error(than)));
 }
 

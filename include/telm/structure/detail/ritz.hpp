@@ -8,46 +8,69 @@
 #include <concepts>
 #include <vector>
 
-#include "telm/structure/detail/profile.hpp"
+#include "telm/structure/detail/accurate.hpp"
 
 namespace telm::detail {
 
 struct RitzVectors {
-  Vector frequencies;  ///< Rising. That of a vector with no mass is 1e7 times the first.
+  Vector frequencies;  ///< Rising.
   Matrix shapes;       ///< shapes' K shapes = diag(frequencies^2).
 };
 
 [[noreturn]] inline void refuse_singular(std::string_view function) {
   refuse(function,
-         "the initial stiffness is singular or negative: the structure is a mechanism, lacks a "
-         "support, or buckles");
+         "the initial stiffness is singular or negative: the structure is a mechanism, lacks a support, "
+         "buckles, or has a link so stiff that 16 digits cannot hold the rest beside it");
 }
 
-/// The best approximations to the modes within the span of the vectors. One that adds less than `novelty` of
-/// its length to those before it is dropped.
+/// Makes the vectors orthonormal in K. One that adds less than `novelty` of its length to those before it is
+/// dropped.
 template <std::same_as<Matrix> Dense>
-RitzVectors rayleigh_ritz(const SparseMatrix& mass, const SparseMatrix& stiffness, Dense vectors,
-                          double novelty) {
+Dense orthonormal_in(const Flexibility& structure, Dense vectors, double novelty) {
   Dense forces(vectors.rows(), vectors.cols());
   Index kept = 0;
   for (Index j = 0; j < vectors.cols(); ++j) {
     typename Dense::ColXpr x = vectors.col(kept);
     x = vectors.col(j);
-    const double before = x.dot(stiffness * x);
-    for (int pass = 0; pass < 2; ++pass)
-      x -= vectors.leftCols(kept) * (forces.leftCols(kept).transpose() * x);
-    forces.col(kept) = stiffness * x;
-    const double after = x.dot(forces.col(kept));
-    if (!(after > novelty * novelty * before)) continue;
-    x /= std::sqrt(after);
-    forces.col(kept++) /= std::sqrt(after);
+    double removed = 0;
+    for (int pass = 0; pass < 2; ++pass) {
+      const Vector shares = forces.leftCols(kept).transpose() * x;
+      x -= vectors.leftCols(kept) * shares;
+      removed += shares.squaredNorm();
+    }
+    forces.col(kept) = structure.force(x);
+    const double left = x.dot(forces.col(kept));
+    if (!(left > novelty * novelty * (left + removed))) continue;
+    x /= std::sqrt(left);
+    forces.col(kept++) /= std::sqrt(left);
   }
   vectors.conservativeResize(Eigen::NoChange, kept);
-  const Dense inertia = mass * vectors;
-  const Eigen::SelfAdjointEigenSolver<Dense> solver(Dense(vectors.transpose() * inertia));
-  const Vector compliances = solver.eigenvalues().reverse();
-  RitzVectors found{compliances.cwiseMax(1e-14 * compliances[0]).cwiseSqrt().cwiseInverse(),
-                    vectors * Dense(solver.eigenvectors().rowwise().reverse())};
+  return vectors;
+}
+
+/// The best approximations to the modes within the span of the vectors, with `novelty` as above. No frequency
+/// is given as more than `widest` times the first, not even that of a vector with no mass.
+template <std::same_as<Matrix> Dense>
+RitzVectors rayleigh_ritz(const SparseMatrix& mass, const Flexibility& structure, const Dense& vectors,
+                          double novelty, double widest) {
+  // The solver's error is a share of the largest 1 / omega^2, so those far below it are solved again alone.
+  constexpr double resolved = 1e-7;
+  Dense shapes = orthonormal_in(structure, vectors, novelty);
+  const Index kept = shapes.cols();
+  Vector compliances(kept);
+  double least = 0;
+  for (Index first = 0; first < kept;) {
+    const Dense rest = shapes.rightCols(kept - first);
+    const Dense inertia = mass * rest;
+    const Eigen::SelfAdjointEigenSolver<Dense> solver(Dense(rest.transpose() * inertia));
+    compliances.tail(rest.cols()) = solver.eigenvalues().reverse();
+    shapes.rightCols(rest.cols()) = rest * Dense(solver.eigenvectors().rowwise().reverse());
+    least = compliances[0] / (widest * widest);
+    const double largest = compliances[first++];
+    if (!(largest > least)) break;
+    while (first < kept && compliances[first] > resolved * largest) ++first;
+  }
+  RitzVectors found{compliances.cwiseMax(least).cwiseSqrt().cwiseInverse(), shapes};
   for (Index j = 0; j < kept; ++j) {
     Index largest = 0;
     found.shapes.col(j).cwiseAbs().maxCoeff(&largest);
@@ -56,12 +79,36 @@ RitzVectors rayleigh_ritz(const SparseMatrix& mass, const SparseMatrix& stiffnes
   return found;
 }
 
-/// Bathe's subspace iteration. It ends at once if the subspace can hold every mode.
+/// The largest residual of the first `count` modes in the flexibility form, omega^2 K^-1 M x - x, as a share
+/// of x in the norm of K. `deflections` is K^-1 M x. Within the span of the modes a residual is only
+/// rounding.
+template <std::same_as<Matrix> Dense>
+double largest_residual(const Flexibility& structure, const RitzVectors& modes, const Dense& deflections,
+                        Index count) {
+  const Dense unit = modes.shapes * modes.frequencies.cwiseInverse().asDiagonal();
+  double largest = 0;
+  for (Index j = 0; j < count; ++j) {
+    Vector residual = modes.frequencies[j] * deflections.col(j) - unit.col(j);
+    const Vector shares = unit.transpose() * structure.force(residual);
+    residual -= unit * shares;
+    largest = std::max(largest, residual.dot(structure.force(residual)));
+  }
+  return std::sqrt(largest);
+}
+
+/// Bathe's subspace iteration. It ends at once if the subspace is the whole space.
 template <std::same_as<Matrix> Dense>
 RitzVectors lowest_modes(std::string_view function, const SparseMatrix& mass, const SparseMatrix& stiffness,
                          Index count) {
-  const SparseFactors factors(stiffness.rows(), entries_of(stiffness));
-  if (!factors.has_positive_pivots()) refuse_singular(function);
+  constexpr int most_iterations = 500;
+  // A frequency's error is about the square of the residual. The second limit is for one that has stopped
+  // falling.
+  constexpr double aimed_residual = 3e-7;
+  constexpr double accepted_residual = 3e-4;
+  constexpr double novelty = 1e-12;
+  constexpr double widest = 1e12;
+  const Flexibility structure(stiffness.rows(), entries_of(stiffness));
+  if (!structure.has_positive_pivots()) refuse_singular(function);
   std::vector<Index> massive;
   for (Index i = 0; i < mass.rows(); ++i) {
     if (check_non_negative(function, "mass", mass.coeff(i, i)) > 0) massive.push_back(i);
@@ -78,24 +125,31 @@ RitzVectors lowest_modes(std::string_view function, const SparseMatrix& mass, co
           (whole ? (k == j ? 1 : 0) : scattered) / std::sqrt(mass.coeff(massive[k], massive[k]));
     }
   }
-  double last_change = 1;
-  for (int iteration = 0; iteration < 500; ++iteration) {
+  const auto lowest = [&] {
+    return RitzVectors{modes.frequencies.head(count), modes.shapes.leftCols(count)};
+  };
+  double last_residual = 1;
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
     Dense next = mass * Dense(modes.shapes);
-    for (Index j = 0; j < next.cols(); ++j) next.col(j) = factors.solve(next.col(j));
-    // A pivot that is positive by rounding alone lets the structure move at no cost in energy.
-    const Vector moved = next.col(0);
-    if (!(moved.dot(stiffness * next.col(0)) > 1e-14 * moved.cwiseAbs2().dot(Vector(stiffness.diagonal()))))
-      refuse_singular(function);
-    const Vector before = modes.frequencies;
-    modes = rayleigh_ritz(mass, stiffness, next, 1e-12);
+    for (Index j = 0; j < next.cols(); ++j) {
+      if (iteration == 0) {
+        next.col(j) = structure.displacement(next.col(j));
+      } else {
+        // A mode is a guess at its own deflection, so the iteration refines the solutions as it goes.
+        const Vector guess = modes.shapes.col(j) / (modes.frequencies[j] * modes.frequencies[j]);
+        next.col(j) = guess + structure.correction(next.col(j), guess);
+      }
+    }
+    if (!structure.resists(next.col(0))) refuse_singular(function);
+    if (iteration > 0) {
+      const double residual = largest_residual(structure, modes, next, count);
+      if (residual < aimed_residual || (residual < accepted_residual && residual >= last_residual))
+        return lowest();
+      last_residual = residual;
+    }
+    modes = rayleigh_ritz(mass, structure, next, novelty, widest);
     count = std::min(count, modes.frequencies.size());
-    const double change =
-        iteration == 0
-            ? 1
-            : (before.head(count).array() / modes.frequencies.head(count).array() - 1).abs().maxCoeff();
-    if (whole || change < 1e-13 || (change < 1e-7 && change >= last_change))
-      return {modes.frequencies.head(count), modes.shapes.leftCols(count)};
-    last_change = change;
+    if (modes.frequencies.size() == mass.rows()) return lowest();
   }
   throw Error(std::string(function) + ": the modes did not converge, since many have nearly one period");
 }
