@@ -25,10 +25,17 @@ class InvalidArgument : public Error {
   using Error::Error;
 };
 
-/// A time history could not be completed: a step did not converge, or the response ran away.
+/// A time history could not be completed. Unless it is an UnsolvedStep, the response ran away: a collapse.
 class StepFailure : public Error {
  public:
   using Error::Error;
+};
+
+/// A step could not be solved, or a user's function gave NaN, though the motion was ordinary. Whether the
+/// structure fails is not known.
+class UnsolvedStep : public StepFailure {
+ public:
+  using StepFailure::StepFailure;
 };
 
 namespace detail {

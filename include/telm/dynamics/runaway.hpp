@@ -2,21 +2,21 @@
 #pragma once
 
 #include <cmath>
-#include <limits>
 
+#include "telm/core/detail/lost_value.hpp"
 #include "telm/dynamics/response.hpp"
 
 namespace telm {
 
-/// As response.history(u), but NaN from the step at which it runs away. That step is found by bisection.
+/// As response.history(u), but NaN from the step at which it runs away or cannot be solved. That step is
+/// found by bisection.
 template <ResponseModel R>
 Matrix history_until_runaway(const R& response, ConstVectorRef u) {
   const Matrix load = load_history(response.excitation(), u);
   try {
     return response.history_under(load);
-  } catch (const StepFailure&) {
-    Matrix x = Matrix::Constant(load.rows(), std::ssize(response.quantities()),
-                                std::numeric_limits<double>::quiet_NaN());
+  } catch (const StepFailure& failure) {
+    Matrix x = Matrix::Constant(load.rows(), std::ssize(response.quantities()), detail::lost_value(failure));
     for (Index completed = 0, failed = load.rows(); failed - completed > 1;) {
       const Index rows = (completed + failed) / 2;
       try {

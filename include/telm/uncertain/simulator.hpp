@@ -13,7 +13,8 @@ namespace telm {
 
 /// `history(step, load)` gives a row for each row of the load and a column for each quantity. It may be given
 /// only the start of a load, or another step, and is called from several threads at once. A history that runs
-/// away is NaN from there on, or throws StepFailure.
+/// away throws StepFailure, or is infinite from there on. NaN is a collapse only after a plain runaway. Any
+/// other NaN, like an UnsolvedStep, leaves the history unsolved.
 ///
 /// The optional `load_gradient(step, load, weights)` is the gradient, in the load, of the sum of weights
 /// times history. Without it a gradient takes two histories for each entry of the load.

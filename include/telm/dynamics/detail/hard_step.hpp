@@ -3,16 +3,19 @@
 // the general step's state and algebra, and stands apart because its branches would stall the lanes.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <limits>
 #include <utility>
+#include <vector>
 
 #include "telm/dynamics/detail/newton_step.hpp"
 
 namespace telm::detail {
 
-enum class StepOutcome { solved, not_converged, runaway };
+/// `unbounded` is a collapse in which an element's internal variable runs away.
+enum class StepOutcome { solved, unsolved, collapsed, unbounded };
 
 template <Law L>
 TELM_INLINE Internal<double, L> internal_field([[maybe_unused]] const InternalState<double>* z,
@@ -29,14 +32,15 @@ class HardStep {
 
   explicit HardStep(const Model<S>& model) : model_(&model), anchor_(model.discrete()) {}
 
-  /// Leaves the step's solution as the trial state.
+  /// Leaves the step's solution as the trial state. The state may be of the model at a shorter step.
   StepOutcome solve(State& state) {
     // A damper that is steep at rest converges without the search, and need not with it.
-    if (!iterate(state, true) && !iterate(state, false)) return StepOutcome::not_converged;
-    for (const Link& link : model_->discrete().links) {
+    if (!iterate(state, true) && !iterate(state, false))
+      return is_collapsing(state) ? StepOutcome::collapsed : StepOutcome::unsolved;
+    for (const Link& link : state.discrete().links) {
       if (link.internal_variables > 0 &&
           std::abs(state.internal[link.first_internal].trial) > link.internal_limit) {
-        return StepOutcome::runaway;
+        return StepOutcome::unbounded;
       }
     }
     return StepOutcome::solved;
@@ -48,6 +52,39 @@ class HardStep {
   static constexpr int most_corrections = 150;
   static constexpr int most_bisections = 50;
 
+  /// A step's equation loses its root when an element's negative tangent is a third of its impedance or more.
+  static constexpr double softening_share = 0.1;
+  /// The factor on the velocity at which such an element is tried again, to see whether it ever recovers.
+  static constexpr double far_ahead = 100;
+  /// A step that spans so many of a law's longest legs is no ordinary motion.
+  static constexpr double runaway_legs = 1e9;
+
+  /// Whether a step has failed because the response runs away: it overflows, or an element gives way faster
+  /// than the mass can follow, and ever more so.
+  bool is_collapsing(State& state) const {
+    const auto is_huge = [](double value) { return std::abs(value) > runaway_size; };
+    if (std::ranges::any_of(state.load, is_huge) || std::ranges::any_of(state.velocity, is_huge)) return true;
+    const auto try_at = [&](double factor) {
+      state.forget_tangents();
+      for (ElementState<double>& element : state.elements) {
+        element.trial_velocity = factor * element.velocity;
+        element.trial_force = element.force;
+      }
+      resolve_elements(state);
+    };
+    try_at(1);
+    const std::vector<ElementState<double>> near = state.elements;
+    try_at(far_ahead);
+    for (std::size_t e = 0; e < near.size(); ++e) {
+      const Link& link = state.discrete().links[e];
+      const bool gives_way = near[e].tangent < -softening_share * link.impedance &&
+                             state.elements[e].tangent < 2 * near[e].tangent;
+      const double legs = std::abs(near[e].velocity) * state.discrete().step / link.rule.longest_leg;
+      if (gives_way || legs > runaway_legs) return true;
+    }
+    return false;
+  }
+
   bool iterate(State& state, bool search) {
     state.forget_tangents();
     state.predict();
@@ -55,13 +92,33 @@ class HardStep {
     for (int correction = 0; correction < most_corrections; ++correction) {
       state.zip(anchor_, [](double& trial, double& anchor) { anchor = trial; });
       state.correct();
-      if (converged) return state.is_sound();
+      if (converged) return state.is_sound() || is_sound_uncoupled(state);
       const double at_anchor = power(state);
       if (!std::isfinite(at_anchor)) return false;
       converged = search_line(
           state, search && at_anchor < 0 ? -at_anchor / 4 : std::numeric_limits<double>::infinity());
     }
     return false;
+  }
+
+  /// The tangent of a slider that turns is far from symmetric, and can give a negative pivot although both
+  /// its eigenvalues are positive. So the pivots are judged again without the coupling of such laws.
+  bool is_sound_uncoupled(State& state) const {
+    const auto& crossings = state.discrete().crossings;
+    for (std::size_t k = 0; k + 1 < crossings.size(); ++k) {
+      const std::size_t e = crossings[k].to;
+      if (model_->outline().elements[e].directions != 2 || crossings[k].from != e + 1) continue;
+      double& first = state.elements[e].tangent;
+      double& second = state.elements[e + 1].tangent;
+      double& upper = state.cross[crossings[k].first_slope];
+      double& lower = state.cross[crossings[k + 1].first_slope];
+      const double mass = state.discrete().links[e].impedance;
+      if (first + second < 0 || (first + mass) * (second + mass) <= upper * lower) continue;
+      first = second = (first + second) / 2;
+      upper = lower = 0;
+    }
+    state.refactor();
+    return state.is_sound();
   }
 
   /// The power of the imbalances on the way from the anchor to the trial. Where forces rise with velocity the
@@ -97,10 +154,10 @@ class HardStep {
   }
 
   bool resolve_elements(State& state) const {
-    const double step = model_->discrete().step;
+    const double step = state.discrete().step;
     bool converged = true;
     model_->for_each_law([&]<Law L>(const L& law, std::size_t e) {
-      const Link& link = model_->discrete().links[e];
+      const Link& link = state.discrete().links[e];
       ElementState<double>& element = state.elements[e];
       InternalState<double>* const z = state.internal.data() + link.first_internal;
       if constexpr (IsDirection<L>) {

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "telm/dynamics/detail/hard_step.hpp"
+#include "telm/dynamics/detail/substeps.hpp"
 #include "telm/dynamics/detail/tape.hpp"
 
 namespace telm::detail {
@@ -199,11 +199,15 @@ class Integrator final : public SingleWorkspace {
     const StepOutcome outcome = hard_.solve(state_);
     if (outcome == StepOutcome::solved) return;
     const std::string time = to_text(model_->discrete().step * static_cast<double>(point));
-    throw StepFailure(outcome == StepOutcome::runaway
+    if (outcome == StepOutcome::unsolved) {
+      throw UnsolvedStep("the time step to t = " + time +
+                         " did not converge, even in substeps: a law or the load gives NaN there, or the "
+                         "step is far too long");
+    }
+    throw StepFailure(outcome == StepOutcome::unbounded
                           ? "an element's internal variable ran away at t = " + time +
                                 ": its law's parameters do not bound it under this load"
-                          : "the time step to t = " + time +
-                                " did not converge: the response runs away, or the step is far too long");
+                          : "the time step to t = " + time + " has no solution: the response runs away");
   }
 
   TELM_INLINE void record_tangents(double* blocks) const {
@@ -225,7 +229,7 @@ class Integrator final : public SingleWorkspace {
 
   std::shared_ptr<const Model<S>> model_;
   StepState<Algebra, double> state_;
-  HardStep<S> hard_;
+  RetriedStep<S> hard_;
   Tape<Algebra> tape_;
   std::vector<Gauge::Memory<double>> memories_;
   // Recorded beside the tape.

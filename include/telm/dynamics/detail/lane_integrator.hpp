@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <concepts>
-#include <limits>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -73,12 +73,13 @@ class LaneIntegrator final : public LaneWorkspace {
     }
   }
 
-  /// A lane that is lost is NaN from there on.
+  /// A lane that is lost is NaN from there on, of the kind that says why.
   void step_through(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef& x) {
     const Index points = x.cols() / std::ssize(outputs);
     const double* const loads = load.data();
     const Index stride = load.outerStride();
     lost_at_.fill(points);
+    const std::optional<Toppling>& toppling = model_->outline().toppling;
     bool in_pieces = false;
     for (Index i = 0; i < points; ++i) {
       for (Index c = 0; c < std::ssize(lanes_.load); ++c) {
@@ -96,6 +97,7 @@ class LaneIntegrator final : public LaneWorkspace {
           in_pieces = mend(solved, i);
         }
         lanes_.commit();
+        if (toppling) drop_toppled_lanes(*toppling, i);
       }
       Gauge::Memory<Lanes>* memory = memories_.data();
       for (Index q = 0; q < std::ssize(outputs); ++q)
@@ -103,8 +105,7 @@ class LaneIntegrator final : public LaneWorkspace {
     }
     for (int lane = 0; lane < Lanes::width; ++lane) {
       for (Index q = 0; q < std::ssize(outputs) && lost_at_[lane] < points; ++q) {
-        for (Index i = lost_at_[lane]; i < points; ++i)
-          x(lane, q * points + i) = std::numeric_limits<double>::quiet_NaN();
+        for (Index i = lost_at_[lane]; i < points; ++i) x(lane, q * points + i) = lost_as_[lane];
       }
     }
   }
@@ -149,24 +150,44 @@ class LaneIntegrator final : public LaneWorkspace {
     for (int lane = 0; lane < Lanes::width; ++lane) {
       if (solved.get(lane) != 0) continue;
       lanes_.zip(single_, [lane](Lanes& all, double& one) { one = all.get(lane); });
-      if (lost_at_[lane] < point || hard_.solve(single_) != StepOutcome::solved) {
-        // The lane goes on from rest, so that it does not hold up the others.
-        lost_at_[lane] = std::min(lost_at_[lane], point);
-        single_.zip(single_, [](double& one, double& /*same*/) { one = 0; });
+      const StepOutcome outcome = lost_at_[lane] < point ? StepOutcome::unsolved : hard_.solve(single_);
+      if (outcome == StepOutcome::solved) {
+        lanes_.zip(single_, [lane](Lanes& all, double& one) { all.set(lane, one); });
+      } else {
+        drop(lane, point, outcome == StepOutcome::unsolved ? unsolved_value() : collapsed_value());
       }
-      lanes_.zip(single_, [lane](Lanes& all, double& one) { all.set(lane, one); });
     }
     lanes_.refactor();
+  }
+
+  void drop_toppled_lanes(const Toppling& toppling, Index point) {
+    const LaneMask stands = !toppling.has_toppled<Lanes>(lanes_);
+    if (primitive::all(stands)) return;
+    const Lanes standing = primitive::select(stands, 1.0, 0.0);
+    for (int lane = 0; lane < Lanes::width; ++lane) {
+      if (standing.get(lane) == 0) drop(lane, point, collapsed_value());
+    }
+    lanes_.refactor();
+  }
+
+  /// The lane goes on from rest, so that it does not hold up the others.
+  void drop(int lane, Index point, double value) {
+    if (point < lost_at_[lane]) {
+      lost_at_[lane] = point;
+      lost_as_[lane] = value;
+    }
+    lanes_.zip(single_, [lane](Lanes& all, double& /*one*/) { all.set(lane, 0); });
   }
 
   std::shared_ptr<const Model<S>> model_;
   std::shared_ptr<const Discretisation<Algebra>> discrete_;
   StepState<Algebra, Lanes> lanes_;
   StepState<typename Model<S>::Algebra, double> single_;
-  HardStep<S> hard_;
+  RetriedStep<S> hard_;
   ChainStep chain_;
   std::vector<Gauge::Memory<Lanes>> memories_;
   std::array<Index, Lanes::width> lost_at_{};
+  std::array<double, Lanes::width> lost_as_{};
 };
 
 /// A structure that lists many laws is a choice made at run time, and often has one degree of freedom. The

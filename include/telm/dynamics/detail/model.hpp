@@ -5,10 +5,12 @@
 #include <concepts>
 #include <cstddef>
 #include <limits>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "telm/dynamics/detail/initial_state.hpp"
+#include "telm/dynamics/detail/toppling.hpp"
 
 namespace telm::detail {
 
@@ -17,6 +19,7 @@ struct ModelOutline {
   Equation equation;
   std::vector<ElementOutline> elements;
   InitialState initial = {};
+  std::optional<Toppling> toppling = {};
 };
 
 template <Oscillator S>
@@ -30,6 +33,7 @@ class Model {
         outline_{Equation(structure_, actions), outline_elements()},
         discrete_(equation(), outline_.elements, step, stepping.scheme) {
     outline_.initial = start_at(structure_.initial_displacement(), structure_.initial_velocity());
+    outline_.toppling = Toppling::of(equation(), outline_.elements);
   }
 
   [[nodiscard]] const S& structure() const { return structure_; }

@@ -195,6 +195,24 @@ class StepState {
     for (InternalState<T>& z : internal) z.value = z.trial;
   }
 
+  /// Sets the trial, and shifts the start, so that commit() leads to the motion of `end`.
+  void aim_at(const StepState& end) {
+    const double half = discrete_->half;
+    for (std::size_t i = 0; i < discrete_->algebra.size(); ++i) {
+      trial_velocity[i] = end.velocity[i];
+      displacement[i] = end.displacement[i] - half * (velocity[i] + end.velocity[i]);
+      acceleration[i] = discrete_->rate * (end.velocity[i] - velocity[i]) - end.acceleration[i];
+    }
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      ElementState<T>& element = elements[e];
+      element.trial_velocity = end.elements[e].velocity;
+      element.trial_force = end.elements[e].force;
+      element.deformation = end.elements[e].deformation - half * (element.velocity + element.trial_velocity);
+    }
+    for (std::size_t i = 0; i < internal.size(); ++i) internal[i].trial = end.internal[i].value;
+    forget_tangents();
+  }
+
   /// A quantity now; `feedthrough` is its direct share of each load component.
   [[nodiscard]] TELM_INLINE T observe(const Quantity& quantity, const Vector& feedthrough) const {
     T sum = 0.0;

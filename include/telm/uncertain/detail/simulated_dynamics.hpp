@@ -3,12 +3,13 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
-#include <limits>
 #include <memory>
 #include <utility>
 #include <vector>
 
+#include "telm/core/detail/lost_value.hpp"
 #include "telm/core/random.hpp"
 #include "telm/dynamics/any_response.hpp"
 
@@ -26,12 +27,28 @@ struct ErasedSimulator {
   Vector load_scale = {};  ///< Of each component, for differences.
 };
 
+/// Whether a history was plainly running away before it ended at point `end`: it overflows, or it ends in a
+/// short and ever faster swing to many times all that went before.
+inline bool runs_away_before(ConstVectorRef x, Index end) {
+  constexpr double least_growth = 10;
+  if (std::isinf(x[end]) || (end > 0 && std::abs(x[end - 1]) > runaway_size)) return true;
+  if (end < 2) return false;
+  const double side = x[end - 1] > 0 ? 1 : -1;
+  const auto rise_to = [&](Index i) { return side * (x[i] - x[i - 1]); };
+  Index start = end - 1;
+  while (start > 1 && rise_to(start - 1) > 0 && rise_to(start - 1) < rise_to(start)) --start;
+  const double before = x.head(start).cwiseAbs().maxCoeff();
+  return start < end - 1 && 2 * start >= end && before > 0 && side * x[end - 1] > least_growth * before;
+}
+
 class SimulatorWorkspace final : public SingleWorkspace, public LaneWorkspace {
  public:
   explicit SimulatorWorkspace(ErasedSimulator model) : model_(std::move(model)) {}
 
   Matrix history(const Matrix& load, const std::vector<Output>& outputs) override {
     Matrix x = outputs_under(load, outputs);
+    if (is_unsolved(x(x.rows() - 1, 0)))
+      throw UnsolvedStep("the simulator gives NaN, or cannot solve a step, though its history is ordinary");
     if (!x.allFinite()) throw StepFailure("the simulator's history runs away");
     return x;
   }
@@ -102,21 +119,26 @@ class SimulatorWorkspace final : public SingleWorkspace, public LaneWorkspace {
   }
 
  private:
-  /// All are NaN from the first point at which a column is not finite.
+  /// All are NaN from the first point at which a column is not finite, of the kind that says why.
   [[nodiscard]] Matrix outputs_under(const Matrix& load, const std::vector<Output>& outputs) const {
-    Matrix x = Matrix::Constant(load.rows(), std::ssize(outputs), std::numeric_limits<double>::quiet_NaN());
+    Matrix x = Matrix::Constant(load.rows(), std::ssize(outputs), unsolved_value());
     try {
       const Matrix all = model_.history(model_.step, load);
       check_size("simulated", "a history (a row for each row of the load)", all.rows(), load.rows());
       check_size("simulated", "a row of a history", all.cols(), model_.columns);
-      for (Index i = 0; i < x.rows() && all.row(i).allFinite(); ++i) {
+      Index i = 0;
+      for (; i < x.rows() && all.row(i).allFinite(); ++i) {
         x.row(i).setZero();
         for (Index q = 0; q < x.cols(); ++q) {
           for (const auto& [column, weight] : outputs[q].quantity.displacement)
             x(i, q) += weight * all(i, column);
         }
       }
-    } catch (const StepFailure&) {  // It does not say where.
+      for (Index k = 0; k < all.cols() && i < x.rows(); ++k) {
+        if (runs_away_before(all.col(k), i)) x.bottomRows(x.rows() - i).setConstant(collapsed_value());
+      }
+    } catch (const StepFailure& failure) {  // It does not say where.
+      x.setConstant(lost_value(failure));
     }
     return x;
   }
