@@ -1,8 +1,7 @@
 // The probability of g(u) <= 0 for any limit state, sampled, with a 95% interval.
 #pragma once
 
-#include <limits>
-
+#include "telm/core/detail/lost_value.hpp"
 #include "telm/reliability/limit_state.hpp"
 #include "telm/sampling/detail/entry_points.hpp"
 
@@ -16,8 +15,8 @@ Margins margins_of(const G& given, Index dimension) {
       for (Index j = 0; j < u.cols(); ++j) sample[j] = u(row, j);
       try {
         g[row] = limit.value(sample);
-      } catch (const StepFailure&) {
-        g[row] = std::numeric_limits<double>::quiet_NaN();
+      } catch (const StepFailure& failure) {
+        g[row] = lost_value(failure);
       }
     }
   };
@@ -25,8 +24,8 @@ Margins margins_of(const G& given, Index dimension) {
 
 }  // namespace detail
 
-/// A value that is NaN, or a StepFailure, counts as a diverged sample. Any other exception reaches the
-/// caller.
+/// A StepFailure is a collapse, and so a failure. A value that is NaN, or an UnsolvedStep, leaves its sample
+/// unsolved. Any other exception reaches the caller.
 template <LimitState G>
 SampledProbability failure_probability(const G& limit, const SamplingOptions& options = {}) {
   detail::check_options("failure_probability", options);

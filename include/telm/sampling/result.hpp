@@ -56,7 +56,7 @@ enum class SamplingStatus {
   converged,     ///< The target c.o.v. was reached.
   budget_spent,  ///< max_samples came first. The interval holds, but is wider than asked.
   no_failure,    ///< None was seen. `probability` is then the upper end of the interval, a bound.
-  unreliable,    ///< The method's own checks failed, so the interval may miss. The notes say why.
+  unreliable,    ///< The method's own checks failed, or too many samples are unsolved. The notes say why.
   cancelled      ///< By the progress callback.
 };
 
@@ -92,7 +92,7 @@ struct SampledProbability : Estimate {
   SamplingMethod method = SamplingMethod::monte_carlo;
   SamplingStatus status = SamplingStatus::no_failure;
   Index cost = 0;      ///< Time histories (or values of g), with pilots, searches and checks.
-  Index diverged = 0;  ///< Samples that could not be completed. Each counts as a failure.
+  Index diverged = 0;  ///< Samples that collapsed. Each counts as a failure.
   SamplingDiagnostics diagnostics = {};
   std::optional<double> first_order = {};  ///< TELM's answer to the same question, if it has one.
   /// First passage: the probability at half the time step over this one, if the budget had room to find it.
@@ -102,6 +102,12 @@ struct SampledProbability : Estimate {
   /// The factor that took the probability from its step to a step of 0, if one was applied.
   std::optional<double> step_correction = {};
   std::optional<Numerics> numerics = {};  ///< Of a response: the step, the harmonics and the start.
+  /// The share of `probability` that is from collapses which had not passed the barrier before.
+  double collapsed_share = 0;
+  /// The share of unsolved samples in the probability of failing or being unsolved. They are left out of
+  /// `probability` and of the interval's lower end, and count in its upper end.
+  double unsolved_share = 0;
+  Index unsolved = 0;  ///< Samples with a step that could not be solved, or a NaN from a user's function.
 
   [[nodiscard]] bool converged() const { return status == SamplingStatus::converged; }
 
@@ -123,7 +129,13 @@ struct SampledProbability : Estimate {
     out << "  " << name(result.method) << ", " << std::to_string(result.cost)
         << " evaluations in all: " << name(result.status) << '\n';
     if (result.diverged > 0) {
-      out << "  " << std::to_string(result.diverged) << " samples diverged and count as failures\n";
+      out << "  " << std::to_string(result.diverged)
+          << " samples diverged and count as failures: collapse alone is "
+          << detail::to_text(100 * result.collapsed_share, 3) << "% of the probability\n";
+    }
+    if (result.unsolved > 0) {
+      out << "  " << std::to_string(result.unsolved) << " samples are unsolved, neither safe nor failed: "
+          << detail::to_text(100 * result.unsolved_share, 3) << "% of the interval's upper end\n";
     }
     if (result.first_order) out << "  " << compare_first_order(*result.first_order, result) << '\n';
     for (const std::string& note : result.diagnostics.notes) out << "  " << note << '\n';

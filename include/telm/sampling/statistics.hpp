@@ -1,7 +1,8 @@
 // What plain Monte Carlo returns. A vector over time has one entry for each time point.
 //
-// A sample that diverges is counted in `diverged`. From there on it is beyond every threshold, and it lies
-// above the range of every histogram. Moments and spectra describe the samples that were completed.
+// A sample that collapses is counted in `diverged`. From there on it is beyond every threshold, and it lies
+// above the range of every histogram. One that is `unsolved` passes no further threshold, and is in no
+// histogram. Moments and spectra describe the samples that were completed.
 #pragma once
 
 #include <algorithm>
@@ -99,11 +100,17 @@ struct MonteCarloResult {
   std::vector<QuantityStatistics> quantities = {};
   Matrix first_passage = {};  ///< Of any quantity: time points x thresholds.
   Numerics numerics = {};     ///< The step, the harmonics and the start that were used.
+  Index unsolved = 0;  ///< Samples with a step that could not be solved, or a NaN from a user's function.
 
-  /// A share of the samples, such as an entry of `first_passage`, with its interval.
+  /// A share of the samples, such as an entry of `first_passage`, with its interval. The upper end
+  /// allows for the unsolved samples.
   [[nodiscard]] Estimate estimate(double share) const {
     detail::check_between("MonteCarloResult::estimate", "share", share, 0, 1);
-    return detail::binomial_estimate(std::llround(share * static_cast<double>(samples)), samples);
+    const Index count = std::llround(share * static_cast<double>(samples));
+    Estimate found = detail::binomial_estimate(count, samples);
+    found.interval[1] = detail::binomial_estimate(std::min(count + unsolved, samples), samples).interval[1];
+    if (count == 0) found.probability = found.interval[1];
+    return found;
   }
 
   friend std::ostream& operator<<(std::ostream& out, const MonteCarloResult& result) {
@@ -113,6 +120,10 @@ struct MonteCarloResult {
     if (result.diverged > 0) {
       out << "  " << std::to_string(result.diverged)
           << " diverged: they count as failures, and the moments describe only the others\n";
+    }
+    if (result.unsolved > 0) {
+      out << "  " << std::to_string(result.unsolved)
+          << " unsolved: they count only in the upper ends of the intervals, and not in the moments\n";
     }
     const Index last = result.times.size() - 1;
     Index number = 0;

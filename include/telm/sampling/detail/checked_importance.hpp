@@ -87,8 +87,8 @@ class CheckedImportance {
     if (pilot_->failures() > 0) diagnostics.cross_check = pilot_->estimate();
     const double factor =
         sampling_.samples() > first_round ? weights.stopping_factor(sampling_.samples()) : 1;
-    std::vector<SampledProbability> results{
-        run_->result(SamplingMethod::importance, curve, diagnostics, reason.empty(), factor)};
+    std::vector<SampledProbability> results{run_->result(SamplingMethod::importance, curve, diagnostics,
+                                                         reason.empty(), factor, sampling_.losses())};
     if (run_->event().at_half_step && reason.empty()) add_half_step(results);
     return results.front();
   }

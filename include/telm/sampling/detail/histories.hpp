@@ -3,7 +3,6 @@
 #pragma once
 
 #include <functional>
-#include <limits>
 #include <memory>
 
 #include "telm/dynamics/batch.hpp"
@@ -23,8 +22,8 @@ std::function<Histories()> histories_of(const R& response) {
 }
 
 /// Sampling strays far into the tails, where even a normal stiffness of small c.o.v. is negative. Beyond this
-/// many deviations a missing structure is therefore not an error in the model, but a sample that diverged: it
-/// is reported, and counts as a failure.
+/// many deviations a missing structure is therefore not an error in the model, but a sample that is
+/// unsolved.
 inline constexpr double farthest_structure = 6;
 
 /// The structure of a sample; see farthest_structure.
@@ -34,7 +33,7 @@ R sampled_structure(const RandomResponse<R>& random, const Vector& u) {
     return random.at(random.parameters_at(u));
   } catch (const InvalidArgument& error) {
     if (u.head(random.parameters().size()).cwiseAbs().maxCoeff() > farthest_structure)
-      throw StepFailure(error.what());
+      throw UnsolvedStep(error.what());
     throw;
   }
 }
@@ -48,11 +47,17 @@ std::function<Histories()> histories_of(const RandomResponse<R>& random) {
       for (Index row = 0; row < u.rows(); ++row) {
         sample = u.row(row);
         try {
-          const Matrix history = history_until_runaway(sampled_structure(random, sample),
-                                                       sample.tail(random.median().variables()));
+          const R response = sampled_structure(random, sample);
+          const Index count = random.median().variables();
+          const ModelOutline* const outline = ResponseAccess::dynamics(response).outline();
+          if (outline != nullptr && outline->toppling) {  // Only a batch ends a history that topples.
+            Batch<R>(response).run(u.block(row, u.cols() - count, 1, count), x.middleRows(row, 1));
+            continue;
+          }
+          const Matrix history = history_until_runaway(response, sample.tail(count));
           x.row(row) = Eigen::Map<const Eigen::RowVectorXd>(history.data(), history.size());
-        } catch (const StepFailure&) {
-          x.row(row).setConstant(std::numeric_limits<double>::quiet_NaN());
+        } catch (const StepFailure& failure) {
+          x.row(row).setConstant(lost_value(failure));
         }
       }
     };

@@ -15,7 +15,11 @@ namespace telm::detail {
 class ImportanceSampling {
  public:
   ImportanceSampling(SamplingRun& run, Mixture mixture)
-      : run_(&run), mixture_(std::move(mixture)), stream_(run.new_stream()), curve_(run.event().entries()) {}
+      : run_(&run),
+        mixture_(std::move(mixture)),
+        stream_(run.new_stream()),
+        curve_(run.event().entries()),
+        sure_(curve_) {}
 
   [[nodiscard]] const Mixture& mixture() const { return mixture_; }
   [[nodiscard]] Index samples() const { return samples_; }
@@ -34,6 +38,13 @@ class ImportanceSampling {
     return estimates;
   }
 
+  /// All the rest counts an unsolved sample as a failure.
+  [[nodiscard]] LossShares losses() const {
+    LossShares shares{collapsed_.share_in(sure_.back()), unsolved_.share_in(weights()), unsolved_samples_};
+    for (const WeightSums& so_far : sure_) shares.sure.push_back(so_far.mean(samples_));
+    return shares;
+  }
+
   /// Draws `count` more samples, or what the budget allows.
   void draw(Index count) {
     const Index end = samples_ + std::min(count, run_->remaining());
@@ -45,7 +56,16 @@ class ImportanceSampling {
          })) {
       run_->spend(0, diverged);
       for (const Failure& failure : found) {
-        for (Index j = failure.entry; j < std::ssize(curve_); ++j) curve_[j].add_log(failure.log_weight);
+        for (Index j = failure.entry; j < std::ssize(curve_); ++j) {
+          curve_[j].add_log(failure.log_weight);
+          if (!failure.unsolved) sure_[j].add_log(failure.log_weight);
+        }
+        if (failure.collapsed) collapsed_.add_log(failure.log_weight);
+        if (failure.unsolved) {
+          unsolved_.add_log(failure.log_weight);
+          ++unsolved_samples_;
+          run_->spend(0, 0, 1);
+        }
         largest_.add_log(failure.log_weight);
         if (++failures_ <= most_listed) failed_.push_back(failure);
       }
@@ -80,12 +100,14 @@ class ImportanceSampling {
   struct Failure {
     Index sample = 0;
     Index entry = 0;  ///< Of the curve against time.
+    bool unsolved = false;
+    bool collapsed = false;  ///< Before it had passed the barrier.
     double log_weight = 0;
 
-    auto fields() { return std::tie(sample, entry, log_weight); }
+    auto fields() { return std::tie(sample, entry, unsolved, collapsed, log_weight); }
   };
 
-  /// The number that diverged, and the failures. They wait for their weights until a block is full.
+  /// The number that collapsed, and the failures. They wait for their weights until a block is full.
   [[nodiscard]] std::pair<double, std::vector<Failure>> weigh_failures(Index first, Index end) const {
     const Outcomes outcomes = run_->event().outcomes();
     std::vector<Failure> found;
@@ -97,15 +119,29 @@ class ImportanceSampling {
       const Vector log_weights = mixture_.log_weights(waiting);
       for (Index row = 0; weighed < std::ssize(found); ++row) found[weighed++].log_weight = log_weights[row];
     };
+    const auto add = [&](Index row, Index entry, bool unsolved) {
+      copy_row(u, row, waiting, std::ssize(found) - weighed);
+      found.push_back({first + row, entry, unsolved});
+      if (std::ssize(found) - weighed == block_rows) weigh();
+    };
+    const Index levels = run_->event().levels;
+    const auto pass = [&](Index row, Index level, Index entry) {
+      if (level + 1 == levels) add(row, entry, false);
+    };
     for (; first < end; first += block_rows) {
       u.resize(std::min(block_rows, end - first), waiting.cols());
       mixture_.draw(stream_, first, u);
-      diverged += outcomes(u, [&](Index row, Index level, Index entry) {
-        if (level + 1 < run_->event().levels) return;
-        copy_row(u, row, waiting, std::ssize(found) - weighed);
-        found.push_back({first + row, entry});
-        if (std::ssize(found) - weighed == block_rows) weigh();
-      });
+      const Index earlier = std::ssize(found);
+      for (const Loss& loss : outcomes(u, pass)) {
+        if (loss.unsolved) {
+          add(loss.row, loss.entry, true);
+          continue;
+        }
+        diverged += 1;
+        for (Index k = earlier; k < std::ssize(found); ++k) {
+          if (found[k].sample == first + loss.row) found[k].collapsed = loss.level < levels;
+        }
+      }
     }
     if (weighed < std::ssize(found)) weigh();
     return {diverged, found};
@@ -118,6 +154,10 @@ class ImportanceSampling {
   Index failures_ = 0;
   std::vector<Failure> failed_;
   std::vector<WeightSums> curve_;  ///< Of the samples that have failed by each time.
+  std::vector<WeightSums> sure_;   ///< The same without the unsolved ones.
+  WeightSums collapsed_;
+  WeightSums unsolved_;
+  Index unsolved_samples_ = 0;
   LargestWeights largest_;
 };
 

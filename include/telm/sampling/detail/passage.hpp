@@ -9,6 +9,7 @@
 
 #include "telm/core/barrier.hpp"
 #include "telm/core/detail/lanes.hpp"
+#include "telm/sampling/detail/losses.hpp"
 
 namespace telm::detail {
 
@@ -16,7 +17,7 @@ struct Passage {
   std::vector<SafeInterval> levels;  ///< Each holds those before it.
   Index first = 0;                   ///< The first and the last point that are watched.
   Index last = 0;
-  /// The end of a lead-in. A history that is lost before it never started, and passes no level.
+  /// The end of a lead-in. A history that collapses before it never started, and passes no level.
   Index begin = 0;
   /// By quantity, what a rough history gains between the time points. The barriers are moved in by it.
   Vector overshoot = {};
@@ -56,14 +57,15 @@ struct Passage {
 
   /// Reads `count` points from `start` on, of the first passed.size() rows of x, whose column q * count + i
   /// is quantity q at point start + i. Calls cross(row, level, point) for each level that a row passes now,
-  /// and counts it in `passed`. A history that diverges is NaN from there on, and passes them all. Returns
-  /// how many did. x has whole lanes of rows.
+  /// and counts it in `passed`. A history that is lost is NaN from there on. If it collapsed it passes them
+  /// all, and if it is unsolved it is closed with no further call. Returns those lost. x has whole lanes of
+  /// rows.
   template <std::invocable<Index, Index, Index> Cross>
-  Index scan(const Matrix& x, Index quantities, Index start, Index count, std::vector<Index>& passed,
-             const Cross& cross) const {
+  std::vector<Loss> scan(const Matrix& x, Index quantities, Index start, Index count,
+                         std::vector<Index>& passed, const Cross& cross) const {
     const Index from = std::max<Index>(first - start, 0);
     const Index end = std::min(count, last + 1 - start);
-    Index diverged = 0;
+    std::vector<Loss> losses;
     for (Index base = 0; base < std::ssize(passed); base += Lanes::width) {
       Lanes low = std::numeric_limits<double>::infinity();
       Lanes high = -low;
@@ -82,9 +84,9 @@ struct Passage {
         if (level == size() ||
             (!lost && low.get(lane) > levels[level].lower && high.get(lane) < levels[level].upper))
           continue;
-        diverged += lost ? 1 : 0;
-        if (lost && start < begin && !std::isfinite(x(row, std::min(begin - start, end) - 1))) level = size();
-        for (Index i = std::min(from, end - 1); i < end; ++i) {
+        if (lost && start < begin && is_collapsed(x(row, std::min(begin - start, end) - 1))) level = size();
+        Index i = std::min(from, end - 1);
+        for (; i < end && std::isfinite(x(row, i)); ++i) {
           for (Index q = 0; q < quantities; ++q) {
             const double value = x(row, q * count + i);
             const double gain = overshoot_of(q);
@@ -93,9 +95,15 @@ struct Passage {
               cross(row, level++, start + i);
           }
         }
+        if (i == end) continue;
+        const bool unsolved = is_unsolved(x(row, i));
+        if (!unsolved || level < size()) losses.push_back({row, level, curve_entry(start + i), unsolved});
+        for (; level < size(); ++level) {
+          if (!unsolved) cross(row, level, start + i);
+        }
       }
     }
-    return diverged;
+    return losses;
   }
 };
 

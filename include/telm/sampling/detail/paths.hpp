@@ -36,7 +36,7 @@ class Paths {
   [[nodiscard]] Index motion_end() const { return quantities() + components() + carried_.motion; }
   [[nodiscard]] Index load_states() const { return quantities() + components() + carried_.all; }
 
-  /// Of the last advance: column q * count + i is quantity q at point first + i, or NaN if it diverged.
+  /// Of the last advance: column q * count + i is quantity q at point first + i, or NaN if it was lost.
   [[nodiscard]] const Matrix& histories() const { return x_; }
 
   /// `normals` has a column for each state of the load, and one for each noise.

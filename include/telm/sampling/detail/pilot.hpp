@@ -289,9 +289,9 @@ class Pilot {
     for (const PilotRun::Summary& part :
          run_->map(plan.parts, [&](Index k) { return pilot_run->summary(k); })) {
       for (const EnsembleSums& sums : part.sums) {
-        tally.probability += sums.passed.sum() / static_cast<double>(plan.ensembles);
+        tally.probability += sums.aimed() / static_cast<double>(plan.ensembles);
         steering_.observe(sums);
-        tally.failures += sums.failures[0];
+        tally.failures += sums.failures[0] + sums.unsolved_paths[0];
         tally.histories += sums.histories;
         run_->spend(sums.histories, 0);
       }

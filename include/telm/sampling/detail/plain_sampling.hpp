@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
+#include <tuple>
 #include <vector>
 
 #include "telm/sampling/detail/half_step_ratio.hpp"
@@ -17,12 +19,13 @@ class PlainSampling {
   static constexpr Index least_failures = 10;
 
   explicit PlainSampling(SamplingRun& run)
-      : run_(&run),
-        stream_(run.new_stream()),
-        counts_(Matrix::Zero(run.event().entries(), run.event().levels)) {}
+      : run_(&run), stream_(run.new_stream()), counts_(Counts::none(run.event())) {}
 
   [[nodiscard]] Index samples() const { return samples_; }
-  [[nodiscard]] Index failures() const { return std::llround(counts_.col(counts_.cols() - 1).sum()); }
+  /// With the unsolved samples.
+  [[nodiscard]] Index failures() const {
+    return std::llround(counts_.passed.rightCols(1).sum() + counts_.unsolved.rightCols(1).sum());
+  }
   [[nodiscard]] Estimate estimate() const { return binomial_estimate(failures(), samples_); }
 
   [[nodiscard]] bool reached() const {
@@ -36,12 +39,14 @@ class PlainSampling {
     // Counts add up exactly, so the tasks may be cut to fit the executor.
     const Index share = parts_of(end - samples_, block_rows * run_->options().executor.size());
     const Index rows = std::min(task_rows(end - samples_), block_rows * share);
-    for (const auto& [counts, diverged] : run_->map(parts_of(end - samples_, rows), [&](Index task) {
+    for (const Counts& counts : run_->map(parts_of(end - samples_, rows), [&](Index task) {
            const Index first = samples_ + task * rows;
            return count_failures(first, std::min(first + rows, end));
          })) {
-      counts_ += counts;
-      run_->spend(0, diverged);
+      counts_.passed += counts.passed;
+      counts_.unsolved += counts.unsolved;
+      counts_.collapsed += counts.collapsed;
+      run_->spend(0, counts.diverged, counts.unsolved.rightCols(1).sum());
     }
     run_->spend(static_cast<double>(end - samples_), 0);
     samples_ = end;
@@ -61,13 +66,10 @@ class PlainSampling {
     // Stopping at the k-th failure is high by a factor k / (k - 1).
     const bool stopped = reached() && samples_ > std::max(at_first, next_round(0, 0));
     std::vector<SampledProbability> results;
-    for (Index level = 0; level < counts_.cols(); ++level) {
-      std::vector<Estimate> curve;
-      Index failed = 0;
-      for (Index j = 0; j < counts_.rows(); ++j)
-        curve.push_back(binomial_estimate(failed += std::llround(counts_(j, level)), samples_));
-      const double factor = stopped && level + 1 == counts_.cols() ? 1 - 1 / static_cast<double>(failed) : 1;
-      results.push_back(run_->result(SamplingMethod::monte_carlo, curve, {.failures = failed}, true, factor));
+    for (Index level = 0; level < levels(); ++level) {
+      const double factor = stopped && level + 1 == levels() ? 1 - 1 / static_cast<double>(failures()) : 1;
+      results.push_back(
+          result(level, factor, [&](Index failed) { return binomial_estimate(failed, samples_); }));
     }
     if (run_->event().at_half_step && failures() > 0) add_half_step(results);
     return results;
@@ -77,33 +79,68 @@ class PlainSampling {
   std::vector<SampledProbability> certain() {
     draw(1);
     std::vector<SampledProbability> results;
-    for (Index level = 0; level < counts_.cols(); ++level) {
-      std::vector<Estimate> curve;
-      double outcome = 0;
-      for (Index j = 0; j < counts_.rows(); ++j) {
-        outcome += counts_(j, level);
-        curve.push_back({outcome, 0, {outcome, outcome}, 1});
-      }
-      results.push_back(
-          run_->result(SamplingMethod::monte_carlo, curve, {.failures = std::llround(outcome)}));
-      results.back().status = SamplingStatus::converged;
+    for (Index level = 0; level < levels(); ++level) {
+      results.push_back(result(level, 1, [](Index failed) {
+        const auto outcome = static_cast<double>(failed);
+        return Estimate{outcome, 0, {outcome, outcome}, 1};
+      }));
+      const bool is_open = results.back().unsolved_share > 0;
+      results.back().status = is_open ? SamplingStatus::unreliable : SamplingStatus::converged;
     }
     return results;
   }
 
  private:
-  /// The counts of samples first, ..., end - 1, and then how many diverged.
-  [[nodiscard]] std::pair<Matrix, double> count_failures(Index first, Index end) const {
+  struct Counts {
+    Matrix passed;     ///< The samples that pass each level (column) in each stretch of the curve (row).
+    Matrix unsolved;   ///< Likewise those that are left unsolved before they pass it.
+    Vector collapsed;  ///< By level, those that pass it only by their collapse.
+    double diverged = 0;
+
+    auto fields() { return std::tie(passed, unsolved, collapsed, diverged); }
+
+    static Counts none(const FailureEvent& event) {
+      const Matrix zeros = Matrix::Zero(event.entries(), event.levels);
+      return {zeros, zeros, Vector::Zero(event.levels)};
+    }
+  };
+
+  [[nodiscard]] Index levels() const { return run_->event().levels; }
+
+  [[nodiscard]] SampledProbability result(Index level, double stopping_factor,
+                                          const std::function<Estimate(Index)>& estimate_of) const {
+    std::vector<Estimate> curve;
+    LossShares losses;
+    Index failed = 0;
+    for (Index j = 0; j < counts_.passed.rows(); ++j) {
+      failed += std::llround(counts_.passed(j, level));
+      losses.unsolved_samples += std::llround(counts_.unsolved(j, level));
+      losses.sure.push_back(estimate_of(failed));
+      curve.push_back(estimate_of(failed + losses.unsolved_samples));
+    }
+    const Index either = failed + losses.unsolved_samples;
+    losses.collapsed = share_of(counts_.collapsed[level], static_cast<double>(failed));
+    losses.unsolved = share_of(static_cast<double>(losses.unsolved_samples), static_cast<double>(either));
+    return run_->result(SamplingMethod::monte_carlo, curve, {.failures = either}, true, stopping_factor,
+                        losses);
+  }
+
+  /// Of samples first, ..., end - 1.
+  [[nodiscard]] Counts count_failures(Index first, Index end) const {
     const Outcomes outcomes = run_->event().outcomes();
     Matrix u;
-    Matrix counts = Matrix::Zero(counts_.rows(), counts_.cols());
-    double diverged = 0;
+    Counts counts = Counts::none(run_->event());
+    const auto pass = [&](Index /*row*/, Index level, Index entry) { counts.passed(entry, level) += 1; };
     for (; first < end; first += block_rows) {
       u.resize(std::min(block_rows, end - first), run_->event().dimension);
       stream_.fill_normals(static_cast<std::uint64_t>(first), u);
-      diverged += outcomes(u, [&](Index /*row*/, Index level, Index entry) { counts(entry, level) += 1; });
+      for (const Loss& loss : outcomes(u, pass)) {
+        counts.diverged += loss.unsolved ? 0 : 1;
+        for (Index level = loss.level; level < levels(); ++level)
+          (loss.unsolved ? counts.unsolved(loss.entry, level) : counts.collapsed[level]) += 1;
+      }
     }
-    return {counts, diverged};
+    return counts;
   }
 
   void add_half_step(std::vector<SampledProbability>& results) {
@@ -121,7 +158,7 @@ class PlainSampling {
   SamplingRun* run_;
   RandomStream stream_;
   Index samples_ = 0;
-  Matrix counts_;  ///< Of the samples that pass each level (column) in each stretch of the curve (row).
+  Counts counts_;
 };
 
 }  // namespace telm::detail

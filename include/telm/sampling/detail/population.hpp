@@ -23,7 +23,7 @@ struct Population {
 
   /// After an advance; see Passage::scan.
   template <std::invocable<Index, Index, Index> Cross>
-  Index scan(Index first, Index count, const Cross& cross) {
+  std::vector<Loss> scan(Index first, Index count, const Cross& cross) {
     return passage.scan(paths.histories(), paths.quantities(), first, count, passed, cross);
   }
 };

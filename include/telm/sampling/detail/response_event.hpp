@@ -100,9 +100,9 @@ class ResponseEvent {
                const Matrix& u, const std::function<void(Index, Index, Index)>& pass) mutable {
       run(u, x.topRows(u.rows()));
       std::vector<Index> passed(u.rows(), 0);
-      return static_cast<double>(passage_.scan(
+      return passage_.scan(
           x, columns_ / points_, 0, points_, passed,
-          [&](Index row, Index level, Index point) { pass(row, level, passage_.curve_entry(point)); }));
+          [&](Index row, Index level, Index point) { pass(row, level, passage_.curve_entry(point)); });
     };
   }
 
@@ -129,7 +129,18 @@ class ResponseEvent {
     return least;
   }
 
-  /// A history that diverges is NaN from there on.
+  /// Of a history that is lost. Its loss decides unless it had failed before.
+  [[nodiscard]] double margin_before_loss(const Matrix& x, Index row) const {
+    if (passage_.begin > 0 && is_collapsed(x(row, passage_.begin - 1))) return 1;
+    for (Index i = first_; i <= last_ && std::isfinite(x(row, i)); ++i) {
+      for (const Mode& mode : modes_) {
+        const double margin = (mode.barrier - x(row, mode.quantity * points_ + i)) * mode.factor;
+        if (margin <= 0) return margin;
+      }
+    }
+    return is_unsolved(x(row, last_)) ? unsolved_value() : collapsed_value();
+  }
+
   void set_margins(const Matrix& x, Route route, Vector& g) const {
     for (Index row = 0; row < g.size(); row += Lanes::width) {
       Lanes margin = least_margin(x, row, first_);
@@ -139,8 +150,8 @@ class ResponseEvent {
         margin = primitive::max(passage, 0.0) + margin * 0.1;
       }
       for (int lane = 0; lane < Lanes::width && row + lane < g.size(); ++lane) {
-        g[row + lane] = std::isfinite(x(row + lane, last_)) ? margin.get(lane) : std::nan("");
-        if (passage_.begin > 0 && !std::isfinite(x(row + lane, passage_.begin - 1))) g[row + lane] = 1;
+        g[row + lane] =
+            std::isfinite(x(row + lane, last_)) ? margin.get(lane) : margin_before_loss(x, row + lane);
       }
     }
   }

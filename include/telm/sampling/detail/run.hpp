@@ -2,9 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <functional>
-#include <limits>
 #include <string>
 #include <utility>
 #include <vector>
@@ -13,13 +13,14 @@
 #include "telm/core/random.hpp"
 #include "telm/sampling/detail/blocks.hpp"
 #include "telm/sampling/detail/intervals.hpp"
+#include "telm/sampling/detail/losses.hpp"
 #include "telm/sampling/detail/vectors.hpp"
 #include "telm/sampling/result.hpp"
 
 namespace telm::detail {
 
 /// Sets g for the sample in each row of u, at most block_rows of them. Failure is g <= 0, and NaN marks a
-/// sample that diverged. It owns a workspace, so it serves one thread.
+/// sample that collapsed or is unsolved. It owns a workspace, so it serves one thread.
 using Margins = std::function<void(const Matrix& u, Vector& g)>;
 
 /// Margins with one failure domain may rank the safe samples differently, and so lead subset simulation there
@@ -32,8 +33,10 @@ enum class Route {
 };
 
 /// Calls pass(row, level, entry) for each level that the sample in a row of u passes, with the first entry of
-/// the curve against time that counts it. Returns how many diverged. It serves one thread.
-using Outcomes = std::function<double(const Matrix& u, const std::function<void(Index, Index, Index)>& pass)>;
+/// the curve against time that counts it. A collapse passes them all, and an unsolved sample no
+/// further one. Returns the samples of those two kinds. It serves one thread.
+using Outcomes =
+    std::function<std::vector<Loss>(const Matrix& u, const std::function<void(Index, Index, Index)>& pass)>;
 
 /// An event may have nested levels. The margins are those of the last.
 struct FailureEvent {
@@ -51,17 +54,6 @@ struct FailureEvent {
   [[nodiscard]] Index entries() const { return std::max<Index>(std::ssize(times), 1); }
 };
 
-/// Turns each NaN into the worst failure, and returns how many there were.
-inline double settle_diverged(Vector& g) {
-  double count = 0;
-  for (Index i = 0; i < g.size(); ++i) {
-    if (!std::isnan(g[i])) continue;
-    g[i] = -std::numeric_limits<double>::infinity();
-    count += 1;
-  }
-  return count;
-}
-
 /// An event of one level and no time.
 inline FailureEvent event_of(Index dimension, const std::function<Margins(Route)>& margins) {
   const auto outcomes = [margins]() -> Outcomes {
@@ -69,11 +61,12 @@ inline FailureEvent event_of(Index dimension, const std::function<Margins(Route)
                                           const std::function<void(Index, Index, Index)>& pass) {
       Vector g(u.rows());
       own(u, g);
-      const double diverged = settle_diverged(g);
+      std::vector<Loss> losses;
       for (Index row = 0; row < g.size(); ++row) {
-        if (g[row] <= 0) pass(row, 0, 0);
+        if (std::isnan(g[row])) losses.push_back({.row = row, .unsolved = is_unsolved(g[row])});
+        if (settled_margin(g[row]) <= 0 && !is_unsolved(g[row])) pass(row, 0, 0);
       }
-      return diverged;
+      return losses;
     };
   };
   return {dimension, margins, outcomes};
@@ -112,6 +105,7 @@ class SamplingRun {
   [[nodiscard]] RandomStream new_stream() { return RandomStream(options_.seed, streams_++); }
 
   [[nodiscard]] Index diverged() const { return diverged_; }
+  [[nodiscard]] Index unsolved() const { return unsolved_; }
   [[nodiscard]] Index cost() const { return cost_; }
   [[nodiscard]] Index budget_left() const {
     return cancelled_ ? 0 : std::max<Index>(0, options_.max_samples - cost_);
@@ -123,9 +117,10 @@ class SamplingRun {
   }
   void trust(bool trusted) { trusted_ = trusted; }
 
-  void spend(double samples, double diverged) {
+  void spend(double samples, double diverged, double unsolved = 0) {
     cost_ += static_cast<Index>(std::ceil(samples - 1e-6));
     diverged_ += std::llround(diverged);
+    unsolved_ += std::llround(unsolved);
   }
   void spend_on_searches(double histories) {
     spend(histories, 0);
@@ -141,17 +136,22 @@ class SamplingRun {
   void note(std::string text) { notes_.push_back(std::move(text)); }
 
   /// `curve` ends with the estimate. Once that has converged, all are multiplied by `stopping_factor`.
+  /// The curve and the diagnostics count unsolved samples as failures, and `losses` takes them out.
   [[nodiscard]] SampledProbability result(SamplingMethod method, std::vector<Estimate> curve,
                                           SamplingDiagnostics diagnostics, bool trusted = true,
-                                          double stopping_factor = 1) const {
+                                          double stopping_factor = 1, const LossShares& losses = {}) const {
     const Estimate& estimate = curve.back();
     SamplingStatus status = SamplingStatus::converged;
     if (!(estimate.cov <= options_.cov)) status = SamplingStatus::budget_spent;
-    if (!trusted) status = SamplingStatus::unreliable;
+    const bool is_open = losses.unsolved > options_.cov;
+    if (!trusted || is_open) status = SamplingStatus::unreliable;
     if (diagnostics.failures == 0) status = SamplingStatus::no_failure;
     if (cancelled_ && status != SamplingStatus::converged) status = SamplingStatus::cancelled;
     diagnostics.search_cost = search_cost_;
     diagnostics.notes = notes_;
+    diagnostics.failures -= losses.unsolved_samples;
+    if (is_open) diagnostics.notes.push_back(unsolved_note(losses.unsolved));
+    if (losses.unsolved_samples > 0) leave_out_unsolved(losses.sure, curve);
     for (Estimate& one : curve) {
       if (status != SamplingStatus::converged || std::isinf(one.cov)) continue;
       one.probability = std::min(one.probability * stopping_factor, 1.0);
@@ -159,6 +159,9 @@ class SamplingRun {
                       std::clamp(one.interval[1] * stopping_factor, one.probability, 1.0)};
     }
     SampledProbability found{estimate, method, status, cost_, diverged_, std::move(diagnostics)};
+    found.collapsed_share = losses.collapsed;
+    found.unsolved_share = losses.unsolved;
+    found.unsolved = unsolved_;
     if (curve.size() != event_.times.size()) return found;
     found.against_time.resize(curve.size());
     double bound = 1;
@@ -174,12 +177,30 @@ class SamplingRun {
  private:
   static constexpr Index budget_in_doubt = 300'000;
 
+  static std::string unsolved_note(double share) {
+    return "Unsolved samples are " + percent(share) +
+           " of the interval's upper end, and may be safe or failed: a time step could not be solved, a "
+           "user's function gave NaN, or far parameters gave no structure.";
+  }
+
+  /// Only the upper ends keep them. Where no failure is sure, that end is the bound.
+  static void leave_out_unsolved(const std::vector<Estimate>& sure, std::vector<Estimate>& curve) {
+    for (std::size_t j = 0; j < curve.size(); ++j) {
+      const double upper = std::max(curve[j].interval[1], std::isinf(sure[j].cov) ? 0 : sure[j].probability);
+      curve[j] = {.probability = std::isinf(sure[j].cov) ? upper : sure[j].probability,
+                  .cov = sure[j].cov,
+                  .interval = {sure[j].interval[0], upper},
+                  .samples = curve[j].samples};
+    }
+  }
+
   FailureEvent event_;
   SamplingOptions options_;
   std::uint64_t streams_ = 0;
   Index cost_ = 0;
   Index search_cost_ = 0;
   Index diverged_ = 0;
+  Index unsolved_ = 0;
   bool cancelled_ = false;
   bool trusted_ = false;
   std::vector<std::string> notes_;

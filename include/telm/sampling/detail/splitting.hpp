@@ -29,7 +29,11 @@ class Splitting {
         size_(size),
         stream_(run.new_stream()),
         curves_(passage.size(), std::vector<WeightSums>(passage.stretches() + 1)),
-        failures_(Vector::Zero(passage.size())) {}
+        sure_(curves_),
+        collapsed_(passage.size()),
+        unsolved_(passage.size()),
+        failures_(Vector::Zero(passage.size())),
+        unsolved_paths_(failures_) {}
 
   [[nodiscard]] bool saw_failure() const { return !last().empty(); }
   [[nodiscard]] Estimate estimate() const { return estimate_of(last()); }
@@ -89,13 +93,16 @@ class Splitting {
       const bool sound = k + 1 == passage_.size() ? reason.empty() : sums.effective() >= least_effective;
       std::vector<Estimate> curve;
       for (const WeightSums& so_far : curves_[k]) curve.push_back(estimate_of(so_far));
+      LossShares losses{collapsed_[k].share_in(sure_[k].back()), unsolved_[k].share_in(sums),
+                        std::llround(unsolved_paths_[k])};
+      for (const WeightSums& so_far : sure_[k]) losses.sure.push_back(estimate_of(so_far));
       all.push_back(run_->result(SamplingMethod::splitting, curve,
-                                 {.failures = std::llround(failures_[k]),
+                                 {.failures = std::llround(failures_[k] + unsolved_paths_[k]),
                                   .effective_failures = sums.effective(),
                                   .largest_weight_share = sums.largest_share(),
                                   .unreached_share = unforeseen_,
                                   .replicates = ensembles_},
-                                 sound, prolonged_ ? sums.stopping_factor(ensembles_) : 1));
+                                 sound, prolonged_ ? sums.stopping_factor(ensembles_) : 1, losses));
     }
     if (run_->event().at_half_step && saw_failure())
       compare_half_step(*run_, all, [&](std::vector<PairedSums>& sums) { return draw_twins(all, sums); });
@@ -139,7 +146,8 @@ class Splitting {
       for (EnsembleSums& sums : run_->map(now, [&](Index k) {
              return family_->run(pilot_.steering(), passage_, plan, stream_, drawn_ + k);
            })) {
-        run_->spend(sums.histories, plan.twins ? 0 : sums.diverged);
+        run_->spend(sums.histories, plan.twins ? 0 : sums.diverged,
+                    plan.twins ? 0 : sums.unsolved_paths[passage_.size() - 1]);
         all.push_back(std::move(sums));
       }
       drawn_ += now;
@@ -165,9 +173,16 @@ class Splitting {
       lost_form_ = lost_form_ || std::isnan(sums.passed(0, 0));
       for (Index k = 0; k < passage_.size(); ++k) {
         double so_far = 0;
-        for (Index j = 0; j < sums.passed.rows(); ++j) curves_[k][j].add(so_far += sums.passed(j, k));
+        double unsolved = 0;
+        for (Index j = 0; j < sums.passed.rows(); ++j) {
+          sure_[k][j].add(so_far += sums.passed(j, k));
+          curves_[k][j].add(so_far + (unsolved += sums.unsolved(j, k)));
+        }
+        collapsed_[k].add(sums.collapsed[k]);
+        unsolved_[k].add(unsolved);
       }
       add_scaled(failures_, 1, sums.failures);
+      add_scaled(unsolved_paths_, 1, sums.unsolved_paths);
       histories_ += sums.histories;
     }
     ensembles_ += std::ssize(all);
@@ -193,9 +208,13 @@ class Splitting {
   Pilot& pilot_;
   Index size_;
   RandomStream stream_;
-  std::vector<std::vector<WeightSums>>
-      curves_;  ///< By level and time, of the weight that has passed by then.
+  /// By level and time, of the weight that has passed or is unsolved by then, and of the first kind alone.
+  std::vector<std::vector<WeightSums>> curves_;
+  std::vector<std::vector<WeightSums>> sure_;
+  std::vector<WeightSums> collapsed_;  ///< By level, as are the next three.
+  std::vector<WeightSums> unsolved_;
   Vector failures_;
+  Vector unsolved_paths_;
   Index drawn_ = 0;
   Index twins_ = 0;          ///< The ensembles that had twins.
   Index ensembles_ = 0;      ///< Those in the estimate.

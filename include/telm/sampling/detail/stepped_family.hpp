@@ -22,8 +22,7 @@ struct Steering {
 
   /// Notes an ensemble's estimate of the last level, for the next fit of the parameters' proposal.
   void observe(const EnsembleSums& sums) {
-    if (sums.normals.size() > 0)
-      parameters.observe(sums.normals, sums.passed.rightCols(1).sum() / sums.weight);
+    if (sums.normals.size() > 0) parameters.observe(sums.normals, sums.aimed() / sums.weight);
   }
 };
 
@@ -52,9 +51,8 @@ class SteppedFamily {
     } catch (const InvalidArgument&) {
       if (plan.genealogy != nullptr || plan.states != nullptr) return sums;
       if (drawn.normals.cwiseAbs().maxCoeff() <= farthest_structure) throw;
-      sums.passed.row(0).setOnes();
-      sums.by_twins = sums.failures.setOnes();
-      sums.diverged = 1;
+      sums.unsolved.row(0).setOnes();
+      sums.unsolved_paths.setOnes();
     }
     if (response) {
       const std::optional<StepForm> form = response->excitation().step_form();
@@ -65,6 +63,8 @@ class SteppedFamily {
       }
     }
     sums.passed *= drawn.weight;
+    sums.unsolved *= drawn.weight;
+    sums.collapsed *= drawn.weight;
     sums.by_twins *= drawn.weight;
     sums.normals = drawn.normals;
     sums.weight = drawn.weight;

@@ -182,7 +182,7 @@ class Strategy {
     if (automatic() && rough > 0 && plain_cost(rough) < subset_cost(rough)) return plain_.finish(true);
     if (run_->remaining() < least_budget / 2) return so_far();
     if (run_->event().has_detours && pilot_.replicates() == 0) pilot_.draw(8, run_->remaining() / 8);
-    const bool runs_away = run_->event().has_detours && run_->diverged() > 0;
+    const bool runs_away = run_->event().has_detours && run_->diverged() + run_->unsolved() > 0;
     const Route route = runs_away ? Route::by_either_side : pilot_.better_route();
     SubsetSimulation simulation(*run_, SubsetSimulation::chains_for(*run_), {route, route});
     if (!simulation.plan() && automatic()) return plain_.finish();

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "telm/core/barrier.hpp"
+#include "telm/core/detail/lost_value.hpp"
 #include "telm/core/time_grid.hpp"
 #include "telm/sampling/detail/blocks.hpp"
 #include "telm/sampling/detail/welch.hpp"
@@ -44,12 +45,14 @@ struct SampleSums {
   Matrix passages;  ///< Of any quantity: time points x thresholds.
   std::vector<QuantitySums> quantities;
   double diverged = 0;
+  double unsolved = 0;
 
-  auto fields() { return std::tie(passages, quantities, diverged); }
+  auto fields() { return std::tie(passages, quantities, diverged, unsolved); }
 
   void operator+=(const SampleSums& other) {
     passages += other.passages;
     diverged += other.diverged;
+    unsolved += other.unsolved;
     for (std::size_t q = 0; q < quantities.size(); ++q) {
       QuantitySums& own = quantities[q];
       const QuantitySums& more = other.quantities[q];
@@ -134,12 +137,14 @@ struct StreamingSums {
   /// Adds the first `rows` of the block_rows samples in x.
   void add(const Matrix& x, Index rows, SampleSums& sums) const {
     for (Index first = 0; first < rows; first += Lanes::width) {
-      Group group{x.data() + first, std::min<Index>(Lanes::width, rows - first), 0.0, 0.0};
+      Group group{x.data() + first, std::min<Index>(Lanes::width, rows - first), 0.0, 0.0, 0.0};
       for (int lane = 0; lane < group.count; ++lane) {
         group.used.set(lane, 1);
         if (completed(x, first + lane)) group.complete.set(lane, 1);
+        if (is_unsolved(x(first + lane, points() - 1))) group.unsolved.set(lane, 1);
       }
-      sums.diverged += sum_of_lanes(group.used - group.complete);
+      sums.diverged += sum_of_lanes(group.used - group.complete - group.unsolved);
+      sums.unsolved += sum_of_lanes(group.unsolved);
       for (Index q = 0; q < quantities; ++q) {
         add_powers(group, q, sums.quantities[q]);
         add_distributions(group, q, sums.quantities[q]);
@@ -159,32 +164,35 @@ struct StreamingSums {
   [[nodiscard]] MonteCarloResult finish(const SampleSums& sums, Index samples) const {
     MonteCarloResult result{
         .times = time.times(), .samples = samples, .diverged = std::llround(sums.diverged)};
+    result.unsolved = std::llround(sums.unsolved);
     const double n = static_cast<double>(samples);
+    const double complete = n - sums.diverged - sums.unsolved;
     result.first_passage.resize(points(), std::ssize(thresholds));
     for (Index threshold = 0; threshold < std::ssize(thresholds); ++threshold) {
       result.first_passage.col(threshold) = accumulated(sums.passages.col(threshold), n);
     }
     for (Index q = 0; q < quantities; ++q) {
       const QuantitySums& own = sums.quantities[q];
-      QuantityStatistics quantity = moments(own, q, n - sums.diverged);
+      QuantityStatistics quantity = moments(own, q, complete);
       quantity.distribution = histogram(own.value_bins, value_ranges[q]);
       quantity.peak = histogram(own.peak_bins, peak_ranges[q]);
       for (Index threshold = 0; threshold < std::ssize(thresholds); ++threshold) {
         quantity.thresholds.push_back(crossings(own.thresholds[threshold], threshold, n));
       }
-      if (welch) set_spectrum(own, q, n - sums.diverged, quantity);
+      if (welch) set_spectrum(own, q, complete, quantity);
       result.quantities.push_back(std::move(quantity));
     }
     return result;
   }
 
  private:
-  /// The samples of one SIMD batch. `used` and `complete` are 1 or 0 in each lane.
+  /// The samples of one SIMD batch. `used`, `complete` and `unsolved` are 1 or 0 in each lane.
   struct Group {
     const double* values;
     Index count;
     Lanes used;
     Lanes complete;
+    Lanes unsolved;
 
     [[nodiscard]] TELM_INLINE Lanes at(Index column) const {
       return Lanes::load(values + column * block_rows);
@@ -237,7 +245,8 @@ struct StreamingSums {
         (x - range.lower) * (static_cast<double>(bins) / (range.upper - range.lower)) + 1.0;
     const std::array<double, Lanes::width> bin =
         primitive::select(position < top, primitive::max(position, 0.0), top).values();
-    for (Index lane = 0; lane < group.count; ++lane) counts[static_cast<Index>(bin[lane])] += 1;
+    const std::array<double, Lanes::width> counted = (1.0 - group.unsolved).values();
+    for (Index lane = 0; lane < group.count; ++lane) counts[static_cast<Index>(bin[lane])] += counted[lane];
   }
 
   void add_distributions(const Group& group, Index q, QuantitySums& sums) const {
@@ -261,13 +270,15 @@ struct StreamingSums {
   /// Returns the number of points before each sample's first passage.
   Lanes add_crossings(const Group& group, Index q, Index threshold, ThresholdSums& sums) const {
     const SafeInterval safe = safe_interval(thresholds[threshold], barrier);
+    const bool any_unsolved = sum_of_lanes(group.unsolved) > 0;
     Lanes was_safe = 0.0;
     Lanes surviving = 1.0;
     Lanes safe_points = 0.0;
     Lanes exits = 0.0;
     for (Index i = 0; i < points(); ++i) {
       const Lanes x = group.at(q * points() + i);
-      const LaneMask inside = x > safe.lower && x < safe.upper;
+      LaneMask inside = x > safe.lower && x < safe.upper;
+      if (any_unsolved) inside = inside || (group.unsolved > 0.0 && !(x <= safe.lower || x >= safe.upper));
       const Lanes is_safe = primitive::select(inside, group.used, 0.0);
       if (!primitive::all(inside)) {
         const Lanes beyond = group.used - is_safe;

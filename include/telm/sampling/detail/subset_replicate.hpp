@@ -31,8 +31,20 @@ struct ReplicateResult {
   Index failures = 0;
   std::vector<Level> levels = {};  ///< Those after the first.
   Matrix failed_samples = {};      ///< A column for each.
+  double unsolved = 0;
+  /// Among the failures, which count both kinds.
+  Index collapsed_failures = 0;
+  Index unsolved_failures = 0;
 
-  auto fields() { return std::tie(probability, cost, diverged, failures, levels, failed_samples); }
+  auto fields() {
+    return std::tie(probability, cost, diverged, failures, levels, failed_samples, unsolved,
+                    collapsed_failures, unsolved_failures);
+  }
+
+  /// The probability that so many of the failures stand for.
+  [[nodiscard]] double probability_of(Index count) const {
+    return probability * share_of(static_cast<double>(count), static_cast<double>(failures));
+  }
 };
 
 class SubsetReplicate {
@@ -86,7 +98,10 @@ class SubsetReplicate {
             diverged_,
             std::ssize(failed),
             taken,
-            samples};
+            samples,
+            unsolved_,
+            (g_.array() == collapsed_margin).count(),
+            (g_.array() == unsolved_margin).count()};
   }
 
  private:
@@ -101,8 +116,10 @@ class SubsetReplicate {
   void evaluate(Index block) {
     Vector g(block_rows);
     margins_(blocks_[block], g);
-    diverged_ += settle_diverged(g);
-    std::copy_n(g.data(), block_rows, &g_[block * block_rows]);
+    for (Index row = 0; row < block_rows; ++row) {
+      if (std::isnan(g[row])) (is_unsolved(g[row]) ? unsolved_ : diverged_) += 1;
+      g_[block * block_rows + row] = settled_margin(g[row]);
+    }
     cost_ += block_rows;
   }
 
@@ -184,6 +201,7 @@ class SubsetReplicate {
   double step_ = 0.6;
   Index cost_ = 0;
   double diverged_ = 0;
+  double unsolved_ = 0;
 };
 
 }  // namespace telm::detail

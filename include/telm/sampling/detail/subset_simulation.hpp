@@ -58,7 +58,11 @@ class SubsetSimulation {
       failures_ += result.failures;
       levels_ += static_cast<double>(result.levels.size() + 1);
       samples_ += result.cost;
-      run_->spend(static_cast<double>(result.cost), result.diverged);
+      sure_.add(result.probability_of(result.failures - result.unsolved_failures));
+      collapsed_.add(result.probability_of(result.collapsed_failures));
+      unsolved_.add(result.probability_of(result.unsolved_failures));
+      unsolved_failures_ += result.unsolved_failures;
+      run_->spend(static_cast<double>(result.cost), result.diverged, result.unsolved);
       for (Index k = 0; k < result.failed_samples.cols(); ++k)
         failed_samples_.push_back({result.failed_samples.col(k), result.probability});
     }
@@ -68,17 +72,7 @@ class SubsetSimulation {
 
   /// With no failure, the bound is that of the first levels' plain samples: later levels prove nothing about
   /// a failure that g does not lead to.
-  [[nodiscard]] Estimate estimate() const {
-    if (failures_ == 0) return binomial_estimate(0, replicates() * level_size());
-    if (mean_levels() == 1) return binomial_estimate(failures_, samples_);
-    // A few replicates can agree by chance. They cannot scatter less than independent samples would.
-    const double levels = mean_levels();
-    const double mean = sums_.mean(replicates()).probability;
-    const double least = levels * (std::pow(mean, -1 / levels) - 1) / static_cast<double>(level_size());
-    Estimate found = sums_.mean(replicates(), std::sqrt(least / static_cast<double>(replicates())));
-    found.samples = samples_;
-    return found;
-  }
+  [[nodiscard]] Estimate estimate() const { return estimate_of(sums_, failures_); }
 
   [[nodiscard]] double rough_probability() const { return failures_ > 0 ? estimate().probability : 0; }
 
@@ -89,7 +83,7 @@ class SubsetSimulation {
     const ReplicateResult result = run_->map(1, [&](Index) {
       return SubsetReplicate(run_->event(), routes_[0], stream, 0, chains_).run({}, run_->remaining() / 4, 0);
     })[0];
-    run_->spend(static_cast<double>(result.cost), result.diverged);
+    run_->spend(static_cast<double>(result.cost), result.diverged, result.unsolved);
     plan_ = {result.levels, result.failures > 0};
     return !plan_.levels.empty();
   }
@@ -126,7 +120,11 @@ class SubsetSimulation {
       run_->note("Too few replicates of subset simulation carry the sum for its interval to hold.");
     return run_->result(SamplingMethod::subset, {estimate()},
                         {.failures = failures_, .replicates = replicates()}, trusted,
-                        prolonged_ ? sums_.stopping_factor(replicates()) : 1);
+                        prolonged_ ? sums_.stopping_factor(replicates()) : 1,
+                        {collapsed_.share_in(sure_),
+                         unsolved_.share_in(sums_),
+                         unsolved_failures_,
+                         {estimate_of(sure_, failures_ - unsolved_failures_)}});
   }
 
   /// With the error of the time step, where that is asked for.
@@ -146,6 +144,18 @@ class SubsetSimulation {
   static constexpr Index least_replicates = 24;
 
   [[nodiscard]] Index level_size() const { return chains_ * SubsetReplicate::chain_length; }
+
+  [[nodiscard]] Estimate estimate_of(const WeightSums& sums, Index failures) const {
+    if (failures == 0) return binomial_estimate(0, replicates() * level_size());
+    if (mean_levels() == 1) return binomial_estimate(failures, samples_);
+    // A few replicates can agree by chance. They cannot scatter less than independent samples would.
+    const double levels = mean_levels();
+    const double mean = sums.mean(replicates()).probability;
+    const double least = levels * (std::pow(mean, -1 / levels) - 1) / static_cast<double>(level_size());
+    Estimate found = sums.mean(replicates(), std::sqrt(least / static_cast<double>(replicates())));
+    found.samples = samples_;
+    return found;
+  }
 
   /// Chains that hardly move give replicates that are mostly far too low, and now and then far too high.
   [[nodiscard]] bool sound() const {
@@ -198,7 +208,11 @@ class SubsetSimulation {
   std::array<Route, 2> routes_;
   LevelPlan plan_;
   std::vector<double> estimates_;
-  WeightSums sums_;
+  WeightSums sums_;  ///< With the unsolved samples.
+  WeightSums sure_;
+  WeightSums collapsed_;
+  WeightSums unsolved_;
+  Index unsolved_failures_ = 0;
   bool prolonged_ = false;  ///< The c.o.v. has had a say in the number of replicates.
   std::vector<FailedSample> failed_samples_;
   Index failures_ = 0;

@@ -36,17 +36,27 @@ struct EnsembleSums {
   Matrix passed;    ///< The weight that passes each level (column) in each stretch of the curve (row).
   Vector by_twins;  ///< That of the twins, by level.
   Vector failures;  ///< The number of paths, by level.
+  Matrix unsolved;  ///< As `passed`, of the paths that are left unsolved before they pass.
+  Vector unsolved_paths;
+  Vector collapsed;  ///< By level, the part of `passed` that passes only by its collapse.
   double histories = 0;
   double diverged = 0;
   Vector normals = {};  ///< Of a random structure's parameters,
   double weight = 1;    ///< and their importance weight, which the sums include.
 
-  auto fields() { return std::tie(passed, by_twins, failures, histories, diverged, normals, weight); }
+  auto fields() {
+    return std::tie(passed, by_twins, failures, unsolved, unsolved_paths, collapsed, histories, diverged,
+                    normals, weight);
+  }
 
   static EnsembleSums none(const Passage& passage) {
     const Vector by_level = Vector::Zero(passage.size());
-    return {Matrix::Zero(passage.stretches() + 1, passage.size()), by_level, by_level};
+    const Matrix in_time = Matrix::Zero(passage.stretches() + 1, passage.size());
+    return {in_time, by_level, by_level, in_time, by_level, by_level};
   }
+
+  /// The weight that the steering aims at: what passes the last level, or is unsolved.
+  [[nodiscard]] double aimed() const { return passed.rightCols(1).sum() + unsolved.rightCols(1).sum(); }
 };
 
 class WeightedEnsemble {
@@ -181,10 +191,17 @@ class WeightedEnsemble {
   }
 
   void count_passages(Index first, Index count) {
-    sums_.diverged += static_cast<double>(own_.scan(first, count, [&](Index row, Index level, Index point) {
+    const auto pass = [&](Index row, Index level, Index point) {
       sums_.passed(own_.passage.curve_entry(point), level) += weights_[row];
       sums_.failures[level] += 1;
-    }));
+    };
+    for (const Loss& loss : own_.scan(first, count, pass)) {
+      sums_.diverged += loss.unsolved ? 0 : 1;
+      for (Index level = loss.level; level < own_.passage.size(); ++level) {
+        (loss.unsolved ? sums_.unsolved(loss.entry, level) : sums_.collapsed[level]) += weights_[loss.row];
+        sums_.unsolved_paths[level] += loss.unsolved ? 1 : 0;
+      }
+    }
     if (!twins_) return;
     twins_->scan(std::max<Index>(2 * first - 1, 0), first == 0 ? 1 : 2 * count,
                  [&](Index row, Index level, Index /*point*/) { sums_.by_twins[level] += weights_[row]; });

@@ -62,6 +62,10 @@ class WeightSums {
 
   [[nodiscard]] bool empty() const { return sums_[0] == 0; }
   [[nodiscard]] double log_sum() const { return top_ + std::log(sums_[0]); }
+  /// This sum over one that includes it.
+  [[nodiscard]] double share_in(const WeightSums& whole) const {
+    return empty() ? 0 : std::min(std::exp(log_sum() - whole.log_sum()), 1.0);
+  }
   /// (sum w)^2 / sum w^2
   [[nodiscard]] double effective() const { return empty() ? 0 : sums_[0] * sums_[0] / sums_[1]; }
   /// max w / sum w
