@@ -1,6 +1,10 @@
 // The pilot runs of splitting, which fit the committor. They begin with a wide probe: noise so strong that
 // plain paths often fail. The noise is then annealed to its true level, each run being steered by what the
 // last one taught. The annealing can go on from there, to the same load at other intensities.
+//
+// A structure with one barrier also fails if it collapses on the open side. No near miss leads the fit there,
+// and the paths that lean that way swamp the scale of the features. So the pilot puts a guard on that side, a
+// second barrier that mirrors the first, and learns to reach either. The estimate counts only true failures.
 #pragma once
 
 #include <algorithm>
@@ -23,6 +27,7 @@ class Pilot {
       : run_(&run),
         family_(&family),
         passage_{{passage.levels.back()}, passage.first, passage.last},
+        barriers_(passage.levels.back()),
         steering_{ParameterProposal(family.parameters(), passage.size() > 1)},
         most_size_(run.remaining() / 100) {}
 
@@ -34,16 +39,22 @@ class Pilot {
   /// Returns false if no path failed at the true level of the noise.
   [[nodiscard]] bool learn() {
     steering_.interval = renewal_interval();
-    const std::optional<StateSample> states = find_wide_noise();
-    if (!states || run_->remaining() < 16) return false;
-    steering_.committor.emplace(
-        Features(*states, family_->parameters(), is_symmetric(), has_random_start(), outlook()),
-        family_->form().noises, run_->new_stream());
-    run_stage();
-    if (!runs_.empty()) probe_ = runs_.back();
-    anneal(1, true);
-    const bool failed = refine();
-    return refine() || failed;
+    const ModelOutline* const outline = ResponseAccess::dynamics(family_->family().median()).outline();
+    bool guarded = outline->toppling && set_guard(1);
+    std::optional<StateSample> states = find_wide_noise();
+    if (!guarded && saw_collapse_ && set_guard(1)) {
+      guarded = true;
+      states = find_wide_noise();
+    }
+    bool failed = learn_from(states);
+    for (int move = 1; guarded && failed && move <= most_guard_moves && guard_is_too_near(); ++move) {
+      set_guard(std::pow(guard_growth, move));
+      steering_.committor.reset();
+      horizon_ = 0;
+      forget_runs();
+      failed = learn_from(find_wide_noise());
+    }
+    return failed;
   }
 
   /// The same for another run, under `noise` times the load. It starts from the nearest level that it has
@@ -88,6 +99,10 @@ class Pilot {
   static constexpr double first_horizon = 16;
   static constexpr double last_horizon = 200;
   static constexpr double usual_lookahead = 10;
+  /// Where true failures are less than this share of those with the guard, it is moved out by that factor.
+  static constexpr double least_true_share = 0.05;
+  static constexpr double guard_growth = 1.4;
+  static constexpr int most_guard_moves = 4;
 
   struct Tally {
     double probability = 0;
@@ -102,6 +117,41 @@ class Pilot {
   /// The paths of a run, and the tasks that share them.
   [[nodiscard]] Index full_size() const { return std::clamp<Index>(nodes_a_stage / renewals(), 64, 512); }
   [[nodiscard]] Index parts() const { return full_size() >= 256 ? 4 : 2; }
+
+  /// From the states of a wide probe. Returns as learn() does.
+  bool learn_from(const std::optional<StateSample>& states) {
+    if (!states || run_->remaining() < 16) return false;
+    steering_.committor.emplace(
+        Features(*states, family_->parameters(), is_symmetric(), has_random_start(), outlook()),
+        family_->form().noises, run_->new_stream());
+    run_stage();
+    if (!runs_.empty()) probe_ = runs_.back();
+    anneal(1, true);
+    const bool failed = refine();
+    return refine() || failed;
+  }
+
+  /// Puts the guard `factor` times as far from the response to the known load as the barrier is. Returns false
+  /// if no side is open, or that response has itself failed.
+  bool set_guard(double factor) {
+    const Matrix& origin = family_->family().origin();
+    if (std::isfinite(barriers_.lower) == std::isfinite(barriers_.upper) || !origin.allFinite()) return false;
+    const double way = std::min(barriers_.upper - origin.maxCoeff(), origin.minCoeff() - barriers_.lower);
+    if (way <= 0) return false;
+    SafeInterval guarded = barriers_;
+    if (std::isinf(guarded.lower)) guarded.lower = origin.minCoeff() - factor * way;
+    if (std::isinf(guarded.upper)) guarded.upper = origin.maxCoeff() + factor * way;
+    steering_.guarded = passage_.levels[0] = guarded;
+    return true;
+  }
+
+  /// Whether the guard draws nearly all the paths, as on a structure that drifts towards it.
+  [[nodiscard]] bool guard_is_too_near() {
+    passage_.levels[0] = barriers_;
+    const Tally tally = sample({.parts = parts(), .ensembles = parts(), .size = std::min<Index>(64, most_size_)});
+    passage_.levels[0] = *steering_.guarded;
+    return tally.histories > 0 && tally.probability < least_true_share * rough_probability_;
+  }
 
   void forget_runs() {
     runs_.clear();
@@ -293,6 +343,7 @@ class Pilot {
         steering_.observe(sums);
         tally.failures += sums.failures[0] + sums.unsolved_paths[0];
         tally.histories += sums.histories;
+        saw_collapse_ = saw_collapse_ || sums.diverged > 0;
         run_->spend(sums.histories, 0);
       }
       tally.states.add(part.states);
@@ -306,9 +357,11 @@ class Pilot {
 
   SamplingRun* run_;
   const SteppedFamily* family_;
-  Passage passage_;
+  Passage passage_;  ///< With the guard, if there is one.
+  SafeInterval barriers_;
   Steering steering_;
   Index most_size_;  ///< A small budget makes for small runs.
+  bool saw_collapse_ = false;
   double horizon_ = 0;
   double rough_probability_ = 0;
   std::vector<Steering> visited_;

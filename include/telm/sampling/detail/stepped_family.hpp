@@ -19,6 +19,7 @@ struct Steering {
   Index interval = 1;
   double noise = 1;
   std::optional<Committor> committor = {};
+  std::optional<SafeInterval> guarded = {};  ///< See EnsemblePlan.
 
   /// Notes an ensemble's estimate of the last level, for the next fit of the parameters' proposal.
   void observe(const EnsembleSums& sums) {
@@ -39,6 +40,7 @@ class SteppedFamily {
                                  const RandomStream& stream, Index number) const {
     plan.interval = steering.interval;
     plan.noise = steering.noise;
+    plan.guarded = steering.guarded;
     plan.committor = steering.committor ? &*steering.committor : nullptr;
     if (parameters() == 0)
       return WeightedEnsemble(family_.median(), form_, passage, plan, stream, number).run({});

@@ -26,6 +26,8 @@ struct EnsemblePlan {
   StateSample* states = nullptr;   ///< Gets a sample of the states.
   Genealogy* genealogy = nullptr;  ///< Gets the paths' tree,
   Index recorded_one_in = 1;       ///< or that of one stretch of time in so many.
+  /// The barriers that the committor was fitted to, if one of them is only a guard; see Pilot.
+  std::optional<SafeInterval> guarded = {};
 
   [[nodiscard]] Index capacity() const { return (3 * size / Lanes::width + 1) * Lanes::width; }
   /// A twin's history counts as two.
@@ -216,11 +218,12 @@ class WeightedEnsemble {
     common_.renewal = (point + plan_.interval - 1) / plan_.interval;
     values_.assign(rows(), 0);
     pushes_.resize(rows() * pushes());
-    if (twins_) add_values(*twins_);
-    add_values(own_);
+    const bool guards = plan_.guarded && point >= own_.passage.first;
+    if (twins_) add_values(*twins_, guards);
+    add_values(own_, guards);
   }
 
-  void add_values(const Population& population) {
+  void add_values(const Population& population, bool guards) {
     std::array<double, Network::batch> values{};
     values.fill(1);
     for (Index first = 0; first < rows(); first += Network::batch) {
@@ -231,8 +234,22 @@ class WeightedEnsemble {
         plan_.committor->evaluate(cases_, count, activations_, values.data(),
                                   pushes_.data() + first * pushes());
       }
+      for (Index i = 0; i < count && guards; ++i) {
+        if (!is_past_guard(population.paths, first + i)) continue;
+        values[i] = 1;
+        std::fill_n(pushes_.data() + (first + i) * pushes(), pushes(), 0.0);
+      }
       for (Index i = 0; i < count; ++i) values_[first + i] += population.is_safe(first + i) ? values[i] : 0;
     }
+  }
+
+  /// The committor knows nothing of such a path. It is followed as it is, to see whether it collapses.
+  [[nodiscard]] bool is_past_guard(const Paths& paths, Index row) const {
+    for (Index q = 0; q < paths.quantities(); ++q) {
+      const double x = paths.state()(row, q);
+      if (x <= plan_.guarded->lower || x >= plan_.guarded->upper) return true;
+    }
+    return false;
   }
 
   void record_features(Index count) {
