@@ -38,7 +38,7 @@ Status describe_record(const std::string& path, const CommandLine& line) {
 }
 
 Status analyze_problem(const CommandLine& line) {
-  Problem problem = read_problem(line.problem, line.threads);
+  const Problem problem = read_problem(line.problem, line.threads);
   if (problem.from_code_page)
     std::cerr << "telm-analyze: the file is not Unicode and was read as Windows-1252; save it as UTF-8 if a "
                  "name looks wrong\n";
@@ -46,7 +46,7 @@ Status analyze_problem(const CommandLine& line) {
   const Result result = [&] {
     Progress progress;
     const RunOptions options{.threads = line.threads, .plots = line.out.has_value()};
-    problem = with_chosen_step(problem, options, progress);
+
     return run(problem, options, progress);
   }();
   const Page page = line.out || !line.json ? page_of(problem, result) : Page();

@@ -42,9 +42,10 @@ extern "C" {
 
 const char* telm_problem_open(const char* path, OpenProblem** opened, ProblemShape* shape) {
   return guarded([&] {
-    analyze::Problem problem = analyze::read_problem(path);
+    analyze::Problem problem = analyze::read_problem(path, 1, true);
+    problem.settings.stepping.start = telm::Start::rest;
     if (problem.thresholds.size() != 1 || problem.settings.barrier != telm::Barrier::two_sided ||
-        problem.has_random_structure() || problem.settings.automatic_step ||
+        problem.has_random_structure() || !problem.settings.given_step ||
         problem.loading.actions.size() != 1) {
       throw std::invalid_argument(
           "a race needs one double barrier, one load, and a fixed structure and step");

@@ -8,6 +8,7 @@
 #include "telm/excitation/deterministic.hpp"
 #include "telm/excitation/filtered.hpp"
 #include "telm/excitation/filtered_harmonics.hpp"
+#include "telm/excitation/full_detail.hpp"
 #include "telm/excitation/harmonics.hpp"
 #include "telm/excitation/independent.hpp"
 #include "telm/excitation/mixed.hpp"

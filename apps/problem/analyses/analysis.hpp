@@ -19,11 +19,10 @@ struct RunOptions {
   bool plots = false;  ///< Whether to compute what only the report shows.
 };
 
-/// The problem itself, unless its step is automatic and still to be chosen.
-Problem with_chosen_step(const Problem& problem, const RunOptions& options, Progress& progress);
-
 /// Throws BadInput where the problem is outside the assumptions of an analysis that it asks for.
 Result run(const Problem& problem, const RunOptions& options, Progress& progress);
+
+class Jobs;
 
 /// What an analysis works with.
 struct Job {
@@ -41,6 +40,8 @@ struct Job {
   /// The number of responses that get plots of their own.
   [[nodiscard]] Index plotted_responses() const;
   void plot(Plot plot, Index quantity) const;
+  /// States the step, the harmonics and the start of an analysis. The result as a whole states the finest.
+  void state(std::string_view analysis, const telm::Numerics& numerics) const;
 };
 
 void run_averaging(const Job& job);
@@ -72,10 +73,10 @@ void beside_first_passage(const Job& job, const std::function<void(int threads)>
 void check_telm(const Job& job);
 
 /// The linear system in the plots of exceedance and first passage, where there is one.
-void add_linear_curves(const Job& job);
+void add_linear_curves(Jobs& jobs);
 
 /// "at the end of the duration", or "at t = 8".
-std::string instant_text(const Problem& problem);
+std::string instant_text(const Problem& problem, const Result& result);
 
 /// "At 0.15: ", the start of a remark on one threshold.
 std::string at_threshold(double threshold);

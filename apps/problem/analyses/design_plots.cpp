@@ -130,12 +130,12 @@ double onset(const DesignCase& one) {
 }
 
 std::vector<Plot> plots_of_sign(const Problem& problem, const std::vector<DesignCase>& cases) {
-  const double duration = problem.time().duration();
+  const double duration = problem.duration();
   std::vector<Trace> traces;
   double from = duration;
   for (const DesignCase& one : cases) {
     traces.push_back(trace_of(problem, one));
-    from = std::min(from, onset(one));
+    from = std::min(from, onset(one) - problem.time().at(problem.lead()));
   }
   std::vector<Plot> plots =
       motion_plots(problem, traces, "design", "Design point",
@@ -176,7 +176,11 @@ void add_design_plots(const Job& job, const telm::TailAnalysis& analysis) {
     const Matrix load = telm::load_history(one.response.excitation(), one.u);
     if (one.u.size() > 0 && load.size() * std::ssize(analysis.thresholds) <= limits::written_values) {
       add_load_files(job, "design-load-" + std::to_string(&found - analysis.thresholds.data()),
-                     "The likeliest load that reaches " + general(point.threshold, 6), load);
+                     "The likeliest load that reaches " + general(point.threshold, 6) +
+                         (job.problem.lead() > 0
+                              ? ", after a lead-in of " + general(job.problem.numerics()->lead_in, 6) + " s"
+                              : ""),
+                     load);
     }
   }
   const std::vector<DesignCase> positive = cases_of_sign(cases, false);

@@ -83,7 +83,7 @@ void run_density_evolution(const Job& job) {
       reliability.series.push_back(over_time(problem, threshold_label(problem.thresholds[k]),
                                              found.thresholds[k].reliability, styles::numbered(k)));
   }
-  job.result.plots.push_back(reliability);
+  job.result.plots.push_back(at_given_step(problem, reliability));
   for (Index q = 0; q < job.plotted_responses(); ++q) {
     const telm::EvolvingDensity& one = found.quantities[q];
     job.plot(contour_plot(problem, q, one), q);

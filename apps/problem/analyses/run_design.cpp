@@ -24,6 +24,7 @@ void write_design(const Job& job, const Section& section, const std::string& whe
     section.set_text("message", found.message);
     return job.result.fall_short(where + "design: " + found.message + short_table);
   }
+  if (found.check.numerics) job.state("design", *found.check.numerics);
   section.set("value", found.value);
   section.set_list("interval", {found.interval[0], found.interval[1]});
   section.set("check/value", found.checked_value);

@@ -36,7 +36,7 @@ void run_history(const Job& job) {
         plot.series.push_back(
             over_time(job.problem, response_name(job.problem, q), x.col(q), styles::numbered(q)));
     }
-    job.result.plots.push_back(std::move(plot));
+    job.result.plots.push_back(at_given_step(job.problem, std::move(plot)));
   }
 }
 

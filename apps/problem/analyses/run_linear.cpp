@@ -3,6 +3,7 @@
 #include <telm/linear/linear_structure.hpp>
 
 #include "problem/analyses/approximation.hpp"
+#include "problem/analyses/jobs.hpp"
 #include "problem/limits.hpp"
 #include "problem/report/drawing.hpp"
 
@@ -21,9 +22,20 @@ Approximation approximation_of(const Responses& responses) {
 telm::AuBeckEstimate linear_passage(const Problem& problem, const Responses& responses, double threshold) {
   std::vector<telm::LinearBarrier> barriers;
   barriers.reserve(responses.size());
-  for (const telm::GaussianResponse& response : responses)
-    barriers.push_back({response, telm::safe_interval(threshold, problem.settings.barrier)});
-  return telm::au_beck_first_passage(barriers, {.seed = problem.settings.sampling.seed});
+  const Vector& overshoot = problem.numerics()->overshoot;
+  for (const telm::GaussianResponse& response : responses) {
+    const double beyond = overshoot.size() > 0 ? overshoot[std::ssize(barriers)] : 0;
+    barriers.push_back(
+        {response, telm::detail::narrowed(telm::safe_interval(threshold, problem.settings.barrier), beyond)});
+  }
+  return telm::au_beck_first_passage(barriers,
+                                     {.seed = problem.settings.sampling.seed, .first_point = problem.lead()});
+}
+
+/// A reduction never leaves more than the limit.
+bool fits_linear_analysis(const Problem& problem) {
+  static_assert(limits::reduced_dofs <= limits::dense_dofs);
+  return problem.structure.reduction || problem.structure.dofs() <= limits::dense_dofs;
 }
 
 /// First passage is sampled, so its curve is drawn through a few points.
@@ -40,9 +52,9 @@ void draw_linear(const Job& job, const Responses& responses) {
 }  // namespace
 
 void run_linear(const Job& job) {
-  if (job.problem.structure.dofs() > limits::dense_dofs)
+  if (!fits_linear_analysis(job.problem))
     throw telm::InvalidArgument("the structure is beyond the limit of " + grouped(limits::dense_dofs) +
-                                " degrees of freedom for this analysis");
+                                R"( degrees of freedom for this analysis: give it a "reduction")");
   std::string reason;
   const auto at_rest = [&](telm::IdleElements idle) {
     return where_it_applies([&] { return telm::LinearStructure::at_rest(job.response, idle); }, &reason);
@@ -73,12 +85,12 @@ void run_linear(const Job& job) {
   draw_linear(job, responses);
 }
 
-void add_linear_curves(const Job& job) {
-  if (job.problem.thresholds.empty() || !job.problem.has_random_load() ||
-      job.problem.structure.dofs() > limits::dense_dofs)
-    return;
-  job.progress.begin("linear system");
+void add_linear_curves(Jobs& jobs) {
+  const Problem& problem = jobs.on(Grid::first).problem;
+  if (problem.thresholds.empty() || !problem.has_random_load() || !fits_linear_analysis(problem)) return;
   try {
+    const Job& job = jobs.on(Grid::small_motions);
+    job.progress.begin("linear system");
     draw_linear(job, telm::responses_at_rest(job.response));
   } catch (const telm::Error&) {
     // Nobody asked for it, and not every structure has one: a damper may be rigid at rest.

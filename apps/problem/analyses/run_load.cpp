@@ -1,4 +1,5 @@
 // The load itself: what it was fitted to, its response spectra, its samples as files, and its plots.
+#include <telm/excitation/full_detail.hpp>
 #include <telm/io/path_series.hpp>
 #include <telm/linear/sampled_motions.hpp>
 
@@ -46,12 +47,14 @@ Matrix sample_load(const Problem& problem, Index sample) {
 
 telm::SampledMotions motions_of(const Job& job, Index component, const Vector& periods, double damping,
                                 Index samples, WantedMeasures wanted) {
-  return telm::detail::motions_with(wanted, job.problem.loading.excitation, periods,
-                                    {.damping = damping,
-                                     .samples = job.problem.has_random_load() ? samples : 1,
-                                     .seed = job.problem.settings.sampling.seed,
-                                     .component = component,
-                                     .executor = telm::Threads(job.options.threads)});
+  const telm::AnyExcitation& load = job.problem.loading.excitation;
+  return telm::detail::motions_with(
+      wanted, job.problem.settings.stepping.refine ? telm::in_full_detail(load) : load, periods,
+      {.damping = damping,
+       .samples = job.problem.has_random_load() ? samples : 1,
+       .seed = job.problem.settings.sampling.seed,
+       .component = component,
+       .executor = telm::Threads(job.options.threads)});
 }
 
 void write_fit(const Job& job, Index component, const FittedLoad& fit) {
@@ -93,8 +96,9 @@ Plot response_spectra_plot(const Job& job, Index component) {
           ? fit->periods
           : telm::log_spaced_periods(shortest, std::max(problem.time().duration() / 2, shortest), 60);
   const double damping = fit != nullptr ? fit->damping : 0.05;
-  const Index samples =
-      std::clamp<Index>(2'000'000 / problem.time().points(), 32, fit != nullptr ? 1024 : 256);
+  const Index samples = std::clamp<Index>(
+      2'000'000 / std::max<Index>(problem.time().points(), problem.settings.stepping.refine ? 4000 : 0), 32,
+      fit != nullptr ? 1024 : 256);
   const telm::SampledMotions motions =
       motions_of(job, component, periods, damping, samples, WantedMeasures::none);
   Plot plot = response_spectrum_plot(
@@ -180,6 +184,10 @@ void run_spectra(const Job& job) {
     if (!moves_ground(problem.loading.actions[c])) continue;
     if (problem.loading.actions[c].translation)
       throw telm::InvalidArgument(R"(the analysis "spectra" needs a ground motion without a "marginal")");
+    if (const std::optional<telm::MarkovModel> model = problem.loading.excitation.markov_model();
+        model && !model->d.row(c).isZero(0))
+      job.result.note(
+          "White noise has no PGA and no Arias intensity: both grow without bound as the step falls.");
     const telm::SampledMotions motions =
         motions_of(job, c, periods, assessment.damping, 2048, WantedMeasures::all);
     const Section section = job.result.figures["spectra"].at(job.result.figures["spectra"].size());
@@ -219,9 +227,15 @@ void run_motions(const Job& job) {
   job.result.figures.set_count("motions/count", count);
   if (!job.options.plots)
     return job.result.note(R"(The analysis "motions" writes its files only under --out.)");
+  // Another program takes a load as straight between its points, so the files are of the discrete model.
+  const Problem problem =
+      job.problem.settings.stepping.refine && job.problem.settings.given_step
+          ? read_problem(job.problem.document, job.problem.sources.folder, job.problem.sources.threads, true)
+          : job.problem;
+  const Job on_given_grid{problem, job.response, job.options, job.progress, job.result};
   for (Index sample = 0; sample < count; ++sample)
-    add_load_files(job, "motion-" + std::to_string(sample), "Sample " + std::to_string(sample),
-                   sample_load(job.problem, sample));
+    add_load_files(on_given_grid, "motion-" + std::to_string(sample), "Sample " + std::to_string(sample),
+                   sample_load(problem, sample));
 }
 
 }  // namespace analyze

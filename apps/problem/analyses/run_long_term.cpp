@@ -35,15 +35,15 @@ std::vector<telm::LoadState> built_states(const Job& job) {
     for (const auto& [name, value] : state.values) entry.set(name, value);
     try {
       const Problem changed = with_numbers(problem, state.numbers);
-      states.push_back({state.share, response_at(changed, changed.random.mean)});
+      states.push_back(
+          on_structure(changed, [&](const auto& any) { return telm::load_state(state.share, any); }));
     } catch (const telm::InvalidArgument& error) {
       Value(*problem.document)["states"].refuse("state " + grouped(std::ssize(states)) +
                                                 " is refused: " + error.what());
     }
   }
   warn_of_fixed_mean(job);
-  if (problem.has_random_structure())
-    job.result.note("Over a table of states the random parameters are taken at their means.");
+
   return states;
 }
 
@@ -64,6 +64,7 @@ void run_long_term(const Job& job) {
                          .settling_time = problem.assessment->settling_time,
                          .sampling = options_of(job)});
   job.result.figures.set_count("long_term/cost", found.cost);
+  job.state("long_term", found.numerics);
   for (std::size_t r = 0; r < found.return_values.size(); ++r) {
     const telm::ReturnValue& one = found.return_values[r];
     const Section section = job.result.figures["long_term/return_values"].at(r);
@@ -96,6 +97,7 @@ void run_fatigue(const Job& job) {
                                                 : on_structure(problem, [&](const auto& any) {
                                                     return telm::sampled_fatigue(any, spec.curve, options);
                                                   });
+  job.state("fatigue", found.numerics);
   // A steady load is reckoned by the year, and any other by the event.
   const double span =
       found.steady ? telm::seconds_a_year : problem.time().duration() - spec.settling_time.value_or(0);

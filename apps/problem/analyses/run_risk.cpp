@@ -46,6 +46,8 @@ void write_curve(const Job& job, std::size_t k, const telm::SampledFragility& cu
     entry["fragility"].at(i).set("scale", is_given ? assessment.levels[i] : point.scale);
     entry["fragility"].at(i).set("intensity", point.intensity);
     write_estimate(entry["fragility"].at(i)["sampled"], point.first_passage);
+    if (point.first_passage.numerics)
+      job.state(job.problem.asks_for("risk") ? "risk" : "fragility", *point.first_passage.numerics);
   }
   if (curve.median) {
     entry.set("median_intensity/value", curve.median->intensity);
@@ -102,8 +104,9 @@ void write_risk(const Job& job, std::size_t k, const telm::AnnualRisk& risk) {
 
 telm::LoadIntensity intensity_of(const Problem& problem, const RunOptions& options) {
   if (problem.assessment->intensity.kind == IntensitySpec::Kind::scale) return {};
-  return telm::median_intensity(problem.loading.excitation, measure_of(problem),
-                                telm::Threads(options.threads));
+  telm::IntensityMeasure measure = measure_of(problem);
+  measure.refine = problem.settings.stepping.refine;
+  return telm::median_intensity(problem.first_load, measure, telm::Threads(options.threads));
 }
 
 void run_fragility_and_risk(const Job& job) {

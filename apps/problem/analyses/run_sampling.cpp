@@ -1,8 +1,8 @@
 // Probabilities sampled on the nonlinear system: at one instant, at any time, and roughly as a check of TELM.
-// The choice of the time step is sampled too.
+
 #include <atomic>
 #include <future>
-#include <telm/sampling/time_step.hpp>
+#include <telm/sampling/probability.hpp>
 
 #include "problem/analyses/random_response.hpp"
 #include "problem/analyses/sampled.hpp"
@@ -64,8 +64,11 @@ void write_answer(const Job& job, std::size_t k, const std::string& key,
     section.append_text("notes", note);
     if (!found.converged()) job.result.note(where + note);
   }
+  if (found.numerics) job.state(key, *found.numerics);
   if (found.diverged > 0)
-    job.result.note(where + grouped(found.diverged) + " samples diverged, and count as failures.");
+    job.result.note(where + grouped(found.diverged) +
+                    " samples diverged, and count as failures. Collapse alone is " +
+                    general(100 * found.collapsed_share, 3) + "% of the probability.");
   if (!found.converged())
     job.result.fall_short(where + std::string(name(found.status)) + " (" + grouped(found.cost) +
                           " histories)");
@@ -200,19 +203,6 @@ void check_telm(const Job& job) {
                     answers["check"].text("telm_is") +
                     R"(. The analysis "first_passage" gives the true figure.)");
   }
-}
-
-Problem with_chosen_step(const Problem& problem, const RunOptions& options, Progress& progress) {
-  if (!problem.settings.automatic_step) return problem;
-  progress.begin("the time step");
-  const Vector thresholds = thresholds_of(problem);
-  const telm::SamplingOptions sampling = options_of(problem, options, progress);
-  const Index most = problem.most_steps();
-  return at_steps(problem, Value(*problem.document)["time"].blame([&] {
-    return on_structure(problem, [&](const auto& any) {
-      return telm::with_automatic_step(any, thresholds, sampling, most).time().steps();
-    });
-  }));
 }
 
 }  // namespace analyze

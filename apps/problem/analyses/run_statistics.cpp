@@ -22,14 +22,32 @@ telm::MonteCarloOptions monte_carlo_options(const Job& job) {
     job.progress.update(grouped(now.cost) + " histories");
     return true;
   };
-  if (settings.settling_time) {
+  if (settings.settling_time || problem.numerics()->settles) {
     const double settled_steps =
-        (problem.time().duration() - *settings.settling_time) / problem.time().step();
+        (problem.duration() - settings.settling_time.value_or(0)) / problem.time().step();
     if (settled_steps >= 32)
       options.spectrum_segment =
           static_cast<Index>(std::bit_floor(static_cast<std::size_t>(settled_steps - 1)));
   }
   return options;
+}
+
+/// They take the place of the moments at the end.
+void write_pooled(const Job& job, const Section& section, const telm::StationaryMoments& found) {
+  section.set_flag("pooled", found.settled);
+  if (!found.settled && job.problem.numerics()->settles)
+    return job.result.fall_short(
+        "statistics: the response is not stationary: the two halves of the duration differ");
+  if (!found.settled)
+    return job.result.note(
+        "statistics: the response has not settled by the settling time, so the moments are those at the "
+        "end.");
+  for (const auto& [key, moment] :
+       {std::pair{"mean", found.mean}, std::pair{"deviation", found.deviation},
+        std::pair{"skewness", found.skewness}, std::pair{"kurtosis", found.kurtosis}}) {
+    section.set(key, moment.value);
+    section["intervals"].set_list(key, {moment.interval[0], moment.interval[1]});
+  }
 }
 
 void plot_statistics(const Job& job, Index q, const telm::QuantityStatistics& found) {
@@ -45,7 +63,9 @@ void plot_statistics(const Job& job, Index q, const telm::QuantityStatistics& fo
       q);
   job.plot({"sampled-density",
             "Sampled density",
-            problem.settings.settling_time ? "After the settling time." : "At the end of the duration.",
+            problem.settings.settling_time ? "After the settling time."
+            : found.stationary             ? "Over the whole duration."
+                                           : "At the end of the duration.",
             response_axis(problem, q),
             {"Probability density"},
             {histogram(found.distribution)}},
@@ -58,7 +78,7 @@ void plot_statistics(const Job& job, Index q, const telm::QuantityStatistics& fo
             {histogram(found.peak)}},
            q);
   if (found.spectrum.size() == 0) return;
-  job.plot(spectrum_plot("sampled-spectrum", "By Welch's method, after the settling time.",
+  job.plot(spectrum_plot("sampled-spectrum", "By Welch's method, in the stationary state.",
                          {"Sampled",
                           to_numbers(found.frequencies),
                           to_numbers(found.spectrum),
@@ -73,9 +93,13 @@ void run_statistics(const Job& job) {
   const telm::MonteCarloOptions options = monte_carlo_options(job);
   const telm::MonteCarloResult found =
       on_structure(problem, [&](const auto& any) { return telm::monte_carlo(any, options); });
-  const Index last = problem.time().steps();
+  const Index last = found.times.size() - 1;
   job.result.figures["statistics"].set_count("samples", found.samples);
   job.result.figures["statistics"].set_count("diverged", found.diverged);
+  job.result.figures["statistics"].set_count("unsolved", found.unsolved);
+  if (100 * found.unsolved > found.samples)
+    job.result.fall_short("statistics: " + grouped(found.unsolved) +
+                          " samples could not be solved, and the moments describe only the others");
   if (found.diverged > 0)
     job.result.note("statistics: " + grouped(found.diverged) +
                     " samples diverged. They count as failures, and the moments describe the others.");
@@ -87,6 +111,7 @@ void run_statistics(const Job& job) {
     section.set("kurtosis", one.kurtosis[last]);
     section.set("mean_peak", one.mean_peak);
     section.set("peak_deviation", one.peak_deviation);
+    if (one.stationary) write_pooled(job, section, *one.stationary);
   });
   for (Index q = 0; q < job.plotted_responses(); ++q) plot_statistics(job, q, found.quantities[q]);
 
@@ -109,7 +134,7 @@ void run_statistics(const Job& job) {
       passage.series.push_back(
           over_time(problem, threshold_label(problem.thresholds[k]), shares, styles::numbered(k)));
   }
-  job.result.plots.push_back(passage);
+  job.result.plots.push_back(at_given_step(problem, passage));
 }
 
 }  // namespace analyze

@@ -48,7 +48,7 @@ void write_parameters(const Problem& problem, const Section& entry, const telm::
 }
 
 void write_point(const Problem& problem, const Section& entry, const telm::RandomDesignPoint& point) {
-  entry.set("time", problem.time().at(point.probe.point));
+  entry.set("time", problem.time_at(point.probe.point));
   entry.set("beta", point.beta());
   entry.set_count("response", point.probe.quantity);
   entry.set_text("side", point.threshold < 0 ? "lower" : "upper");
@@ -103,8 +103,8 @@ void write_instant(const Job& job, std::size_t k, const telm::ThresholdAnalysis&
   if (!found.statistics) {
     entry.set_text("message", found.message);
     if (!found.critical || !found.critical->converged()) return;
-    const std::string text =
-        at_threshold(found.threshold) + "no design point " + instant_text(problem) + ": " + found.message;
+    const std::string text = at_threshold(found.threshold) + "no design point " +
+                             instant_text(problem, job.result) + ": " + found.message;
     if (problem.settings.instant || problem.asks_for("sorm")) return job.result.fall_short(text);
     return job.result.note(text + ". First passage does not need one.");
   }

@@ -36,6 +36,10 @@ void write_estimate(const Section& section, const telm::SampledProbability& foun
   if (found.cost > 0) section.set_text("method", methods.at(static_cast<std::size_t>(found.method)));
   section.set_count("cost", found.cost);
   section.set_count("diverged", found.diverged);
+  section.set("collapsed_share", found.collapsed_share);
+  section.set_count("unsolved", found.unsolved);
+  section.set("unsolved_share", found.unsolved_share);
+  if (found.step_correction) section.set("step_correction", *found.step_correction);
 }
 
 void write_rate(const Job& job, const Section& section, const telm::AnnualRate& found) {
@@ -50,11 +54,11 @@ void write_rate(const Job& job, const Section& section, const telm::AnnualRate& 
 }
 
 void note_coarse_step(const Job& job, const std::string& where, const telm::SampledProbability& found) {
-  if (!found.step_is_too_coarse()) return;
+  if (job.problem.settings.stepping.refine || !found.step_is_too_coarse()) return;
   job.result.note(
       where + (where.empty() ? "The" : "the") + " time step is too coarse: at half of it first passage is " +
       general(found.half_step_ratio.value_or(1), 2) +
-      R"( times as likely, which the interval does not cover. Shorten the step, or give "step": "automatic".)");
+      R"( times as likely, which the interval does not cover. Shorten the step, or leave out "refine".)");
 }
 
 }  // namespace analyze

@@ -95,8 +95,9 @@ Problem with_numbers(const Problem& problem, const std::vector<DesignParameter>&
     changed.structure = read_structure(root.under(&means), changed.random, changed.sources);
     if (in_load) {
       forget_loads(changed.sources, numbers);
-      changed.loading =
-          read_loading(root.under(&means), changed.structure.dofs(), problem.time(), changed.sources);
+      changed.loading = read_loading(root.under(&means), changed.structure.dofs(), problem.first_load.time(),
+                                     changed.sources);
+      changed.first_load = changed.loading.excitation;
     }
     finish_structure(root, changed.loading.actions, changed.random.factors(changed.random.mean),
                      changed.structure);

@@ -59,7 +59,9 @@ class TreeBuilder final : public nlohmann::json_sax<nlohmann::json> {
       : document_(document), text_(document.text()), root_(root) {}
 
   bool null() override { return add({}); }
-  bool boolean(bool /*value*/) override { return add({.kind = Node::Kind::boolean}); }
+  bool boolean(bool value) override {
+    return add({.kind = Node::Kind::boolean, .number = value ? 1.0 : 0.0});
+  }
   bool number_integer(number_integer_t value) override { return add_number(static_cast<double>(value)); }
   bool number_unsigned(number_unsigned_t value) override { return add_number(static_cast<double>(value)); }
   bool number_float(number_float_t value, const string_t& /*text*/) override { return add_number(value); }

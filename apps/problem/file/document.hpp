@@ -73,6 +73,7 @@ class Value {
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] std::size_t offset() const { return node_->offset; }
 
+  [[nodiscard]] bool flag() const;
   [[nodiscard]] double number() const;
   [[nodiscard]] double positive() const;
   [[nodiscard]] double non_negative() const;

@@ -74,7 +74,7 @@ struct SearchSettings {
 struct Settings {
   telm::Barrier barrier = telm::Barrier::one_sided;
   telm::Stepping stepping = {};
-  bool automatic_step = false;  ///< The step is only a start, to be halved as often as needed.
+  std::optional<double> given_step = {};  ///< The coarsest that may be used, and that of what is written out.
   bool checks_telm = true;
   std::optional<double> instant = {};  ///< Of beta and exceedance, if not the end of the duration.
   SearchSettings search = {};
@@ -85,17 +85,13 @@ struct Settings {
   std::optional<Index> density_points = {};
 };
 
-/// The shortest steps between the samples of known loads.
-struct SampleSteps {
-  double of_records = std::numeric_limits<double>::infinity();
-  double of_tables = std::numeric_limits<double>::infinity();
-};
-
 /// What a reading of the file takes from outside it, and keeps for the next.
 struct Sources {
-  std::filesystem::path folder = {};  ///< Of the file.
-  int threads = 1;                    ///< For fitting a load. 0 takes every core.
-  SampleSteps sample_steps = {};
+  std::filesystem::path folder = {};                             ///< Of the file.
+  int threads = 1;                                               ///< For fitting a load. 0 takes every core.
+  bool refine = true;                                            ///< See Stepping.
+  double record_step = std::numeric_limits<double>::infinity();  ///< The shortest of the records that act,
+  double record_duration = 0;                                    ///< and the longest.
   std::map<std::pair<std::size_t, Index>, std::any> made = {};
   std::map<std::string, std::shared_ptr<const FittedLoad>> fitted = {};  ///< By the path of its entry.
   std::set<std::string> warnings = {};
@@ -133,29 +129,39 @@ struct Problem {
   bool loading_varies = false;  ///< It has random numbers, and `loading` is that at their means.
   std::shared_ptr<const Assessment> assessment = {};
 
+  /// The load as it was read. It is that of `loading`, unless the problem has numerics.
+  telm::AnyExcitation first_load = loading.excitation;
+
+  /// It begins with the lead-in.
   [[nodiscard]] const telm::TimeGrid& time() const { return loading.excitation.time(); }
+  /// Null until with_numerics has set them.
+  [[nodiscard]] const telm::Numerics* numerics() const { return settings.stepping.numerics.get(); }
+  /// The time point at which the duration begins.
+  [[nodiscard]] Index lead() const {
+    return numerics() != nullptr ? std::llround(numerics()->lead_in / time().step()) : 0;
+  }
+  [[nodiscard]] double duration() const { return first_load.time().duration(); }
+  [[nodiscard]] double time_at(Index point) const { return time().at(point - lead()); }
   /// The time point of beta and exceedance.
   [[nodiscard]] Index instant() const {
-    return settings.instant
-               ? std::clamp<Index>(std::llround(*settings.instant / time().step()), 1, time().steps())
-               : time().steps();
+    if (!settings.instant) return time().steps();
+    return std::clamp<Index>(lead() + std::llround(*settings.instant / time().step()), lead() + 1,
+                             time().steps());
   }
   [[nodiscard]] bool asks_for(std::string_view analysis) const { return analyses.contains(analysis); }
   [[nodiscard]] bool has_random_load() const { return loading.excitation.variables() > 0; }
   [[nodiscard]] bool has_random_structure() const { return !random.names.empty(); }
-  /// The most steps that the limits allow an automatic one to make.
+  /// The most steps that the limits allow a history to be refined to.
   [[nodiscard]] Index most_steps() const;
   /// Where the file asks for an analysis: the place to blame if the problem does not suit it.
   [[nodiscard]] Value place_of(std::string_view analysis) const;
 };
 
-/// Throws BadInput, which names the key and its place.
-Problem read_problem(const std::string& path, int threads = 1);
+/// Throws BadInput, which names the key and its place. With `keeps_grid` a given step and given harmonics
+/// stay as they are, as single histories need them.
+Problem read_problem(const std::string& path, int threads = 1, bool keeps_grid = false);
 /// The files that it names are relative to `folder`.
 Problem read_problem(const std::shared_ptr<const Document>& document, const std::filesystem::path& folder,
-                     int threads = 1);
-
-/// The same problem with its duration in so many steps.
-Problem at_steps(Problem problem, Index steps);
+                     int threads = 1, bool keeps_grid = false);
 
 }  // namespace analyze

@@ -88,14 +88,19 @@ std::shared_ptr<const FittedLoad> fit_to_target(const Value& entry, const telm::
 std::shared_ptr<const FittedLoad> fit_to_record(const Value& entry, const telm::TimeGrid& time,
                                                 Sources& sources);
 std::function<double(double)> read_envelope(const Value& envelope);
-/// Numbers at the times that go with them: linear in between, and 0 outside.
-std::function<double(double)> read_time_table(const Value& table);
+/// Rising "times", and the "values" at them.
+std::pair<Vector, Vector> read_time_table(const Value& table);
 telm::Loading<telm::AnyExcitation> read_loading(const Value& root, Index dofs, const telm::TimeGrid& time,
                                                 Sources& sources);
 
 std::vector<ResponseSpec> read_responses(const Value& responses, const StructureModel& structure,
                                          const Units& units);
-Settings read_settings(const Value& root);
+/// All of "time" but the duration.
+void read_stepping(const Value& root, Settings& settings);
+/// The given step, halved until the load can be made at it. It also notes the records' steps and durations.
+telm::TimeGrid read_first_grid(const Value& root, const Settings& settings, Sources& sources);
+/// The options of the analyses.
+void read_settings(const Value& root, double duration, Settings& settings);
 
 struct StateSpec;
 double read_damping_ratio(const Value& ratio);

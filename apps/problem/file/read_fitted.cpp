@@ -47,14 +47,14 @@ telm::Record read_record_entry(const Value& given, Sources& sources) {
 
 std::shared_ptr<const FittedLoad> fit_to_target(const Value& entry, const telm::TimeGrid& time,
                                                 Sources& sources) {
-  constexpr double step_for_all_periods = 0.01;
   const Value spectrum = entry["spectrum"];
   const auto fit = [&] {
     const std::size_t uses = entry.draw_uses();
     const telm::DesignSpectrum target = read_target(spectrum, sources.folder);
-    telm::CompatibleOptions options{.executor = telm::Threads(sources.threads)};
+    telm::CompatibleOptions options{.executor = telm::Threads(sources.threads), .refine = sources.refine};
     if (entry.has("envelope")) options.envelope = read_envelope(entry["envelope"]);
-    if (entry.has("harmonics")) {
+    // A cut-off that is only the least must not narrow the periods that are fitted.
+    if (entry.has("harmonics") && !sources.refine) {
       options.harmonics = read_bands(entry["harmonics"]);
       entry["harmonics"].blame([&] {
         return telm::Harmonics(telm::Spectrum::white(telm::two_sided_per_radian(1)), time,
@@ -74,7 +74,7 @@ std::shared_ptr<const FittedLoad> fit_to_target(const Value& entry, const telm::
                                                          .target = load.target,
                                                          .median = load.median});
   };
-  sources.sample_steps.of_tables = std::min(sources.sample_steps.of_tables, step_for_all_periods);
+
   return sources.fitted[entry.path()] = sources.kept(spectrum, time.steps(), fit);
 }
 

@@ -8,6 +8,7 @@
 #include <telm/excitation/scaled.hpp>
 #include <telm/excitation/superposed.hpp>
 
+#include <numbers>
 #include "problem/file/read.hpp"
 #include "problem/limits.hpp"
 
@@ -75,26 +76,30 @@ class ExcitationReader {
 
   [[nodiscard]] AnyExcitation correlated(const std::vector<Value>& entries, const Value& coherence) const {
     const Index count = std::ssize(entries);
-    const telm::FrequencyBands bands = read_bands(entries.front()["harmonics"]);
+    const std::optional<telm::FrequencyBands> shared = bands(entries.front());
     std::vector<telm::Spectrum> spectra;
     std::vector<std::function<double(double)>> envelopes;
     Matrix mean(time_.points(), count);
     for (const Value& entry : entries) {
       entry.forbid({"record", "history", "terms"},
                    R"(does not go with "coherence", which needs a "spectrum")");
-      const telm::FrequencyBands own = read_bands(entry["harmonics"]);
-      if (own.count != bands.count || own.cutoff != bands.cutoff)
-        entry["harmonics"].refuse("must be the same for all the components that \"coherence\" joins");
+      const std::optional<telm::FrequencyBands> own = bands(entry);
+      if (own.has_value() != shared.has_value() ||
+          (own && shared && (own->count != shared->count || own->cutoff != shared->cutoff)))
+        (own ? entry : entries.front())["harmonics"].refuse(
+            "must be the same for all the components that \"coherence\" joins");
       const double scale = entry.has("scale") ? entry["scale"].positive() : 1;
       mean.col(std::ssize(spectra)).setConstant(entry.number_or("mean", 0));
-      spectra.emplace_back(
-          [scale, unscaled = spectrum(entry)](double omega) { return scale * scale * unscaled(omega); },
-          telm::SpectralConvention::two_sided_per_radian);
+      spectra.push_back(spectrum(entry).times(scale * scale));
       envelopes.push_back(entry.has("envelope") ? read_envelope(entry["envelope"]) : nullptr);
     }
-    static_cast<void>(source(entries.front()));  // Blames the harmonics, if they do not suit the time grid.
-    AnyExcitation f = coherence.blame(
-        [&] { return telm::CorrelatedHarmonics(spectra, read_coherence(coherence, count), time_, bands); });
+    static_cast<void>(
+        harmonics(entries.front()));  // Blames the harmonics, if they do not suit the time grid.
+    AnyExcitation f = coherence.blame([&] {
+      const telm::CorrelatedHarmonics::Coherence between = read_coherence(coherence, count);
+      return shared ? telm::CorrelatedHarmonics(spectra, between, time_, *shared)
+                    : telm::CorrelatedHarmonics(spectra, between, time_);
+    });
     if (std::count(envelopes.begin(), envelopes.end(), nullptr) < count) {
       f = telm::modulated(f, [envelopes, count](double t) {
         Vector q(count);
@@ -113,50 +118,60 @@ class ExcitationReader {
 
   [[nodiscard]] telm::Spectrum spectrum(const Value& entry) const {
     const Process process = read_process(entry, time_, sources_);
-    if (!process.spectrum)
+    if (!process.spectrum && entry.has("harmonics"))
       entry["harmonics"].refuse("does not go with this type of spectrum, which is made from pulses");
+    if (!process.spectrum)
+      entry["spectrum"].refuse(R"(is made from pulses, so it does not go with "coherence" or "morison")");
+    if (process.spectrum->is_white() && !entry.has("harmonics"))
+      entry["spectrum"].refuse(R"(white noise needs a cut-off here: give "harmonics" beside the spectrum)");
     return *process.spectrum;
   }
 
-  [[nodiscard]] telm::Harmonics harmonics(const Value& entry) const {
-    return entry["harmonics"].blame(
-        [&] { return telm::Harmonics(spectrum(entry), time_, read_bands(entry["harmonics"])); });
+  /// Where they may be refined, they are at least so many that they do not repeat within the duration.
+  [[nodiscard]] std::optional<telm::FrequencyBands> bands(const Value& entry) const {
+    if (!entry.has("harmonics")) return std::nullopt;
+    telm::FrequencyBands given = read_bands(entry["harmonics"]);
+    if (sources_.refine)
+      given.count = std::max<Index>(
+          given.count,
+          std::llround(std::ceil(given.cutoff * time_.duration() / (2 * std::numbers::pi) - 1e-6)));
+    return given;
   }
 
-  [[nodiscard]] AnyExcitation pulses(const Value& owner) const {
-    const Process process = read_process(owner, time_, sources_);
-    if (!process.pulses)
-      owner["spectrum"].refuse(
-          "this type cannot be made from pulses: give \"harmonics\" beside the spectrum");
-    return *process.pulses;
+  [[nodiscard]] telm::Harmonics harmonics(const Value& entry) const {
+    const std::optional<telm::FrequencyBands> given = bands(entry);
+    if (!given) return entry["spectrum"].blame([&] { return telm::Harmonics(spectrum(entry), time_); });
+    return entry["harmonics"].blame([&] { return telm::Harmonics(spectrum(entry), time_, *given); });
+  }
+
+  [[nodiscard]] AnyExcitation term_of_sum(const Value& term) const {
+    term.allow({"spectrum", "envelope"});
+    const Process process = read_process(term, time_, sources_);
+    return under_envelope(term, process.pulses ? *process.pulses : harmonics(term));
   }
 
   [[nodiscard]] AnyExcitation source(const Value& entry) const {
     const std::string_view kind = entry.one_of({"spectrum", "record", "history", "terms"});
     const Value given = entry[kind];
-    if (kind == "spectrum") return entry.has("harmonics") ? harmonics(entry) : pulses(entry);
+    if (kind == "spectrum") {
+      const Process process = entry.has("harmonics") ? Process() : read_process(entry, time_, sources_);
+      return process.pulses ? *process.pulses : harmonics(entry);
+    }
     entry.forbid({"harmonics"}, "goes with \"spectrum\"");
     if (kind == "record") return record(given);
     if (kind == "history") {
       given.allow({"times", "values"});
-      const telm::Deterministic known =
-          given.blame([&] { return telm::Deterministic(read_time_table(given), time_); });
-      const std::vector<double> times = given["times"].numbers();
-      for (std::size_t i = 1; i < times.size(); ++i)
-        sources_.sample_steps.of_tables = std::min(sources_.sample_steps.of_tables, times[i] - times[i - 1]);
-      return known;
+      const std::pair<Vector, Vector> table = read_time_table(given);
+      return given.blame([&] { return telm::Deterministic::tabulated(table.first, table.second, time_); });
     }
     std::vector<AnyExcitation> terms;
-    for (const Value& term : given.list(limits::components)) {
-      term.allow({"spectrum", "envelope"});
-      terms.push_back(under_envelope(term, pulses(term)));
-    }
+    for (const Value& term : given.list(limits::components)) terms.push_back(term_of_sum(term));
     return telm::superposed(terms);
   }
 
   [[nodiscard]] AnyExcitation record(const Value& given) const {
     const telm::Record motion = read_record_entry(given, sources_);
-    sources_.sample_steps.of_records = std::min(sources_.sample_steps.of_records, motion.step());
+
     return telm::recorded(motion.values(), motion.step(), time_);
   }
 

@@ -91,23 +91,6 @@ void check_needs(const Problem& problem, const AnalysisKind& kind) {
   }
 }
 
-/// An automatic step starts from this many steps, and from at most the other on account of the load.
-constexpr double coarsest_steps = 200;
-constexpr Index most_steps_to_start = 51'200;
-
-telm::TimeGrid read_time(const Value& time) {
-  time.allow({"step", "duration", "scheme"});
-  if (time["step"].is_text() && time["step"].text() != "automatic")
-    time["step"].refuse(R"(must be a number or "automatic", not a text)");
-  const double step =
-      time["step"].is_text() ? time["duration"].positive() / coarsest_steps : time["step"].positive();
-  const double duration = time["duration"].positive();
-  if (duration / step > limits::steps + 0.5)
-    time.refuse("duration / step is " + general(duration / step, 7) + ", beyond the limit of " +
-                grouped(limits::steps) + " steps");
-  return time.blame([&] { return telm::TimeGrid({step, duration}); });
-}
-
 Index values_a_point(const Value& root, const StructureModel& structure) {
   Index count = root["response"].is_list() ? root["response"].size() : 1;
   for (const Value& entry : root["excitation"].one_or_list(limits::components))
@@ -117,42 +100,12 @@ Index values_a_point(const Value& root, const StructureModel& structure) {
   return count + elements + (reduction ? std::min(structure.dofs(), limits::reduced_dofs) : structure.dofs());
 }
 
-/// A grid that is too coarse for a load is refused by it, so the step is halved until none does. It is then
-/// made to see every sample of a record or a table.
-telm::TimeGrid first_automatic_grid(const Value& root, Index dofs, telm::TimeGrid time, Sources& sources) {
-  for (const Value& entry : root["excitation"].one_or_list(limits::components)) {
-    std::vector<Value> owners =
-        entry.is_object() ? entry.list_at("terms", limits::components) : std::vector<Value>();
-    owners.push_back(entry);
-    for (const Value& owner : owners) {
-      if (owner.has("spectrum") && owner["spectrum"].has("type") &&
-          owner["spectrum"]["type"].text() == "impulse_response")
-        root["time"]["step"].refuse(
-            "cannot be automatic, since the values of an impulse response are given at it");
-    }
-  }
-  const double duration = time.duration();
-  const SampleSteps& known = sources.sample_steps;
-  for (bool suits = false; !suits;) {
-    try {
-      read_loading(root, dofs, time, sources);
-      suits = true;
-    } catch (const BadInput&) {
-      if (time.steps() >= most_steps_to_start) throw;
-      time = telm::TimeGrid::from_steps(time.step() / 2, 2 * time.steps());
-    }
-  }
-  const double finest = std::min(known.of_records, std::max(known.of_tables, duration / most_steps_to_start));
-  if (finest >= time.step()) return time;
-  const double steps = std::min(std::ceil(duration / finest - 1e-6), static_cast<double>(limits::steps));
-  return telm::TimeGrid({duration / steps, duration});
-}
-
 void check_history_size(const Value& root, const telm::TimeGrid& time, const StructureModel& structure) {
   const Index values = time.points() * values_a_point(root, structure);
   if (values <= limits::history_values) return;
-  root["time"].refuse("the steps times the degrees of freedom, elements, components and responses come to " +
-                      grouped(values) + ", beyond the limit of " + grouped(limits::history_values));
+  root.find("time").value_or(root).refuse(
+      "the steps times the degrees of freedom, elements, components and responses come to " +
+      grouped(values) + ", beyond the limit of " + grouped(limits::history_values));
 }
 
 Units read_units(const Value& root) {
@@ -208,29 +161,18 @@ Value Problem::place_of(std::string_view analysis) const {
 }
 
 Index Problem::most_steps() const {
-  return std::min(limits::steps / 4,
-                  limits::history_values / values_a_point(Value(*document), structure) - 1);
+  return std::min(limits::steps, limits::history_values / values_a_point(Value(*document), structure) - 1);
 }
 
-Problem at_steps(Problem problem, Index steps) {
-  const telm::TimeGrid time =
-      telm::TimeGrid::from_steps(problem.time().duration() / static_cast<double>(steps), steps);
-  Draw means = problem.random.draw(problem.random.mean);
-  problem.loading =
-      read_loading(Value(*problem.document).under(&means), problem.structure.dofs(), time, problem.sources);
-  problem.settings.automatic_step = false;
-  return problem;
-}
-
-Problem read_problem(const std::string& path, int threads) {
+Problem read_problem(const std::string& path, int threads, bool keeps_grid) {
   const std::shared_ptr<const Document> document = read_document(path);
-  Problem problem = read_problem(document, std::filesystem::path(path).parent_path(), threads);
+  Problem problem = read_problem(document, std::filesystem::path(path).parent_path(), threads, keeps_grid);
   problem.from_code_page = is_from_code_page(path, document->text());
   return problem;
 }
 
 Problem read_problem(const std::shared_ptr<const Document>& document, const std::filesystem::path& folder,
-                     int threads) {
+                     int threads, bool keeps_grid) {
   const Value root(*document);
   if (const std::optional<Value> version = root.find("version");
       version && version->number() != format_version)
@@ -248,8 +190,12 @@ Problem read_problem(const std::shared_ptr<const Document>& document, const std:
   Draw means = random.draw(random.mean);
   const Value drawn = root.under(&means);
   StructureModel structure = read_structure(drawn, random, sources);
-  telm::TimeGrid time = read_time(root["time"]);
-  if (root["time"]["step"].is_text()) time = first_automatic_grid(drawn, structure.dofs(), time, sources);
+  Settings settings;
+  read_stepping(root, settings);
+  settings.stepping.refine = sources.refine =
+      settings.stepping.refine && !(keeps_grid && settings.given_step);
+  const telm::TimeGrid time = read_first_grid(drawn, settings, sources);
+  read_settings(root, time.duration(), settings);
   check_history_size(root, time, structure);
   means.uses = 0;
   const telm::Loading<telm::AnyExcitation> loading = read_loading(drawn, structure.dofs(), time, sources);
@@ -263,7 +209,7 @@ Problem read_problem(const std::shared_ptr<const Document>& document, const std:
                   .responses = read_responses(root["response"], structure, units),
                   .thresholds = {},
                   .analyses = {},
-                  .settings = read_settings(root),
+                  .settings = settings,
                   .sources = sources,
                   .loading_varies = means.uses > 0};
   check_record_units(root, units);

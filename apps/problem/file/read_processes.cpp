@@ -174,6 +174,18 @@ Envelope gamma_from_energy(const Value& p) {
       {p["total"].number(), p["significant_duration"].number(), p["mid_time"].number()});
 }
 
+/// Straight between the times, and 0 outside them.
+Envelope table_envelope(const Value& p) {
+  return [table = read_time_table(p)](double t) {
+    const auto& [times, values] = table;
+    const double last = times[times.size() - 1];
+    const double rounding = 1e-12 * (last - times[0]);  // A time point may just miss an end.
+    if (t < times[0] - rounding || t > last + rounding) return 0.0;
+    const Index i = std::upper_bound(times.begin() + 1, times.end() - 1, t) - times.begin();
+    return std::lerp(values[i - 1], values[i], (t - times[i - 1]) / (times[i] - times[i - 1]));
+  };
+}
+
 struct EnvelopeKind {
   std::string_view name;
   Names keys;
@@ -184,7 +196,7 @@ const std::vector<EnvelopeKind> envelope_kinds{
     {"amin_ang", {"rise_end", "hold_end", "decay"}, amin_ang},
     {"gamma", {"scale", "power", "decay", "delay"}, gamma_envelope},
     {"gamma_energy", {"total", "significant_duration", "mid_time"}, gamma_from_energy},
-    {"table", {"times", "values"}, read_time_table}};
+    {"table", {"times", "values"}, table_envelope}};
 
 }  // namespace
 
@@ -199,21 +211,16 @@ Envelope read_envelope(const Value& envelope) {
   return envelope.blame([&] { return kind.read(envelope); });
 }
 
-Envelope read_time_table(const Value& table) {
-  const std::vector<double> times = table["times"].numbers();
-  const std::vector<double> values = table["values"].numbers();
+std::pair<Vector, Vector> read_time_table(const Value& table) {
+  const Vector times = read_numbers(table["times"]);
+  const Vector values = read_numbers(table["values"]);
   if (times.size() < 2 ||
       std::adjacent_find(times.begin(), times.end(), std::greater_equal<>()) != times.end())
     table["times"].refuse("must be two or more times, each later than the one before");
   if (values.size() != times.size())
-    table["values"].refuse("has length " + grouped(std::ssize(values)) + ", but \"times\" has length " +
-                           grouped(std::ssize(times)));
-  const double rounding = 1e-12 * (times.back() - times.front());  // A time point may just miss an end.
-  return [=](double t) {
-    if (t < times.front() - rounding || t > times.back() + rounding) return 0.0;
-    const Index i = std::upper_bound(times.begin() + 1, times.end() - 1, t) - times.begin();
-    return std::lerp(values[i - 1], values[i], (t - times[i - 1]) / (times[i] - times[i - 1]));
-  };
+    table["values"].refuse("has length " + grouped(values.size()) + ", but \"times\" has length " +
+                           grouped(times.size()));
+  return {times, values};
 }
 
 }  // namespace analyze

@@ -51,23 +51,18 @@ void read_statistics(const Value& given, double duration, Settings& settings) {
 
 }  // namespace
 
-Settings read_settings(const Value& root) {
-  Settings settings;
+void read_settings(const Value& root, double duration, Settings& settings) {
   if (root.has("barrier"))
     settings.barrier = static_cast<telm::Barrier>(root["barrier"].choice({"single", "double"}));
   settings.sampling.barrier = settings.barrier;
-  settings.automatic_step = root["time"]["step"].is_text();
-  if (const std::optional<Value> scheme = root["time"].find("scheme"))
-    settings.stepping.scheme = static_cast<telm::Scheme>(scheme->choice({"smooth", "backward_euler"}));
+
   if (const std::optional<Value> instant = root.find("instant")) {
     settings.instant = instant->positive();
-    if (instant->number() > root["time"]["duration"].number())
-      instant->refuse("must be at most the duration");
+    if (instant->number() > duration * (1 + 1e-9)) instant->refuse("must be at most the duration");
   }
   if (root.has("search")) read_search(root["search"], settings.search);
   if (root.has("sampling")) read_sampling(root["sampling"], settings);
-  if (root.has("statistics"))
-    read_statistics(root["statistics"], root["time"]["duration"].number(), settings);
+  if (root.has("statistics")) read_statistics(root["statistics"], duration, settings);
   if (const std::optional<Value> linearization = root.find("linearization")) {
     linearization->allow({"form"});
     settings.evolving = (*linearization)["form"].choice({"automatic", "evolving"}) == 1;
@@ -77,7 +72,6 @@ Settings read_settings(const Value& root) {
     if (density->has("points"))
       settings.density_points = (*density)["points"].whole(2, limits::density_points);
   }
-  return settings;
 }
 
 }  // namespace analyze

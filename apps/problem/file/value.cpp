@@ -47,6 +47,11 @@ std::pair<double, std::size_t> Value::multiple_of(const Names& names) const {
   return {plain["value"].number(), plain["times"].choice(names)};
 }
 
+bool Value::flag() const {
+  expect(Node::Kind::boolean);
+  return node_->number != 0;
+}
+
 double Value::number() const {
   if (is_drawn()) {
     const auto [value, variable] = multiple_of(draw_->names);

@@ -49,23 +49,34 @@ class Answers {
   Answers(const Problem& problem, const Result& result) : problem_(&problem), result_(&result) {}
 
   std::vector<Answer> all() && {
-    design(result_->figures["design"], "");
-    for_thresholds("design", [&](const Section& found, const std::string& event) { design(found, event); });
-    for_thresholds("risk", [&](const Section& found, const std::string& event) { rate(found, event); });
-    return_values();
-    for_thresholds("long_term", [&](const Section& found, const std::string& event) { rate(found, event); });
-    fatigue();
+    of("design", [&] {
+      design(result_->figures["design"], "");
+      for_thresholds("design", [&](const Section& found, const std::string& event) { design(found, event); });
+    });
+    of("risk", [&] {
+      for_thresholds("risk", [&](const Section& found, const std::string& event) { rate(found, event); });
+    });
+    of("long_term", [&] {
+      return_values();
+      for_thresholds("long_term",
+                     [&](const Section& found, const std::string& event) { rate(found, event); });
+    });
+    of("fatigue", [&] { fatigue(); });
     if (problem_->asks_for("fragility"))
-      for_thresholds("", [&](const Section& entry, const std::string& event) { fragility(entry, event); });
+      of(problem_->asks_for("risk") ? "risk" : "fragility", [&] {
+        for_thresholds("", [&](const Section& entry, const std::string& event) { fragility(entry, event); });
+      });
     // Beside a fragility, the load as it is given is only one of many.
     if (!problem_->asks_for("fragility") || problem_->asks_for("first_passage"))
       for_thresholds("",
                      [&](const Section& entry, const std::string& event) { first_passage(entry, event); });
     for_thresholds("", [&](const Section& entry, const std::string& event) { exceedance(entry, event); });
-    for_thresholds("reliability", [&](const Section& /*found*/, const std::string& event) {
-      answers_.push_back({"The probability that " + event + " is ",
-                          general(1 - figure_at(result_->threshold(k_), "reliability"), 3),
-                          ", by density evolution."});
+    of("density_evolution", [&] {
+      for_thresholds("reliability", [&](const Section& /*found*/, const std::string& event) {
+        answers_.push_back({"The probability that " + event + " is ",
+                            general(1 - figure_at(result_->threshold(k_), "reliability"), 3),
+                            ", by density evolution."});
+      });
     });
     moments();
     load();
@@ -73,6 +84,30 @@ class Answers {
   }
 
  private:
+  /// What the figures of an analysis are conditional on, as the end of a sentence.
+  [[nodiscard]] std::string conditions_of(const std::string& analysis) const {
+    const Section numerics = result_->figures["numerics"][analysis];
+    const bool at_means = contains({"linear", "linearization", "averaging", "history", "spectra"}, analysis);
+    std::string text =
+        at_means && problem_->has_random_structure() ? ", at the means of the random parameters" : "";
+    if (!numerics.text("proviso").empty()) text += ", " + numerics.text("proviso");
+    if (const double whole = problem_->sources.record_duration;
+        whole > problem_->duration() + 1.001 * problem_->sources.record_step)
+      text += "; the record is cut short, to the first " + general(problem_->duration(), 6) + " s of " +
+              general(whole, 6) + " s";
+    if (!numerics.text("doubt").empty())
+      text += "; the figure is unreliable, since " + numerics.text("doubt");
+    return text;
+  }
+
+  /// Calls say(), and ends each sentence that it adds with the conditions of the analysis.
+  void of(const std::string& analysis, const std::function<void()>& say) {
+    const std::size_t first = answers_.size();
+    say();
+    for (std::size_t i = first; i < answers_.size(); ++i)
+      answers_[i].after.insert(answers_[i].after.size() - 1, conditions_of(analysis));
+  }
+
   [[nodiscard]] std::string subject() const {
     if (problem_->responses.size() > 1)
       return "any of the " + grouped(std::ssize(problem_->responses)) + " responses";
@@ -192,7 +227,13 @@ class Answers {
     const std::string figure = chance(figure_at(found, "probability"));
     if (!found.number("cov"))
       return answers_.push_back({question + " is ", "below " + figure, ": no failure was reached."});
-    answers_.push_back({question + " is ", figure, interval(found, chance) + remark + '.'});
+    const double collapsed = found.number("collapsed_share").value_or(0);
+    answers_.push_back(
+        {question + " is ", figure,
+         interval(found, chance) +
+             (collapsed >= 0.005 ? ", of which " + general(100 * collapsed, 3) + "% is by collapse alone"
+                                 : "") +
+             remark + '.'});
   }
 
   /// The best figure that there is for a key: sampled, or else by the first approximate method that gives
@@ -201,9 +242,9 @@ class Answers {
                    const std::string& question, const std::string& how) {
     const std::optional<double> first_order = entry["telm"].number(key);
     if (found.exists()) {
-      return sampled(
-          found, question,
-          how + (first_order ? "; TELM's " + chance(*first_order) + " is " + found.text("telm_is") : ""));
+      const std::string remark =
+          how + (first_order ? "; TELM's " + chance(*first_order) + " is " + found.text("telm_is") : "");
+      return of(how.empty() ? key : "telm", [&] { sampled(found, question, remark); });
     }
     const std::vector<std::pair<std::string, std::string>> methods{
         {"statistics", "by plain Monte Carlo"},
@@ -217,10 +258,11 @@ class Answers {
       if (*value == 0 && entry[method]["interval"].exists())
         return answers_.push_back({question + " is ",
                                    "below " + chance(figure_at(entry[method], "interval/1")),
-                                   ": no plain sample failed."});
+                                   ": no plain sample failed" + conditions_of(method) + '.'});
       const std::string bounds = entry[method]["interval"].exists() ? interval(entry[method], chance) : "";
       return answers_.push_back(
-          {question + " is ", chance(*value), std::string(bounds).append(", ").append(words).append(".")});
+          {question + " is ", chance(*value),
+           std::string(bounds).append(", ").append(words).append(conditions_of(method)).append(".")});
     }
   }
 
@@ -239,12 +281,12 @@ class Answers {
     probability(entry, "exceedance", entry["exceedance"],
                 "The probability that " + subject() + " is beyond " +
                     with_unit(general(problem_->thresholds[k_], 6), common_unit(*problem_)) + ' ' +
-                    instant_text(*problem_),
+                    instant_text(*problem_, *result_),
                 "");
   }
 
   void moments() {
-    const std::string of = problem_->responses.size() > 1 ? "the first response" : subject();
+    const std::string whose = problem_->responses.size() > 1 ? "the first response" : subject();
     const std::string& unit = problem_->responses.front().unit;
     const std::vector<std::pair<std::string, std::string>> methods{
         {"statistics", "by plain Monte Carlo"},
@@ -255,13 +297,22 @@ class Answers {
     for (const auto& [method, words] : methods) {
       const Section found = result_->figures[method];
       if (!found.number("deviation")) continue;
-      answers_.push_back({std::string("The deviation of ").append(of).append(" at the end is "),
-                          with_unit(four_digits(figure_at(found, "deviation")), unit), ' ' + words + '.'});
+      const bool is_pooled = found["intervals"].exists();
+      std::string after = is_pooled
+                              ? " (95% interval " + four_digits(figure_at(found, "intervals/deviation/0")) +
+                                    " to " + four_digits(figure_at(found, "intervals/deviation/1")) + ')'
+                              : "";
+      answers_.push_back({std::string(is_pooled ? "The stationary deviation of " : "The deviation of ")
+                              .append(whose)
+                              .append(is_pooled ? " is " : " at the end is "),
+                          with_unit(four_digits(figure_at(found, "deviation")), unit),
+                          after.append(" ").append(words).append(conditions_of(method)).append(".")});
     }
     if (const Section history = result_->figures["history"]; history.number("peak")) {
-      answers_.push_back({"Under the known load, the peak of " + of + " is ",
+      answers_.push_back({"Under the known load, the peak of " + whose + " is ",
                           with_unit(four_digits(figure_at(history, "peak")), unit),
-                          ", at t = " + general(figure_at(history, "peak_time"), 6) + " s."});
+                          ", at t = " + general(figure_at(history, "peak_time"), 6) + " s" +
+                              conditions_of("history") + '.'});
     }
   }
 
@@ -270,9 +321,10 @@ class Answers {
       const auto pga = [&](const std::string& key) { return general(figure_at(first, key + "/pga"), 3); };
       answers_.push_back({problem_->has_random_load() ? "The median PGA is " : "The PGA is ",
                           with_unit(pga("median"), problem_->units.acceleration()),
-                          problem_->has_random_load()
-                              ? " (16% to 84% of the motions: " + pga("low") + " to " + pga("high") + ")."
-                              : "."});
+                          (problem_->has_random_load()
+                               ? " (16% to 84% of the motions: " + pga("low") + " to " + pga("high") + ')'
+                               : "") +
+                              conditions_of("spectra") + '.'});
     }
     if (const std::optional<double> count = result_->figures.number("motions/count");
         count && !result_->files.empty())

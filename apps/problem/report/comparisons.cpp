@@ -76,7 +76,7 @@ std::vector<Plot> comparison_plots(const Problem& problem, const Result& result)
       probability_plot(
           {"tail",
            "Tail probability",
-           "The probability that " + any + " is beyond the threshold " + instant_text(problem) + ".",
+           "The probability that " + any + " is beyond the threshold " + instant_text(problem, result) + ".",
            threshold,
            {"Probability of exceedance", true}},
           result.tail_curves,
@@ -97,7 +97,7 @@ std::vector<Plot> comparison_plots(const Problem& problem, const Result& result)
        "The distance of the design point from the origin. For a linear system it is straight.",
        threshold,
        {axis_label("Reliability index", "β")},
-       {series("Design point " + instant_text(problem), "beta", styles::tail_equivalent),
+       {series("Design point " + instant_text(problem, result), "beta", styles::tail_equivalent),
         series("Critical point", "critical/beta", second_order)}},
       {"crossing-rate",
        "Crossing rate",

@@ -66,6 +66,19 @@ Series over_time(const Problem& problem, std::string label, const Vector& values
           style};
 }
 
+Plot at_given_step(const Problem& problem, Plot plot) {
+  const Index stride = std::llround(problem.settings.given_step.value_or(0) / problem.time().step());
+  if (stride <= 1 || plot.x.label != time_axis().label) return plot;
+  for (Series& series : plot.series) {
+    for (Numbers* values : {&series.x, &series.y}) {
+      Numbers kept;
+      for (Index i = 0; i < std::ssize(*values); i += stride) kept.push_back((*values)[i]);
+      *values = kept;
+    }
+  }
+  return plot;
+}
+
 Series against_threshold(const Problem& problem, std::string label,
                          const std::function<double(double)>& probability, const Style& style,
                          int intervals) {
@@ -134,7 +147,7 @@ std::vector<Plot> motion_plots(const Problem& problem, const std::vector<Trace>&
   for (std::size_t c = 0; c < std::min(actions.size(), most_plotted); ++c) {
     const Axis load = load_axis(problem, c);
     const Plot plot = family({"excitation", "excitation", "", time_axis(), load}, [&](const Trace& trace) {
-      Vector f = trace.load.col(static_cast<Index>(c));
+      Vector f = trace.load.col(static_cast<Index>(c)).tail(trace.load.rows() - problem.lead());
       if (actions[c].translation) f = f.unaryExpr(*actions[c].translation).eval();
       return over_time(problem, "", f, {});
     });
@@ -143,8 +156,9 @@ std::vector<Plot> motion_plots(const Problem& problem, const std::vector<Trace>&
   const Axis response = problem.responses.size() == 1
                             ? response_axis(problem, 0)
                             : Axis{axis_label("Response", "X", common_unit(problem))};
-  plots.push_back(family({"response", "response", "", time_axis(), response},
-                         [&](const Trace& trace) { return over_time(problem, "", trace.response, {}); }));
+  plots.push_back(family({"response", "response", "", time_axis(), response}, [&](const Trace& trace) {
+    return over_time(problem, "", trace.response.tail(trace.response.size() - problem.lead()), {});
+  }));
   for (const std::size_t e : plotted_elements(problem, traces)) {
     const Index place = problem.structure.elements[e].place;
     const Plot plot = family({"hysteresis",
@@ -163,13 +177,13 @@ std::vector<Plot> motion_plots(const Problem& problem, const std::vector<Trace>&
 
 Plot moments_plot(const Problem& problem, std::size_t quantity, std::string name, std::string title,
                   const Vector& mean, const Vector& deviation) {
-  return {std::move(name),
-          std::move(title),
-          "",
-          time_axis(),
-          response_axis(problem, quantity),
-          {over_time(problem, "Mean", mean, styles::numbered(0)),
-           over_time(problem, "Standard deviation", deviation, styles::numbered(1))}};
+  return at_given_step(problem, {std::move(name),
+                                 std::move(title),
+                                 "",
+                                 time_axis(),
+                                 response_axis(problem, quantity),
+                                 {over_time(problem, "Mean", mean, styles::numbered(0)),
+                                  over_time(problem, "Standard deviation", deviation, styles::numbered(1))}});
 }
 
 Plot spectrum_plot(std::string name, std::string caption, const Series& spectrum) {

@@ -28,7 +28,10 @@ Numbers to_numbers(const Vector& values);
 /// The function at evenly spaced points.
 Series curve(std::string label, double from, double to, const std::function<double(double)>& function,
              const Style& style);
+/// The values begin at time 0, after any lead-in.
 Series over_time(const Problem& problem, std::string label, const Vector& values, const Style& style);
+/// A plot against time with only the points at the step that the file gives.
+Plot at_given_step(const Problem& problem, Plot plot);
 /// A probability against the threshold, over the range of the problem's thresholds on either side of 0.
 Series against_threshold(const Problem& problem, std::string label,
                          const std::function<double(double)>& probability, const Style& style,

@@ -25,13 +25,28 @@ std::string load_text(const Value& entry) {
          (entry.has("marginal") ? ", not Gaussian" : "");
 }
 
+/// "4,000 steps of 0.005 s, from rest, with 400 harmonics up to 60 rad/s".
+std::string numerics_line(const Result& result) {
+  const Section time = result.figures["time"];
+  const double step = time.number("step").value_or(1);
+  std::string line = counted(std::llround(time.number("duration").value_or(0) / step), "step", "steps") +
+                     " of " + general(step, 6) + " s";
+  if (time.text("start") == "rest") line += ", from rest";
+  if (time.text("start") == "stationary")
+    line += ", from a stationary start after a lead-in of " + general(time.number("lead_in").value_or(0), 3) +
+            " s";
+  if (const std::optional<double> count = result.figures.number("harmonics/count"))
+    line += ", with " + counted(std::llround(*count), "harmonic", "harmonics") + " up to " +
+            general(result.figures.number("harmonics/cutoff").value_or(0), 3) + " rad/s";
+  return line;
+}
+
 std::vector<std::string> problem_lines(const Problem& problem, const Result& result) {
   std::vector<std::string> lines{
       counted(problem.structure.dofs(), "degree of freedom", "degrees of freedom") + ", " +
-      counted(std::ssize(problem.structure.elements), "element", "elements") + ", " +
-      counted(problem.time().steps(), "step", "steps") + " of " + general(problem.time().step(), 6) + " s, " +
-      counted(problem.loading.excitation.variables() + std::ssize(problem.random.names), "random variable",
-              "random variables")};
+          counted(std::ssize(problem.structure.elements), "element", "elements") + ", " +
+          counted(std::ssize(problem.random.names), "random parameter", "random parameters"),
+      numerics_line(result)};
   const std::vector<Value> entries = Value(*problem.document)["excitation"].one_or_list(limits::components);
   for (std::size_t c = 0; c < std::min(entries.size(), most_plotted); ++c)
     lines.push_back((entries.size() > 1 ? "Load " + std::to_string(c) : "Load") + ": " +

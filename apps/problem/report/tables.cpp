@@ -9,7 +9,8 @@
 namespace analyze {
 namespace {
 
-void add_telm_tables(TableList& list, const Problem& problem, const std::vector<Row>& rows) {
+void add_telm_tables(TableList& list, const Problem& problem, const Result& result,
+                     const std::vector<Row>& rows) {
   const std::vector<Column> parameter_columns{
       {"name", "name", Format::text}, {"value", "value"}, {"importance", "importance"}};
   const std::vector<Column> point{{"response", "response", Format::count},
@@ -25,29 +26,30 @@ void add_telm_tables(TableList& list, const Problem& problem, const std::vector<
     list.add({"rivals", "Other ways to fail", {"threshold"}}, nested_rows(rows, "critical/rivals"), point);
   list.add({"critical-parameters", "Random parameters at the critical point", {"threshold"}},
            nested_rows(rows, "critical/parameters"), parameter_columns);
-  list.add({"telm", "TELM, first order, with beta and exceedance " + instant_text(problem), {"threshold"}},
-           rows,
-           {{"response", "response", Format::count},
-            {"beta", "beta"},
-            {"exceedance", "telm/exceedance", Format::probability},
-            {"density", "telm/pdf", Format::probability},
-            {"first passage", "telm/first_passage", Format::probability},
-            {"evaluations", "evaluations", Format::count},
-            {"no design point", "message", Format::text}});
+  list.add(
+      {"telm", "TELM, first order, with beta and exceedance " + instant_text(problem, result), {"threshold"}},
+      rows,
+      {{"response", "response", Format::count},
+       {"beta", "beta"},
+       {"exceedance", "telm/exceedance", Format::probability},
+       {"density", "telm/pdf", Format::probability},
+       {"first passage", "telm/first_passage", Format::probability},
+       {"evaluations", "evaluations", Format::count},
+       {"no design point", "message", Format::text}});
   list.add({"telm-stationary", "TELM, crossings and first passage from a stationary start", {"threshold"}},
            rows,
            {{"crossing rate", "telm/crossing_rate", Format::probability},
             {"Vanmarcke", "telm/vanmarcke", Format::probability},
             {"Poisson", "telm/poisson", Format::probability},
             {"Bolotin", "telm/bolotin", Format::probability}});
-  list.add({"parameters", "Random parameters " + instant_text(problem), {"threshold"}},
+  list.add({"parameters", "Random parameters " + instant_text(problem, result), {"threshold"}},
            nested_rows(rows, "parameters"), parameter_columns);
   list.add({"sensitivity", "Sensitivity of beta", {"threshold"}}, nested_rows(rows, "sensitivity"),
            {{"parameter", "parameter", Format::text},
             {"value", "value"},
             {"critical, per unit", "critical_beta"},
             {"for 1% more", "critical_beta_per_percent"},
-            {instant_text(problem) + ", per unit", "beta"}});
+            {instant_text(problem, result) + ", per unit", "beta"}});
   list.add({"sorm", "SORM, exceedance", {"threshold"}}, rows,
            {{"Breitung", "sorm/breitung", Format::probability},
             {"Hohenbichler", "sorm/hohenbichler", Format::probability},
@@ -63,13 +65,16 @@ std::vector<Table> result_tables(const Problem& problem, const Result& result) {
   add_assessment_tables(list, problem, result);
   list.add_sampled({"first-passage", "First passage, sampled" + barrier, {"threshold"}, {}, Part::results},
                    rows, "first_passage");
-  list.add_sampled(
-      {"exceedance", "Exceedance " + instant_text(problem) + ", sampled", {"threshold"}, {}, Part::results},
-      rows, "exceedance");
+  list.add_sampled({"exceedance",
+                    "Exceedance " + instant_text(problem, result) + ", sampled",
+                    {"threshold"},
+                    {},
+                    Part::results},
+                   rows, "exceedance");
   list.add_sampled(
       {"telm-check", "First passage, roughly sampled as a check of TELM" + barrier, {"threshold"}}, rows,
       "telm/check");
-  add_telm_tables(list, problem, rows);
+  add_telm_tables(list, problem, result, rows);
   list.add({"reliability", "Reliability by density evolution" + barrier, {"threshold"}}, rows,
            {{"reliability", "reliability"}, {"error", "reliability_error", Format::rough}});
 
@@ -84,6 +89,8 @@ std::vector<Table> result_tables(const Problem& problem, const Result& result) {
     list.add({name, title, {"response"}}, response_rows(problem, result.figures[key]),
              {{"mean", "mean"},
               {"deviation", "deviation"},
+              {"95% from", "intervals/deviation/0"},
+              {"to", "intervals/deviation/1"},
               {"largest deviation", "largest_deviation"},
               {"by energy", "energy_deviation"},
               {"exact", "exact_deviation"},

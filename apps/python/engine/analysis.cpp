@@ -76,11 +76,11 @@ nb::dict run_problem(const Source& source, int threads, bool plots, nb::handle r
   const std::pair<analyze::Problem, analyze::Result> done = without_gil([&] {
     analyze::Progress progress([&](const std::string& line) { tell(report, line); });
     const analyze::RunOptions options{.threads = threads, .plots = plots};
-    const analyze::Problem chosen = with_chosen_step(problem_of(source, threads), options, progress);
-    const analyze::Result found = run(chosen, options, progress);
-    page = page_of(chosen, found);
-    written = report_files(page, chosen, found);
-    return std::pair(chosen, found);
+    const analyze::Problem given = problem_of(source, threads);
+    const analyze::Result found = run(given, options, progress);
+    page = page_of(given, found);
+    written = report_files(page, given, found);
+    return std::pair(given, found);
   });
   const auto& [problem, result] = done;
   nb::list tables;

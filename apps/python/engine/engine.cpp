@@ -29,17 +29,19 @@ void raise_value_error(const std::exception_ptr& thrown, void* /*payload*/) {
 
 }  // namespace
 
-analyze::Problem problem_of(const Source& source, int threads) {
+analyze::Problem problem_of(const Source& source, int threads, bool keeps_grid) {
   const auto& [text, path] = source;
-  if (!text) return analyze::read_problem(path, threads);
+  if (!text) return analyze::read_problem(path, threads, keeps_grid);
   return analyze::read_problem(std::make_shared<const analyze::Document>(std::string(in_memory), *text), path,
-                               threads);
+                               threads, keeps_grid);
 }
 
-void require_fixed(const analyze::Problem& problem, const std::string& function) {
+analyze::Problem fixed_problem_of(const Source& source, const std::string& function) {
+  analyze::Problem problem = problem_of(source, 1, true);
   const analyze::Value root(*problem.document);
-  if (problem.settings.automatic_step) root["time"]["step"].refuse(function + " needs a number");
+  if (!problem.settings.given_step) root["time"]["step"].refuse(function + " needs a number");
   if (problem.has_random_structure()) root["random"].refuse(function + " takes no random parameters");
+  return problem;
 }
 
 nb::object array_of(const std::vector<double>& numbers) {

@@ -60,9 +60,9 @@ inline void tell(nb::handle report, const std::string& line) {
 /// A problem's JSON text and the folder of the files that it names; or no text and the path of its file.
 using Source = std::pair<std::optional<std::string>, std::string>;
 
-analyze::Problem problem_of(const Source& source, int threads = 1);
-/// Refuses an automatic step and random parameters.
-void require_fixed(const analyze::Problem& problem, const std::string& function);
+analyze::Problem problem_of(const Source& source, int threads = 1, bool keeps_grid = false);
+/// On the grid that it gives. Refuses a problem without a step, or with random parameters.
+analyze::Problem fixed_problem_of(const Source& source, const std::string& function);
 
 nb::object array_of(const std::vector<double>& numbers);
 nb::dict estimate_of(const telm::Estimate& estimate);

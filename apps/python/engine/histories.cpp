@@ -8,9 +8,7 @@ namespace engine {
 namespace {
 
 telm::AnyResponse response_of(const Source& source, const std::string& function) {
-  const analyze::Problem problem = problem_of(source);
-  require_fixed(problem, function);
-  return response_at(problem, {});
+  return response_at(fixed_problem_of(source, function), {});
 }
 
 /// One under the other.

@@ -109,8 +109,8 @@ nb::dict correct_by_runs(nb::handle model, const Source& source, std::optional<d
                          const std::optional<std::vector<std::string>>& fit, double cov, Index max_runs,
                          std::uint64_t seed, int workers, std::optional<double> timeout,
                          const std::string& folder, nb::handle report) {
-  const analyze::Problem problem = without_gil([&] { return problem_of(source); });
-  require_fixed(problem, "outside_first_passage");
+  const analyze::Problem problem =
+      without_gil([&] { return fixed_problem_of(source, "outside_first_passage"); });
   if (!threshold && problem.thresholds.size() != 1)
     throw analyze::BadInput("outside_first_passage: give a threshold, or a problem with exactly one");
   const std::vector<DesignParameter> parameters = fitted_parameters(problem, fit);

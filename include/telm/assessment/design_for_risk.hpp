@@ -28,7 +28,9 @@ inline DesignValue value_for_rate(const RiskAt& risk_at, double annual_rate, con
     found.status = risk.status;
     found.cost = risk.fragility.cost;
     found.diagnostics.notes = risk.notes;
+    if (!risk.fragility.points.empty()) found.numerics = risk.fragility.points.front().first_passage.numerics;
     if (!risk.fragility.step_check) return found;
+    found.step_correction = risk.fragility.step_check->first_passage.step_correction;
     found.half_step_ratio = risk.fragility.step_check->first_passage.half_step_ratio;
     found.diagnostics.half_step_cov = risk.fragility.step_check->first_passage.diagnostics.half_step_cov;
     return found;
@@ -51,7 +53,8 @@ DesignValue threshold_for_rate(const R& response, const HazardCurve& hazard, dou
       intensity / detail::check_positive("threshold_for_rate", "the load's intensity", load.value);
   const double side = detail::side_of(options.range ? (*options.range)[0] : options.start);
   options.start =
-      detail::RoughThreshold(detail::source_of(detail::intensified(response, scale)), side, options.sampling)
+      detail::RoughThreshold(detail::counted_source_of(detail::intensified(resolved(response), scale)), side,
+                             options.sampling)
           .of(0.5);
   const auto risk_at = [&](double threshold, const SamplingOptions& sampling) {
     return annual_risk(response, {threshold}, hazard, {.load = load, .sampling = sampling}).front();

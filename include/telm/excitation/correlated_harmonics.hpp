@@ -81,7 +81,11 @@ class CorrelatedHarmonics {
   /// With all of the spectra that the grid resolves. Sampling then chooses the bands from the response.
   CorrelatedHarmonics(const std::vector<Spectrum>& spectra, Coherence coherence, const TimeGrid& time)
       : CorrelatedHarmonics(detail::Banding::chosen(end_of(spectra), time), spectra, std::move(coherence),
-                            time) {}
+                            time) {
+    detail::check(
+        std::none_of(spectra.begin(), spectra.end(), [](const Spectrum& one) { return one.is_white(); }),
+        "CorrelatedHarmonics", "a white spectrum needs bands: its cut-off is part of the model");
+  }
 
   [[nodiscard]] Index count() const { return shared_->sum.count(); }
   [[nodiscard]] double cutoff() const { return shared_->sum.cutoff(); }

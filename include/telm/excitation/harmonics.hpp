@@ -30,7 +30,10 @@ class Harmonics {
 
   /// With all of the spectrum that the grid resolves. Sampling then chooses the bands from the response.
   Harmonics(const Spectrum& spectrum, const TimeGrid& time)
-      : Harmonics(spectrum, time, detail::Banding::chosen(spectrum.end(), time), {}) {}
+      : Harmonics(spectrum, time, detail::Banding::chosen(spectrum.end(), time), {}) {
+    detail::check(!spectrum.is_white(), "Harmonics",
+                  "a white spectrum needs bands: its cut-off is part of the model");
+  }
 
   [[nodiscard]] const Spectrum& spectrum() const { return spectrum_; }
   [[nodiscard]] Index count() const { return sum_->count(); }

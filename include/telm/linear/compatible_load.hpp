@@ -33,6 +33,10 @@ struct CompatibleOptions {
   std::optional<double> shortest_period = {};
   std::optional<double> longest_period = {};
   AnyExecutor executor = {};
+  /// Whether it is the continuous load that is to fit, as sampling takes it. With `false` it is the load that
+  /// is straight between the time points, as another program reads it from a file. That is weaker at short
+  /// periods.
+  bool refine = true;
 };
 
 /// The result of compatible_load.
@@ -89,7 +93,11 @@ class CompatibleFit {
     // Below 0.1 s a spectrum is mostly the peak acceleration, which the longer periods have settled.
     const Vector importance = (periods_.array() / 0.1).square().min(1.0);
     const Vector wanted = target_.array().log();
-    Equaliser equaliser = equaliser_for(omega, 0.7 * duration);  // The peak may come before the end.
+    const double build_up = 0.7 * duration;  // The peak may come before the end.
+    const Vector frequencies = shaped_frequencies(omega);
+    const Matrix on_grid = gains(omega, frequencies, build_up, false);
+    const Matrix to_fit = gains(omega, frequencies, build_up, options_.refine);
+    Equaliser equaliser(frequencies, to_fit, omega, 0.45 * time_.nyquist(), build_up);
     equaliser.fit(wanted - factors, importance, false);
     Vector weights = importance;
     std::optional<CompatibleLoad> best;
@@ -97,6 +105,8 @@ class CompatibleFit {
     for (std::size_t round = 0;; ++round) {
       CompatibleLoad load = load_of(equaliser);
       load.median = medians(load.excitation, samples_by_round.at(round), 0x5bec + round);
+      const Vector density = frequencies.unaryExpr(Spectrum::filtered(load.level, load.filter));
+      load.median.array() *= ((to_fit * density).array() / (on_grid * density).array()).sqrt();
       const Vector measured = load.median.array().log();
       const Vector errors = (measured - wanted).cwiseProduct(importance).cwiseAbs();
       if (round > 2 && (!best || errors.maxCoeff() < least_error)) {
@@ -159,17 +169,25 @@ class CompatibleFit {
     return periods;
   }
 
-  /// An oscillator that has only the duration to build up in cannot tell near frequencies apart. A load that
-  /// is straight between the time points loses its high frequencies, and pulses do so twice.
-  [[nodiscard]] Equaliser equaliser_for(const Vector& omega, double duration) const {
+  [[nodiscard]] Vector shaped_frequencies(const Vector& omega) const {
     const double lowest = omega.minCoeff() / 10;
     const double span = std::log(highest_frequency() / lowest);
-    const Index count = std::llround(span / std::clamp(damping_ / 2.5, 0.004, 0.02));
-    const Vector frequencies = log_spaced_periods(lowest, highest_frequency(), count);
+    return log_spaced_periods(lowest, highest_frequency(),
+                              std::llround(span / std::clamp(damping_ / 2.5, 0.004, 0.02)));
+  }
+
+  /// The variance of each oscillator for a unit density at each frequency. An oscillator that has only the
+  /// duration to build up in cannot tell near frequencies apart. A load that is straight between the time
+  /// points loses its high frequencies, and pulses do so twice.
+  [[nodiscard]] Matrix gains(const Vector& omega, const Vector& frequencies, double duration,
+                             bool is_continuous) const {
+    const Index count = frequencies.size();
+    const double span = std::log(highest_frequency() / (omega.minCoeff() / 10));
     Matrix weights(omega.size(), count);
     for (Index k = 0; k < count; ++k) {
       const double half_angle = frequencies[k] * time_.step() / 2;
-      const double kept = std::pow(std::sin(half_angle) / half_angle, options_.harmonics ? 4 : 8);
+      const double kept =
+          is_continuous ? 1 : std::pow(std::sin(half_angle) / half_angle, options_.harmonics ? 4 : 8);
       for (Index j = 0; j < omega.size(); ++j) {
         const double ratio = frequencies[k] / omega[j];
         const double left = std::exp(-damping_ * omega[j] * duration);
@@ -178,7 +196,7 @@ class CompatibleFit {
                         (std::pow(1 - ratio * ratio, 2) + std::pow(2 * damping_ * ratio, 2));
       }
     }
-    return {frequencies, weights, omega, 0.45 * time_.nyquist(), duration};
+    return weights;
   }
 
   [[nodiscard]] CompatibleLoad load_of(const Equaliser& equaliser) const {

@@ -169,7 +169,7 @@ class StateEquation {
         time_(time),
         start_(2 * dofs() + structure.initial.internal.size()),
         masses_(Vector::Zero(dofs())) {
-    const auto& [equation, outlines, initial] = structure;
+    const auto& [equation, outlines, initial, toppling] = structure;
     check_classical("equivalent linearization", equation_, quantities_);
     check_linearizable("equivalent linearization", outlines);
     double* next = start_.data();

@@ -103,7 +103,7 @@ class NoiseGauge {
                                        value_at(middle + reach * along), g[2]};
       if (!std::ranges::all_of(five, [](double value) { return std::isfinite(value); })) return 0;
       const auto bend_at = [&](int i) { return std::abs(five[i - 1] - 2 * five[i] + five[i + 1]); };
-      const int kept = std::ranges::max({2, 1, 3}, {}, bend_at);
+      const int kept = std::ranges::max(std::array{2, 1, 3}, {}, bend_at);
       bend = bend_at(kept);
       g = {five[kept - 1], five[kept], five[kept + 1]};
       middle += (kept - 2) * reach * along;

@@ -10,6 +10,7 @@ template <FixedOrRandomResponse R>
 HistorySource counted_source_of(const R& response) {
   HistorySource source = source_of(response);
   const Index lead = first_counted(median_of(response));
+  if (const auto numerics = median_of(response).stepping().numerics) source.overshoot = numerics->overshoot;
   if (lead == 0) return source;
   const Index points = source.time.points();
   source.histories = [whole = source.histories, points, lead, quantities = source.quantities]() -> Histories {

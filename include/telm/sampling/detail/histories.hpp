@@ -70,6 +70,7 @@ struct HistorySource {
   Index variables;
   TimeGrid time;
   Index quantities;
+  Vector overshoot = {};  ///< See Numerics.
 };
 
 template <FixedOrRandomResponse R>

@@ -131,8 +131,8 @@ class Pilot {
     return refine() || failed;
   }
 
-  /// Puts the guard `factor` times as far from the response to the known load as the barrier is. Returns false
-  /// if no side is open, or that response has itself failed.
+  /// Puts the guard `factor` times as far from the response to the known load as the barrier is. Returns
+  /// false if no side is open, or that response has itself failed.
   bool set_guard(double factor) {
     const Matrix& origin = family_->family().origin();
     if (std::isfinite(barriers_.lower) == std::isfinite(barriers_.upper) || !origin.allFinite()) return false;
@@ -148,7 +148,8 @@ class Pilot {
   /// Whether the guard draws nearly all the paths, as on a structure that drifts towards it.
   [[nodiscard]] bool guard_is_too_near() {
     passage_.levels[0] = barriers_;
-    const Tally tally = sample({.parts = parts(), .ensembles = parts(), .size = std::min<Index>(64, most_size_)});
+    const Tally tally =
+        sample({.parts = parts(), .ensembles = parts(), .size = std::min<Index>(64, most_size_)});
     passage_.levels[0] = *steering_.guarded;
     return tally.histories > 0 && tally.probability < least_true_share * rough_probability_;
   }

@@ -47,7 +47,7 @@ inline void add_stationary_moments(const HistorySource& source, const MonteCarlo
   constexpr Index most_blocks = 8;  // Enough to know an error to a twentieth of itself.
   const Index points = source.time.points();
   const Index count = points - first;
-  const auto samples = static_cast<double>(result.samples - result.diverged);
+  const auto samples = static_cast<double>(result.samples - result.diverged - result.unsolved);
   if (samples < 2 || count < 2) return;
   Vector centres(source.quantities);
   for (Index q = 0; q < centres.size(); ++q) centres[q] = result.quantities[q].mean.tail(count).mean();

@@ -43,6 +43,7 @@ inline StreamingSums checked_sums(const TimeGrid& time, Index quantities, const 
 
 TELM_COMPILED MonteCarloResult stream_samples(const HistorySource& source, const MonteCarloOptions& options) {
   StreamingSums sums = checked_sums(source.time, source.quantities, options);
+  sums.overshoot = source.overshoot;
   constexpr Index rows_of_task = 8 * block_rows;
   const RandomStream stream(options.seed);
   const Index columns = sums.quantities * sums.points();

@@ -91,6 +91,7 @@ struct StreamingSums {
   Vector shift = {};  ///< Laid out like a sample.
   std::vector<Range> value_ranges = {};
   std::vector<Range> peak_ranges = {};
+  Vector overshoot = {};  ///< See Numerics. It counts in peaks and in first passage.
 
   [[nodiscard]] Index points() const { return time.points(); }
 
@@ -257,6 +258,7 @@ struct StreamingSums {
     for (Index i = settled; i < points(); ++i) {
       peak = primitive::max(peak, primitive::abs(group.at(q * points() + i)));
     }
+    peak += overshoot_of(q);
     const LaneMask complete = group.complete > 0.0;
     add_to_bins(group, primitive::select(complete, peak, std::numeric_limits<double>::infinity()),
                 peak_ranges[q], sums.peak_bins.data());
@@ -265,11 +267,14 @@ struct StreamingSums {
     sums.squared_peak += sum_of_lanes(d * d);
   }
 
+  [[nodiscard]] double overshoot_of(Index q) const { return overshoot.size() > 0 ? overshoot[q] : 0; }
+
   [[nodiscard]] double peak_shift(Index q) const { return (peak_ranges[q].lower + peak_ranges[q].upper) / 2; }
 
   /// Returns the number of points before each sample's first passage.
   Lanes add_crossings(const Group& group, Index q, Index threshold, ThresholdSums& sums) const {
     const SafeInterval safe = safe_interval(thresholds[threshold], barrier);
+    const SafeInterval unpassed = narrowed(safe, overshoot_of(q));
     const bool any_unsolved = sum_of_lanes(group.unsolved) > 0;
     Lanes was_safe = 0.0;
     Lanes surviving = 1.0;
@@ -287,7 +292,7 @@ struct StreamingSums {
         sums.exits[i] += sum_of_lanes(exit);
         if (i > settled) exits += exit;
       }
-      surviving *= is_safe;
+      surviving = primitive::select(x <= unpassed.lower || x >= unpassed.upper, 0.0, surviving * is_safe);
       safe_points += surviving;
       was_safe = is_safe;
     }

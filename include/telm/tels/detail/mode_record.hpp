@@ -15,7 +15,7 @@ namespace telm::detail {
 inline constexpr double same_beta = 0.003;
 
 /// Where a start came from, which decides what its outcome is a sign of.
-enum class Start {
+enum class StartKind {
   independent,  ///< It owes nothing to the candidates so far.
   mirror,       ///< Independent too, but often far off on a yielding structure.
   variation,    ///< Of a candidate.
@@ -39,7 +39,7 @@ struct ModeRecord {
   [[nodiscard]] double beta() const { return candidates.empty() ? out_of_reach : candidates.front().beta; }
 
   /// Candidates within `near` steps of each other compete for the same peak.
-  void add(Candidate found, Start start, Index near) {
+  void add(Candidate found, StartKind start, Index near) {
     if (!candidates.empty()) compare(found, start, near);
     const auto lower = [](const Candidate& a, const Candidate& b) { return a.beta < b.beta; };
     const auto place = std::upper_bound(candidates.begin(), candidates.end(), found, lower);
@@ -48,18 +48,19 @@ struct ModeRecord {
   }
 
  private:
-  void compare(const Candidate& found, Start start, Index near) {
+  void compare(const Candidate& found, StartKind start, Index near) {
     constexpr double distinct_beta = 0.007;
     const Candidate& best = candidates.front();
     const double excess = found.beta / best.beta - 1;
-    if (start == Start::splice && excess < -same_beta / 2) splices_owed = 5;
+    if (start == StartKind::splice && excess < -same_beta / 2) splices_owed = 5;
     if (excess < -distinct_beta) {
       doubts += 2;
       agreements = 0;
     }
-    const bool is_evidence = start == Start::independent || (found.settled && start != Start::mirror);
+    const bool is_evidence = start == StartKind::independent || (found.settled && start != StartKind::mirror);
     if (excess > distinct_beta && std::abs(found.instant - best.instant) <= near && is_evidence) ++doubts;
-    if (std::abs(excess) < same_beta && (start == Start::independent || start == Start::mirror)) ++agreements;
+    if (std::abs(excess) < same_beta && (start == StartKind::independent || start == StartKind::mirror))
+      ++agreements;
   }
 };
 

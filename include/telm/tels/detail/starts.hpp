@@ -77,7 +77,7 @@ class Starts {
 
   [[nodiscard]] Watch around(Index instant) const { return watch_around(*family_, instant); }
 
-  void descend(std::size_t m, const Vector& start, const Watch& watch, Start kind) {
+  void descend(std::size_t m, const Vector& start, const Watch& watch, StartKind kind) {
     ModeRecord& record = modes_[m];
     ++record.starts;
     Candidate found = descents_->rough(record.mode, start, watch, std::min(record.beta(), rival_beta()));
@@ -86,13 +86,14 @@ class Starts {
          factor *= 1.4)
       found = descents_->rough(record.mode, factor * start, watch, std::min(record.beta(), rival_beta()));
     if (found.found()) return record.add(std::move(found), kind, 2 * slack_);
-    if (!record.candidates.empty() && kind != Start::mirror && !is_resonant(m)) ++record.doubts;
+    if (!record.candidates.empty() && kind != StartKind::mirror && !is_resonant(m)) ++record.doubts;
     record.failure = found.failure;
   }
 
   /// From the direction of the gradient at u, at this distance. With `move`, its influence function is first
   /// moved to its likeliest instant.
-  void from_gradient(std::size_t m, const Vector& u, Index instant, bool move, double distance, Start kind) {
+  void from_gradient(std::size_t m, const Vector& u, Index instant, bool move, double distance,
+                     StartKind kind) {
     instant = std::max<Index>(instant, 1);
     std::optional<Vector> gradient = descents_->linearise(modes_[m].mode, u, instant);
     if (!gradient) return;
@@ -111,9 +112,10 @@ class Starts {
   void from_sample(std::size_t m, bool move = true, double stretch = 1) {
     const std::vector<WideSamples::Sample>& samples = wide_.samples(m);
     const WideSamples::Sample& sample = samples[modes_[m].samples_used++ % samples.size()];
-    if (!family_->has_random_load()) return descend(m, wide_.normals(sample), {1, last_}, Start::independent);
+    if (!family_->has_random_load())
+      return descend(m, wide_.normals(sample), {1, last_}, StartKind::independent);
     from_gradient(m, wide_.normals(sample), sample.excursion.instant, move, stretch * expected_beta(m),
-                  move ? Start::independent : Start::variation);
+                  move ? StartKind::independent : StartKind::variation);
   }
 
   /// The starts that theory suggests, once: resonance, the linear system's point, and the mirror image.
@@ -124,7 +126,7 @@ class Starts {
     Index instant = latest();
     if (!family_->has_random_load()) {
       record.margins.tail(last_).minCoeff(&instant);
-      return descend(m, origin, around(instant + 1), Start::independent);
+      return descend(m, origin, around(instant + 1), StartKind::independent);
     }
     if (!is_steady(m)) {
       instant = record.candidates.empty() ? std::max<Index>(wide_.samples(m).front().excursion.instant, 1)
@@ -137,14 +139,14 @@ class Starts {
       if (family_->is_elastic()) from_resonance(m, instant);
       if (family_->is_elastic() && record.candidates.empty())
         from_gradient(m, origin, instant, true, std::min(linear_beta, expected_beta(m)) / 2,
-                      Start::independent);
+                      StartKind::independent);
       descents_->charge(1);
       from_load(m, mirror_image_start(family_->median(), record.mode.level, {record.mode.quantity, instant}),
-                instant, Start::mirror);
+                instant, StartKind::mirror);
     } catch (const Error&) {  // The structure does not come back from so far.
     }
     if (record.candidates.empty())
-      from_gradient(m, origin, instant, true, std::min(linear_beta, 1e4), Start::independent);
+      from_gradient(m, origin, instant, true, std::min(linear_beta, 1e4), StartKind::independent);
   }
 
   /// On the mode that the start comes nearest to.
@@ -152,14 +154,14 @@ class Starts {
     const Matrix x = probe(*family_, start.transpose());
     std::pair<double, std::size_t> best{-out_of_reach, 0};
     for (std::size_t m = 0; m < modes_.size(); ++m) best = std::max(best, {excursion(x, 0, m).reach, m});
-    descend(best.second, start, around(excursion(x, 0, best.second).instant), Start::variation);
+    descend(best.second, start, around(excursion(x, 0, best.second).instant), StartKind::variation);
   }
 
  private:
   /// Beyond this a mode neither governs nor adds to the probability.
   [[nodiscard]] double rival_beta() const { return std::max(1.2 * beta(), std::hypot(beta(), 3.0)); }
 
-  void from_load(std::size_t m, const Vector& load, Index instant, Start kind) {
+  void from_load(std::size_t m, const Vector& load, Index instant, StartKind kind) {
     const double share = std::min(1.0, 1.2 * expected_beta(m) / load.norm());
     descend(m, family_->with_load(Vector::Zero(family_->variables()), share * load), around(instant), kind);
   }
@@ -171,7 +173,7 @@ class Starts {
         Resonance(response, modes_[m].mode, descents_->influence(), instant, expected_beta(m)).start();
     if (!load || load->norm() >= 2 * expected_beta(m)) return;
     if (excursion(probe(response, load->transpose()), 0, m).reach > 0.9)
-      from_load(m, *load, instant, Start::independent);
+      from_load(m, *load, instant, StartKind::independent);
   }
 
   const ResponseFamily* family_;

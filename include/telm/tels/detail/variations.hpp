@@ -45,16 +45,16 @@ class Variations {
       const Excursion seen = starts_->excursion(x, 0, other);
       const bool elsewhere = other != m || seen.instant < best.watch.first || seen.instant > best.watch.last;
       if (seen.reach >= 1 && elsewhere)
-        starts_->descend(other, weaker, starts_->around(seen.instant), Start::variation);
+        starts_->descend(other, weaker, starts_->around(seen.instant), StartKind::variation);
     }
     if (!family_->has_random_load()) return;
     const Index last = family_->time().steps();
     const Index slack = peak_slack(family_->time());
     if (best.instant == best.watch.last && best.instant < last) {
       starts_->descend(m, best.u, {best.watch.first, std::min(last, best.instant + 2 * slack)},
-                       Start::variation);
+                       StartKind::variation);
     } else if (best.instant == best.watch.first && best.instant > 1) {
-      starts_->descend(m, best.u, starts_->around(best.instant), Start::variation);
+      starts_->descend(m, best.u, starts_->around(best.instant), StartKind::variation);
     }
     Candidate& now = modes[m].candidates.front();
     Index instant = std::max(starts_->latest(), now.instant);
@@ -64,7 +64,7 @@ class Variations {
     }
     if (std::abs(instant - now.instant) <= slack / 8) return;
     const Vector moved = family_->delayed(now.u, load_of(now).influence, instant - now.instant);
-    if (moved.allFinite()) starts_->descend(m, moved, starts_->around(instant), Start::variation);
+    if (moved.allFinite()) starts_->descend(m, moved, starts_->around(instant), StartKind::variation);
   }
 
  private:
@@ -140,7 +140,8 @@ class Variations {
     std::pair<double, Index> top{-out_of_reach, 0};
     for (Index k = 0; k < count; ++k) top = std::max(top, {starts_->excursion(x, k, m).reach, k});
     starts_->from_gradient(m, family_->with_load(best.u, loads.row(top.second)),
-                           starts_->excursion(x, top.second, m).instant, true, best.beta, Start::independent);
+                           starts_->excursion(x, top.second, m).instant, true, best.beta,
+                           StartKind::independent);
   }
 
   /// Under a known load the response swings with the parameters, and a descent ends on the nearest ridge. So
@@ -166,7 +167,7 @@ class Variations {
     const Vector noise = starts_->wide_scale() * random_.normals(draws_++, family_->load_variables());
     const Vector u = family_->with_load(best.u, 0.7 * family_->load_part(best.u) + 0.5 * noise);
     const Index instant = starts_->excursion(starts_->probe(*family_, u.transpose()), 0, m).instant;
-    starts_->from_gradient(m, u, instant, true, best.beta, Start::variation);
+    starts_->from_gradient(m, u, instant, true, best.beta, StartKind::variation);
   }
 
   /// Of a batch of splices that are new, from the one that promises the lowest beta.
@@ -205,7 +206,7 @@ class Variations {
       best = std::min(best, {loads.row(k).norm() / std::pow(reach, 1 / power), k});
     }
     starts_->descend(m, family_->with_load(known.front().u, loads.row(best.second)),
-                     starts_->around(instants[best.second]), Start::splice);
+                     starts_->around(instants[best.second]), StartKind::splice);
   }
 
   Starts* starts_;

@@ -89,7 +89,8 @@ class NumericsChoice {
     if (asked == Start::rest || (asked == Start::automatic && (!has_lead_in_ || is_released || !lasts)))
       return;
     chosen_.start = Start::stationary;
-    chosen_.settles = is_stationary(load()) && (options_.steady_state || !drifts_or_degrades(response_));
+    chosen_.settles = is_stationary(load()) &&
+                      (options_.steady_state || options_.small_motions || !drifts_or_degrades(response_));
   }
 
   /// The components whose variance has no bound, but grows as the step falls.
@@ -205,7 +206,8 @@ class NumericsChoice {
     using Outcome = ChosenLeadIn::Outcome;
     Index steps = 0;
     if (chosen_.settles) {
-      const ChosenLeadIn found = choose_lead_in(model, regrid_of(chosen_));
+      const ChosenLeadIn found =
+          choose_lead_in(model, regrid_of(chosen_), options_.small_motions ? weakest_load : 1);
       chosen_.settles = found.outcome != Outcome::never_settles;
       if (chosen_.settles) steps = found.steps;
       if (found.outcome == Outcome::too_slow)

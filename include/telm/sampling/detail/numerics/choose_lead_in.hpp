@@ -35,8 +35,8 @@ struct ChosenLeadIn {
   Index steps = 0;
 };
 
-/// `grid` has the step and the harmonics.
-inline ChosenLeadIn choose_lead_in(const TrialModel& model, Regrid grid) {
+/// `grid` has the step and the harmonics. The random load is taken `scale` times.
+inline ChosenLeadIn choose_lead_in(const TrialModel& model, Regrid grid, double scale) {
   using Outcome = ChosenLeadIn::Outcome;
   constexpr Index shortest = 32;
   constexpr Index first_span = 4096;
@@ -55,7 +55,7 @@ inline ChosenLeadIn choose_lead_in(const TrialModel& model, Regrid grid) {
     grid.lead = grid.time.steps();  // So that no known load acts.
     grid.period = 1.25 * grid.time.duration();
     const AnyExcitation load = on_grid(response.excitation(), grid);
-    const Matrix u = trial_normals(load.variables());
+    const Matrix u = scale * trial_normals(load.variables());
     const auto after = [&](Index lead) {
       const double from = grid.time.at(span - lead);
       return TrialHistories(model.under(EasedIn(load, from, from + easing_share * grid.time.at(lead))), u,

@@ -223,7 +223,7 @@ struct ChosenStep {
 inline ChosenStep choose_step(const TrialModel& model, double step, double cutoff, const StepNeeds& needs) {
   constexpr int most_rounds = 12;
   constexpr double strongest = 4;  // A probability of 1e-9 lies within this many times an ordinary peak.
-  constexpr double weakest = 1e-3;
+
   const bool is_linear =
       has_structure(model.response()) && structure_of({}, model.response()).elements.empty();
   ChosenStep chosen{step};
@@ -242,7 +242,7 @@ inline ChosenStep choose_step(const TrialModel& model, double step, double cutof
     double excess = usual.excess();
     if (!is_linear && !needs.is_known && excess <= 1) {
       if (needs.small_motions)
-        excess = std::max(excess, StepComparison(levels, weakest * u, model.lead()).excess());
+        excess = std::max(excess, StepComparison(levels, weakest_load * u, model.lead()).excess());
       double factor = 1;
       for (const double threshold : needs.thresholds)
         factor = std::clamp(usual.factor_to_reach(threshold), factor, strongest);

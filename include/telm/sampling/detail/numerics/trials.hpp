@@ -18,6 +18,9 @@ namespace telm::detail {
 /// The most time points times quantities, or components, in one trial history: 1 GB for a block of them.
 inline constexpr Index most_trial_values = Index{1} << 22;
 
+/// The factor on the random load under which a structure is as good as linear.
+inline constexpr double weakest_load = 1e-3;
+
 inline double median_of_values(std::vector<double> values) {
   if (values.empty()) return 0;
   const auto middle = values.begin() + std::ssize(values) / 2;

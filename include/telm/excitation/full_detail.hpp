@@ -1,0 +1,33 @@
+// A load on a grid that is fine enough to measure the load itself, whatever structure it is to act on.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "telm/excitation/any_excitation.hpp"
+#include "telm/excitation/regrid.hpp"
+
+namespace telm {
+
+namespace detail {
+inline Regrid grid_of_full_detail(const AnyExcitation& load) {
+  constexpr Index least_steps = 4000;
+  constexpr double most_steps = 1e6;
+  const TimeGrid& given = load.time();
+  const double own_steps = std::ceil(given.duration() / load.outline().sample_step - 1e-6);
+  Index steps = std::max<Index>(given.steps(), std::llround(std::min(own_steps, most_steps)));
+  while (load.variables() > 0 && steps < least_steps) steps *= 2;
+  const TimeGrid time = steps == given.steps()
+                            ? given
+                            : TimeGrid::from_steps(given.duration() / static_cast<double>(steps), steps);
+  return {.time = time, .cutoff = time.nyquist()};
+}
+}  // namespace detail
+
+/// The load at every sample of its records. A random one has at least 4,000 steps, and all the harmonics that
+/// they resolve. A load that has no form on another grid stays as it is.
+inline AnyExcitation in_full_detail(const AnyExcitation& load) {
+  return load.regridded(detail::grid_of_full_detail(load)).value_or(load);
+}
+
+}  // namespace telm
