@@ -43,7 +43,7 @@ Answers composed() {
 Answers from_file() {
   const std::filesystem::path file =
       std::filesystem::path(__FILE__).parent_path() / "../examples/problems/substation.json";
-  analyze::Problem problem = analyze::read_problem(file.string());
+  analyze::Problem problem = analyze::read_problem(file.string(), 1, true);
   problem.thresholds = thresholds;
   problem.settings.sampling.cov = cov;
   analyze::Progress progress(false);

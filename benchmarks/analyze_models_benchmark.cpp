@@ -49,7 +49,7 @@ const ratios::Suite laws("laws", [](ratios::Table& table) {
 const ratios::Suite reduction("reduction", [](ratios::Table& table) {
   const std::filesystem::path file =
       std::filesystem::path(__FILE__).parent_path() / "../examples/problems/reduced_frame.json";
-  analyze::Problem problem = analyze::read_problem(file.string());
+  analyze::Problem problem = analyze::read_problem(file.string(), 1, true);
   const auto first_seconds = [&] {
     const telm::WhiteNoise shaking(telm::two_sided_per_radian(0.02),
                                    telm::TimeGrid({.step = 0.02, .duration = 2}));

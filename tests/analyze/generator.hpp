@@ -14,6 +14,7 @@
 #include <telm/dynamics/batch.hpp>
 #include <vector>
 
+#include "analyze/ordinary.hpp"
 #include "problem/file/response.hpp"
 
 namespace generated {
@@ -24,7 +25,7 @@ inline analyze::Problem problem_of(const Json& file) {
   const std::filesystem::path path =
       std::filesystem::temp_directory_path() / ("telm-" + std::to_string(std::random_device()()) + ".json");
   std::ofstream(path) << file.dump();
-  analyze::Problem problem = analyze::read_problem(path.string());
+  analyze::Problem problem = ordinary::as_given(path);
   std::filesystem::remove(path);
   return problem;
 }

@@ -21,9 +21,16 @@ inline std::vector<std::string> names() {
   return found;
 }
 
-// With the TELM analysis alone.
+// A file's discrete model: from rest, on its own step and harmonics.
+inline analyze::Problem as_given(const std::filesystem::path& path) {
+  analyze::Problem read = analyze::read_problem(path.string(), 1, true);
+  read.settings.stepping.start = telm::Start::rest;
+  return read;
+}
+
+// As given, with the TELM analysis alone.
 inline analyze::Problem problem(const std::string& name) {
-  analyze::Problem read = analyze::read_problem((folder() / (name + ".json")).string());
+  analyze::Problem read = as_given(folder() / (name + ".json"));
   read.analyses = {"telm"};
   read.settings.checks_telm = false;
   return read;

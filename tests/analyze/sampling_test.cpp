@@ -26,8 +26,7 @@ SampledProbability sample(const analyze::Problem& problem, const SamplingOptions
 }
 
 analyze::Problem example(const std::string& name) {
-  return analyze::read_problem(
-      (ordinary::folder() / "../../../examples/problems" / (name + ".json")).string());
+  return ordinary::as_given(ordinary::folder() / "../../../examples/problems" / (name + ".json"));
 }
 
 TEST_CASE("Each ordinary problem converges on its reference", "[slow]") {

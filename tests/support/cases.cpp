@@ -24,22 +24,31 @@ BoucWen bouc_wen(double stiffness, double alpha, double exponent, double gamma, 
 }
 }  // namespace
 
+AnyResponse as_given(const AnyResponse& response) {
+  return response.with_stepping(
+      {.scheme = response.stepping().scheme, .refine = false, .start = Start::rest});
+}
+
+AnyResponse continuous(const AnyResponse& response) {
+  return response.with_stepping({.scheme = response.stepping().scheme});
+}
+
 Loading white_ground(double level, double step, double duration) {
   return ground_motion(white(level, step, duration));
 }
 
 AnyResponse bouc_wen_response(const BoucWen& law, const OscillatorParts& parts, const Loading& loading,
                               const Quantities& quantities, const Stepping& stepping) {
-  return Response(oscillator(parts, law), loading, quantities, stepping);
+  return as_given(Response(oscillator(parts, law), loading, quantities, stepping));
 }
 
 AnyResponse bouc_wen_frame_response(const Structure<dynamic, BoucWen>& frame, const Loading& loading,
                                     const Quantities& quantities) {
-  return Response(frame, loading, quantities);
+  return as_given(Response(frame, loading, quantities));
 }
 
 AnyResponse linear_response(const LinearParts& parts, const Loading& loading, const Quantities& quantities) {
-  return Response(structure(parts), loading, quantities);
+  return as_given(Response(structure(parts), loading, quantities));
 }
 
 AnyResponse bouc_wen_oscillator() {
@@ -62,13 +71,14 @@ AnyResponse clough_penzien_harmonics() {
 }
 
 AnyResponse duffing() {
-  return Response(oscillator({.mass = 1, .damping = 0.1}, CubicSpring({.stiffness = 1, .cubic = 0.1})),
-                  applied_load(white(1, 0.02, 100)), displacement(0));
+  return as_given(
+      Response(oscillator({.mass = 1, .damping = 0.1}, CubicSpring({.stiffness = 1, .cubic = 0.1})),
+               applied_load(white(1, 0.02, 100)), displacement(0)));
 }
 
 AnyResponse linear_oscillator() {
-  return Response(oscillator({.mass = 1, .damping = 0.314, .stiffness = 61.6225}),
-                  applied_load(white(1, 0.005, 30)), displacement(0));
+  return as_given(Response(oscillator({.mass = 1, .damping = 0.314, .stiffness = 61.6225}),
+                           applied_load(white(1, 0.005, 30)), displacement(0)));
 }
 
 AnyResponse substation(double metre) {
@@ -78,7 +88,7 @@ AnyResponse substation(double metre) {
   const auto items = structure<2>(
       {.mass = {553.889, 276.945}, .damping = {139.208, 348.019}, .stiffness = {21866.7, 273333}},
       element_between(GeneralizedBoucWen(strap), 0, 1));
-  return Response(items, white_ground(0.15306 * metre * metre, 0.01, 12), displacement({-1, 1}));
+  return as_given(Response(items, white_ground(0.15306 * metre * metre, 0.01, 12), displacement({-1, 1})));
 }
 
 AnyResponse eccentric_storey() {

@@ -1,4 +1,5 @@
 // The reference problems, compiled once. examples/problems/ holds the same ones as files.
+// Their references are of discrete models, so every response here takes its numerics as given.
 #pragma once
 
 #include <vector>
@@ -7,6 +8,11 @@
 #include "telm/structure/laws/bouc_wen.hpp"
 
 namespace support {
+
+/// From rest, on its own step and harmonics.
+telm::AnyResponse as_given(const telm::AnyResponse& response);
+/// With the default numerics again.
+telm::AnyResponse continuous(const telm::AnyResponse& response);
 
 telm::AnyResponse bouc_wen_oscillator();
 telm::AnyResponse drifting_oscillator();

@@ -4,6 +4,7 @@
 #include <telm/linear/sampled_motions.hpp>
 
 #include "problem/analyses/analysis.hpp"
+#include "problem/analyses/jobs.hpp"
 #include "problem/file/assessment.hpp"
 #include "problem/file/fitted_load.hpp"
 #include "problem/limits.hpp"
@@ -80,11 +81,14 @@ void write_fit(const Job& job, Index component, const FittedLoad& fit) {
                     " times the target at a period of " + general(fit.periods[worst], 3) + " s.");
   }
   const std::optional<double> period = job.result.figures["modes"].at(0).number("period");
-  if (period && (*period < fit.periods.minCoeff() || *period > fit.periods.maxCoeff())) {
-    job.result.note(load + " holds from " + general(fit.periods.minCoeff(), 3) + " to " +
-                    general(fit.periods.maxCoeff(), 3) + " s, but the structure's period is " +
-                    general(*period, 3) + " s.");
-  }
+  if (!period || (*period >= 0.999 * fit.periods.minCoeff() && *period <= fit.periods.maxCoeff())) return;
+  const std::string text = load + " holds from " + general(fit.periods.minCoeff(), 3) + " to " +
+                           general(fit.periods.maxCoeff(), 3) + " s, but the structure's period is " +
+                           general(*period, 3) + " s.";
+  // A stiff structure feels the peak acceleration, which the longer periods have settled.
+  *period < std::min(fit.periods.minCoeff(), 0.05) || !job.problem.settings.stepping.refine
+      ? job.result.note(text)
+      : job.result.fall_short(text);
 }
 
 Plot response_spectra_plot(const Job& job, Index component) {
@@ -125,6 +129,20 @@ Plot response_spectra_plot(const Job& job, Index component) {
                          to_numbers(scale * fit->target),
                          {.line = Line::dashed, .width = 1.1}});
   return plot;
+}
+
+/// Another program takes a load as straight between its points, so load files are of the discrete model that
+/// the problem gives. Where it gives none that can be made, they have the load in full detail.
+Problem problem_of_files(Problem problem) {
+  if (!problem.settings.stepping.refine) return problem;
+  try {
+    if (problem.settings.given_step)
+      return read_problem(problem.document, problem.sources.folder, problem.sources.threads, true);
+  } catch (const BadInput&) {
+    // The step is too long for the load, or the harmonics are too few.
+  }
+  problem.loading.excitation = telm::in_full_detail(problem.loading.excitation);
+  return problem;
 }
 
 Plot power_spectrum_plot(const Problem& problem, Index component) {
@@ -227,12 +245,9 @@ void run_motions(const Job& job) {
   job.result.figures.set_count("motions/count", count);
   if (!job.options.plots)
     return job.result.note(R"(The analysis "motions" writes its files only under --out.)");
-  // Another program takes a load as straight between its points, so the files are of the discrete model.
-  const Problem problem =
-      job.problem.settings.stepping.refine && job.problem.settings.given_step
-          ? read_problem(job.problem.document, job.problem.sources.folder, job.problem.sources.threads, true)
-          : job.problem;
+  const Problem problem = problem_of_files(job.problem);
   const Job on_given_grid{problem, job.response, job.options, job.progress, job.result};
+  warn_of_step(on_given_grid);
   for (Index sample = 0; sample < count; ++sample)
     add_load_files(on_given_grid, "motion-" + std::to_string(sample), "Sample " + std::to_string(sample),
                    sample_load(problem, sample));

@@ -5,6 +5,7 @@
 #include <any>
 #include <cmath>
 #include <filesystem>
+#include <functional>
 #include <limits>
 #include <map>
 #include <memory>
@@ -87,9 +88,10 @@ struct Settings {
 
 /// What a reading of the file takes from outside it, and keeps for the next.
 struct Sources {
-  std::filesystem::path folder = {};                             ///< Of the file.
-  int threads = 1;                                               ///< For fitting a load. 0 takes every core.
-  bool refine = true;                                            ///< See Stepping.
+  std::filesystem::path folder = {};          ///< Of the file.
+  int threads = 1;                            ///< For fitting a load. 0 takes every core.
+  bool refine = true;                         ///< See Stepping.
+  std::function<double()> first_period = {};  ///< Of the structure, which a fitted load must reach; or 0.
   double record_step = std::numeric_limits<double>::infinity();  ///< The shortest of the records that act,
   double record_duration = 0;                                    ///< and the longest.
   std::map<std::pair<std::size_t, Index>, std::any> made = {};

@@ -47,6 +47,7 @@ telm::Record read_record_entry(const Value& given, Sources& sources) {
 
 std::shared_ptr<const FittedLoad> fit_to_target(const Value& entry, const telm::TimeGrid& time,
                                                 Sources& sources) {
+  constexpr double period_growth = 1.25;  // A resonance feels its neighbours, and yielding lengthens it.
   const Value spectrum = entry["spectrum"];
   const auto fit = [&] {
     const std::size_t uses = entry.draw_uses();
@@ -62,6 +63,7 @@ std::shared_ptr<const FittedLoad> fit_to_target(const Value& entry, const telm::
       });
     }
     if (spectrum.has("shortest_period")) options.shortest_period = spectrum["shortest_period"].positive();
+    options.period_to_reach = sources.refine ? period_growth * sources.first_period() : 0;
     if (spectrum.has("longest_period")) options.longest_period = spectrum["longest_period"].positive();
     if (entry.draw_uses() > uses)
       spectrum.refuse(

@@ -147,7 +147,9 @@ class ExcitationReader {
   [[nodiscard]] AnyExcitation term_of_sum(const Value& term) const {
     term.allow({"spectrum", "envelope"});
     const Process process = read_process(term, time_, sources_);
-    return under_envelope(term, process.pulses ? *process.pulses : harmonics(term));
+    if (!process.pulses)
+      term["spectrum"].refuse(R"(this type cannot be made from pulses: make it an entry of "excitation")");
+    return under_envelope(term, *process.pulses);
   }
 
   [[nodiscard]] AnyExcitation source(const Value& entry) const {

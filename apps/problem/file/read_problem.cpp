@@ -194,6 +194,14 @@ Problem read_problem(const std::shared_ptr<const Document>& document, const std:
   read_stepping(root, settings);
   settings.stepping.refine = sources.refine =
       settings.stepping.refine && !(keeps_grid && settings.given_step);
+  sources.first_period = [kept = std::make_shared<const StructureModel>(structure),
+                          factors = random.factors(random.mean)] {
+    try {
+      return kept->modes(factors, {}, 1).periods()[0];
+    } catch (const telm::Error&) {
+      return 0.0;  // It is free, or unstable at rest.
+    }
+  };
   const telm::TimeGrid time = read_first_grid(drawn, settings, sources);
   read_settings(root, time.duration(), settings);
   check_history_size(root, time, structure);

@@ -67,7 +67,7 @@ class RezaeianDerKiureghian(Spectrum):
 
 @dataclass(frozen=True, kw_only=True)
 class Jonswap(Spectrum):
-    """The elevation of a growing sea. It needs `Harmonics`."""
+    """The elevation of a growing sea."""
 
     _tag = {"type": "jonswap"}
     significant_height: Number
@@ -77,7 +77,7 @@ class Jonswap(Spectrum):
 
 @dataclass(frozen=True, kw_only=True)
 class PiersonMoskowitz(Spectrum):
-    """The elevation of a fully developed sea. It needs `Harmonics`."""
+    """The elevation of a fully developed sea."""
 
     _tag = {"type": "pierson_moskowitz"}
     significant_height: Number
@@ -86,7 +86,7 @@ class PiersonMoskowitz(Spectrum):
 
 @dataclass(frozen=True, kw_only=True)
 class Davenport(Spectrum):
-    """Gusts of wind. It needs `Harmonics`."""
+    """Gusts of wind."""
 
     _tag = {"type": "davenport"}
     mean_speed: Number
@@ -96,7 +96,7 @@ class Davenport(Spectrum):
 
 @dataclass(frozen=True, kw_only=True)
 class Kaimal(Spectrum):
-    """Gusts of wind. It needs `Harmonics`."""
+    """Gusts of wind."""
 
     _tag = {"type": "kaimal"}
     mean_speed: Number
@@ -106,7 +106,7 @@ class Kaimal(Spectrum):
 
 @dataclass(frozen=True, kw_only=True)
 class TabulatedSpectrum(Spectrum):
-    """Densities at frequencies, or a file of them. It needs `Harmonics`."""
+    """Densities at frequencies, or a file of them."""
 
     _tag = {"type": "table"}
     convention: Convention | None = None
@@ -191,7 +191,7 @@ class TabulatedEnvelope(Envelope):
 
 @dataclass(frozen=True)
 class Harmonics(Part):
-    """The process as a sum of `count` sines and cosines up to the frequency `cutoff`."""
+    """The process as a sum of `count` sines and cosines up to the frequency `cutoff`. Both are least values."""
 
     spectrum: Spectrum | Keys
     count: int = field(kw_only=True)

@@ -35,11 +35,13 @@ Analysis: TypeAlias = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class TimeGrid(Part):
-    """The duration is a whole number of steps."""
+    """A `step` is the coarsest that may be used, unless `refine` is false. Under records the duration is theirs."""
 
-    step: float | Literal["automatic"]
-    duration: float
+    step: float | Literal["automatic"] | None = None
+    duration: float | None = None
     scheme: Literal["smooth", "backward_euler"] | None = None
+    refine: bool | None = None
+    start: Literal["rest", "stationary"] | None = None
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,7 @@ class Problem(Part):
     structure: Structure | Keys
     excitation: Loading | Keys | Sequence[Loading | Keys]
     response: Quantity | Keys | Sequence[Quantity | Keys]
-    time: TimeGrid | Keys
+    time: TimeGrid | Keys | None = None
     _: KW_ONLY
     thresholds: ArrayLike | None = None
     barrier: Literal["single", "double"] | None = None

@@ -4,6 +4,7 @@
 
 #include "telm/excitation/full_detail.hpp"
 #include "telm/excitation/half_step.hpp"
+#include "telm/excitation/step_warnings.hpp"
 #include "telm/linear/sampled_motions.hpp"
 
 #include <algorithm>
@@ -67,18 +68,23 @@ inline double gain_beyond_cutoff(const AnyExcitation& load,
 }  // namespace detail
 
 /// To about 0.3%, with a fixed seed.
-inline LoadIntensity median_intensity(const AnyExcitation& load, const IntensityMeasure& measure,
+inline LoadIntensity median_intensity(AnyExcitation load, const IntensityMeasure& measure,
                                       const AnyExecutor& executor = {}) {
   using Kind = IntensityMeasure::Kind;
   constexpr std::string_view name = "median_intensity";
   constexpr Index samples = 8192;
   constexpr Index coupled_samples = 128;
+  constexpr Index most_steps = 1 << 14;
   detail::check_index(name, "component", measure.component, load.components());
   detail::check(load.mean().col(measure.component).isZero(0), name,
                 "the component has a known part, so its intensity is not in proportion to the random one");
   const double period = measure.kind == Kind::spectral_acceleration
                             ? detail::check_positive(name, "period", measure.period)
                             : 0;
+  const auto is_too_coarse = [&] {
+    return (period > 0 && load.time().step() > period / 10) || detail::filter_warning(load);
+  };
+  while (measure.refine && load.time().steps() < most_steps && is_too_coarse()) load = at_half_step(load);
   const detail::WantedMeasures wanted = measure.kind == Kind::peak_velocity
                                             ? detail::WantedMeasures::peak_velocity
                                             : detail::WantedMeasures::none;

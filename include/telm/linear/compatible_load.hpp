@@ -37,6 +37,8 @@ struct CompatibleOptions {
   /// is straight between the time points, as another program reads it from a file. That is weaker at short
   /// periods.
   bool refine = true;
+  /// The default longest period is at least this, as far as the target and the duration go.
+  double period_to_reach = 0;
 };
 
 /// The result of compatible_load.
@@ -141,8 +143,10 @@ class CompatibleFit {
     const double resolved = std::max(5 * time_.step(), 2.4 * pi / highest_frequency());
     const double shortest =
         options_.shortest_period.value_or(std::max({target.shortest_period(), resolved, 0.04}));
+    const double usual =
+        std::min(std::isinf(target.longest_period()) ? 6 : target.longest_period(), time_.duration() / 2);
     const double longest = options_.longest_period.value_or(
-        std::min(std::isinf(target.longest_period()) ? 6 : target.longest_period(), time_.duration() / 2));
+        std::max(usual, std::min({options_.period_to_reach, target.longest_period(), time_.duration()})));
     check(shortest >= 0.999 * resolved, name, "the shortest period", shortest,
           "at least " + to_text(resolved, 3) + " for this time step and cut-off");
     check(longest >= 1.2 * shortest && longest <= time_.duration(), name,

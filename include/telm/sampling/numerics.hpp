@@ -52,7 +52,12 @@ auto with_numerics(const R& response, const Numerics& numerics) {
 /// The response with the numerics that choose_numerics finds, unless it has some already.
 template <FixedOrRandomResponse R>
 auto resolved(const R& response, const NumericsOptions& options = {}) {
-  if (detail::median_of(response).stepping().numerics) return detail::as_any(response);
+  if (const std::shared_ptr<const Numerics> own = detail::median_of(response).stepping().numerics) {
+    detail::check(own->overshoot.size() == 0 ||
+                      own->overshoot.size() == std::ssize(detail::median_of(response).quantities()),
+                  "resolved", "the response's numerics were chosen for other quantities");
+    return detail::as_any(response);
+  }
   return with_numerics(response, choose_numerics(response, options));
 }
 

@@ -15,6 +15,7 @@ struct NumericsOptions {
   /// The question is one of a rate in the steady state, as for fatigue. Any steady load then starts
   /// stationary by default, and a duration of few periods is lengthened.
   bool steady_state = false;
+  bool ranges_only = false;      ///< That rate is one of cycles, which a drift does not change.
   Index most_steps = 2'000'000;  ///< In a history, its lead-in included.
 };
 

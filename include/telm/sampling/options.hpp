@@ -48,8 +48,7 @@ struct SamplingOptions {
   AnyExecutor executor = {};
   ProgressCallback progress = {};
   /// Whether to find `half_step_ratio` and correct by it. Otherwise the interval is widened by what the
-  /// choice of
-  /// the step foresees.
+  /// choice of the step foresees.
   bool check_step = true;
 };
 

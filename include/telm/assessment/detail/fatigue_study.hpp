@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 #include <optional>
 #include <string>
@@ -26,12 +27,9 @@ class FatigueStudy {
       : curve_(curve), options_(std::move(options)), steady_(steady) {
     check_options(name, options_.sampling);
     check_positive(name, "stress", options_.stress);
-    models_ = resolved_states(states, {.steady_state = steady});
+    models_ = resolved_states(states, {.steady_state = steady, .ranges_only = true});
     numerics_ = numerics_of(models_);
-    if (numerics_.refined && options_.sampling.check_step && numerics_.doubt.empty()) {
-      const bool is_first_order = models_.front().response.stepping().scheme == Scheme::backward_euler;
-      extrapolation_ = numerics_.overshoot.size() > 0 ? rough_extrapolation : is_first_order ? 2 : 4.0 / 3;
-    }
+    extrapolates_ = numerics_.refined && options_.sampling.check_step && numerics_.doubt.empty();
     begin_states();
   }
 
@@ -39,12 +37,13 @@ class FatigueStudy {
     SampledFatigue found{.steady = steady_};
     draw(first_round(), found);
     for (int halving = 0; step_is_too_long(); ++halving) {
-      if (halving == most_halvings || models_.front().response.time().steps() > most_steps / 4) {
+      if (halving == most_halvings || !can_halve()) {
         numerics_.doubt = "the damage still changes with the time step, and a shorter one could not be tried";
         break;
       }
       for (LoadState& model : models_) model = halved(model);
       numerics_.step /= 2;
+      numerics_.overshoot /= std::numbers::sqrt2;
       begin_states();
       found.diverged = 0;
       draw(first_round(), found);
@@ -74,10 +73,11 @@ class FatigueStudy {
   /// The share of what is extrapolated beyond the half step that counts as a standard error.
   static constexpr double extrapolation_error = 0.25;
   static constexpr int most_halvings = 6;
-  static constexpr Index most_steps = 2'000'000;
+  static constexpr Index most_values = Index{1} << 21;  ///< In a history, before its step is halved twice.
 
   /// Over the completed histories: their number; and the sum and the sum of squares of the damage rate, of
-  /// its change at half the step, and of its growth from the first half of the time to the second.
+  /// what is extrapolated beyond the half step, and of its growth from the first half of the time to the
+  /// second.
   enum Sum { histories, rates, rate_squares, changes, change_squares, growths, growth_squares, columns };
 
   struct State {
@@ -95,13 +95,25 @@ class FatigueStudy {
     double error = 0;
   };
 
+  [[nodiscard]] bool can_halve() const {
+    return states_.front().source.time.steps() * states_.front().source.quantities <= most_values;
+  }
+
+  /// The factor on the change of a quantity's damage at half the step.
+  [[nodiscard]] double extrapolation(Index state, Index q) const {
+    const Stepping stepping = models_[state].response.stepping();
+    if (stepping.numerics->overshoot.size() > 0 && stepping.numerics->overshoot[q] > 0)
+      return rough_extrapolation;
+    return stepping.scheme == Scheme::backward_euler ? 2 : 4.0 / 3;
+  }
+
   void begin_states() {
     states_.clear();
     for (const LoadState& model : models_) {
       const Index first = settled_point(
           name, model.response, steady_ ? options_.settling_time : options_.settling_time.value_or(0));
       State& state = states_.emplace_back(State{model.share, source_of(model), {}, first});
-      if (extrapolation_ > 0) state.finer = source_of(halved(model));
+      if (extrapolates_) state.finer = source_of(halved(model));
       state.sums.setZero(state.source.quantities, columns);
     }
   }
@@ -112,7 +124,7 @@ class FatigueStudy {
     return wanted;
   }
 
-  [[nodiscard]] Index block_cost() const { return extrapolation_ > 0 ? 3 * block_rows : block_rows; }
+  [[nodiscard]] Index block_cost() const { return extrapolates_ ? 3 * block_rows : block_rows; }
 
   void sample_to_target(SampledFatigue& found) {
     const SamplingOptions& sampling = options_.sampling;
@@ -152,9 +164,8 @@ class FatigueStudy {
   [[nodiscard]] double step_error(Index q, double by_chance) const {
     const double rate = mean_of(q, rates).value;
     const Mean change = mean_of(q, changes);
-    if (extrapolation_ == 0 || !(rate > 0)) return 0;
-    return extrapolation_error * (extrapolation_ - 1) *
-           std::max(std::abs(change.value) - by_chance * change.error, 0.0) / rate;
+    if (!(rate > 0)) return 0;
+    return extrapolation_error * std::max(std::abs(change.value) - by_chance * change.error, 0.0) / rate;
   }
 
   [[nodiscard]] bool step_is_too_long() const {
@@ -195,13 +206,14 @@ class FatigueStudy {
         sums(q, sum) += term;
         sums(q, sum + 1) += term * term;
       };
+      const double factor = extrapolation(j, q);
       for (const Index row : rows) {
         const Vector x = samples.history(row, q);
         const double rate = rate_of(x);
         const double change = finer ? rate_of(finer->history(row, q)) - rate : 0;
         sums(q, histories) += 1;
-        add(rates, rate + extrapolation_ * change);
-        add(changes, change);
+        add(rates, rate + factor * change);
+        add(changes, (factor - 1) * change);
         if (steady_) add(growths, 2 * (rate_of(x.tail(x.size() / 2)) - rate_of(x.head(x.size() / 2))));
       }
     }
@@ -302,7 +314,7 @@ class FatigueStudy {
   std::vector<LoadState> models_;
   std::vector<State> states_;
   Numerics numerics_;
-  double extrapolation_ = 0;  ///< The factor on the change at half the step; 0 if no half step is run.
+  bool extrapolates_ = false;  ///< Each sample is also run at half the step.
   SnCurve curve_;
   FatigueOptions options_;
   bool steady_;

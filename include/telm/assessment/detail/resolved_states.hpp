@@ -8,6 +8,7 @@
 
 #include "telm/assessment/load_state.hpp"
 
+#include "telm/dynamics/runaway.hpp"
 #include "telm/sampling/detail/sampled_response.hpp"
 
 namespace telm::detail {
@@ -70,10 +71,17 @@ inline bool are_alike(const AnyResponse& one, const AnyResponse& other) {
   const auto same_bands = [](const HarmonicsOutline& a, const HarmonicsOutline& b) {
     return a.count == b.count && a.cutoff == b.cutoff;
   };
-  return one.time() == other.time() && one.variables() == other.variables() &&
-         one.stepping().refine == other.stepping().refine && one.stepping().start == other.stepping().start &&
-         is_steady(one.excitation()) == is_steady(other.excitation()) &&
-         std::ranges::equal(first.harmonics, second.harmonics, same_bands);
+  const bool have_same_form = one.time() == other.time() && one.variables() == other.variables() &&
+                              one.stepping().refine == other.stepping().refine &&
+                              one.stepping().start == other.stepping().start &&
+                              is_steady(one.excitation()) == is_steady(other.excitation()) &&
+                              std::ranges::equal(first.harmonics, second.harmonics, same_bands);
+  if (!have_same_form) return false;
+  // Structures that differ give different histories under one load.
+  const Vector u = RandomStream(0).normals(0, one.variables());
+  const Matrix own = history_until_runaway(one, u);
+  const Matrix others = history_until_runaway(other.with_excitation(one.excitation()), u);
+  return own.size() == others.size() && own == others;
 }
 
 /// Each state on the grid of its numerics. A state that has some already keeps them.

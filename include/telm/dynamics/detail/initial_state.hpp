@@ -47,8 +47,7 @@ class SlowLoading {
   }
 
   /// Applies the static load and a constant f. `quick` is a circular frequency above the structure's own.
-  /// False
-  /// if there is no stable equilibrium.
+  /// Returns false if there is no stable equilibrium.
   [[nodiscard]] bool apply_loads(const Vector& f, const std::vector<LoadReading>& readings, double quick) {
     const Vector load = equation_.static_load + equation_.load.lazyProduct(f);
     for (int i = 1; i <= increments; ++i) {

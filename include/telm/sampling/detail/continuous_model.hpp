@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numbers>
 #include <vector>
 
 #include "telm/core/inverse_normal.hpp"
@@ -28,9 +29,11 @@ class ContinuousModel {
     if (!stepping.numerics) return attempt(response, passage, options);
     Numerics numerics = *stepping.numerics;
     passage.begin = passage.first < passage.last ? passage.first : first_counted(response.family.median());
+    numerics.overshoot *= std::sqrt(response.family.time().step() / numerics.step);
     if (passage.first < passage.last) passage.overshoot = scale * numerics.overshoot;
     SamplingOptions at_step = options;
     const bool corrects = numerics.refined && options.check_step && numerics.doubt.empty();
+    if (numerics.refined) at_step.check_step = corrects;
     if (corrects) {
       at_step.cov *= share_for_sampling;
       const bool is_first_order = numerics.overshoot.size() > 0 || stepping.scheme == Scheme::backward_euler;
@@ -40,14 +43,15 @@ class ContinuousModel {
       response = response.finer();
       passage = passage.at_half_step();
       numerics.error /= 4;
+      numerics.overshoot /= std::numbers::sqrt2;
     };
     for (int k = 0; k < halvings_; ++k) halve();
 
     for (Index spent = 0;;) {
       Answers answers = attempt(response, passage, at_step);
       const Index cost = answers.back().cost;
-      const bool can_repeat = halvings_ < most_halvings && passage.last <= most_steps / 2 &&
-                              2 * cost < options.max_samples - spent;
+      const bool can_repeat =
+          halvings_ < most_halvings && can_halve(response, 2) && 2 * cost < options.max_samples - spent;
       if (!corrects || !is_far(answers.back()) || !can_repeat) {
         numerics.step = response.family.time().step();
         for (SampledProbability& answer : answers)
@@ -58,7 +62,7 @@ class ContinuousModel {
       spent += cost;
       if (options.max_samples != default_max_samples) at_step.max_samples = options.max_samples - spent;
       const bool is_very_far = std::abs(std::log(answers.back().half_step_ratio.value_or(1))) > 1;
-      for (int k = 0; k < (is_very_far && passage.last <= most_steps / 4 ? 2 : 1); ++k, ++halvings_) halve();
+      for (int k = 0; k < (is_very_far && can_halve(response, 4) ? 2 : 1); ++k, ++halvings_) halve();
     }
   }
 
@@ -69,6 +73,12 @@ class ContinuousModel {
   static constexpr double second_order_power = 1.35;
   static constexpr int most_halvings = 6;
   static constexpr Index most_steps = 2'000'000;
+  static constexpr Index most_values = Index{1} << 23;  ///< In a history. A block of them takes 2 GB.
+
+  [[nodiscard]] static bool can_halve(const SampledResponse& response, Index parts) {
+    const Index steps = parts * response.family.time().steps();
+    return steps <= most_steps && steps * response.source.quantities <= most_values;
+  }
 
   [[nodiscard]] static bool is_far(const SampledProbability& answer) {
     return answer.half_step_ratio && !answer.step_correction;

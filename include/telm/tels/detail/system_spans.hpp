@@ -75,7 +75,7 @@ class SpanBuilder {
 
   [[nodiscard]] double overshoot_of(Index quantity) const {
     const std::shared_ptr<const Numerics>& numerics = family_->median().stepping().numerics;
-    return numerics && numerics->overshoot.size() > 0 ? numerics->overshoot[quantity] : 0;
+    return numerics && quantity < numerics->overshoot.size() ? numerics->overshoot[quantity] : 0;
   }
 
   /// Points in the steady state are compared among themselves, since it lasts far longer than a transient.

@@ -29,10 +29,9 @@ class NumericsChoice {
   [[nodiscard]] Numerics run() && {
     choose_start();
     if (chosen_.refined || chosen_.start == Start::stationary) {
-      const TrialModel model(response_.with_quantities(tried_quantities()), has_lead_in_ && is_always_alike(),
-                             chosen_.settles);
-      if (chosen_.refined && has_limit()) refine(model);
-      if (chosen_.start == Start::stationary) find_lead_in(model);
+      const std::vector<TrialModel> models = trial_models();
+      if (chosen_.refined && has_limit()) refine(models);
+      if (chosen_.start == Start::stationary) find_lead_in(models);
       finish();
     }
     double highest = 0;
@@ -47,8 +46,7 @@ class NumericsChoice {
   }
 
  private:
-  /// Of many quantities an even choice is tried.
-  static constexpr Index most_tried = 48;
+  static constexpr Index most_tried_together = 16;
   /// An error of a peak that is tolerated where no finer step can be tried.
   static constexpr double last_resort_error = 0.01;
   /// A rate is counted over so many mean periods, so that the two ends of the duration hardly matter.
@@ -56,7 +54,7 @@ class NumericsChoice {
 
   [[nodiscard]] const AnyExcitation& load() const { return response_.excitation(); }
   [[nodiscard]] bool is_known() const { return options_.known_load_only || load().variables() == 0; }
-  [[nodiscard]] Index stride() const { return parts_of(std::ssize(response_.quantities()), most_tried); }
+
   [[nodiscard]] Index steps_in(double time) const { return std::llround(time / chosen_.step); }
 
   /// Whether the load is steady and would stay so before and after the duration, which a known load does not.
@@ -65,11 +63,23 @@ class NumericsChoice {
            (load().mean().row(0).transpose() - outline_.steady).norm() <= 1e-12 * outline_.steady.norm();
   }
 
-  [[nodiscard]] std::vector<Quantity> tried_quantities() const {
-    std::vector<Quantity> tried;
-    for (Index q = 0; q < std::ssize(response_.quantities()); q += stride())
-      tried.push_back(response_.quantities()[q]);
-    return tried;
+  /// Every quantity is tried, a few at a time so that their histories fit in memory.
+  [[nodiscard]] std::vector<TrialModel> trial_models() const {
+    const std::vector<Quantity>& all = response_.quantities();
+    const Index together =
+        std::clamp<Index>(most_trial_values / (16 * response_.time().steps()), 1, most_tried_together);
+    std::vector<TrialModel> models;
+    for (Index first = 0; first < std::ssize(all); first += together) {
+      const std::vector<Quantity> some(all.begin() + first,
+                                       all.begin() + std::min(first + together, std::ssize(all)));
+      models.emplace_back(response_.with_quantities(some), has_lead_in_ && is_always_alike(), chosen_.settles,
+                          is_known());
+    }
+    return models;
+  }
+
+  void add_proviso(const std::string& text) {
+    chosen_.proviso += (chosen_.proviso.empty() ? "" : ", ") + text;
   }
 
   void doubt(const std::string& reason) {
@@ -91,6 +101,8 @@ class NumericsChoice {
     chosen_.start = Start::stationary;
     chosen_.settles = is_stationary(load()) &&
                       (options_.steady_state || options_.small_motions || !drifts_or_degrades(response_));
+    if (options_.steady_state && !options_.ranges_only && drifts_or_degrades(response_))
+      doubt("the structure drifts or degrades, so it has no steady rate: ask for first passage in one storm");
   }
 
   /// The components whose variance has no bound, but grows as the step falls.
@@ -150,14 +162,25 @@ class NumericsChoice {
     return any ? std::optional(quantities) : std::nullopt;
   }
 
-  void find_cutoff(const TrialModel& model) {
-    const std::optional<std::vector<Quantity>> smooth = without_direct_feed(model.response().quantities());
-    const std::optional<double> cutoff =
-        choose_cutoff(smooth ? model.with_quantities(*smooth) : model, outline_.harmonics, chosen_.step);
-    if (!cutoff) doubt("no cut-off of the harmonics was found above which the response feels nothing");
-    chosen_.cutoff = cutoff.value_or(0);
+  void find_cutoff(const std::vector<TrialModel>& models) {
+    if (!has_lead_in_) {
+      if (std::ranges::any_of(outline_.harmonics, is_open))
+        doubt(
+            "a part of the load has no form on another grid, so its harmonics cannot be checked: take them "
+            "as given");
+      return;
+    }
+    bool follows_load = false;
+    for (const TrialModel& model : models) {
+      const std::optional<std::vector<Quantity>> smooth = without_direct_feed(model.response().quantities());
+      const std::optional<double> cutoff =
+          choose_cutoff(smooth ? model.with_quantities(*smooth) : model, outline_.harmonics, chosen_.step);
+      if (!cutoff) doubt("no cut-off of the harmonics was found above which the response feels nothing");
+      chosen_.cutoff = std::max(chosen_.cutoff, cutoff.value_or(0));
+      follows_load = follows_load || smooth.has_value();
+    }
     chosen_.step = resolving(chosen_.step, chosen_.cutoff);
-    if (!smooth) return;
+    if (!follows_load) return;
     double highest = chosen_.cutoff;
     for (const HarmonicsOutline& part : outline_.harmonics) {
       if (part.given) highest = std::max(highest, part.cutoff);
@@ -166,7 +189,7 @@ class NumericsChoice {
             "the response follows the load directly, so its peaks depend on the highest frequency that acts: "
             "give the harmonics a cut-off");
     }
-    chosen_.proviso = "for the load up to " + to_text(highest, 3) + " rad/s";
+    add_proviso("for the load up to " + to_text(highest, 3) + " rad/s");
   }
 
   /// A comparison of steps cannot miss what none of them sees, such as a spike between their points.
@@ -184,46 +207,57 @@ class NumericsChoice {
       chosen_.step /= 2;
   }
 
-  void refine(const TrialModel& model) {
+  void refine(const std::vector<TrialModel>& models) {
     const double shortest = chosen_.duration / static_cast<double>(options_.most_steps);
     resolve_known_load(shortest);
-    if (!is_known() && !outline_.harmonics.empty()) find_cutoff(model);
-    const ChosenStep found = choose_step(model, chosen_.step, chosen_.cutoff,
-                                         {is_known(), options_.thresholds, options_.small_motions, shortest});
-    chosen_.step = found.step;
-    chosen_.response_period = found.response_period;
-    if (std::isinf(found.error)) return doubt("a history has too many steps for the step to be checked");
-    chosen_.error = found.error;
-    if (!found.is_settled && !(is_known() && found.error <= last_resort_error))
-      doubt("the response still changes with the time step at " + to_text(found.step, 3) +
-            ", the shortest that could be tried");
-    if (found.overshoot.isZero(0)) return;
-    chosen_.overshoot.resize(std::ssize(response_.quantities()));
-    for (Index q = 0; q < chosen_.overshoot.size(); ++q) chosen_.overshoot[q] = found.overshoot[q / stride()];
+    if (!is_known() && !outline_.harmonics.empty()) find_cutoff(models);
+    Vector roughness = Vector::Zero(std::ssize(response_.quantities()));  // The overshoot at a step of 1.
+    Index tried = 0;
+    for (const TrialModel& model : models) {
+      const ChosenStep found =
+          choose_step(model, chosen_.step, chosen_.cutoff,
+                      {is_known(), options_.thresholds, options_.small_motions, shortest});
+      if (std::isinf(found.error)) return doubt("a history has too many steps for the step to be checked");
+      if (!found.is_settled && !(is_known() && found.error <= last_resort_error))
+        doubt("the response still changes with the time step at " + to_text(found.step, 3) +
+              ", the shortest that could be tried");
+      chosen_.error = std::max(chosen_.error * found.step / chosen_.step, found.error);
+      chosen_.step = found.step;
+      chosen_.response_period = std::max(chosen_.response_period, found.response_period);
+      roughness.segment(tried, found.overshoot.size()) = found.overshoot / std::sqrt(found.step);
+      tried += found.overshoot.size();
+    }
+    if (!roughness.isZero(0)) chosen_.overshoot = roughness * std::sqrt(chosen_.step);
   }
 
-  void find_lead_in(const TrialModel& model) {
+  void find_lead_in(const std::vector<TrialModel>& models) {
     using Outcome = ChosenLeadIn::Outcome;
     Index steps = 0;
-    if (chosen_.settles) {
+    for (std::size_t k = 0; k < models.size() && chosen_.settles; ++k) {
       const ChosenLeadIn found =
-          choose_lead_in(model, regrid_of(chosen_), options_.small_motions ? weakest_load : 1);
+          choose_lead_in(models[k], regrid_of(chosen_), options_.small_motions ? weakest_load : 1);
       chosen_.settles = found.outcome != Outcome::never_settles;
-      if (chosen_.settles) steps = found.steps;
+      steps = chosen_.settles ? std::max(steps, found.steps) : 0;
       if (found.outcome == Outcome::too_slow)
         doubt("the structure has too little damping to become stationary within " +
               to_text(chosen_.step * static_cast<double>(steps), 3) + " s");
       if (!chosen_.settles && options_.steady_state)
         doubt("the response has no steady state: it collapses, or grows without end");
     }
-    chosen_.lead_in = chosen_.step * static_cast<double>(steps + filter_lead(outline_.filters, chosen_.step));
+    if (!chosen_.settles && is_stationary(load()))
+      add_proviso("with the structure at rest at the start, since it has no stationary state");
+    const double for_filters = filter_lead(outline_.filters, chosen_.step);
+    const bool is_too_slow = for_filters > static_cast<double>(options_.most_steps);
+    if (is_too_slow) doubt("a filter of the load is too slow to become stationary at this step");
+    chosen_.lead_in = chosen_.step * (static_cast<double>(steps) + (is_too_slow ? 0 : for_filters));
   }
 
   void finish() {
     if (!chosen_.refined) return;
     if (options_.steady_state && chosen_.settles && is_always_alike()) {
       const double wanted = std::max(least_periods * chosen_.response_period, chosen_.lead_in);
-      const Index steps = std::min(steps_in(wanted), options_.most_steps / 2);
+      const Index steps = std::min({steps_in(wanted), options_.most_steps / 2,
+                                    most_trial_values / std::ssize(response_.quantities())});
       chosen_.duration = std::max(chosen_.duration, chosen_.step * static_cast<double>(steps));
     }
     const double whole = chosen_.lead_in + chosen_.duration;

@@ -24,7 +24,8 @@ inline bool is_open(const HarmonicsOutline& part) {
   return !part.spectrum->is_white() && (!part.given || part.cutoff < part.spectrum->end());
 }
 
-/// Whether the spectrum falls so slowly that the load has no finite rate, as a wind's does.
+/// Whether the spectrum falls more slowly than omega^-3, so that the load has no finite rate, as a wind's
+/// does.
 inline bool is_rough(const HarmonicsOutline& part) {
   const Spectrum& spectrum = *part.spectrum;
   if (!is_open(part) || std::isfinite(spectrum.end())) return false;

@@ -13,16 +13,16 @@
 namespace telm::detail {
 
 /// The steps after which filters that start from rest lack under a thousandth of their variance.
-inline Index filter_lead(const std::vector<Matrix>& filters, double step) {
+inline double filter_lead(const std::vector<Matrix>& filters, double step) {
   constexpr double decay_times = 5;
-  constexpr double most_steps = 1 << 17;
+  constexpr double no_decay = 1e-10;  // In a step. Such a filter integrates, and never becomes stationary.
   double steps = 0;
   for (const Matrix& a : filters) {
     if (a.size() == 0) continue;
     const double decay = -log_spectral_radius(small_exponential(step * a));
-    if (decay * most_steps > decay_times) steps = std::max(steps, std::max(decay_times / decay, 1.0));
+    if (decay > no_decay) steps = std::max({steps, decay_times / decay, 1.0});
   }
-  return std::llround(std::ceil(steps));
+  return std::ceil(steps);
 }
 
 struct ChosenLeadIn {
@@ -77,7 +77,8 @@ inline ChosenLeadIn choose_lead_in(const TrialModel& model, Regrid grid, double 
     if (is_chaotic) return {Outcome::settles, lead};
     if (2 * span > longest_span || !model.fits(2 * grid.time.steps())) {
       // A variance that grows in proportion to time is, after a third of the time, a third of itself.
-      return {now.variance_ratio < 0.45 ? Outcome::never_settles : Outcome::too_slow, span};
+      const bool grows = now.variance_ratio < 0.45 && !is_held_and_damped(response);
+      return {grows ? Outcome::never_settles : Outcome::too_slow, span};
     }
     before = now;
   }

@@ -147,6 +147,7 @@ class StepComparison {
     if (8 * lost > finest().rows()) excess_ = std::max(excess_, 4.0);
     if (changes[0].empty()) return;
 
+    // The mean period in steps. Those of the finest histories are a quarter as long.
     const double period = 2 * pi * std::sqrt(squares / rates) / 4;
     steps_a_period_ = std::fmax(steps_a_period_, period);
     const double tolerance = is_known ? known_tolerance : random_tolerance;
@@ -155,6 +156,8 @@ class StepComparison {
       // The second halving must move less than the two together may, or a mode is only beginning to show.
       const double allowed = k < 2 ? tolerance : tolerance / 2;
       excess_ = std::max(excess_, (std::abs(change.mean) - 2 * change.error) / allowed);
+      // A change that may be chance passes the test above. Where the step is not plainly short, a change must
+      // also be surely small.
       if (period < ample_steps_a_period)
         excess_ = std::max(excess_, (std::abs(change.mean) + change.error) / (2 * tolerance));
       if (k < 2) error_ = std::max(error_, std::hypot(change.mean, std::min(change.error, tolerance)));

@@ -66,6 +66,22 @@ inline bool drifts_or_degrades(const AnyResponse& response) {
   return !SparseFactors(model.equation.dofs, stiffness).has_positive_pivots();
 }
 
+/// Whether the structure is stable at rest and has some damping. Its variance then stops growing in the end.
+inline bool is_held_and_damped(const AnyResponse& response) {
+  if (!has_structure(response)) return false;
+  const ModelOutline& model = structure_of({}, response);
+  bool is_damped =
+      std::ranges::any_of(model.equation.damping, [](const MatrixEntry& entry) { return entry.value > 0; });
+  Entries stiffness = model.equation.stiffness;
+  for (const Index support : model.equation.supports) stiffness.push_back({support, support, 1.0});
+  for (const ElementOutline& element : model.elements) {
+    is_damped = is_damped || element.rest.damping > 0;
+    add_outer(model.equation.force_pattern(element.deformation), element.rest.stiffness, element.deformation,
+              stiffness);
+  }
+  return is_damped && SparseFactors(model.equation.dofs, stiffness).has_positive_pivots();
+}
+
 /// Which components of the load a quantity follows at once, with no inertia in between, as an acceleration
 /// follows a force.
 class DirectFeed {

@@ -15,7 +15,8 @@
 
 namespace telm::detail {
 
-/// The most time points times quantities, or components, in one trial history: 1 GB for a block of them.
+/// The most time points times quantities, or components, in one trial history. A block of them takes 1 GB,
+/// and a comparison of steps holds up to four times that.
 inline constexpr Index most_trial_values = Index{1} << 22;
 
 /// The factor on the random load under which a structure is as good as linear.
@@ -146,13 +147,14 @@ struct Shortfall {
 /// number of steps whatever the duration.
 class TrialModel {
  public:
-  /// `settles`: the structure is to be in its stationary state.
-  TrialModel(AnyResponse response, bool is_steady, bool settles)
-      : response_(std::move(response)), is_steady_(is_steady), settles_(settles) {}
+  /// `settles`: the structure is to be in its stationary state. `is_known`: a trial is one history, not a
+  /// block.
+  TrialModel(AnyResponse response, bool is_steady, bool settles, bool is_known)
+      : response_(std::move(response)), is_steady_(is_steady), settles_(settles), is_known_(is_known) {}
 
   [[nodiscard]] const AnyResponse& response() const { return response_; }
   [[nodiscard]] TrialModel with_quantities(const std::vector<Quantity>& quantities) const {
-    return {response_.with_quantities(quantities), is_steady_, settles_};
+    return {response_.with_quantities(quantities), is_steady_, settles_, is_known_};
   }
   [[nodiscard]] Index lead() const { return settles_ ? lead_steps : 0; }
 
@@ -165,7 +167,7 @@ class TrialModel {
   /// Whether a trial of so many steps fits in memory.
   [[nodiscard]] bool fits(Index count) const {
     return count * std::max(std::ssize(response_.quantities()), response_.excitation().components()) <=
-           most_trial_values;
+           most_trial_values * (is_known_ ? block_rows / 2 : 1);
   }
 
   [[nodiscard]] AnyResponse at(double step, double cutoff,
@@ -187,6 +189,7 @@ class TrialModel {
   AnyResponse response_;
   bool is_steady_;
   bool settles_;
+  bool is_known_;
 };
 
 }  // namespace telm::detail
