@@ -2,7 +2,7 @@
 
 import math
 
-from support import DEVIATION, HYSTERETIC, LEVEL, LINEAR, OMEGA, ZETA, Case, changed, main, tail
+from support import DEVIATION, HYSTERETIC, LEVEL, LINEAR, OMEGA, ZETA, Case, as_given, changed, main, tail
 
 RICE = OMEGA / (2 * math.pi) * math.exp(-2)
 SPRING = {"law": "linear", "deformation": [1], "stiffness": {"value": OMEGA**2, "times": "k"}}
@@ -95,8 +95,9 @@ class FixedStructure(Case):
         self.assertIn("Rice", found["notes"][0])
 
     def test_fragility_equals_a_new_search(self):
-        curve = self.entry(changed(HYSTERETIC, {"analyses": ["fragility"], "fragility": {"scales": [1, 0.5]}}))["fragility"]
-        halved = self.entry(changed(HYSTERETIC, {"excitation.0.scale": 0.5}))
+        problem = as_given(HYSTERETIC)
+        curve = self.entry(changed(problem, {"analyses": ["fragility"], "fragility": {"scales": [1, 0.5]}}))["fragility"]
+        halved = self.entry(changed(problem, {"excitation.0.scale": 0.5}))
         self.assert_close(curve[1]["beta"], halved["beta"], 1e-5)
         self.assert_close(curve[1]["first_passage"], halved["telm"]["first_passage"], 0.15)
 
@@ -143,7 +144,7 @@ class RandomStructure(Case):
     def test_under_random_load(self):
         """Given the stiffness the response is normal, with a variance in proportion to 1 / k."""
         problem = changed(UNCERTAIN, {"thresholds": [3.5 * DEVIATION], "analyses": ["telm", "exceedance", "first_passage"]})
-        entry = self.entry({**problem, "sampling": {"cov": 0.1}})
+        entry = self.entry({**as_given(problem), "sampling": {"cov": 0.1}})
         nodes = [(i / 100, math.exp(-((i / 100) ** 2) / 2) / math.sqrt(2 * math.pi) / 100) for i in range(-600, 600)]
         beta, z = min((math.hypot(z, 3.5 * math.sqrt(stiffness(z))), z) for z, _ in nodes)
         self.assert_close(entry["beta"], beta, 0.003)

@@ -3,7 +3,7 @@
 import json
 import math
 
-from support import DEVIATION, LINEAR, OMEGA, REMOVED, Case, call, changed, main
+from support import DEVIATION, LINEAR, OMEGA, REMOVED, Case, as_given, call, changed, main
 
 ROUGH = changed(LINEAR, {"time": {"step": 0.04, "duration": 4}, "sampling": {"cov": 0.15}})
 HAZARD = {"intensity": "scale", "levels": [0.05, 20], "rates": [8, 1.25e-7]}  # 1e-3 / s^3
@@ -51,9 +51,10 @@ class Spectra(Case):
         self.assert_failed(call("--record", step, "--damping", 5), "5% is written 0.05")
 
     def test_motions_are_the_samples_and_the_design_load_reaches_its_threshold(self):
-        entry = self.result(
+        result = self.result(
             changed(ROUGH, {"motions": {"count": 2}, "analyses": ["telm", "motions"]}), "--out", self.folder / "out"
-        )["thresholds"][0]
+        )
+        entry, step = result["thresholds"][0], result["time"]["step"]
         series = [
             line.split()
             for line in (self.folder / "out" / "opensees.tcl").read_text().splitlines()
@@ -62,12 +63,13 @@ class Spectra(Case):
         self.assertEqual(
             [words[2:] for words in series],
             [
-                [str(k + 1), "-dt", "0.04", "-filePath", name]
-                for k, name in enumerate(["motion-0.txt", "motion-1.txt", "design-load-0.txt"])
+                ["1", "-dt", "0.04", "-filePath", "motion-0.txt"],
+                ["2", "-dt", "0.04", "-filePath", "motion-1.txt"],
+                ["3", "-dt", str(step), "-filePath", "design-load-0.txt"],
             ],
         )
         values = [float(line) for line in (self.folder / "out" / "design-load-0.txt").read_text().splitlines()]
-        history = {"load": [1], "history": {"times": [0.04 * k for k in range(101)], "values": values}}
+        history = {"load": [1], "history": {"times": [step * k for k in range(len(values))], "values": values}}
         replayed = self.result(
             changed(ROUGH, {"excitation": [history], "analyses": ["history"]}), "--out", self.folder / "out"
         )
@@ -88,7 +90,7 @@ class Spectra(Case):
 
     def test_refusals(self):
         self.assert_refused(shaken({**EUROCODE, "ground": "F"}), "excitation[0].spectrum.ground", "A, B, C, D or E")
-        self.assert_refused(shaken({**EUROCODE, "shortest_period": 0.05}), "at least 0.2 for this time step")
+        self.assert_refused(as_given(shaken({**EUROCODE, "shortest_period": 0.05})), "at least 0.2 for this time step")
         self.write("T (s),Sa (g)\n0.1,1\n2,0.2\n", "target.csv")
         self.assert_refused(
             shaken({"type": "response_spectrum", "file": "target.csv"}), "spectrum.file", '"unit"', "9.80665"

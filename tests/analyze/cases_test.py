@@ -1,12 +1,13 @@
 """Every file of examples/problems runs. Those with a file in expected/ agree with it.
 
 The expected figures are from an independent solver, a closed form (duffing) or a paper (six_storey_any_drift).
+They are of the discrete models, so those files run with their numerics as given.
 """
 
 import json
 import shutil
 
-from support import HERE, PROBLEMS, RECORDS, Case, main
+from support import HERE, PROBLEMS, RECORDS, Case, as_given, main
 
 REAL = ["pinching_frame", "pendulum_building", "monopile_storm", "ship_oblique_seas", "reduced_frame"]
 
@@ -47,7 +48,12 @@ class Cases(Case):
                 self.assert_close(found[key], value, 0.03, key)
 
     def check(self, path):
-        found = self.result(self.located(path), "--out", self.folder / "out")
+        problem = self.located(path)
+        if path.stem in REAL or (HERE / "expected" / path.name).exists():
+            name = f"problems/{path.name}" if problem != path else path.name
+            shutil.copytree(PROBLEMS / "steel_frame", self.folder / "steel_frame")
+            problem = self.write(as_given(json.loads(problem.read_text())), name)
+        found = self.result(problem, "--out", self.folder / "out")
         self.assertTrue(found["complete"])
         if path.stem in REAL:
             self.assertTrue(found["thresholds"][0]["critical"]["converged"])

@@ -3,7 +3,7 @@
 import json
 import math
 
-from support import DEVIATION, HERE, HYSTERETIC, LINEAR, OMEGA, ZETA, Case, call, changed, main
+from support import DEVIATION, HERE, HYSTERETIC, LINEAR, OMEGA, ZETA, Case, as_given, call, changed, main
 
 BURST = {"type": "gamma", "power": 2, "decay": 1.5}
 BILINEAR = {"law": "bilinear", "deformation": [1], "stiffness": 40, "alpha": 0.1, "yield_deformation": 0.1}
@@ -17,7 +17,7 @@ class Ordinary(Case):
         for path in sorted((HERE / "ordinary").glob("*.expected.json")):
             name = path.name.split(".")[0]
             expected = json.loads(path.read_text())["thresholds"][0]
-            problem = json.loads(path.with_name(name + ".json").read_text())
+            problem = as_given(json.loads(path.with_name(name + ".json").read_text()))
             with self.subTest(name):
                 entry = self.entry({**problem, "analyses": ["telm"], "sampling": {"telm_check": "none"}})
                 self.assertTrue(entry["critical"]["converged"])

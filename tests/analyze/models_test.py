@@ -3,7 +3,7 @@
 import json
 import math
 
-from support import DEVIATION, HYSTERETIC, LINEAR, OMEGA, PROBLEMS, REMOVED, Case, changed, main, tail
+from support import DEVIATION, HYSTERETIC, LINEAR, OMEGA, PROBLEMS, REMOVED, Case, as_given, changed, main, tail
 
 SHAKING = {"times": [0, 0.3, 0.9, 1.5], "values": [0, 9, -12, 0]}
 SHAKEN = changed(HYSTERETIC, {"excitation": [{"load": [1], "history": SHAKING}], "analyses": ["history"]})
@@ -79,7 +79,7 @@ class Models(Case):
     def test_a_marginal_gives_the_load_its_tail(self):
         load = {"load": [1], "spectrum": GUSTS, "harmonics": BANDS}
         free = {"structure": {"mass": 1}, "response": {"absolute_acceleration": [1]}, "excitation": [load]}
-        problem = changed(LINEAR, {**free, "sampling": {"telm_check": "none"}, "thresholds": [4]})
+        problem = changed(as_given(LINEAR), {**free, "sampling": {"telm_check": "none"}, "thresholds": [4]})
         lognormal = changed(problem, {"excitation.0.marginal": {"distribution": "lognormal", "mean": 1, "cov": 0.4}})
         spread = math.sqrt(math.log(1.16))
         self.assert_close(self.entry(lognormal)["beta"], math.log(4) / spread + spread / 2, 1e-5)

@@ -2,7 +2,7 @@
 
 import json
 
-from support import DEVIATION, HERE, HYSTERETIC, LINEAR, PROBLEMS, Case, call, changed, main
+from support import DEVIATION, HERE, HYSTERETIC, LINEAR, PROBLEMS, Case, as_given, call, changed, main
 
 STIFF = json.loads((HERE / "stiff_equipment.json").read_text())
 
@@ -37,8 +37,8 @@ class Tail(Case):
 
 
 class Step(Case):
-    def test_a_coarse_step_is_noted(self):
-        result = self.result({**STIFF, "analyses": ["first_passage"]})
+    def test_a_coarse_step_that_is_taken_as_given_is_noted(self):
+        result = self.result({**as_given(STIFF), "analyses": ["first_passage"]})
         self.assertGreater(result["thresholds"][0]["first_passage"]["half_step_ratio"], 2)
         self.assertEqual(len(step_notes(result)), 1)
 
@@ -50,7 +50,7 @@ class Step(Case):
 
     def test_a_fine_step_is_not(self):
         problem = json.loads((PROBLEMS / "bouc_wen_oscillator.json").read_text())
-        result = self.result({**problem, "thresholds": [0.9], "analyses": ["first_passage"]})
+        result = self.result({**as_given(problem), "thresholds": [0.9], "analyses": ["first_passage"]})
         self.assert_close(result["thresholds"][0]["first_passage"]["half_step_ratio"], 1, 0.15)
         self.assertEqual(step_notes(result), [])
 
@@ -64,15 +64,16 @@ class Step(Case):
             "response": {"displacement": [1]},
             "analyses": ["history"],
         }
-        self.assertIn("samples are dropped", step_notes(self.result(problem))[0])
-        result = self.result(changed(problem, {"time.step": "automatic"}))
-        self.assertEqual((result["time"]["step"], step_notes(result)), (0.001, []))
-        self.assert_close(result["history"]["peak"], 0.1 / 5, 0.001)
+        self.assertIn("samples are dropped", step_notes(self.result(as_given(problem)))[0])
+        for step in (0.02, "automatic"):
+            result = self.result(changed(problem, {"time.step": step}))
+            self.assertEqual(step_notes(result), [])
+            self.assert_close(result["history"]["peak"], 0.1 / 5, 0.001)
 
     def test_an_automatic_step_suits_the_load(self):
         soil = {"type": "kanai_tajimi", "level": 0.5, "omega": 150, "zeta": 0.5}
         problem = changed(LINEAR, {"excitation.0.spectrum": soil, "analyses": ["linear"], "thresholds": []})
-        self.assertIn("aliased", step_notes(self.result(problem))[0])
+        self.assertIn("aliased", step_notes(self.result(as_given(problem)))[0])
         for load in ({}, {"excitation.0.harmonics": {"count": 400, "cutoff": 400}}):
             result = self.result(changed(problem, {"time.step": "automatic", **load}))
             self.assertLess(result["time"]["step"], 0.008)

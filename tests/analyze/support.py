@@ -49,6 +49,11 @@ def changed(problem, changes):
     return problem
 
 
+def as_given(problem):
+    """The discrete model that the problem states: from rest, on its own step and harmonics."""
+    return changed(problem, {"time.refine": False, "time.start": "rest"})
+
+
 def without(mapping, *keys):
     return {key: value for key, value in mapping.items() if key not in keys}
 

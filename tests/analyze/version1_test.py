@@ -2,7 +2,7 @@
 
 import json
 
-from support import HERE, Case, main
+from support import HERE, Case, as_given, main
 
 # These may change with the methods; their keys and kinds may not.
 FREE = {"program", "evaluations", "samples", "cost", "method", "cov", "first_passage_cov", "telm_is"}
@@ -31,7 +31,14 @@ class Version1(Case):
     def test_stored_results(self):
         for name in ["random_load", "random_structure"]:
             stored = json.loads((HERE / "version1" / f"{name}.result.json").read_text())
-            self.check(self.result(HERE / "version1" / f"{name}.json"), stored, [name])
+            problem = json.loads((HERE / "version1" / f"{name}.json").read_text())
+            self.write((HERE / "version1" / "pulse.txt").read_bytes(), "pulse.txt")
+            self.check(self.result(as_given(problem)), stored, [name])
+
+    def test_the_files_run_unchanged(self):
+        for name in ["random_load", "random_structure"]:
+            stored = json.loads((HERE / "version1" / f"{name}.result.json").read_text())
+            self.assertLessEqual(stored.keys() - {"notes"}, self.result(HERE / "version1" / f"{name}.json").keys())
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
 """Design points and probabilities of Python functions, against closed forms."""
 
+import json
 import math
+import runpy
 
 import numpy as np
 import pytest
@@ -75,10 +77,17 @@ def test_no_convergence_is_a_status_and_gives_no_figure():
         _ = point.beta
 
 
-def test_nan_counts_as_a_failure():
+def test_nan_is_neither_safe_nor_failed():
     estimate = telm.failure_probability(lambda u: math.nan if u[0] > 2 else 1.0, dimension=1)
-    assert agrees(estimate, stats.norm.sf(2))
-    assert estimate.diverged > 0
+    assert estimate.status == "unreliable"
+    assert estimate.interval[0] == 0
+    assert estimate.interval[1] > stats.norm.sf(2)
+    assert estimate.unsolved > 0
+
+
+def test_a_limit_state_that_is_rounded_as_in_a_printout(root, capsys):
+    runpy.run_path(str(root / "tests" / "analyze" / "numerics" / "rounded_output.py"))
+    assert json.loads(capsys.readouterr().out)["beta"] == pytest.approx(6 / math.sqrt(2), rel=0.005)
 
 
 @pytest.mark.parametrize("analysis", [telm.design_point, telm.failure_probability])

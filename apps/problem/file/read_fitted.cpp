@@ -52,7 +52,7 @@ std::shared_ptr<const FittedLoad> fit_to_target(const Value& entry, const telm::
   const auto fit = [&] {
     const std::size_t uses = entry.draw_uses();
     const telm::DesignSpectrum target = read_target(spectrum, sources.folder);
-    telm::CompatibleOptions options{.executor = telm::Threads(sources.threads), .refine = sources.refine};
+    telm::CompatibleOptions options{.executor = telm::Threads(sources.threads), .continuous = sources.refine};
     if (entry.has("envelope")) options.envelope = read_envelope(entry["envelope"]);
     // A cut-off that is only the least must not narrow the periods that are fitted.
     if (entry.has("harmonics") && !sources.refine) {

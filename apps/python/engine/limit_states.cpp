@@ -130,6 +130,7 @@ nb::dict sample_probability(nb::handle margins, Index dimension, nb::handle quan
   fields["method"] = std::string(methods.at(static_cast<std::size_t>(result.method)));
   fields["cost"] = result.cost;
   fields["diverged"] = result.diverged;
+  fields["unsolved"] = result.unsolved;
   fields["notes"] = result.diagnostics.notes;
   fields["text"] = text_of(result);
   return fields;

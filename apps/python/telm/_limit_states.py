@@ -218,7 +218,9 @@ class SampledProbability(Estimate):
     cost: int
     """Values of g, in all."""
     diverged: int
-    """Samples at which g was NaN. They count as failures."""
+    """Samples that collapsed, and count as failures. A Python function has none: return -inf for a collapse."""
+    unsolved: int
+    """Samples at which g was NaN. They are neither safe nor failed, and raise the upper end of the interval."""
 
 
 def failure_probability(

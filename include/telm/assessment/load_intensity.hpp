@@ -81,6 +81,7 @@ inline LoadIntensity median_intensity(AnyExcitation load, const IntensityMeasure
   const double period = measure.kind == Kind::spectral_acceleration
                             ? detail::check_positive(name, "period", measure.period)
                             : 0;
+  if (measure.refine) load = load.regridded({.time = load.time()}).value_or(load);
   const auto is_too_coarse = [&] {
     return (period > 0 && load.time().step() > period / 10) || detail::filter_warning(load);
   };

@@ -50,7 +50,8 @@ struct Regrid {
   Index lead = 0;
   double cutoff = 0;  ///< Harmonics reach at least so high, unless their spectrum ends sooner.
   double period = 0;  ///< Of the harmonics. With 0 they keep their own, or else just span the grid.
-  /// Whether a band has the spectrum's integral over it. Otherwise it has the value at its middle.
+  /// Whether it stands for the continuous load, so that a band has the spectrum's integral over it. Otherwise
+  /// a band has the value at its middle.
   bool integrates = true;
   /// Harmonics that were added above this frequency keep their variables, but have no amplitude.
   double silent_above = std::numeric_limits<double>::infinity();

@@ -20,6 +20,7 @@
 #include "telm/excitation/white_noise.hpp"
 #include "telm/linear/compatible_spectrum.hpp"
 #include "telm/linear/detail/equaliser.hpp"
+#include "telm/linear/detail/refitted.hpp"
 #include "telm/linear/sampled_motions.hpp"
 
 namespace telm {
@@ -33,10 +34,10 @@ struct CompatibleOptions {
   std::optional<double> shortest_period = {};
   std::optional<double> longest_period = {};
   AnyExecutor executor = {};
-  /// Whether it is the continuous load that is to fit, as sampling takes it. With `false` it is the load that
-  /// is straight between the time points, as another program reads it from a file. That is weaker at short
-  /// periods.
-  bool refine = true;
+  /// Whether `level`, `filter` and `median` are those of the continuous load. By default they are those of
+  /// the load that is straight between the time points, as another program reads it from a file, and
+  /// `excitation` is fitted anew when a sampler refines it.
+  bool continuous = false;
   /// The default longest period is at least this, as far as the target and the duration go.
   double period_to_reach = 0;
 };
@@ -98,7 +99,7 @@ class CompatibleFit {
     const double build_up = 0.7 * duration;  // The peak may come before the end.
     const Vector frequencies = shaped_frequencies(omega);
     const Matrix on_grid = gains(omega, frequencies, build_up, false);
-    const Matrix to_fit = gains(omega, frequencies, build_up, options_.refine);
+    const Matrix to_fit = gains(omega, frequencies, build_up, options_.continuous);
     Equaliser equaliser(frequencies, to_fit, omega, 0.45 * time_.nyquist(), build_up);
     equaliser.fit(wanted - factors, importance, false);
     Vector weights = importance;
@@ -244,6 +245,13 @@ inline CompatibleLoad compatible_load(const DesignSpectrum& target, const TimeGr
                                       const CompatibleOptions& options = {}) {
   constexpr double most_misfit = 0.15;
   CompatibleLoad load = detail::CompatibleFit(target, time, options).run();
+  if (!options.continuous) {
+    CompatibleOptions again = options;
+    again.continuous = true;
+    again.executor = Threads(1);  // It may be called from any thread, and on one rank alone.
+    load.excitation = detail::Refitted(
+        load.excitation, [=] { return detail::CompatibleFit(target, time, again).run().excitation; });
+  }
   const double judged_from = load.periods.maxCoeff() < 0.1 ? 0 : 0.1;
   Index worst = 0;
   const Vector errors = load.median.array() / load.target.array() - 1;

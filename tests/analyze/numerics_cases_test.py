@@ -1,0 +1,38 @@
+"""Problems with plausible but poor numerics give their right values: those of numerics/, and some spoiled ones."""
+
+import csv
+import json
+
+import spoiled
+from support import HERE, Case, call, main
+
+ROWS = list(csv.DictReader((HERE / "numerics" / "index.csv").read_text().splitlines()))
+
+
+class Files(Case):
+    def check(self, name):
+        done = call(HERE / "numerics" / name, "--json")
+        for row in (row for row in ROWS if row["file"] == name):
+            if row["may_refuse"] == "yes" and done.returncode == 1:
+                self.assertIn("unreliable", done.stderr)
+                continue
+            self.assertEqual(done.returncode, 0, done.stderr)
+            value = json.loads(done.stdout)
+            for key in row["result_key"].split("."):
+                value = value[int(key) if isinstance(value, list) else key]
+            self.assert_close(value, float(row["right_value"]), float(row["relative_tolerance"]), row["what"])
+
+
+# The one script among the files is run by the tests of the Python package.
+for file in {row["file"] for row in ROWS if row["file"].endswith(".json")}:
+    setattr(Files, f"test_{file.removesuffix('.json')}", lambda self, name=file: self.check(name))
+
+
+class Spoiled(Case):
+    def test_intervals_cover_a_finer_reference(self):
+        outcomes = [spoiled.outcome(seed) for seed in range(0, 20, 2)]
+        self.assertGreaterEqual(sum(one.covers for one in outcomes), 8)
+        self.assertFalse(any(one.misleads() for one in outcomes))
+
+
+main()
