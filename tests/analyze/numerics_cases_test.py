@@ -4,7 +4,7 @@ import csv
 import json
 
 import spoiled
-from support import HERE, Case, call, main
+from support import HERE, Case, call, changed, main
 
 ROWS = list(csv.DictReader((HERE / "numerics" / "index.csv").read_text().splitlines()))
 
@@ -26,6 +26,14 @@ class Files(Case):
 # The one script among the files is run by the tests of the Python package.
 for file in {row["file"] for row in ROWS if row["file"].endswith(".json")}:
     setattr(Files, f"test_{file.removesuffix('.json')}", lambda self, name=file: self.check(name))
+
+
+class Harmonics(Case):
+    def test_a_floor_acceleration_under_harmonics_has_the_answer_of_pulses(self):
+        problem = changed(spoiled.ordinary("isolated_roof"), {"excitation.0.harmonics": {"count": 77, "cutoff": 6}})
+        found = self.entry(problem)["first_passage"]
+        reference = json.loads(spoiled.REFERENCES.read_text())["isolated_roof"]
+        self.assert_sampled(found, reference["value"], reference["cov"], scheme=0)
 
 
 class Spoiled(Case):

@@ -53,6 +53,12 @@ class Stated(Case):
             self.assertLess(abs(found[key] - truth), high - low)
             self.assertLess(high - low, 0.15 * truth)
 
+    def test_a_marginal_is_that_of_the_load_with_its_whole_spectrum(self):
+        wind = {"type": "kaimal", "mean_speed": 30, "deviation": 2, "length": 20}
+        gaussian = changed(LINEAR, {"excitation.0.spectrum": wind, "sampling": {"telm_check": "none"}})
+        normal = changed(gaussian, {"excitation.0.marginal": {"distribution": "normal", "mean": 0, "deviation": 2}})
+        self.assert_close(self.entry(normal)["beta"], self.entry(gaussian)["beta"], 0.01)
+
     def test_bad_keys_are_refused(self):
         self.assert_refused(changed(BUOY, {"time.refine": False}), "time.refine", "step")
         self.assert_refused(changed(LINEAR, {"time.refine": "no"}), "time.refine", "true or false")

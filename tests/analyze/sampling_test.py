@@ -76,7 +76,7 @@ class Step(Case):
         self.assertIn("aliased", step_notes(self.result(as_given(problem)))[0])
         for load in ({}, {"excitation.0.harmonics": {"count": 400, "cutoff": 400}}):
             result = self.result(changed(problem, {"time.step": "automatic", **load}))
-            self.assertLess(result["time"]["step"], 0.008)
+            self.assert_close(result["linear"]["deviation"], DEVIATION, 0.01)
             self.assertEqual(step_notes(result), [])
 
     def test_bad_steps_are_refused(self):

@@ -192,7 +192,10 @@ TEST_CASE("Fatigue over states is the sum of their shares, in any unit of stress
   CHECK(found.rate < found.narrow_band.value() * (1 + 3.5 * found.cov));
   CHECK_THAT(sampled_fatigue(site.states, SnCurve({3, 1e30}), {.stress = 5e7}).quantities[0].life(),
              within_rel(found.life(), 1e-9));
-  CHECK_THAT(sampled_fatigue(Site(1).states, one_slope).notes.at(0), contains("The time step is too coarse"));
+  std::vector<LoadState> coarse = Site(1).states;
+  for (LoadState& state : coarse) state.response = support::continuous(state.response);
+  CHECK_THAT(sampled_fatigue(coarse, one_slope, {.stress = 50}).quantities[0].rate,
+             within_rel(dirlik, 3.5 * found.cov + 0.1));
 }
 
 }  // namespace long_term_test

@@ -141,10 +141,10 @@ TEST_CASE("weights that cannot be trusted are noticed", "[slow]") {
   check_sampled(chosen, 2.4328e-08);
 }
 
-TEST_CASE("NaN counts as a diverged sample, and an exception reaches the caller") {
+TEST_CASE("NaN counts as an unsolved sample, and an exception reaches the caller") {
   const SampledProbability result = sample(1, [](const Vector& u) { return std::log(4 - u[0]); });
-  check_sampled(result, normal_tail(3));
-  CHECK(result.diverged > 0);
+  check_sampled(result, normal_tail(3) - normal_tail(4));
+  CHECK(result.unsolved > 0);
   const Function throwing = [](const Vector& u) {
     return u[0] > 4 ? throw std::domain_error("mine") : 5 - u[0];
   };

@@ -7,8 +7,8 @@
 
 #include "sampling/fixtures.hpp"
 #include "telm/assessment/fatigue.hpp"
-#include "telm/excitation/harmonics.hpp"
 #include "telm/excitation/deterministic.hpp"
+#include "telm/excitation/harmonics.hpp"
 #include "telm/sampling/monte_carlo.hpp"
 #include "telm/sampling/probability.hpp"
 

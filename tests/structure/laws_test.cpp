@@ -62,7 +62,7 @@ TEST_CASE("a step of thousands of yield deformations still turns at its reversal
   const BoucWen law = BoucWen::from_yield({.stiffness = 1, .yield_deformation = 2e-4, .exponent = 2});
   CHECK_THAT(driven(law, Vector::Constant(2, -2), 1.2, 2).internal(1, 0), within_rel(-2e-4, 1e-10));
   CHECK_THAT(pushed(law, 10, 1).internal(1, 0), within_rel(2e-4, 1e-10));
-  CHECK_THROWS_WITH(pushed(law, 1e6, 1), contains("far too long"));
+  CHECK_THROWS_WITH(pushed(law, 1e6, 1), contains("runs away"));
 }
 
 TEST_CASE("the bilinear law turns at a reversal inside a step", "[structure]") {

@@ -145,10 +145,10 @@ TEST_CASE("The analysis does not depend on the unit of length or on the threads"
 
 TEST_CASE("A threshold without a design point has a message, and the others are still answered") {
   const TailAnalysis analysis =
-      tail_analysis(support::bouc_wen_oscillator(), {1e9, 0.3, 0}, {.barrier = Barrier::two_sided});
+      tail_analysis(support::bouc_wen_oscillator(), {1e40, 0.3, 0}, {.barrier = Barrier::two_sided});
   CHECK_FALSE(analysis.converged());
   CHECK_FALSE(analysis.thresholds[0].statistics);
-  CHECK_THAT(printed(analysis), contains("At 1e+09: no answer: "));
+  CHECK_THAT(printed(analysis), contains("At 1e+40: no answer: "));
   CHECK_THAT(printed(analysis), contains("1.2019"));
   CHECK(statistics(analysis, 2).exceedance == 0.5);
   CHECK(statistics(analysis, 2).first_passage->probability == 1);

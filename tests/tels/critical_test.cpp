@@ -89,9 +89,10 @@ TEST_CASE("Under an envelope the systems of several instants share the duration"
 }
 
 TEST_CASE("The nearer side of a barrier governs, and a transient can make an early instant critical") {
+  const auto sudden = [](double t) { return t > 0 ? -20.0 : 0.0; };
   const AnyResponse response =
       support::linear_response({.mass = 1, .damping = 1, .stiffness = 40},
-                               applied_load(AnyExcitation(with_mean(noise(0.05, 0.02, 10), -20.0))));
+                               applied_load(AnyExcitation(with_mean(noise(0.05, 0.02, 10), sudden))));
   const GaussianResponse exact = gaussian(response);
   const Vector betas =
       (1.1 + exact.mean().array()) / evolving_moments(exact).variance.array().max(1e-30).sqrt();

@@ -71,6 +71,13 @@ TEST_CASE("A simulator runs through TELM and every sampler", "[slow]") {
   }
 }
 
+TEST_CASE("A simulator's rough history overshoots its points by Siegmund's constant") {
+  const Numerics numerics =
+      choose_numerics(simulated(Lag(), noise()).with_quantities({displacement(0)}).with_stepping({}));
+  REQUIRE(numerics.overshoot.size() == 1);
+  CHECK_THAT(numerics.overshoot[0], within_rel(0.583 * std::sqrt(2 * detail::pi * numerics.step), 0.1));
+}
+
 TEST_CASE("A simulator's parameters may be random", "[slow]") {
   const RandomResponse random(normal_variable({.mean = 1, .cov = 0.1}), [](const Vector& theta) {
     return simulated(LagWithGradient(), noise(theta[0] * theta[0])).with_quantities({displacement(0)});

@@ -42,6 +42,9 @@ struct Numerics {
   double cutoff = 0;    ///< The highest of their cut-offs, in rad/s.
   double period = 0;    ///< After which the harmonics repeat; 0 keeps the given one.
 
+  bool open_ended =
+      false;  ///< The response feels nothing above the cut-off. Otherwise that is part of the model.
+
   double error = 0;            ///< What the step leaves in a peak or a deviation, as a share of it.
   double response_period = 0;  ///< The longest mean period of the quantities.
   /// How far a rough quantity passes its highest time point, on average. Empty if none is rough.

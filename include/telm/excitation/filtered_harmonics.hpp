@@ -72,7 +72,7 @@ class FilteredHarmonics {
       for (Index c = 0; c < components(); ++c)
         covariances.col(c) =
             source_.covariance(source_.sigmas().cwiseProduct(shared_->gains.col(c).cwiseAbs2()));
-      shared_->form = detail::stationary_form(source_.spectrum(), source_.cutoff(), time().step(),
+      shared_->form = detail::stationary_form(source_.spectrum(), {source_.cutoff()}, time().step(),
                                               covariances, transfer_);
     });
     return shared_->form;

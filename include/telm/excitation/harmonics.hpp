@@ -61,7 +61,11 @@ class Harmonics {
   /// their spectrum.
   [[nodiscard]] std::optional<StepForm> step_form() const {
     std::call_once(stepped_->made, [&] {
-      stepped_->form = detail::stationary_form(spectrum_, cutoff(), time_.step(), covariance(sigmas()));
+      // A sharp cut-off delays the effect of each pulse of noise, which hides a coming failure from
+      // splitting.
+      if (banding_.open_ended)
+        stepped_->form = on({.time = time_, .cutoff = time_.nyquist()}).form_for_detail_of(cutoff());
+      if (!stepped_->form) stepped_->form = form_for_detail_of(cutoff());
     });
     return stepped_->form;
   }
@@ -91,6 +95,10 @@ class Harmonics {
     Vector values(count());
     for (Index k = 0; k < count(); ++k) values[k] = banding.sigma(spectrum_, k);
     sigmas_ = std::make_shared<const Vector>(std::move(values));
+  }
+
+  [[nodiscard]] std::optional<StepForm> form_for_detail_of(double band) const {
+    return detail::stationary_form(spectrum_, {cutoff(), band}, time_.step(), covariance(sigmas()));
   }
 
   [[nodiscard]] Harmonics halved() const { return {spectrum_, detail::halved(time_), banding_, sigmas_}; }

@@ -55,6 +55,8 @@ struct Regrid {
   bool integrates = true;
   /// Harmonics that were added above this frequency keep their variables, but have no amplitude.
   double silent_above = std::numeric_limits<double>::infinity();
+  /// The response feels nothing above the cut-off, so a form of the load may hold more of the spectrum.
+  bool open_ended = false;
 
   [[nodiscard]] double lead_in() const { return time.at(lead); }
   friend bool operator==(const Regrid&, const Regrid&) = default;

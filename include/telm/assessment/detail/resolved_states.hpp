@@ -57,6 +57,7 @@ inline Numerics finest_of(Numerics one, const Numerics& other) {
                                          &Numerics::period, &Numerics::error, &Numerics::response_period})
     one.*member = std::max(one.*member, other.*member);
   if (one.doubt.empty()) one.doubt = other.doubt;
+  one.open_ended = one.open_ended && other.open_ended;
   if (one.period > 0) {
     one.period = std::max(one.period, 1.1 * (one.lead_in + one.duration));
     one.harmonics = std::llround(std::ceil(one.cutoff * one.period / (2 * pi)));

@@ -15,8 +15,9 @@ namespace telm::detail {
 struct Banding {
   FrequencyBands bands;
   bool given = true;        ///< See HarmonicsOutline.
-  bool integrates = false;  ///< See Regrid, for both.
+  bool integrates = false;  ///< See Regrid, for all three.
   double silent_above = std::numeric_limits<double>::infinity();
+  bool open_ended = false;
 
   /// Where none are given: all that the grid resolves of the spectrum, repeating after twice the duration.
   [[nodiscard]] static Banding chosen(double end, const TimeGrid& time) {
@@ -30,7 +31,7 @@ struct Banding {
     const double own_period = 2 * pi * static_cast<double>(bands.count) / bands.cutoff;
     const double period = std::max(grid.period > 0 ? grid.period : own_period, grid.time.duration());
     return {spanning(cutoff, period), given, integrates || grid.integrates,
-            std::max(grid.silent_above, least)};
+            std::max(grid.silent_above, least), grid.open_ended && !is_fixed && cutoff < end};
   }
 
   /// The deviation of the amplitudes in band k.

@@ -172,15 +172,21 @@ inline bool has_covariance(const Matrix& step, const Matrix& of_state, const Vec
   return true;
 }
 
+struct FormBand {
+  double cutoff = 0;
+  double detailed = cutoff;  ///< The band that sets how finely the spectrum is read.
+};
+
 /// The stationary process of a two-sided spectrum up to a cut-off, or its outputs through filters. Nothing
 /// unless each has the covariance in its column.
-inline std::optional<StepForm> stationary_form(const std::function<double(double)>& spectrum, double cutoff,
+inline std::optional<StepForm> stationary_form(const std::function<double(double)>& spectrum, FormBand band,
                                                double step, const Matrix& covariances,
                                                const TransferFunctions& transfer = {}) {
+  const double cutoff = band.cutoff;
   constexpr double edge =
       0.005;  // The cut-off is rounded over this share of itself, or h would ring for ever.
-  const auto size = static_cast<Index>(
-      std::bit_ceil(static_cast<std::size_t>(std::clamp(40 / (edge * cutoff * step), 8192.0, 262'144.0))));
+  const auto size = static_cast<Index>(std::bit_ceil(
+      static_cast<std::size_t>(std::clamp(40 / (edge * band.detailed * step), 8192.0, 262'144.0))));
   const auto power = [&](double angle) {
     const double omega = angle / step;
     const double kept = cutoff * step > (1 - 4 * edge) * pi ? 1 : std::erfc((omega / cutoff - 1) / edge) / 2;

@@ -192,7 +192,7 @@ inline AnyResponse simulated_response(ErasedSimulator model, const AnyExcitation
   return {AnyDynamics{std::make_shared<const SimulatedDynamics>(std::move(model))},
           {excitation, std::vector<Action>(excitation.components(), Action::load())},
           quantities,
-          {}};
+          {.refine = false}};
 }
 
 }  // namespace telm::detail

@@ -180,6 +180,7 @@ class NumericsChoice {
       follows_load = follows_load || smooth.has_value();
     }
     chosen_.step = resolving(chosen_.step, chosen_.cutoff);
+    chosen_.open_ended = !follows_load && chosen_.cutoff > 0;
     if (!follows_load) return;
     double highest = chosen_.cutoff;
     for (const HarmonicsOutline& part : outline_.harmonics) {

@@ -64,8 +64,11 @@ class StepComparison {
   /// Where histories part ways at any step, as chaotic ones do, so many steps to a period are taken to do.
   static constexpr double ample_steps_a_period = 64;
   /// A Brownian motion passes the highest of the means of its neighbouring points by this many deviations of
-  /// a step, on average. Newmark's scheme gives such means. For the points themselves it is Siegmund's 0.583.
+  /// a step, on average. Newmark's scheme gives such means.
   static constexpr double brownian_overshoot = 0.887;
+  /// A simulator may give the points themselves. Siegmund's 0.583 holds for those, and their fourth
+  /// differences are the root of 8 times as large.
+  static constexpr double overshoot_of_points = 0.583 / 2.828;
 
   [[nodiscard]] const TrialHistories& finest() const { return histories_[2]; }
 
@@ -84,6 +87,18 @@ class StepComparison {
         sizes.push_back(std::abs(x[i - 2] + x[i + 2] - 4 * (x[i - 1] + x[i + 1]) + 6 * x[i]));
     }
     return median_of_values(sizes) / median_of_unit;
+  }
+
+  /// A Brownian motion's second differences have twice the variance of its first. For the means of its
+  /// neighbouring points they have the same.
+  [[nodiscard]] bool are_points(Index q, const std::vector<Index>& rows) const {
+    double excess = 0;
+    for (const Index row : rows) {
+      const Eigen::Map<const Vector> x = finest().of(row, q);
+      const Vector changes = x.tail(x.size() - 1) - x.head(x.size() - 1);
+      excess += squared_changes(changes) - 1.5 * changes.squaredNorm();
+    }
+    return excess > 0;
   }
 
   /// The rows to compare, each with the steps before any runaway.
@@ -112,7 +127,8 @@ class StepComparison {
       // Halving the step takes a Brownian motion's jaggedness to 0.71 of itself, and its integral's to 0.35.
       const double fine = jaggedness(2, q, ordinary, centre);
       const double ratio = fine / jaggedness(1, q, ordinary, centre);
-      if (ratio > 0.58 && ratio < 0.85) overshoot_[q] = brownian_overshoot * 2 * fine;
+      if (ratio > 0.58 && ratio < 0.85)
+        overshoot_[q] = (are_points(q, ordinary) ? overshoot_of_points : brownian_overshoot) * 2 * fine;
     }
 
     std::array<std::vector<double>, 4>

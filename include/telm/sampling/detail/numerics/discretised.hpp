@@ -31,16 +31,31 @@ inline Regrid regrid_of(const Numerics& numerics, bool with_lead_in = true) {
           .lead = lead,
           .cutoff = numerics.refined ? numerics.cutoff : 0,
           .period = numerics.period,
-          .integrates = numerics.refined};
+          .integrates = numerics.refined,
+          .open_ended = numerics.open_ended};
+}
+
+/// The deviation of a component with its whole spectrum, over that with its harmonics up to this cut-off.
+inline double deviation_beyond(const AnyExcitation& load, Index component, double cutoff) {
+  constexpr double widening = 256;  // Beyond that a wind has about a thousandth of its variance.
+  constexpr double bands = 32;
+  const auto deviation = [&](double reach) {
+    const Regrid instant{.time = TimeGrid::from_steps(pi / (widening * cutoff), 1),
+                         .cutoff = reach,
+                         .period = 2 * pi * bands / cutoff};
+    return Translation::Gaussian::of(on_grid(load, instant), component).deviation;
+  };
+  return deviation(widening * cutoff) / deviation(cutoff);
 }
 
 /// A translation reads the Gaussian load in units of its deviation, which the step and the harmonics change.
 inline std::vector<Action> retranslated(std::vector<Action> actions, const AnyExcitation& from,
-                                        const AnyExcitation& to) {
+                                        const AnyExcitation& to, const Numerics& numerics) {
   for (Index c = 0; c < std::ssize(actions); ++c) {
     std::optional<Translation>& translation = actions[c].translation;
     if (!translation) continue;
-    translation = translation->for_deviation_times(Translation::Gaussian::of(to, c).deviation /
+    const double beyond = numerics.open_ended ? deviation_beyond(from, c, numerics.cutoff) : 1;
+    translation = translation->for_deviation_times(beyond * Translation::Gaussian::of(to, c).deviation /
                                                    Translation::Gaussian::of(from, c).deviation);
   }
   return actions;
@@ -57,7 +72,8 @@ inline AnyResponse discretised(const AnyResponse& response, const std::shared_pt
     return response.with_stepping(stepping);
 
   AnyExcitation load = on_grid(response.excitation(), grid);
-  const std::vector<Action> actions = retranslated(response.actions(), response.excitation(), load);
+  const std::vector<Action> actions =
+      retranslated(response.actions(), response.excitation(), load, *numerics);
   if (grid.lead > 0) {
     load = numerics->settles ? EasedIn(load, 0, easing_share * grid.lead_in())
                              : EasedIn(load, grid.time.at(grid.lead - 1), grid.lead_in());
