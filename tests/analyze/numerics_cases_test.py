@@ -4,6 +4,7 @@ import csv
 import json
 
 import spoiled
+
 from support import HERE, Case, call, changed, main
 
 ROWS = list(csv.DictReader((HERE / "numerics" / "index.csv").read_text().splitlines()))
@@ -34,6 +35,19 @@ class Harmonics(Case):
         found = self.entry(problem)["first_passage"]
         reference = json.loads(spoiled.REFERENCES.read_text())["isolated_roof"]
         self.assert_sampled(found, reference["value"], reference["cov"], scheme=0)
+
+
+class Intensity(Case):
+    def test_the_median_pga_is_that_of_the_continuous_load(self):
+        soil = {"type": "kanai_tajimi", "level": 0.01, "omega": 15, "zeta": 0.6}
+        fragility = {"intensity": "pga", "levels": [3]}
+        problem = changed(spoiled.ordinary("bilinear_pier"), {"excitation.0.spectrum": soil, "thresholds": [0.03]})
+        problem.update(analyses=["fragility"], fragility=fragility)
+        fine = self.result(changed(problem, {"time.step": 0.0025}))["intensity"]["of_load"]
+        for poor in ({"time.step": 0.2}, {"excitation.0.harmonics": {"count": 20, "cutoff": 10}}):
+            found = self.result(changed(problem, poor))["intensity"]
+            self.assert_close(found["of_load"], fine, 0.025)
+            self.assertLess(found["of_load_cov"], 0.01)
 
 
 class Spoiled(Case):

@@ -39,14 +39,18 @@ class Stated(Case):
         self.assert_close(self.result(poor)["linear"]["deviation"], truth, 0.01)
 
     def test_histories_are_written_at_the_given_step(self):
-        problem = changed(LINEAR, {"time.step": 0.1, "analyses": ["statistics", "motions"], "statistics": {"samples": 64}})
+        problem = changed(
+            LINEAR, {"time.step": 0.1, "analyses": ["statistics", "motions"], "statistics": {"samples": 64}}
+        )
         self.assertLess(self.result(problem, "--out", self.folder / "out")["time"]["step"], 0.05)
         rows = list(csv.reader((self.folder / "out" / "plot-sampled-moments.csv").read_text("utf-8-sig").splitlines()))
         self.assertEqual(len(rows), 1 + 2 * 51)
         self.assertIn("-dt 0.1 ", (self.folder / "out" / "opensees.tcl").read_text())
 
     def test_stationary_statistics_are_pooled_with_intervals(self):
-        problem = changed(LINEAR, {"time.start": "stationary", "analyses": ["statistics"], "statistics": {"samples": 400}})
+        problem = changed(
+            LINEAR, {"time.start": "stationary", "analyses": ["statistics"], "statistics": {"samples": 400}}
+        )
         found = self.result(problem)["statistics"]
         for key, truth in {"deviation": DEVIATION, "kurtosis": 3}.items():
             low, high = found["intervals"][key]
@@ -74,7 +78,11 @@ class Sentences(Case):
     def test_a_record_gives_the_duration_and_is_not_cut_short_in_silence(self):
         self.write("0\n" * 50 + "1\n" + "0\n" * 50, "pulse.txt")
         record = {"file": "pulse.txt", "units": "m/s2", "step": 0.01}
-        problem = {**without(LINEAR, "time"), "excitation": [{"ground": [1], "record": record}], "analyses": ["history"]}
+        problem = {
+            **without(LINEAR, "time"),
+            "excitation": [{"ground": [1], "record": record}],
+            "analyses": ["history"],
+        }
         whole = self.result(problem)
         self.assertEqual(whole["time"]["duration"], 1)
         self.assertNotIn("cut short", whole["answers"][0])

@@ -53,18 +53,6 @@ inline double gain_between_points(AnyExcitation load,
   return std::exp(first + second / (1 - fall));
 }
 
-/// The same for the harmonics above the cut-off, from samples with and without them.
-inline double gain_beyond_cutoff(const AnyExcitation& load,
-                                 const std::function<double(const AnyExcitation&)>& measure_of) {
-  Regrid grid = grid_of_full_detail(load);
-  const std::vector<HarmonicsOutline> parts = load.outline().harmonics;
-  const std::optional<AnyExcitation> whole = parts.empty() ? std::nullopt : load.regridded(grid);
-  if (!whole) return 1;
-  grid.silent_above = 0;
-  for (const HarmonicsOutline& part : parts)
-    grid.silent_above = std::max(grid.silent_above, part.given ? 0 : part.cutoff);
-  return std::exp(measure_of(*whole) - measure_of(load.regridded(grid).value_or(load)));
-}
 }  // namespace detail
 
 /// To about 0.3%, with a fixed seed.
@@ -81,7 +69,10 @@ inline LoadIntensity median_intensity(AnyExcitation load, const IntensityMeasure
   const double period = measure.kind == Kind::spectral_acceleration
                             ? detail::check_positive(name, "period", measure.period)
                             : 0;
-  if (measure.refine) load = load.regridded({.time = load.time()}).value_or(load);
+  // A peak acceleration feels every frequency, and given harmonics may end below the period.
+  const bool needs_detail = measure.kind == Kind::peak_acceleration || !load.outline().harmonics.empty();
+  if (measure.refine)
+    load = needs_detail ? in_full_detail(load) : load.regridded({.time = load.time()}).value_or(load);
   const auto is_too_coarse = [&] {
     return (period > 0 && load.time().step() > period / 10) || detail::filter_warning(load);
   };
@@ -111,9 +102,7 @@ inline LoadIntensity median_intensity(AnyExcitation load, const IntensityMeasure
           std::log(measure.kind == Kind::peak_velocity ? few.measures[s].peak_velocity : few.spectra(s, 0));
     return sum / coupled_samples;
   };
-  const double gain = measure.refine ? detail::gain_between_points(load, mean_logarithm) *
-                                           detail::gain_beyond_cutoff(load, mean_logarithm)
-                                     : 1;
+  const double gain = measure.refine ? detail::gain_between_points(load, mean_logarithm) : 1;
   // A median's standard error is 1 / (2 density sqrt(n)). The gain is taken to be good to a tenth.
   const double cov = (fractile(0.55) - fractile(0.45)) / (0.2 * std::sqrt(samples) * median);
   return {gain * median, std::hypot(cov, std::log(gain) / 10)};

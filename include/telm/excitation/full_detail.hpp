@@ -9,8 +9,9 @@
 
 namespace telm {
 
-namespace detail {
-inline Regrid grid_of_full_detail(const AnyExcitation& load) {
+/// The load at every sample of its records. A random one has at least 4,000 steps, and all the harmonics that
+/// they resolve. A load that has no form on another grid stays as it is.
+inline AnyExcitation in_full_detail(const AnyExcitation& load) {
   constexpr Index least_steps = 4000;
   constexpr double most_steps = 1e6;
   const TimeGrid& given = load.time();
@@ -20,14 +21,7 @@ inline Regrid grid_of_full_detail(const AnyExcitation& load) {
   const TimeGrid time = steps == given.steps()
                             ? given
                             : TimeGrid::from_steps(given.duration() / static_cast<double>(steps), steps);
-  return {.time = time, .cutoff = time.nyquist()};
-}
-}  // namespace detail
-
-/// The load at every sample of its records. A random one has at least 4,000 steps, and all the harmonics that
-/// they resolve. A load that has no form on another grid stays as it is.
-inline AnyExcitation in_full_detail(const AnyExcitation& load) {
-  return load.regridded(detail::grid_of_full_detail(load)).value_or(load);
+  return load.regridded({.time = time, .cutoff = time.nyquist()}).value_or(load);
 }
 
 }  // namespace telm
