@@ -32,6 +32,7 @@ def test_a_function_gives_its_own_probability_and_resumes(spring, tmp_path):
     assert result.parameters["structure.damping"] == pytest.approx(1.6, rel=0.03)
     assert "structure.mass[0]" not in result.parameters
     same = {**spring, "structure": {**spring["structure"], "damping": 1.6}, "analyses": ["first_passage"]}
+    same["time"] = {**spring["time"], "refine": False}  # An outside model keeps its step.
     truth = telm.analyze({**same, "sampling": {"cov": 0.02}}, plots=False).curve("first_passage.probability")[0]
     assert result.converged
     assert result.probability == pytest.approx(truth, rel=3.5 * np.hypot(result.cov, 0.02))

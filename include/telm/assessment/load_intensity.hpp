@@ -53,6 +53,19 @@ inline double gain_between_points(AnyExcitation load,
   return std::exp(first + second / (1 - fall));
 }
 
+/// The same for the spectrum above the cut-off of harmonics. Where that matters the load is as rough as a
+/// Brownian motion, and the next two octaves give half of what is missing.
+inline double gain_beyond_cutoff(const AnyExcitation& load,
+                                 const std::function<double(const AnyExcitation&)>& measure_of) {
+  if (load.outline().harmonics.empty()) return 1;
+  const TimeGrid& time = load.time();
+  Regrid grid{.time = TimeGrid::from_steps(time.step() / 8, 8 * time.steps()), .cutoff = 4 * time.nyquist()};
+  const std::optional<AnyExcitation> wider = load.regridded(grid);
+  if (!wider) return 1;
+  grid.silent_above = time.nyquist();
+  return std::exp(2 * (measure_of(*wider) - measure_of(load.regridded(grid).value_or(load))));
+}
+
 }  // namespace detail
 
 /// To about 0.3%, with a fixed seed.
@@ -102,7 +115,9 @@ inline LoadIntensity median_intensity(AnyExcitation load, const IntensityMeasure
           std::log(measure.kind == Kind::peak_velocity ? few.measures[s].peak_velocity : few.spectra(s, 0));
     return sum / coupled_samples;
   };
-  const double gain = measure.refine ? detail::gain_between_points(load, mean_logarithm) : 1;
+  double gain = measure.refine ? detail::gain_between_points(load, mean_logarithm) : 1;
+  if (measure.refine && measure.kind == Kind::peak_acceleration)
+    gain *= detail::gain_beyond_cutoff(load, mean_logarithm);
   // A median's standard error is 1 / (2 density sqrt(n)). The gain is taken to be good to a tenth.
   const double cov = (fractile(0.55) - fractile(0.45)) / (0.2 * std::sqrt(samples) * median);
   return {gain * median, std::hypot(cov, std::log(gain) / 10)};

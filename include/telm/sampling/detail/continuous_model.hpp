@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "telm/core/inverse_normal.hpp"
+#include "telm/sampling/detail/passage.hpp"
 #include "telm/sampling/detail/sampled_response.hpp"
 #include "telm/sampling/detail/strategy.hpp"
 
