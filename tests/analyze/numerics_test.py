@@ -74,6 +74,8 @@ class Sentences(Case):
     def test_an_analysis_that_fixes_random_parameters_says_so(self):
         problem = changed({**BUOY, **STIFFNESS}, {"structure.stiffness": {"value": 0.6, "times": "k"}})
         self.assertIn("at the means", self.result(problem)["answers"][0])
+        motions = self.result({**problem, "analyses": ["motions"]}, "--out", self.folder / "out")
+        self.assertIn("at the means", motions["answers"][0])
 
     def test_a_record_gives_the_duration_and_is_not_cut_short_in_silence(self):
         self.write("0\n" * 50 + "1\n" + "0\n" * 50, "pulse.txt")

@@ -87,7 +87,8 @@ class Answers {
   /// What the figures of an analysis are conditional on, as the end of a sentence.
   [[nodiscard]] std::string conditions_of(const std::string& analysis) const {
     const Section numerics = result_->figures["numerics"][analysis];
-    const bool at_means = contains({"linear", "linearization", "averaging", "history", "spectra"}, analysis);
+    const bool at_means =
+        contains({"linear", "linearization", "averaging", "history", "spectra", "motions"}, analysis);
     std::string text =
         at_means && problem_->has_random_structure() ? ", at the means of the random parameters" : "";
     if (!numerics.text("proviso").empty()) text += ", " + numerics.text("proviso");
@@ -328,8 +329,9 @@ class Answers {
     }
     if (const std::optional<double> count = result_->figures.number("motions/count");
         count && !result_->files.empty())
-      answers_.push_back({"", grouped(std::llround(*count)) + " sample motions",
-                          " are written as files, which opensees.tcl lists."});
+      answers_.push_back(
+          {"", grouped(std::llround(*count)) + " sample motions",
+           " are written as files, which opensees.tcl lists" + conditions_of("motions") + '.'});
   }
 
   const Problem* problem_;
