@@ -48,6 +48,8 @@ class Intensity(Case):
             found = self.result(changed(problem, poor))["intensity"]
             self.assert_close(found["of_load"], fine, 0.025)
             self.assertLess(found["of_load_cov"], 0.01)
+            spectra = self.result(changed(problem, {**poor, "analyses": ["spectra"]}))["spectra"]
+            self.assert_close(spectra[0]["median"]["pga"], fine, 0.025)
 
 
 class Spoiled(Case):

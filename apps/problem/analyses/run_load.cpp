@@ -1,4 +1,5 @@
 // The load itself: what it was fitted to, its response spectra, its samples as files, and its plots.
+#include <telm/assessment/load_intensity.hpp>
 #include <telm/excitation/full_detail.hpp>
 #include <telm/io/path_series.hpp>
 #include <telm/linear/sampled_motions.hpp>
@@ -56,6 +57,16 @@ telm::SampledMotions motions_of(const Job& job, Index component, const Vector& p
        .seed = job.problem.settings.sampling.seed,
        .component = component,
        .executor = telm::Threads(job.options.threads)});
+}
+
+/// The median PGA of the continuous load over that of its samples, which miss the peaks between their points.
+double gain_of_peak(const Job& job, Index component, const telm::SampledMotions& motions) {
+  const telm::AnyExcitation& load = job.problem.loading.excitation;
+  const double sampled = motions.fractile(0.5).peak_acceleration;
+  if (!job.problem.settings.stepping.refine || sampled == 0 || !load.mean().col(component).isZero(0))
+    return 1;
+  return telm::median_intensity(load, {.component = component}, telm::Threads(job.options.threads)).value /
+         sampled;
 }
 
 void write_fit(const Job& job, Index component, const FittedLoad& fit) {
@@ -202,8 +213,9 @@ void run_spectra(const Job& job) {
     if (!moves_ground(problem.loading.actions[c])) continue;
     if (problem.loading.actions[c].translation)
       throw telm::InvalidArgument(R"(the analysis "spectra" needs a ground motion without a "marginal")");
-    if (const std::optional<telm::MarkovModel> model = problem.loading.excitation.markov_model();
-        model && !model->d.row(c).isZero(0))
+    const std::optional<telm::MarkovModel> model = problem.loading.excitation.markov_model();
+    const bool is_white = model && !model->d.row(c).isZero(0);
+    if (is_white)
       job.result.note(
           "White noise has no PGA and no Arias intensity: both grow without bound as the step falls.");
     const telm::SampledMotions motions =
@@ -212,8 +224,12 @@ void run_spectra(const Job& job) {
     section.set_count("component", c);
     section.set("damping", assessment.damping);
     section.set_list("periods", assessment.periods);
-    for (const auto& [key, fraction] : fractiles)
-      write_measures(section[key], motions.fractile(fraction), motions.spectrum(fraction));
+    const double gain = is_white ? 1 : gain_of_peak(job, c, motions);
+    for (const auto& [key, fraction] : fractiles) {
+      telm::IntensityMeasures measures = motions.fractile(fraction);
+      measures.peak_acceleration *= gain;
+      write_measures(section[key], measures, motions.spectrum(fraction));
+    }
   }
   if (!problem.units.length.empty() && problem.units.length != "m")
     job.result.note("The Arias intensity takes gravity as 9.80665, which holds only for lengths in metres.");
