@@ -122,13 +122,7 @@ CASES = (
     Case("random_telm", ("telm",), start=SMALL, options={"random": MODULUS}),
     Case("design_points", start=SMALL),
     Case("sensitivity", start=replace(SMALL, storeys=5)),
-    # The curvatures are the eigenvalues of a full matrix with a row for each step.
-    Case(
-        "sorm",
-        start=replace(SMALL, steps=100),
-        dimensions=("steps", "storeys", "thresholds"),
-        needs={"steps": (1000, 100)},
-    ),
+    Case("sorm", start=SMALL, dimensions=("steps", "storeys", "thresholds")),
     Case("exceedance", start=Size(200, 3, 3, 1)),
     Case("first_passage", start=SMALL),
     Case("fragility", start=SMALL),

@@ -6,6 +6,7 @@
 #include "telm/reliability/gradient_check.hpp"
 #include "telm/reliability/multistart.hpp"
 #include "telm/reliability/physical_limit_state.hpp"
+#include "telm/reliability/quadratic_fit.hpp"
 #include "telm/reliability/search.hpp"
 #include "telm/reliability/sorm.hpp"
 #include "telm/reliability/wide_probe.hpp"

@@ -6,3 +6,4 @@
 #include "telm/tels/analysis_options.hpp"
 #include "telm/tels/fragility.hpp"
 #include "telm/tels/response_family.hpp"
+#include "telm/tels/second_order.hpp"

@@ -37,6 +37,7 @@ TEST_CASE("SORM on a parabola gives the reference figures") {
   // Both formulas evaluated apart at beta = 2.5 and k = 0.4; the true probability is 4.2073e-3.
   CHECK_THAT(second.hohenbichler.value(), within_rel(4.2557e-3, 5e-5));
   CHECK_THAT(second.tvedt.value(), within_rel(4.1951e-3, 5e-5));
+  CHECK_THAT(second.paraboloid.value(), within_rel(4.2073e-3, 2e-5));
 }
 
 TEST_CASE("SORM finds the curvatures of a turned paraboloid, in any unit of g") {
@@ -55,7 +56,7 @@ TEST_CASE("where the origin has failed, SORM and the series system work on the s
   for (const Index dimension : {1, 3}) {
     const auto flat = limit(dimension, [](const Vector& u) { return -1.5 - u[0]; });
     const auto second = sorm(flat, design_point(flat));
-    for (const auto& p : {second.breitung, second.hohenbichler, second.tvedt})
+    for (const auto& p : {second.breitung, second.hohenbichler, second.tvedt, second.paraboloid})
       CHECK_THAT(p.value(), within_abs(0.93319, 5e-6));
     CHECK_THAT(several_design_points(flat).probability(), within_abs(0.93319, 5e-6));
   }
@@ -95,7 +96,7 @@ TEST_CASE("SORM gives nothing on a sphere, and refuses a point that is not its o
   CHECK_THROWS_WITH(several_design_points(sphere).probability(), contains("more than max_points"));
 }
 
-TEST_CASE("on a response to white noise SORM is worse than first order", "[slow]") {
+TEST_CASE("on a response to white noise the curvatures at the design point do worse than first order", "[slow]") {
   const auto response = support::bouc_wen_oscillator();
   const auto second = sorm(ResponseLimitState(response, 0.9), design_point(response, 0.9));
   constexpr double sampled = 1.03e-4;
@@ -121,6 +122,7 @@ TEST_CASE("the reference limit states with two design points have both, from any
   const auto arch = check(limit(2, [](const Vector& u) { return 5 - u[1] - 0.5 * std::pow(u[0] - 0.1, 2); }),
                           2.9057, 3.0943, 1e-4);
   CHECK_THAT(arch.hohenbichler.value(), within_rel(3.016e-3, 0.01));
+  CHECK_THAT(arch.paraboloid.value(), within_rel(3.016e-3, 0.01));
 
   const RandomVector x{normal_variable({.mean = 78064, .deviation = 11710}),
                        normal_variable({.mean = 0.0104, .deviation = 0.00156})};
@@ -197,18 +199,6 @@ TEST_CASE("the sensitivity of beta is the slope of repeated searches") {
   const auto shifted = [](double d) { return limit(1, [d](const Vector& u) { return 3 + d - 2 * u[0]; }); };
   CHECK_THROWS_WITH(beta_sensitivity(shifted, 0, design_point(shifted(0))), contains("needs a scale"));
   CHECK_THAT(beta_sensitivity(shifted, 0, design_point(shifted(0)), 1), within_rel(0.5, 1e-8));
-}
-
-TEST_CASE("the eigenvalues of the full matrix min(i, j) are the known ones") {
-  const Index n = GENERATE(1, 2, 40);
-  const Matrix a =
-      Matrix::NullaryExpr(n, n, [](Index i, Index j) { return static_cast<double>(1 + std::min(i, j)); });
-  const Vector found = detail::symmetric_eigenvalues(a);
-  for (Index k = 0; k < n; ++k) {
-    const double angle = detail::pi * static_cast<double>(2 * k + 1) / static_cast<double>(4 * n + 2);
-    CHECK_THAT(found[n - 1 - k], within_rel(1 / std::pow(2 * std::sin(angle), 2), 1e-11));
-  }
-  CHECK(detail::symmetric_eigenvalues(Matrix(Matrix::Zero(n, n))).isZero(0));
 }
 
 }  // namespace sorm_test

@@ -1,6 +1,8 @@
-// The second-order corrections of a design point's probability.
+// The second-order corrections of a design point's probability, and the linear system that has that tail.
 #include <map>
+#include <telm/io/csv.hpp>
 #include <telm/reliability/sorm.hpp>
+#include <telm/tels/second_order.hpp>
 #include <telm/uncertain/random_limit_state.hpp>
 
 #include "problem/analyses/random_response.hpp"
@@ -10,63 +12,223 @@
 namespace analyze {
 namespace {
 
-struct SormFindings : Findings {
-  struct Corrected {
-    std::optional<double> breitung;
-    std::optional<double> hohenbichler;
-    std::optional<double> tvedt;
-    Index evaluations;
-  };
-  std::map<std::size_t, Corrected> by_threshold;
+/// The second-order figures of one threshold.
+struct Corrected {
+  std::optional<telm::SecondOrderPoint> at_point = {};  ///< From the design point's own curvatures.
+  telm::SecondOrderTels fitted = {};
+  std::optional<telm::AuBeckEstimate> first_passage = {};
 
-  void write(const Problem& /*problem*/, const Json& result) const override {
-    for (const auto& [k, found] : by_threshold) {
-      const Json entry = threshold_entry(result, k)["sorm"];
-      entry.set("breitung", found.breitung);
-      entry.set("hohenbichler", found.hohenbichler);
-      entry.set("tvedt", found.tvedt);
-      entry.set_count("evaluations", found.evaluations);
-    }
+  [[nodiscard]] std::optional<double> if_fitted(double figure) const {
+    return fitted.fit.converged() ? std::optional(figure) : std::nullopt;
+  }
+  [[nodiscard]] std::optional<double> exceedance() const {
+    return if_fitted(telm::normal_tail(fitted.fit.index));
+  }
+  [[nodiscard]] std::optional<double> crossing_rate() const {
+    if (!fitted.system || !fitted.system->is_stationary()) return std::nullopt;
+    return fitted.system->crossing_rate();
+  }
+  [[nodiscard]] std::optional<double> passage() const {
+    return first_passage ? std::optional(first_passage->probability) : std::nullopt;
   }
 
-  void report(Report& report) const override {
-    Table table{"sorm", "SORM, exceedance"};
-    for (const auto& [k, found] : by_threshold)
-      table.add({report.threshold_column(k),
-                 {"Breitung", cell::probability(found.breitung)},
-                 {"Hohenbichler", cell::probability(found.hohenbichler)},
-                 {"Tvedt", cell::probability(found.tvedt)}});
-    report.add(table);
-    report.tail_marks.push_back(
-        report.by_threshold("SORM (Hohenbichler)", styles::second_order, [&](std::size_t k) {
-          return std::array<double, 3>{
-              by_threshold.contains(k) ? by_threshold.at(k).hohenbichler.value_or(no_value) : no_value};
-        }));
+  void write(const Json& entry) const {
+    const telm::QuadraticFit& fit = fitted.fit;
+    entry.set_count("evaluations", fit.evaluations + (at_point ? at_point->evaluations : 0));
+    if (at_point) {
+      entry.set("breitung", at_point->breitung);
+      entry.set("hohenbichler", at_point->hohenbichler);
+      entry.set("tvedt", at_point->tvedt);
+      entry.set("paraboloid", at_point->paraboloid);
+      entry.set("paraboloid_cov", at_point->cov);
+    }
+    if (!fit.converged()) return entry.set_text("message", fit.message);
+    entry.set("exceedance", exceedance());
+    entry.set("exceedance_cov", fit.cov);
+    entry.set("beta", fit.index);
+    entry.set("unexplained", fit.unexplained);
+    if (!fitted.system) return;
+    const telm::TailEquivalentSystem& tels = *fitted.system;
+    entry.set("cdf", tels.cdf());
+    entry.set("pdf", tels.pdf());
+    entry["system"].set("mean", tels.response().mean()[tels.probe().point]);
+    entry["system"].set("deviation", tels.response().deviation(tels.probe().point));
+    entry["system"].set_list("direct", to_numbers(tels.system().direct()));
+    if (tels.is_stationary()) entry.set("crossing_rate", crossing_rate());
+    if (!first_passage) return;
+    entry.set("first_passage", first_passage->probability);
+    entry.set("first_passage_cov", first_passage->cov);
   }
 };
 
-/// `point` holds the normals of the random parameters too, if there are any.
-SormFindings::Corrected second_order_at(const Job& job, const telm::ResponseDesignPoint& point) {
-  job.progress.begin("sorm at " + general(point.threshold));
-  const telm::SecondOrderPoint second =
-      job.problem.has_random_structure()
-          ? telm::sorm(telm::RandomLimitState(random_response(job.problem), point.threshold, point.probe),
-                       point)
-          : telm::sorm(telm::ResponseLimitState(job.response, point.threshold, point.probe), point);
-  if (!second.breitung || !second.hohenbichler || !second.tvedt)
-    job.results.note(at_threshold(point.threshold) +
-                     "the limit state is too sharply curved for some of SORM's formulas.");
+struct SormFindings : Findings {
+  std::map<std::size_t, Corrected> by_threshold;
+
+  void write(const Problem& /*problem*/, const Json& result) const override {
+    for (const auto& [k, found] : by_threshold) found.write(threshold_entry(result, k)["sorm"]);
+  }
+
+  void report(Report& report) const override {
+    Table fitted{"second-order", "Second order, with beta and exceedance " + report.instant_text()};
+    Table formulas{"sorm", "SORM, exceedance from the curvatures at the design point alone"};
+    const std::string how = "at second order, not checked by sampling";
+    for (const auto& [k, found] : by_threshold) {
+      const telm::QuadraticFit& fit = found.fitted.fit;
+      fitted.add({report.threshold_column(k),
+                  {"beta", cell::number(found.if_fitted(fit.index))},
+                  {"exceedance", cell::probability(found.exceedance())},
+                  {"c.o.v.", cell::rough(found.if_fitted(fit.cov))},
+                  {"unexplained", cell::rough(found.if_fitted(fit.unexplained))},
+                  {"crossing rate", cell::probability(found.crossing_rate())},
+                  {"first passage", cell::probability(found.passage())},
+                  {"no figure", {fit.message}}});
+      if (found.exceedance())
+        report.offer_approximation(Question::exceedance, k, "sorm", *found.exceedance(), how);
+      if (found.passage())
+        report.offer_approximation(Question::first_passage, k, "sorm", *found.passage(), how);
+      if (!found.at_point) continue;
+      formulas.add({report.threshold_column(k),
+                    {"Breitung", cell::probability(found.at_point->breitung)},
+                    {"Hohenbichler", cell::probability(found.at_point->hohenbichler)},
+                    {"Tvedt", cell::probability(found.at_point->tvedt)},
+                    {"paraboloid", cell::probability(found.at_point->paraboloid)}});
+    }
+    report.add(fitted);
+    report.add(formulas);
+    const auto marks = [&](std::optional<double> (Corrected::*figure)() const) {
+      return report.by_threshold("Second order", styles::second_order, [&](std::size_t k) {
+        return std::array<double, 3>{
+            by_threshold.contains(k) ? (by_threshold.at(k).*figure)().value_or(no_value) : no_value};
+      });
+    };
+    report.tail_marks.push_back(marks(&Corrected::exceedance));
+    if (std::ranges::any_of(by_threshold, [](const auto& one) { return one.second.passage().has_value(); }))
+      report.passage_marks.push_back(marks(&Corrected::passage));
+  }
+};
+
+std::uint64_t second_order_seed(const Problem& problem) { return problem.settings.sampling.seed; }
+
+/// Returns nothing on a kink.
+template <telm::LimitState G>
+std::optional<telm::SecondOrderPoint> formulas_at(const Job& job, const G& limit,
+                                                  const telm::ResponseDesignPoint& point) {
+  const std::string where = at_threshold(point.threshold);
+  if (!point.bundle.empty()) {
+    job.results.note(where + "the design point lies on a kink, which has no curvature for SORM's formulas.");
+    return std::nullopt;
+  }
+  const telm::SecondOrderPoint found = telm::sorm(limit, point, {.seed = second_order_seed(job.problem)});
+  if (!found.breitung || !found.hohenbichler || !found.tvedt)
+    job.results.note(where + "the limit state is too sharply curved for some of SORM's formulas.");
   if (job.problem.has_random_load())
-    job.results.note("Under a random process SORM can be further from the truth than first order.");
-  return {second.breitung, second.hohenbichler, second.tvedt, second.evaluations};
+    job.results.note(
+        "Under a random process the formulas from the curvatures at the design point can be far further from "
+        "the truth than first order. Use the second-order exceedance.");
+  return found;
+}
+
+/// First passage of the system, with that of the opposite barrier if there is one. One system stands for the
+/// whole duration only under a stationary load, and only if its impulse response is as long as that.
+std::optional<telm::AuBeckEstimate> second_order_passage(const Job& job, const telm::ThresholdAnalysis& found,
+                                                         const telm::TailEquivalentSystem& tels) {
+  const Problem& problem = job.problem;
+  if (!tels.is_stationary() || tels.probe().point < problem.time().steps()) return std::nullopt;
+  const Vector& overshoot = problem.numerics()->overshoot;
+  std::vector<telm::LinearBarrier> barriers;
+  const auto add_barrier = [&](const telm::TailEquivalentSystem& one) {
+    barriers.push_back({one.response(), telm::narrowed(telm::safe_interval(one.threshold()),
+                                                       overshoot.size() > 0 ? overshoot[0] : 0)});
+  };
+  add_barrier(tels);
+  if (found.points.size() > 1) {
+    const telm::SecondOrderTels opposite =
+        telm::second_order_tels(job.response, found.points.back(), {.seed = second_order_seed(problem)});
+    if (!opposite.system) {
+      job.results.note(at_threshold(found.threshold) +
+                       "no second-order first passage, since at the opposite barrier " +
+                       opposite.fit.message + '.');
+      return std::nullopt;
+    }
+    add_barrier(*opposite.system);
+  }
+  telm::AuBeckOptions options = half_space_options(problem);
+  options.first_point = problem.lead();
+  return telm::au_beck_first_passage(barriers, options);
+}
+
+Corrected second_order_at(const Job& job, const telm::ThresholdAnalysis& found) {
+  // It holds the normals of the random parameters too, if there are any.
+  const telm::ResponseDesignPoint& point = found.points.front();
+  const telm::QuadraticFitOptions options{.seed = second_order_seed(job.problem)};
+  job.progress.begin("sorm at " + general(point.threshold));
+  Corrected second;
+  if (job.problem.has_random_structure()) {
+    const telm::RandomLimitState limit(random_response(job.problem), point.threshold, point.probe);
+    second = {formulas_at(job, limit, point), {telm::quadratic_fit(limit, point, options)}};
+  } else {
+    second = {formulas_at(job, telm::ResponseLimitState(job.response, point.threshold, point.probe), point),
+              telm::second_order_tels(job.response, point, options)};
+  }
+  if (second.fitted.system) second.first_passage = second_order_passage(job, found, *second.fitted.system);
+  if (!second.fitted.fit.converged())
+    job.results.note(at_threshold(point.threshold) + "no second-order exceedance: " +
+                     second.fitted.fit.message + R"(. The analysis "exceedance" gives the true figure.)");
+  return second;
+}
+
+/// Adds the whole impulse response, and the frequency response up to the highest frequency of the step.
+void add_second_order_files(Results& results, std::size_t k, const telm::LinearSystem& system) {
+  const telm::TimeGrid& lags = system.lags();
+  const Index components = system.components();
+  const telm::ComplexMatrix response = system.frequency_response({lags.points(), lags.nyquist()});
+  const double width = lags.nyquist() / static_cast<double>(lags.points());
+  Matrix irf(lags.points(), 1 + components);
+  Matrix frf(lags.points(), 1 + 2 * components);
+  irf.col(0) = lags.times();
+  frf.col(0) = Vector::LinSpaced(lags.points(), width / 2, lags.nyquist() - width / 2);
+  std::vector<std::string> irf_headings{"lag (s)"};
+  std::vector<std::string> frf_headings{"omega (rad/s)"};
+  for (Index c = 0; c < components; ++c) {
+    const std::string of = components > 1 ? " of component " + std::to_string(c) : "";
+    irf_headings.push_back("impulse response" + of);
+    frf_headings.insert(frf_headings.end(), {"real" + of, "imaginary" + of});
+    irf.col(1 + c) = system.impulse_response().col(c);
+    frf.col(1 + 2 * c) = response.col(c).real();
+    frf.col(2 + 2 * c) = response.col(c).imag();
+  }
+  results.files.push_back(
+      {"second-order-irf-" + std::to_string(k) + ".csv", telm::to_csv(irf_headings, irf)});
+  results.files.push_back(
+      {"second-order-frf-" + std::to_string(k) + ".csv", telm::to_csv(frf_headings, frf)});
+}
+
+/// The impulse responses of the first few thresholds, up to the lag at which all have faded.
+Plot second_order_plot(const Problem& problem, const SormFindings& findings, Index component) {
+  constexpr double visible_share = 0.02;
+  Plot plot{"second-order-irf",
+            "Second-order impulse response functions",
+            "The mean response to a pulse during the loads that reach each threshold.",
+            {.label = axis_label("Lag", "t", "s"), .tight = true},
+            {axis_label("Impulse response", "h")}};
+  for (const auto& [k, found] : findings.by_threshold) {
+    if (!found.fitted.system || plot.series.size() == most_plotted) continue;
+    const Vector h = found.fitted.system->impulse_response().col(component);
+    const double visible = visible_share * h.cwiseAbs().maxCoeff();
+    Index shown = h.size();
+    while (shown > 2 && std::abs(h[shown - 1]) < visible) --shown;
+    plot.series.push_back(over_time(problem, threshold_label(problem, problem.thresholds[k]), h.head(shown),
+                                    styles::numbered(plot.series.size())));
+  }
+  return numbered(plot, "component", component, problem.loading.actions.size());
 }
 
 class SormAnalysis : public Analysis {
  public:
   [[nodiscard]] About about() const override {
     return {"sorm", "",
-            "Second-order exceedance of a single response. It includes `telm`, does badly under white noise, "
-            "and gives only a note on a kink."};
+            "[Second-order](second-order.md) exceedance of a single response, and the linear system that has "
+            "that tail. It includes `telm`."};
   }
   [[nodiscard]] Traits traits() const override {
     return {.turn = 42, .needs = Needs::randomness, .needs_thresholds = true, .includes = "telm"};
@@ -85,21 +247,38 @@ class SormAnalysis : public Analysis {
 
   void run(const Job& job) const override {
     const TelmFindings* const first_order = job.results.find<TelmFindings>();
-    if (const Index variables = job.on(Grid::resolved).response.variables();
-        variables > limits::sorm_variables)
+    const Job& resolved = job.on(Grid::resolved);
+    if (const Index variables = resolved.response.variables(); variables > limits::sorm_variables)
       return job.results.fall_short("sorm: at the step that was needed the load has " + grouped(variables) +
                                     " random variables, beyond the limit of " +
                                     grouped(limits::sorm_variables));
     SormFindings& findings = job.results.add<SormFindings>();
     for (std::size_t k = 0; first_order != nullptr && k < first_order->thresholds.size(); ++k) {
-      if (!first_order->exceedance(k)) continue;
-      const telm::ResponseDesignPoint& point = first_order->thresholds[k].points.front();
-      if (point.bundle.empty()) {
-        findings.by_threshold.emplace(k, second_order_at(job.on(Grid::resolved), point));
-      } else {
-        job.results.note(at_threshold(point.threshold) +
-                         "the design point lies on a kink, which has no curvature for SORM.");
-      }
+      if (first_order->exceedance(k))
+        findings.by_threshold.emplace(k, second_order_at(resolved, first_order->thresholds[k]));
+    }
+  }
+
+  /// The files come last, since the load files before them are numbered by their places.
+  void follow_up(const Job& job) const override {
+    const SormFindings* const findings = job.results.find<SormFindings>();
+    if (findings == nullptr || !job.options.plots) return;
+    const Problem& problem = job.on(Grid::resolved).problem;
+    const std::size_t components = problem.loading.actions.size();
+    for (std::size_t c = 0; c < std::min(components, most_plotted); ++c) {
+      Plot plot = second_order_plot(problem, *findings, static_cast<Index>(c));
+      if (!plot.series.empty()) job.results.plots.push_back(std::move(plot));
+    }
+    Index values = 0;
+    for (const auto& [k, found] : findings->by_threshold) {
+      if (!found.fitted.system) continue;
+      const telm::LinearSystem& system = found.fitted.system->system();
+      values += system.lags().points() * (2 + 3 * system.components());
+      if (values > limits::written_values)
+        return job.results.note("The second-order systems from " + general(problem.thresholds[k], 6) +
+                                " on are not written as files, which would hold over " +
+                                grouped(limits::written_values) + " numbers.");
+      add_second_order_files(job.results, k, system);
     }
   }
 };

@@ -29,7 +29,8 @@ template <ResponseModel R>
 TailEquivalentSystem tail_equivalent_system(const R& response, const ResponseDesignPoint& point);
 
 /// A TELS under its excitation, with the statistics that follow from it. Every figure is of first order:
-/// exact for a linear structure, and otherwise as good as Phi(-beta). tail_equivalent_system() makes one.
+/// exact for a linear structure, and otherwise as good as Phi(-beta). tail_equivalent_system() makes one,
+/// and second_order_tels() one whose tail is of second order.
 class TailEquivalentSystem {
  public:
   /// Returns the threshold x for which the system is equivalent.
@@ -52,7 +53,8 @@ class TailEquivalentSystem {
   /// Tells whether the impulse response has died out within its length, as the stationary figures need.
   [[nodiscard]] bool has_decayed() const { return system().has_decayed(); }
 
-  /// Returns the system's response to the excitation. Its mean is the nonlinear response at u = 0.
+  /// Returns the system's response to the excitation. Its mean is the nonlinear response at u = 0, unless
+  /// with_tail() has moved it.
   [[nodiscard]] const GaussianResponse& response() const { return response_; }
 
   /// Returns the reliability index at the probe.
@@ -100,15 +102,37 @@ class TailEquivalentSystem {
     return au_beck_first_passage(response_, safe_interval(threshold_), options);
   }
 
-  /// Returns the TELS with the random part of the load multiplied by `factor`, which must not be negative.
-  /// This is exact: a new search would find the same load, and so the same system.
+  /// Returns the TELS with the random part of the load multiplied by `factor`, which must not be negative. At
+  /// first order this is exact: a new search would find the same load, and so the same system.
   [[nodiscard]] TailEquivalentSystem with_intensity(double factor) const {
     detail::check_non_negative(name, "the intensity factor", factor);
-    return {{system(), scaled(response_.excitation(), factor), response_.mean()},
+    return {{system(), scaled(response_.excitation(), factor), unshifted_mean()},
             mean_load_,
             threshold_,
             probe_,
-            secant_};
+            secant_,
+            shift_};
+  }
+
+  /// Returns a TELS with the impulse response of `shape`, whose reliability index at the probe is `index` and
+  /// grows by `slope` for each unit of the threshold. The shape is scaled to this system's standard
+  /// deviation, and the mean is moved by a constant. Under another intensity or excitation the mean is moved
+  /// by as many standard deviations. It throws unless the shape fits the excitation and responds to it.
+  [[nodiscard]] TailEquivalentSystem with_tail(const LinearSystem& shape, double index, double slope) const {
+    detail::check_finite(name, "index", index);
+    detail::check_non_negative(name, "slope", slope);
+    const double own =
+        GaussianResponse(shape, response_.excitation(), response_.mean()).deviation(probe_.point);
+    const double factor = detail::check_positive(name, "the standard deviation", deviation_) /
+                          detail::check_positive(name, "the standard deviation of the shape", own);
+    LinearSystem sized(
+        {shape.lags().step(), factor * shape.impulse_response(), Vector(factor * shape.direct())});
+    return {{std::move(sized), response_.excitation(), unshifted_mean()},
+            mean_load_,
+            threshold_,
+            probe_,
+            slope * deviation_,
+            shift_ + index - beta()};
   }
 
   /// Returns the same system under another excitation with the same time step and components, without a new
@@ -124,25 +148,29 @@ class TailEquivalentSystem {
       for (Index i = 0; i < points; ++i) change(i, c) -= mean_load_(std::min(i, last), c);
     }
     Vector mean = system().response_to(change);
-    for (Index i = 0; i < points; ++i) mean[i] += response_.mean()[std::min(i, last)];
+    const Vector old_mean = unshifted_mean();
+    for (Index i = 0; i < points; ++i) mean[i] += old_mean[std::min(i, last)];
     const Probe probe{probe_.quantity, points == last + 1 ? probe_.point : points - 1};
-    return {{system(), other, std::move(mean)}, other.mean(), threshold_, probe, secant_};
+    return {{system(), other, std::move(mean)}, other.mean(), threshold_, probe, secant_, shift_};
   }
 
   /// Returns the TELS at the opposite threshold. That is right only if the structure's laws are odd, which is
   /// not checked. It throws if the threshold is 0, or the response at u = 0 is not.
   [[nodiscard]] TailEquivalentSystem mirrored() const {
-    detail::check(response_.mean().squaredNorm() == 0, name,
+    detail::check((response_.mean().array() == offset_).all(), name,
                   "a response that is not 0 at u = 0 has no mirror image");
     detail::check(threshold_ != 0, name, "a threshold of 0 has no mirror image");
     TailEquivalentSystem image = *this;
     image.threshold_ = -threshold_;
+    image.offset_ = -offset_;
+    image.response_ = {system(), response_.excitation(), -response_.mean()};
     return image;
   }
 
   friend std::ostream& operator<<(std::ostream& out, const TailEquivalentSystem& tels) {
     out << "TELS at threshold " << detail::to_text(tels.threshold_) << ": beta "
-        << detail::to_text(tels.beta(), 5) << ", first-order probability "
+        << detail::to_text(tels.beta(), 5)
+        << (tels.shift_ == 0 ? ", first-order probability " : ", probability ")
         << detail::to_text(tels.exceedance(), 3) << "\n  " << tels.system() << '\n';
     if (!tels.is_stationary()) return out;
     return out << "  " << tels.spectral_moments() << ", crossing rate "
@@ -161,13 +189,19 @@ class TailEquivalentSystem {
   };
 
   TailEquivalentSystem(GaussianResponse response, Matrix mean_load, double threshold, const Probe& probe,
-                       double secant)
+                       double secant, double shift = 0)
       : response_(std::move(response)),
         mean_load_(std::move(mean_load)),
         threshold_(threshold),
         probe_(probe),
         secant_(secant),
-        deviation_(response_.deviation(probe.point)) {}
+        deviation_(response_.deviation(probe.point)),
+        shift_(shift),
+        offset_(-detail::side_of(threshold) * shift * deviation_) {
+    if (shift_ != 0) response_ = {system(), response_.excitation(), response_.mean().array() + offset_};
+  }
+
+  [[nodiscard]] Vector unshifted_mean() const { return response_.mean().array() - offset_; }
 
   /// Returns the distance from the mean to the threshold at the probe, negative if the mean is beyond it.
   [[nodiscard]] double distance() const {
@@ -180,6 +214,8 @@ class TailEquivalentSystem {
   Probe probe_;
   double secant_;     ///< |a| / |g|
   double deviation_;  ///< |a|
+  double shift_;      ///< The standard deviations by which the mean is moved away from the threshold.
+  double offset_;     ///< What that adds to the mean.
   std::shared_ptr<MomentsOnDemand> moments_ = std::make_shared<MomentsOnDemand>();
 };
 
