@@ -96,7 +96,8 @@ TEST_CASE("SORM gives nothing on a sphere, and refuses a point that is not its o
   CHECK_THROWS_WITH(several_design_points(sphere).probability(), contains("more than max_points"));
 }
 
-TEST_CASE("on a response to white noise the curvatures at the design point do worse than first order", "[slow]") {
+TEST_CASE("on a response to white noise the curvatures at the design point do worse than first order",
+          "[slow]") {
   const auto response = support::bouc_wen_oscillator();
   const auto second = sorm(ResponseLimitState(response, 0.9), design_point(response, 0.9));
   constexpr double sampled = 1.03e-4;

@@ -15,26 +15,40 @@ namespace {
 /// The second-order figures of one threshold.
 struct Corrected {
   std::optional<telm::SecondOrderPoint> at_point = {};  ///< From the design point's own curvatures.
-  telm::SecondOrderTels fitted = {};
+  std::optional<double> beta = {};                      ///< Of the exceedance.
+  std::optional<double> cov = {};
+  std::optional<double> unexplained = {};
+  std::string message = {};  ///< Why there is no beta.
+  Index evaluations = 0;
+  std::optional<telm::TailEquivalentSystem> system = {};
   std::optional<telm::AuBeckEstimate> first_passage = {};
 
-  [[nodiscard]] std::optional<double> if_fitted(double figure) const {
-    return fitted.fit.converged() ? std::optional(figure) : std::nullopt;
+  void take(const telm::QuadraticFit& fit) {
+    evaluations += fit.evaluations;
+    message = fit.message;
+    if (!fit.converged()) return;
+    beta = fit.index;
+    cov = fit.cov;
+    unexplained = fit.unexplained;
   }
+
   [[nodiscard]] std::optional<double> exceedance() const {
-    return if_fitted(telm::normal_tail(fitted.fit.index));
+    return beta ? std::optional(telm::normal_tail(*beta)) : std::nullopt;
   }
   [[nodiscard]] std::optional<double> crossing_rate() const {
-    if (!fitted.system || !fitted.system->is_stationary()) return std::nullopt;
-    return fitted.system->crossing_rate();
+    return system && system->is_stationary() ? std::optional(system->crossing_rate()) : std::nullopt;
   }
   [[nodiscard]] std::optional<double> passage() const {
     return first_passage ? std::optional(first_passage->probability) : std::nullopt;
   }
 
   void write(const Json& entry) const {
-    const telm::QuadraticFit& fit = fitted.fit;
-    entry.set_count("evaluations", fit.evaluations + (at_point ? at_point->evaluations : 0));
+    entry.set("exceedance", exceedance());
+    entry.set("exceedance_cov", cov);
+    entry.set("beta", beta);
+    entry.set("unexplained", unexplained);
+    if (!beta) entry.set_text("message", message);
+    entry.set_count("evaluations", evaluations);
     if (at_point) {
       entry.set("breitung", at_point->breitung);
       entry.set("hohenbichler", at_point->hohenbichler);
@@ -42,19 +56,14 @@ struct Corrected {
       entry.set("paraboloid", at_point->paraboloid);
       entry.set("paraboloid_cov", at_point->cov);
     }
-    if (!fit.converged()) return entry.set_text("message", fit.message);
-    entry.set("exceedance", exceedance());
-    entry.set("exceedance_cov", fit.cov);
-    entry.set("beta", fit.index);
-    entry.set("unexplained", fit.unexplained);
-    if (!fitted.system) return;
-    const telm::TailEquivalentSystem& tels = *fitted.system;
+    if (!system) return;
+    const telm::TailEquivalentSystem& tels = *system;
     entry.set("cdf", tels.cdf());
     entry.set("pdf", tels.pdf());
     entry["system"].set("mean", tels.response().mean()[tels.probe().point]);
     entry["system"].set("deviation", tels.response().deviation(tels.probe().point));
     entry["system"].set_list("direct", to_numbers(tels.system().direct()));
-    if (tels.is_stationary()) entry.set("crossing_rate", crossing_rate());
+    entry.set("crossing_rate", crossing_rate());
     if (!first_passage) return;
     entry.set("first_passage", first_passage->probability);
     entry.set("first_passage_cov", first_passage->cov);
@@ -73,15 +82,14 @@ struct SormFindings : Findings {
     Table formulas{"sorm", "SORM, exceedance from the curvatures at the design point alone"};
     const std::string how = "at second order, not checked by sampling";
     for (const auto& [k, found] : by_threshold) {
-      const telm::QuadraticFit& fit = found.fitted.fit;
       fitted.add({report.threshold_column(k),
-                  {"beta", cell::number(found.if_fitted(fit.index))},
+                  {"beta", cell::number(found.beta)},
                   {"exceedance", cell::probability(found.exceedance())},
-                  {"c.o.v.", cell::rough(found.if_fitted(fit.cov))},
-                  {"unexplained", cell::rough(found.if_fitted(fit.unexplained))},
+                  {"c.o.v.", cell::rough(found.cov)},
+                  {"unexplained", cell::rough(found.unexplained)},
                   {"crossing rate", cell::probability(found.crossing_rate())},
                   {"first passage", cell::probability(found.passage())},
-                  {"no figure", {fit.message}}});
+                  {"no figure", {found.message}}});
       if (found.exceedance())
         report.offer_approximation(Question::exceedance, k, "sorm", *found.exceedance(), how);
       if (found.passage())
@@ -107,25 +115,27 @@ struct SormFindings : Findings {
   }
 };
 
-std::uint64_t second_order_seed(const Problem& problem) { return problem.settings.sampling.seed; }
-
-/// Returns nothing on a kink.
+/// Returns the figures from the curvatures at the design point.
 template <telm::LimitState G>
-std::optional<telm::SecondOrderPoint> formulas_at(const Job& job, const G& limit,
-                                                  const telm::ResponseDesignPoint& point) {
+Corrected by_curvatures(const Job& job, const G& limit, const telm::ResponseDesignPoint& point) {
   const std::string where = at_threshold(point.threshold);
   if (!point.bundle.empty()) {
     job.results.note(where + "the design point lies on a kink, which has no curvature for SORM's formulas.");
-    return std::nullopt;
+    return {.message = "the design point lies on a kink"};
   }
-  const telm::SecondOrderPoint found = telm::sorm(limit, point, {.seed = second_order_seed(job.problem)});
+  const telm::SecondOrderPoint found = telm::sorm(limit, point, {.seed = job.problem.settings.sampling.seed});
+  if (job.problem.has_random_load()) {
+    job.results.note(
+        "Under a random process SORM's formulas, which take the curvatures at the design point alone, can be "
+        "far further from the truth than first order.");
+    return {.at_point = found, .evaluations = found.evaluations};
+  }
   if (!found.breitung || !found.hohenbichler || !found.tvedt)
     job.results.note(where + "the limit state is too sharply curved for some of SORM's formulas.");
-  if (job.problem.has_random_load())
-    job.results.note(
-        "Under a random process the formulas from the curvatures at the design point can be far further from "
-        "the truth than first order. Use the second-order exceedance.");
-  return found;
+  return {.at_point = found,
+          .beta = telm::inverse_normal_tail(found.paraboloid.value_or(0)),
+          .cov = found.cov,
+          .evaluations = found.evaluations};
 }
 
 /// First passage of the system, with that of the opposite barrier if there is one. One system stands for the
@@ -143,7 +153,7 @@ std::optional<telm::AuBeckEstimate> second_order_passage(const Job& job, const t
   add_barrier(tels);
   if (found.points.size() > 1) {
     const telm::SecondOrderTels opposite =
-        telm::second_order_tels(job.response, found.points.back(), {.seed = second_order_seed(problem)});
+        telm::second_order_tels(job.response, found.points.back(), {.seed = problem.settings.sampling.seed});
     if (!opposite.system) {
       job.results.note(at_threshold(found.threshold) +
                        "no second-order first passage, since at the opposite barrier " +
@@ -157,23 +167,28 @@ std::optional<telm::AuBeckEstimate> second_order_passage(const Job& job, const t
   return telm::au_beck_first_passage(barriers, options);
 }
 
+/// Under a known load the few variables fail near the design point, so its paraboloid gives the exceedance.
+/// Under a random load the fitted quadratic does.
 Corrected second_order_at(const Job& job, const telm::ThresholdAnalysis& found) {
   // It holds the normals of the random parameters too, if there are any.
   const telm::ResponseDesignPoint& point = found.points.front();
-  const telm::QuadraticFitOptions options{.seed = second_order_seed(job.problem)};
+  const telm::QuadraticFitOptions options{.seed = job.problem.settings.sampling.seed};
   job.progress.begin("sorm at " + general(point.threshold));
   Corrected second;
   if (job.problem.has_random_structure()) {
     const telm::RandomLimitState limit(random_response(job.problem), point.threshold, point.probe);
-    second = {formulas_at(job, limit, point), {telm::quadratic_fit(limit, point, options)}};
+    second = by_curvatures(job, limit, point);
+    if (job.problem.has_random_load()) second.take(telm::quadratic_fit(limit, point, options));
   } else {
-    second = {formulas_at(job, telm::ResponseLimitState(job.response, point.threshold, point.probe), point),
-              telm::second_order_tels(job.response, point, options)};
+    second = by_curvatures(job, telm::ResponseLimitState(job.response, point.threshold, point.probe), point);
+    telm::SecondOrderTels fitted = telm::second_order_tels(job.response, point, options);
+    second.take(fitted.fit);
+    second.system = std::move(fitted.system);
   }
-  if (second.fitted.system) second.first_passage = second_order_passage(job, found, *second.fitted.system);
-  if (!second.fitted.fit.converged())
-    job.results.note(at_threshold(point.threshold) + "no second-order exceedance: " +
-                     second.fitted.fit.message + R"(. The analysis "exceedance" gives the true figure.)");
+  if (second.system) second.first_passage = second_order_passage(job, found, *second.system);
+  if (!second.beta)
+    job.results.note(at_threshold(point.threshold) + "no second-order exceedance: " + second.message +
+                     R"(. The analysis "exceedance" gives the true figure.)");
   return second;
 }
 
@@ -212,8 +227,8 @@ Plot second_order_plot(const Problem& problem, const SormFindings& findings, Ind
             {.label = axis_label("Lag", "t", "s"), .tight = true},
             {axis_label("Impulse response", "h")}};
   for (const auto& [k, found] : findings.by_threshold) {
-    if (!found.fitted.system || plot.series.size() == most_plotted) continue;
-    const Vector h = found.fitted.system->impulse_response().col(component);
+    if (!found.system || plot.series.size() == most_plotted) continue;
+    const Vector h = found.system->impulse_response().col(component);
     const double visible = visible_share * h.cwiseAbs().maxCoeff();
     Index shown = h.size();
     while (shown > 2 && std::abs(h[shown - 1]) < visible) --shown;
@@ -271,8 +286,8 @@ class SormAnalysis : public Analysis {
     }
     Index values = 0;
     for (const auto& [k, found] : findings->by_threshold) {
-      if (!found.fitted.system) continue;
-      const telm::LinearSystem& system = found.fitted.system->system();
+      if (!found.system) continue;
+      const telm::LinearSystem& system = found.system->system();
       values += system.lags().points() * (2 + 3 * system.components());
       if (values > limits::written_values)
         return job.results.note("The second-order systems from " + general(problem.thresholds[k], 6) +
