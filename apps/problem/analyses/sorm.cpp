@@ -223,7 +223,7 @@ Plot second_order_plot(const Problem& problem, const SormFindings& findings, Ind
   constexpr double visible_share = 0.02;
   Plot plot{"second-order-irf",
             "Second-order impulse response functions",
-            "The mean response to a pulse during the loads that reach each threshold.",
+            "Of the linear system that has the second-order tail at each threshold.",
             {.label = axis_label("Lag", "t", "s"), .tight = true},
             {axis_label("Impulse response", "h")}};
   for (const auto& [k, found] : findings.by_threshold) {
