@@ -1,8 +1,9 @@
-// Separate compilation, which shortens the build of a program that has several source files. The samplers and
+// Separate compilation, which shortens the build of a program that has several source files. The samplers, path integration and
 // the search for the critical instant do not depend on your types, so they need to be compiled only once.
 // Define TELM_SEPARATE_COMPILATION in every source file, and include this header in exactly one of them.
 #pragma once
 
+#include "telm/averaging/detail/paths/study.hpp"
 #include "telm/core/detail/student.hpp"
 #include "telm/excitation/detail/state_space_algebra.hpp"
 #include "telm/sampling/detail/numerics/choice.hpp"
