@@ -1,5 +1,5 @@
-// Stochastic averaging, exact stationary densities and path integration of one degree of freedom, and the peak
-// of a stationary response by censored closure.
+// Stochastic averaging, exact stationary densities and path integration of one degree of freedom, and the
+// peak of a stationary response by censored closure.
 #pragma once
 
 #include "telm/averaging/exact_density.hpp"

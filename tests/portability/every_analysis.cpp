@@ -16,7 +16,7 @@ int main() {
   const AnyResponse fixed = random.median();
   std::cout << tail_analysis(fixed, {1.0}) << design_point(random, 1) << first_passage(random, 1)
             << monte_carlo(fixed) << equivalent_linearization(fixed) << evolving_linearization(fixed)
-            << stochastic_averaging(fixed) << density_evolution(random)
+            << stochastic_averaging(fixed) << path_integration(fixed) << density_evolution(random)
             << sorm(ResponseLimitState(fixed, 1), design_point(fixed, 1))
             << failure_probability(ResponseLimitState(fixed, 1)) << responses_at_rest(fixed)[0].deviation(1)
             << with_automatic_step(fixed, {1.0}).time().step() << read_record("motion.AT2").step();

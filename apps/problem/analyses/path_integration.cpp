@@ -8,6 +8,9 @@ namespace analyze {
 namespace {
 
 struct PathFindings : Findings {
+  /// A figure with a smaller relative error is given without it.
+  static constexpr double close = 0.02;
+
   telm::PathIntegration found;
 
   static void write_figure(const Json& owner, const std::string& key, const telm::PathFigure& figure) {
@@ -46,7 +49,8 @@ struct PathFindings : Findings {
                    {"run away", runaway}});
     }
     report.add(moments);
-    report.answer_deviation("path_integration", found.densities.back().deviation.value, how);
+    if (const telm::PathFigure& last = found.densities.back().deviation; last.error < close * last.value)
+      report.answer_deviation("path_integration", last.value, how);
 
     Table table{"path-integration-thresholds", "Path integration, by threshold" + report.barrier_text()};
     for (std::size_t k = 0; k < found.thresholds.size(); ++k) {
@@ -64,14 +68,15 @@ struct PathFindings : Findings {
     report.passage_marks.push_back(marks(report, &telm::PathThreshold::first_passage));
   }
 
-  /// The figure is of the nonlinear system, so it ranks above the approximations, and below a converged sample.
+  /// The figure is of the nonlinear system, so it ranks above the approximations, and below a converged
+  /// sample.
   static void offer(Report& report, Question question, std::size_t k, const telm::PathFigure& figure,
                     const std::string& how) {
-    constexpr double close = 0.02;
     Answer given = report.asking(question, k);
     const bool is_close = figure.error <= close * figure.value;
     given.figure = figure.value > 0 ? chance(figure.value) : "below " + chance(figure.error);
-    given.method = is_close || figure.value == 0 ? how : how + ", with an error of about " + chance(figure.error);
+    given.method =
+        is_close || figure.value == 0 ? how : how + ", with an error of about " + chance(figure.error);
     given.after = ", " + given.method;
     report.offer(question, k, Trust::roughly_sampled, "path_integration", given);
   }
@@ -118,7 +123,9 @@ void add_path_passage(const Job& job, const telm::PathIntegration& found) {
             time_axis(),
             {"Probability of first passage", true}};
   for (std::size_t k = 0; k < std::min(found.thresholds.size(), most_plotted); ++k) {
-    Series series{threshold_label(job.problem, job.problem.thresholds[k]), to_numbers(found.times), {},
+    Series series{threshold_label(job.problem, job.problem.thresholds[k]),
+                  to_numbers(found.times),
+                  {},
                   styles::numbered(k)};
     for (const auto& [value, error] : found.thresholds[k].by_time)
       series.y.push_back(error < roughest * value ? value : no_value);
@@ -141,9 +148,11 @@ class PathAnalysis : public Analysis {
 
   void run(const Job& job) const override {
     const Problem& problem = job.problem;
-    telm::PathIntegration found = telm::path_integration(
-        job.response, problem.thresholds, {.barrier = problem.settings.barrier, .instant = problem.settings.instant});
-    if (!found.converged()) job.results.fall_short("path_integration did not converge: " + found.message + ".");
+    telm::PathIntegration found =
+        telm::path_integration(job.response, problem.thresholds,
+                               {.barrier = problem.settings.barrier, .instant = problem.settings.instant});
+    if (!found.converged())
+      job.results.fall_short("path_integration did not converge: " + found.message + ".");
     if (!problem.settings.stepping.refine)
       job.results.note(R"(path_integration answers for continuous time, even though "refine" is false.)");
     if (const double runaway = found.densities.back().runaway.value; runaway > 0)

@@ -1,6 +1,6 @@
-// Path integration for one degree of freedom under white noise. The joint density of displacement and velocity
-// is carried through short steps of time, which gives the density over time and first passage with no sampling
-// noise. docs/theory.md describes the scheme.
+// Path integration for one degree of freedom under white noise. The joint density of displacement and
+// velocity is carried through short steps of time, which gives the density over time and first passage with
+// no sampling noise. docs/theory.md describes the scheme.
 #pragma once
 
 #include <vector>
@@ -20,8 +20,8 @@ PathIntegration integrate_paths(const UnitOscillator&, const TimeGrid&, Start, c
 namespace telm {
 
 /// Computes the density of the response over time and, for each threshold, its exceedance and first passage.
-/// The answer is that of the continuous-time model. The method refines its own step and grid until the figures
-/// meet the tolerance, and takes only the duration and the start from the response's numerics.
+/// The answer is that of the continuous-time model. The method refines its own step and grid until the
+/// figures meet the tolerance, and takes only the duration and the start from the response's numerics.
 ///
 /// The response must have one degree of freedom, one displacement as its quantity, and laws without internal
 /// variables. Its load must be white noise, which may have an envelope and a constant mean. Throws

@@ -19,13 +19,14 @@ inline constexpr double least_path_probability = 1e-16;
 struct PathOptions {
   Barrier barrier = Barrier::one_sided;  ///< Whether first passage is that of X or of |X|.
   std::optional<double> instant = {};    ///< The time of the exceedance. By default it is the duration.
-  /// The times at which to give the density, besides the end. By default they are the quarters of the duration.
+  /// The times at which to give the density, besides the end. By default they are those by which the noise
+  /// has put in each quarter of its energy.
   std::vector<double> times = {};
-  /// The relative error to reach in the final deviation and in each probability. A probability below 1e-10 needs
-  /// only the absolute error of one of 1e-10.
-  double tolerance = 0.01;
-  /// The limit on the work, which is the number of cells times the number of steps, summed over all grids. The
-  /// default is about half a minute.
+  /// The relative error to reach in the final deviation and in each probability. A probability below 1e-10
+  /// needs only the absolute error of one of 1e-10.
+  double tolerance = 0.02;
+  /// The limit on the work, which is the number of cells times the number of steps, summed over all grids.
+  /// The default takes 10 to 30 seconds.
   double max_work = 2e9;
 };
 
@@ -48,8 +49,10 @@ struct PathDensity {
   Vector density = {};  ///< The probability density at each of them.
   /// The mean. If the spring softens until it gives way, the moments describe what is still within its reach.
   PathFigure mean = {};
-  PathFigure deviation = {};  ///< The standard deviation.
-  PathFigure runaway = {};    ///< The probability of having run away.
+  /// The standard deviation. Before or long after a burst of noise it may be too small to follow, at about 2%
+  /// of its largest. It is then 0 with that bound as its error, and the density is empty.
+  PathFigure deviation = {};
+  PathFigure runaway = {};  ///< The probability of having run away.
 };
 
 /// The probabilities of one threshold. A response that has run away, to either side, counts in both.
@@ -64,10 +67,10 @@ struct PathThreshold {
 /// The result of path_integration.
 struct PathIntegration {
   PathStatus status = PathStatus::converged;
-  std::string message = {};   ///< Which figures miss the tolerance, if any do.
-  Start start = Start::rest;  ///< The start that was used; never `automatic`.
-  double instant = 0;         ///< The time of the exceedance.
-  Vector times = {};          ///< 201 evenly spaced times, from 0 to the duration.
+  std::string message = {};                    ///< Which figures miss the tolerance, if any do.
+  Start start = Start::rest;                   ///< The start that was used; never `automatic`.
+  double instant = 0;                          ///< The time of the exceedance.
+  Vector times = {};                           ///< 201 evenly spaced times, from 0 to the duration.
   std::vector<PathDensity> densities = {};     ///< In the order of their times. The last is at the end.
   std::vector<PathThreshold> thresholds = {};  ///< In the order in which they were given.
   Index cells = 0;                             ///< The number of cells in the largest grid.

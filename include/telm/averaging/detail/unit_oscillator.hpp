@@ -31,7 +31,8 @@ class UnitOscillator {
     const std::optional<MarkovModel> noise = markov_model(response.excitation());
     const bool is_white = noise && noise->a.rows() == 0;
     if (taken == Noise::stationary) {
-      check(is_white && !noise->envelope, function, "the excitation must be stationary white noise" + advice_);
+      check(is_white && !noise->envelope, function,
+            "the excitation must be stationary white noise" + advice_);
     } else {
       check(is_white, function, "the excitation must be white noise, with no filter or cut-off" + advice_);
       check(is_constant(mean_load(response.excitation())), function,
@@ -104,7 +105,8 @@ class UnitOscillator {
     for (const ElementOutline& outline : outlines) {
       check(outline.internal_variables == 0, function_,
             "the force must depend on displacement and velocity alone, but a law has internal variables, as "
-            "hysteretic ones do" + advice_);
+            "hysteretic ones do" +
+                advice_);
       const double b = sum_of(outline.deformation);
       parts_.push_back({outline.law, b / gain_, b * gain_ / mass_});
     }
@@ -139,7 +141,7 @@ class UnitOscillator {
 
   std::string_view function_;
   std::string advice_;  ///< What to use instead, as the end of a message.
-  double gain_ = 0;  ///< The quantity x for a unit of the degree of freedom.
+  double gain_ = 0;     ///< The quantity x for a unit of the degree of freedom.
   double mass_ = 0;
   double stiffness_ = 0;
   double damping_ = 0;
@@ -149,7 +151,8 @@ class UnitOscillator {
   double small_distance_ = 0;
   double initial_displacement_ = 0;
   double initial_velocity_ = 0;
-  Matrix noise_gains_;  ///< The acceleration that each noise (a column) causes through each component (a row).
+  Matrix
+      noise_gains_;  ///< The acceleration that each noise (a column) causes through each component (a row).
   std::function<Vector(double)> envelope_;
   std::vector<Part> parts_;
 };

@@ -1,5 +1,5 @@
-// A rough picture of how likely each energy is, from the damping averaged over a cycle. It only decides how far
-// the grid of path integration reaches and where it is fine. No figure is taken from it.
+// A rough picture of how likely each energy is, from the damping averaged over a cycle. It only decides how
+// far the grid of path integration reaches and where it is fine. No figure is taken from it.
 #pragma once
 
 #include <algorithm>
@@ -65,6 +65,15 @@ class EnergyScale {
     return std::isfinite(x) ? look_up(&Row::depth, potential.highest(start_, x)) : deepest;
   }
 
+  /// Returns roughly what the typical energy has become by the end, which is less if the noise has died away.
+  [[nodiscard]] double last_energy() const {
+    double least = std::numeric_limits<double>::infinity();
+    for (const Row& row : rows_) {
+      if (row.change > 0 && row.change < 3) least = std::min(least, row.damping);
+    }
+    return noise.temperature(least).last;
+  }
+
  private:
   /// Returns the energy at which the damping at the start balances the noise.
   [[nodiscard]] double find_typical_energy() const {
@@ -76,7 +85,8 @@ class EnergyScale {
       const double damping = (oscillator.force(x, speed) - oscillator.force(x, -speed)) / (2 * speed);
       return speed * speed < noise.temperature(std::abs(damping)).highest;
     };
-    // The damping may vanish at the start and nowhere else, so a stationary energy is not sought without limit.
+    // The damping may vanish at the start and nowhere else, so a stationary energy is not sought without
+    // limit.
     const double most = noise.starts_stationary() ? 1e4 * undamped : undamped;
     return std::exp(bisect(std::log(most / span), std::log(most), is_too_low));
   }
@@ -90,7 +100,8 @@ class EnergyScale {
     const std::vector<double>& turns = potential.turns();
     bottom_ = start_;
     for (std::size_t i = 1; i + 1 < turns.size(); ++i) {
-      if (potential(turns[i]) < potential(bottom_) && (anywhere || potential.highest(start_, turns[i]) <= level))
+      if (potential(turns[i]) < potential(bottom_) &&
+          (anywhere || potential.highest(start_, turns[i]) <= level))
         bottom_ = turns[i];
     }
     if (!anywhere) return;
@@ -144,7 +155,8 @@ class EnergyScale {
       check(last.energy - lowest < farthest * typical_energy, oscillator.function(),
             noise.starts_stationary()
                 ? "the damping does not hold the energy down, so there is no stationary start"
-                : "the energy grows too far beyond that of the noise, from the start or by negative damping; use "
+                : "the energy grows too far beyond that of the noise, from the start or by negative damping; "
+                  "use "
                   "sampling");
       const double rise = growth * (last.energy - lowest + 0.1 * typical_energy);
       const double above = last.energy + rise / 2 - lowest;
@@ -154,7 +166,8 @@ class EnergyScale {
       row.stationary = last.stationary + rise * row.damping / noise.peak();
       // Noise adds to a swing that is already there, so the energy then rises more easily than from rest.
       const double by_swing = 1 - std::sqrt((start_energy_ - lowest) / above);
-      const double slope = std::max(by_swing / noise.temperature(row.damping).highest, row.damping / noise.peak());
+      const double slope =
+          std::max(by_swing / noise.temperature(row.damping).highest, row.damping / noise.peak());
       row.depth = last.depth + (by_swing > 0 ? rise * std::max(slope, 0.0) : 0);
       // About a limit cycle the density has no slope, and its curvature sets the scale.
       const double bend = rows_.size() > 1 ? std::abs(row.damping - last.damping) / noise.peak() * rise : 0;

@@ -1,16 +1,36 @@
-// Takes the figures of path integration from three grids to one of infinite fineness, and estimates their errors.
+// Takes the figures of path integration from three grids to one of infinite fineness, and estimates their
+// errors.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <functional>
+#include <limits>
+#include <optional>
 #include <vector>
 
 #include "telm/averaging/detail/paths/march.hpp"
 #include "telm/averaging/path_result.hpp"
 
 namespace telm::detail {
+
+/// Interpolates positive values in their logarithm by a parabola, which is exact for a normal density. The place
+/// is between the points `next - 1` and `next`. Returns nothing if a value is not positive, or if the points are so
+/// unevenly spaced that they may lie across a kink.
+inline std::optional<double> log_parabola(const std::vector<double>& x, const std::vector<double>& y, std::size_t next,
+                                          double place) {
+  const double span = x[next] - x[next - 1];
+  const auto unevenness = [&](std::size_t i) {
+    return i > 0 && i < x.size() ? std::abs(std::log((x[i] - x[i - 1]) / span)) : std::numeric_limits<double>::infinity();
+  };
+  if (!(std::min(unevenness(next - 1), unevenness(next + 1)) < 1)) return std::nullopt;
+  const std::size_t i = unevenness(next - 1) < unevenness(next + 1) ? next - 2 : next - 1;
+  if (!(y[i] > 0 && y[i + 1] > 0 && y[i + 2] > 0)) return std::nullopt;
+  const auto slope = [&](std::size_t k) { return std::log(y[k + 1] / y[k]) / (x[k + 1] - x[k]); };
+  const double bend = (slope(i + 1) - slope(i)) / (x[i + 2] - x[i]);
+  return y[i] * std::exp((place - x[i]) * (slope(i) + bend * (place - x[i + 1])));
+}
 
 class PathFigures {
  public:
@@ -36,25 +56,31 @@ class PathFigures {
     const SafeInterval& standing = plan_.scale().potential.standing();
     if (std::isfinite(standing.lower) || std::isfinite(standing.upper))
       found.runaway = probability([&](const PathRun& run) { return run.stop_hazards[stop]; });
-    tabulate(stop, found);
+    const double least = plan_.least_deviation();
+    if (found.deviation.value < least && moments(*runs_[2], stop)[1] < least) {
+      found.deviation = {0, least};
+    } else {
+      tabulate(stop, found);
+    }
     return found;
   }
 
-  /// Returns -ln(1 - P) for the probability P of being beyond a threshold at the last stop, or of having left.
+  /// Returns -ln(1 - P) for the probability P of being beyond a threshold at the last stop, or of having
+  /// left.
   static double exceedance_hazard(const PathRun& run, double threshold) {
     const std::vector<double>& shares = run.shares.back();
-    const double side = side_of(threshold);
-    double beyond = 0;
-    for (std::size_t k = 0; k < shares.size(); ++k) {
-      const std::size_t i = side > 0 ? shares.size() - 1 - k : k;
-      const double outer = run.edges[side > 0 ? i + 1 : i];
-      const double covered = side * (outer - threshold) / (run.edges[i + 1] - run.edges[i]);
-      if (covered <= 0) break;
-      // Within a slab, the logarithm of the tail is taken to be straight.
-      const bool is_cut = covered < 1 && beyond > 0 && shares[i] > 0;
-      beyond = is_cut ? beyond * std::pow(1 + shares[i] / beyond, covered)
-                      : beyond + std::min(covered, 1.0) * shares[i];
+    const std::vector<double>& edges = run.edges;
+    std::vector<double> tails(edges.size());
+    if (threshold < 0) {
+      for (std::size_t i = 0; i < shares.size(); ++i) tails[i + 1] = tails[i] + shares[i];
+    } else {
+      for (std::size_t i = shares.size(); i-- > 0;) tails[i] = tails[i + 1] + shares[i];
     }
+    const double x = std::clamp(threshold, edges.front(), edges.back());
+    const std::size_t next = std::upper_bound(edges.begin() + 1, edges.end() - 1, x) - edges.begin();
+    const double share = (x - edges[next - 1]) / (edges[next] - edges[next - 1]);
+    const double beyond =
+        log_parabola(edges, tails, next, x).value_or(tails[next - 1] + share * (tails[next] - tails[next - 1]));
     return run.stop_hazards.back() - std::log1p(-std::min(beyond, 1 - 1e-16));
   }
 
@@ -66,15 +92,19 @@ class PathFigures {
     return 1 / (std::pow(static_cast<double>(runs_[i + 1]->fineness) / runs_[i]->fineness, 2) - 1);
   }
 
-  /// Extrapolates each pair of neighbouring grids. The finer pair gives the value, and the difference between the
-  /// two gives the error. They can agree by chance, so a share of the correction itself is added.
+  /// Extrapolates each pair of neighbouring grids. The finer pair gives the value, and the difference between
+  /// the two gives the error. They can agree by chance, so a share of the correction itself is added.
   [[nodiscard]] PathFigure limit(const Reading& reading) const {
     constexpr double doubted_share = 0.1;
     const std::array values{reading(*runs_[0]), reading(*runs_[1]), reading(*runs_[2])};
     const double rough = values[1] + still_to_come(0) * (values[1] - values[0]);
     const double correction = still_to_come(1) * (values[2] - values[1]);
     const double value = values[2] + correction;
-    return {value, std::abs(value - rough) + doubted_share * std::abs(correction)};
+    const double gap = std::abs(value - rough);
+    // A gap as large as the correction shows that the error does not yet fall as a square, so more is to
+    // come.
+    const double slowness = gap < std::abs(correction) ? gap / std::abs(correction) : 1;
+    return {value, gap * (1 + 3 * slowness) + doubted_share * std::abs(correction)};
   }
 
   /// Extrapolates the logarithm of a hazard, which keeps the probability between 0 and 1.
@@ -92,11 +122,13 @@ class PathFigures {
       const PathFigure log = limit([&](const PathRun& run) { return std::log(hazard(run)); });
       const double value = of(log.value);
       const double error = log.error + cut_off;
-      const PathFigure extrapolated{value, std::max(of(log.value + error) - value, value - of(log.value - error))};
+      const PathFigure extrapolated{value,
+                                    std::max(of(log.value + error) - value, value - of(log.value - error))};
       // Where the grids are far apart, their own size is the better bound.
       if (extrapolated.error < found.error) found = extrapolated;
     }
-    return found.value < least_path_probability ? PathFigure{0, std::max(found.error, least_path_probability)} : found;
+    return found.value < least_path_probability ? PathFigure{0, std::max(found.error, least_path_probability)}
+                                                : found;
   }
 
   /// Returns the mean and the deviation of what has not passed a hump from which it runs away.
@@ -117,10 +149,13 @@ class PathFigures {
     return {origin + mean, std::sqrt(std::max(sums[2] / sums[0] - mean * mean, 0.0))};
   }
 
-  static double centre(const PathRun& run, std::size_t slab) { return (run.edges[slab] + run.edges[slab + 1]) / 2; }
+  static double centre(const PathRun& run, std::size_t slab) {
+    return (run.edges[slab] + run.edges[slab + 1]) / 2;
+  }
 
   static double slab_density(const PathRun& run, std::size_t stop, std::size_t slab) {
-    return std::exp(-run.stop_hazards[stop]) * run.shares[stop][slab] / (run.edges[slab + 1] - run.edges[slab]);
+    return std::exp(-run.stop_hazards[stop]) * run.shares[stop][slab] /
+           (run.edges[slab + 1] - run.edges[slab]);
   }
 
   /// Gives the density at the centres of the finest slabs, except where the top of the grid makes it too low.
@@ -128,21 +163,23 @@ class PathFigures {
     constexpr double margin = 4;
     const PathRun& fine = *runs_[2];
     const PathRun& coarse = *runs_[1];
+    std::vector<double> coarse_values;
+    std::vector<double> coarse_densities;
+    for (std::size_t i = 0; i + 1 < coarse.edges.size(); ++i) {
+      coarse_values.push_back(centre(coarse, i));
+      coarse_densities.push_back(slab_density(coarse, stop, i));
+    }
     std::vector<double> values;
     std::vector<double> densities;
     for (std::size_t i = 0, next = 1; i + 1 < fine.edges.size(); ++i) {
       const double x = centre(fine, i);
-      if (plan_.scale().look_up(&EnergyScale::Row::depth, plan_.scale().potential(x)) > plan_.depth() - margin)
+      if (plan_.scale().look_up(&EnergyScale::Row::depth, plan_.scale().potential(x)) >
+          plan_.depth() - margin)
         continue;
-      while (next + 2 < coarse.edges.size() && centre(coarse, next) < x) ++next;
-      const double before = slab_density(coarse, stop, next - 1);
-      const double after = slab_density(coarse, stop, next);
+      while (next + 1 < coarse_values.size() && coarse_values[next] < x) ++next;
       double density = std::max(slab_density(fine, stop, i), 0.0);
-      if (before > 0 && after > 0) {
-        const double share = (x - centre(coarse, next - 1)) / (centre(coarse, next) - centre(coarse, next - 1));
-        const double ratio = density / (before * std::pow(after / before, share));
-        density *= std::pow(std::clamp(ratio, 0.5, 2.0), still_to_come(1));
-      }
+      if (const std::optional<double> rough = log_parabola(coarse_values, coarse_densities, next, x))
+        density *= std::pow(std::clamp(density / *rough, 0.5, 2.0), still_to_come(1));
       values.push_back(x);
       densities.push_back(density);
     }

@@ -51,29 +51,29 @@ class Kick {
     }
   }
 
-  /// The drift carries the logarithmic mean of the two densities, which is exact for an exponential. Where the
-  /// density is not smooth, the gentler of the slopes on the upstream cell's two sides is taken.
+  /// These flows are right for a density that is exponential at any slope, and not only at that of the balance.
   void find_flows(double power, const Vector& density) {
-    constexpr double steepest = 20;
-    const Index last = grid_.cells() - 1;
-    for (Index i = 0; i <= last; ++i) {
-      const double drift = grid_.drift[i];
-      double carried = 1;
-      if (drift != 0) {
-        const Index source = drift > 0 ? i : i + 1;
-        const Index onwards = drift > 0 ? 1 : -1;
-        const double own = density[source];
-        const double ahead = density[source + onwards];
-        const double behind = density[std::clamp<Index>(source - onwards, 0, last)];
-        if (own > 0 && ahead > 0 && behind > 0) {
-          const double before = own / behind;
-          const double square = before * before;
-          const double ratio = std::min(std::clamp(ahead / own, std::min(square, 1.0), std::max(square, 1.0)), steepest);
-          carried = (2 * std::sqrt(ratio) + (1 + ratio) / 2) / 3;
-        }
-      }
-      set_flows(i, power * grid_.conductance[i], carried * drift);
+    for (Index i = 0; i < grid_.cells(); ++i) {
+      const double ratio = grid_.drift[i] != 0 ? ratio_downstream(i, density) : 1;
+      const double logarithmic_mean = (2 * std::sqrt(ratio) + (1 + ratio) / 2) / 3;
+      // The cells hold means, which overstate an exponential and its slope at the face between them.
+      const double at_face = ratio / (logarithmic_mean * logarithmic_mean);
+      set_flows(i, at_face * power * grid_.conductance[i], at_face * logarithmic_mean * grid_.drift[i]);
     }
+  }
+
+  /// Returns the density after the i-th face over that before it, in the direction of the drift. Where the density
+  /// is not smooth, the ratio is held near that of the face before, or to 1 at a peak.
+  [[nodiscard]] double ratio_downstream(Index i, const Vector& density) const {
+    constexpr double steepest = 50;
+    const Index onwards = grid_.drift[i] > 0 ? 1 : -1;
+    const Index source = onwards > 0 ? i : i + 1;
+    const double own = density[source];
+    const double ahead = density[source + onwards];
+    const double behind = density[std::clamp<Index>(source - onwards, 0, grid_.cells() - 1)];
+    if (!(own > 0 && ahead > 0 && behind > 0)) return 1;
+    const double bound = std::clamp(own / behind * (own / behind), 1 / steepest, steepest);
+    return std::clamp(ahead / own, std::min(bound, 1.0), std::max(bound, 1.0));
   }
 
   void set_flows(Index i, double diffusion, double drift) {
@@ -81,7 +81,8 @@ class Kick {
     down_[i] = diffusion - std::min(drift, 0.0);
   }
 
-  /// Eliminates the tridiagonal system of one implicit stage. No term is subtracted, so thin cells lose no digits.
+  /// Eliminates the tridiagonal system of one implicit stage. No term is subtracted, so thin cells lose no
+  /// digits.
   void factorise(double time) {
     double kept = 0;  // The share of the cell below that stays there or lower.
     for (Index i = 0; i < grid_.cells(); ++i) {

@@ -1,5 +1,6 @@
-// The potential energy V(x) of an oscillator's force at rest, far out to both sides of its start, where V is 0.
-// Unlike Potential, which serves stationary motion, it goes on over the humps from which a response runs away.
+// The potential energy V(x) of an oscillator's force at rest, far out to both sides of its start, where V is
+// 0. Unlike Potential, which serves stationary motion, it goes on over the humps from which a response runs
+// away.
 #pragma once
 
 #include <algorithm>
@@ -56,8 +57,8 @@ class Landscape {
     return found;
   }
 
-  /// Returns the first place towards `side`, which is 1 or -1, at which the potential is above `level`, or else
-  /// the end of the table.
+  /// Returns the first place towards `side`, which is 1 or -1, at which the potential is above `level`, or
+  /// else the end of the table.
   [[nodiscard]] double climb(double from, double side, double level) const {
     for (std::size_t i = 0; i < turns_.size(); ++i) {
       const double x = turns_[side > 0 ? i : turns_.size() - 1 - i];
@@ -127,7 +128,8 @@ class Landscape {
       const double x = last.x + run * last.force / (last.force - next.force);
       if (x != last.x && x != next.x) nodes.push_back({x, 0, last.potential + (x - last.x) * last.force / 2});
     }
-    next.potential = nodes.back().potential + (next.x - nodes.back().x) * (nodes.back().force + next.force) / 2;
+    next.potential =
+        nodes.back().potential + (next.x - nodes.back().x) * (nodes.back().force + next.force) / 2;
     nodes.push_back(next);
   }
 

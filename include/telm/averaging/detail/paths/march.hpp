@@ -1,11 +1,13 @@
-// Path integration on one grid: kicks and swings in turn, from the start to the end of a question. Once the
-// shape of the density has stopped changing, the rest of the time needs no steps.
+// Path integration on one grid: kicks and swings in turn, from the start to the end of a question. Under
+// steady noise, a forecast takes over as soon as it can.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <vector>
 
+#include "telm/averaging/detail/paths/forecast.hpp"
 #include "telm/averaging/detail/paths/kick.hpp"
 #include "telm/averaging/detail/paths/swing.hpp"
 
@@ -38,16 +40,18 @@ class PathMarch {
         kick_(grid_, plan.is_drift_dominated()),
         exits_(plan.exits()),
         run_{.fineness = fineness, .cells = grid_.cells(), .step = plan.step() / fineness} {
-    for (const PathEdge& edge : grid_.edges) run_.edges.push_back(edge.x);
+    for (const PathEdge& edge : grid_.edges) {
+      if (!edge.is_minor) run_.edges.push_back(edge.x);
+    }
   }
 
   /// Returns the work that a march on this grid is likely to take.
   [[nodiscard]] double expected_work() const {
-    constexpr double memories = 25;
-    const double settling = memories * plan_.memory();
-    const bool settles = noise_.is_steady() && plan_.settles_soon();
-    const double time = settles ? std::min(noise_.horizon(), settling) : noise_.horizon();
-    return static_cast<double>(grid_.cells()) * (time / run_.step + static_cast<double>(question_.stops.size()));
+    constexpr double memories = 12;
+    const double settling = memories * plan_.memory() + 4 * fewest_in_window * run_.step;
+    const double time = std::min(noise_.horizon(), noise_.steady_from() + settling);
+    return static_cast<double>(grid_.cells()) *
+           (time / run_.step + static_cast<double>(question_.stops.size()));
   }
 
   [[nodiscard]] PathRun run() && {
@@ -58,35 +62,42 @@ class PathMarch {
     }
     run_.hazards.push_back(hazard_);
     for (const double stop : question_.stops) {
-      march_to(stop);
-      run_.shares.push_back(shares());
-      run_.stop_hazards.push_back(hazard_);
+      if (!forecast_ && hazard_ < certain) march_to(stop);
+      run_.shares.push_back(forecast_ ? forecast_->shares(windows_until(stop)) : shares());
+      run_.stop_hazards.push_back(hazard_until(stop));
     }
-    run_.hazards.resize(path_intervals + 1, hazard_);
+    while (std::ssize(run_.hazards) <= path_intervals) run_.hazards.push_back(hazard_until(next_record()));
     return std::move(run_);
   }
 
  private:
-  static constexpr Index window = 32;     ///< The steps between two looks at the shape of the density.
-  static constexpr double certain = 40;   ///< At this hazard nothing remains.
-  static constexpr double drift = 5e-4;  ///< The relative change that may still be to come in a settled shape.
+  static constexpr double fewest_in_window = 32;
+  static constexpr double certain = 40;  ///< At this hazard nothing remains.
 
-  [[nodiscard]] std::vector<double> shares() const {
-    std::vector<double> found = grid_.masses(density_);
-    double sum = 0;
-    for (const double mass : found) sum += mass;
-    for (double& mass : found) mass = sum > 0 ? mass / sum : 0;
-    return found;
+  /// Returns the number of steps between two looks at the density, in which it should change markedly.
+  [[nodiscard]] double window_steps(double step) const {
+    return std::max(fewest_in_window, std::ceil(plan_.memory() / (2 * step)));
+  }
+  [[nodiscard]] double negligible() const { return 1e-3 * std::exp(-plan_.depth()); }
+  [[nodiscard]] double windows_until(double time) const { return (time - time_) / window_; }
+  [[nodiscard]] double hazard_until(double time) const {
+    return forecast_ ? std::min(hazard_ + forecast_->hazard(windows_until(time)), certain) : hazard_;
+  }
+  [[nodiscard]] double next_record() const {
+    return noise_.horizon() * static_cast<double>(run_.hazards.size()) / path_intervals;
   }
 
-  /// Returns the largest relative change in any slab since the last call.
-  double change_of_shape() {
-    const double negligible = 1e-3 * std::exp(-plan_.depth());
-    const std::vector<double> earlier = std::exchange(shape_, shares());
-    double change = earlier.empty() ? 1 : 0;
-    for (std::size_t i = 0; i < earlier.size(); ++i)
-      change = std::max(change, std::abs(shape_[i] - earlier[i]) / (std::abs(shape_[i]) + negligible));
-    return change;
+  [[nodiscard]] std::vector<double> shares() const {
+    const std::vector<double> masses = grid_.masses(density_);
+    std::vector<double> found;
+    double sum = 0;
+    for (std::size_t i = 0; i < masses.size(); ++i) {
+      if (!grid_.edges[i].is_minor) found.push_back(0);
+      found.back() += masses[i];
+      sum += masses[i];
+    }
+    for (double& mass : found) mass = sum > 0 ? mass / sum : 0;
+    return found;
   }
 
   /// Takes a step, and returns the hazard in it.
@@ -116,14 +127,18 @@ class PathMarch {
     }
     keep_within(scale.potential.standing());
 
-    constexpr double longest_memories = 30;
+    // Only the first look comes early, since the guess is exact for any damping that depends on the energy
+    // alone.
+    constexpr int most_windows = 60;
     const double memory = 1 / std::abs(scale.look_up(&Row::damping, 2, &Row::depth));
-    const double windows = std::max(memory / (window * run_.step), 1.0);
+    const double in_memory = std::max(memory / run_.step, fewest_in_window);
     Swing swing(grid_, exits_, run_.step);
-    for (Index k = 0; static_cast<double>(k) < longest_memories * windows; ++k) {
-      if (change_of_shape() * windows < drift) break;
+    for (int k = 0; k < most_windows; ++k) {
+      const double steps = k == 0 ? fewest_in_window : in_memory / 2;
       density_ /= grid_.area.dot(density_);
-      for (Index i = 0; i < window; ++i) advance(swing, noise_.peak(), run_.step);
+      const std::vector<double> before = shares();
+      for (Index i = 0; static_cast<double>(i) < steps; ++i) advance(swing, noise_.peak(), run_.step);
+      if (relative_change(before, shares(), negligible()) * in_memory / steps < Forecast::tolerance) break;
     }
     last_step_ = run_.step;
     if (!question_.safe) return;
@@ -134,7 +149,7 @@ class PathMarch {
 
   /// Removes what is outside an interval, and returns the hazard that this amounts to.
   double keep_within(const SafeInterval& safe) {
-    const std::vector<double> before = shares();
+    const std::vector<double> before = grid_.masses(density_ / grid_.area.dot(density_));
     double removed = 0;
     for (std::size_t i = 0; i < before.size(); ++i) {
       if (grid_.centre(i) > safe.lower && grid_.centre(i) < safe.upper) continue;
@@ -148,39 +163,34 @@ class PathMarch {
     const double from = time_;
     const double count = run_.fineness * std::ceil((stop - from) / plan_.step());
     const double step = (stop - from) / count;
-    if (!steady_rate_) {
-      Swing swing(grid_, exits_, step);
-      shape_ = {};
-      double earlier_hazard = hazard_;
-      for (Index i = 1; static_cast<double>(i) <= count && !steady_rate_; ++i) {
-        // A kick stands for the time from the middle of the last swing to that of the next.
-        const double power = noise_.mean(std::max(time_ - last_step_ / 2, 0.0), time_ + step / 2);
-        pass_to(from + static_cast<double>(i) * step, advance(swing, power, (last_step_ + step) / 2));
-        last_step_ = step;
-        if (hazard_ >= certain) steady_rate_ = 0;
-        if (i % window != 0 || !noise_.is_steady()) continue;
-        const double gained = hazard_ - std::exchange(earlier_hazard, hazard_);
-        if (has_settled(window * step, gained)) steady_rate_ = gained / (window * step);
+    const double in_window = window_steps(step);
+    window_ = in_window * step;
+    const double lasting = plan_.settles_soon() ? std::max(3 * plan_.memory() / window_, 3.0)
+                                                : std::numeric_limits<double>::infinity();
+    Swing swing(grid_, exits_, step);
+    Forecast forecast(negligible());
+    double gained = 0;
+    for (Index i = 1; static_cast<double>(i) <= count && hazard_ < certain; ++i) {
+      // A kick stands for the time from the middle of the last swing to that of the next.
+      const double power = noise_.mean(std::max(time_ - last_step_ / 2, 0.0), time_ + step / 2);
+      const double hazard = advance(swing, power, (last_step_ + step) / 2);
+      pass_to(from + static_cast<double>(i) * step, hazard);
+      gained += hazard;
+      last_step_ = step;
+      if (std::fmod(static_cast<double>(i), in_window) != 0) continue;
+      const double in_last_window = std::exchange(gained, 0);
+      if (time_ - window_ < noise_.steady_from() - step / 2) continue;
+      if (forecast.holds_after(shares(), in_last_window, windows_until(noise_.horizon()), lasting)) {
+        forecast_ = forecast;
+        return;
       }
     }
-    pass_to(stop, steady_rate_.value_or(0) * (stop - time_));
-  }
-
-  /// Returns whether the shape would hardly change even if it kept its pace for as long as anything remains.
-  bool has_settled(double span, double hazard) {
-    constexpr double rounding = 1e-12;
-    const double windows_left = std::min((noise_.horizon() - time_) / span, certain / std::abs(hazard));
-    const double change = change_of_shape();
-    return change < rounding || change * std::max(windows_left, 1.0) < drift;
   }
 
   /// Moves the clock on, and records the hazard at the ends of the intervals on the way.
   void pass_to(double time, double gained) {
-    while (time > time_) {
-      const double next = noise_.horizon() * static_cast<double>(run_.hazards.size()) / path_intervals;
-      if (next > time) break;
-      run_.hazards.push_back(hazard_ + gained * (next - time_) / (time - time_));
-    }
+    while (next_record() <= time)
+      run_.hazards.push_back(hazard_ + gained * (next_record() - time_) / (time - time_));
     hazard_ += gained;
     time_ = time;
   }
@@ -194,11 +204,11 @@ class PathMarch {
   SafeInterval exits_;
   PathRun run_;
   Vector density_;
-  std::vector<double> shape_;
   double time_ = 0;
   double last_step_ = 0;
   double hazard_ = 0;
-  std::optional<double> steady_rate_;  ///< The hazard in a unit of time, once the shape has settled.
+  double window_ = 0;                 ///< The time between two looks at the density.
+  std::optional<Forecast> forecast_;  ///< Once it holds, it takes over from `time_`.
 };
 
 }  // namespace telm::detail

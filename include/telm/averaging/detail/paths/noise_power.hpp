@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "telm/averaging/detail/unit_oscillator.hpp"
+#include "telm/core/detail/bisection.hpp"
 
 namespace telm::detail {
 
@@ -19,21 +20,33 @@ class NoisePower {
     const double count = oscillator.has_envelope() ? std::clamp(std::ceil(horizon / step), fewest, most) : 1;
     interval_ = horizon / count;
     for (int i = 0; i < static_cast<int>(count); ++i) {
-      powers_.push_back(check_finite(oscillator.function(), "the envelope", oscillator.power_at((i + 0.5) * interval_)));
+      powers_.push_back(
+          check_finite(oscillator.function(), "the envelope", oscillator.power_at((i + 0.5) * interval_)));
       sums_.push_back(sums_.back() + powers_.back() * interval_);
     }
     peak_ = *std::max_element(powers_.begin(), powers_.end());
     is_steady_ = *std::min_element(powers_.begin(), powers_.end()) == peak_;
+    const auto differs = [&](double power) { return std::abs(power - powers_.back()) > 1e-7 * peak_; };
+    steady_from_ = interval_ * static_cast<double>(powers_.rend() -
+                                                   std::find_if(powers_.rbegin(), powers_.rend(), differs));
     if (!(peak_ > 0))
-      refuse(oscillator.function(), "there is no noise up to t = " + to_text(horizon) + ", so nothing is random");
+      refuse(oscillator.function(),
+             "there is no noise up to t = " + to_text(horizon) + ", so nothing is random");
   }
 
   [[nodiscard]] double horizon() const { return horizon_; }
   [[nodiscard]] bool starts_stationary() const { return stationary_; }
   [[nodiscard]] bool is_steady() const { return is_steady_; }
+  /// Returns the time from which the noise holds its level, or has died away.
+  [[nodiscard]] double steady_from() const { return steady_from_; }
   [[nodiscard]] double peak() const { return peak_; }
   /// Returns how long the noise would need at its peak to put in all its energy.
   [[nodiscard]] double strong_time() const { return sums_.back() / peak_; }
+
+  /// Returns when the noise has put in a share of its energy.
+  [[nodiscard]] double time_of(double share) const {
+    return bisect(0, horizon_, [&](double time) { return sum_until(time) < share * sums_.back(); });
+  }
 
   /// Returns the mean power between two times.
   [[nodiscard]] double mean(double from, double to) const {
@@ -74,8 +87,9 @@ class NoisePower {
   bool stationary_;
   double interval_ = 0;
   double peak_ = 0;
+  double steady_from_ = 0;
   bool is_steady_ = true;
-  std::vector<double> powers_;    ///< At the middle of each interval.
+  std::vector<double> powers_;     ///< At the middle of each interval.
   std::vector<double> sums_{0.0};  ///< The energy put in by the start of each.
 };
 

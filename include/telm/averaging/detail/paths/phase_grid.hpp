@@ -1,7 +1,8 @@
 // A grid on the plane of displacement and velocity that follows the undamped motion. Levels of energy cut the
-// plane into bands, and edges in x cut it into slabs. A cell is the part of one band in one slab with one sign of
-// the velocity. The undamped motion then stays within a band, and noise and damping stay within a slab, so no
-// interpolation ever smears the density across energies, however light the damping or stiff a contact.
+// plane into bands, and edges in x cut it into slabs. A cell is the part of one band in one slab with one
+// sign of the velocity. The undamped motion then stays within a band, and noise and damping stay within a
+// slab, so no interpolation ever smears the density across energies, however light the damping or stiff a
+// contact.
 #pragma once
 
 #include <algorithm>
@@ -21,7 +22,8 @@ class PhaseGrid {
     Index cells;
   };
 
-  PhaseGrid(const PathPlan& plan, int fineness) : levels(plan.levels(fineness)), edges(plan.edges(levels, fineness)) {
+  PhaseGrid(const PathPlan& plan, int fineness)
+      : levels(plan.levels(fineness)), edges(plan.edges(levels, fineness)) {
     Index count = 0;
     for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
       const double lowest = std::min(edges[i].potential, edges[i + 1].potential);
@@ -29,16 +31,17 @@ class PhaseGrid {
       slabs.push_back({bottom, count, 2 * (bands() - bottom)});
       count += slabs.back().cells;
     }
-    area = conductance = drift = Vector::Zero(count);
+    area = velocity = conductance = drift = Vector::Zero(count);
     for (std::size_t i = 0; i < slabs.size(); ++i) measure(i, plan.scale().oscillator);
   }
 
   std::vector<double> levels;
   std::vector<PathEdge> edges;
   std::vector<Slab> slabs;
-  Vector area;  ///< Of each cell.
-  /// From each cell to the next, the probability flows at drift p - power conductance (p_next - p), for a density
-  /// p. Both are 0 for the last cell of a slab.
+  Vector area;      ///< Of each cell.
+  Vector velocity;  ///< The mean over each cell.
+  /// From each cell to the next, the probability flows at drift p - power conductance (p_next - p), for a
+  /// density p. Both are 0 for the last cell of a slab.
   Vector conductance;
   Vector drift;
 
@@ -63,13 +66,13 @@ class PhaseGrid {
   }
 
   /// Returns the density that has all its probability in the cells about one state, with its mean there.
-  [[nodiscard]] Vector concentrated_at(double x, double velocity) const {
+  [[nodiscard]] Vector concentrated_at(double x, double v) const {
     Vector density = Vector::Zero(cells());
     std::size_t right = 1;
     while (right + 1 < slabs.size() && centre(right) < x) ++right;
     const double share = std::clamp((x - centre(right - 1)) / (centre(right) - centre(right - 1)), 0.0, 1.0);
-    place(right - 1, velocity, 1 - share, density);
-    place(right, velocity, share, density);
+    place(right - 1, v, 1 - share, density);
+    place(right, v, share, density);
     return density;
   }
 
@@ -93,32 +96,42 @@ class PhaseGrid {
       states(2 * k - 1, 1) = -states(2 * k, 1);
     }
     const std::vector<double> forces = oscillator.forces(states);
-    conductance[cell(slab, bottom, false)] = width(slab) / states(2, 1);
-    for (Index k = 1; k <= count; ++k) {
-      const Index band = bottom + k - 1;
-      const Index forwards = cell(slab, band, true);
-      const Index backwards = cell(slab, band, false);
-      const double speed = states(2 * k, 1);
-      area[forwards] = area[backwards] = width(slab) * std::max(speed - states(2 * k - 2, 1), 1e-15 * speed);
-      if (k == count) break;
-      conductance[forwards] = conductance[backwards - 1] =
-          width(slab) * speed / (middle_energy(band + 1) - middle_energy(band));
-      drift[forwards] = width(slab) * (forces[0] - forces[2 * k]);
-      drift[backwards - 1] = width(slab) * (forces[0] - forces[2 * k - 1]);
+    const auto speed = [&](Index k) { return states(2 * k, 1); };
+    const double mean_potential = (edges[slab].potential + edges[slab + 1].potential) / 2;
+    for (Index k = 0; k < count; ++k) {
+      const Index forwards = cell(slab, bottom + k, true);
+      const Index backwards = cell(slab, bottom + k, false);
+      const double height = std::max(speed(k + 1) - speed(k), 1e-15 * speed(k + 1));
+      const double rise = levels[bottom + k + 1] - std::max(levels[bottom + k], mean_potential);
+      area[forwards] = area[backwards] = width(slab) * height;
+      velocity[forwards] = std::max(rise / height, 1e-15 * speed(k + 1));
+      velocity[backwards] = -velocity[forwards];
+    }
+
+    // Differences are taken over the cells' mean velocities, so that the noise changes no momentum.
+    conductance[cell(slab, bottom, false)] = width(slab) / (2 * velocity[cell(slab, bottom, true)]);
+    for (Index k = 1; k < count; ++k) {
+      const Index forwards = cell(slab, bottom + k - 1, true);
+      const Index backwards = cell(slab, bottom + k, false);
+      // The bounds only matter where two levels are so close that rounding spoils the difference.
+      const double usual = (area[forwards] + area[forwards + 1]) / (2 * width(slab));
+      const double apart = std::clamp(velocity[forwards + 1] - velocity[forwards], usual / 2, 2 * usual);
+      conductance[forwards] = conductance[backwards] = width(slab) / apart;
+      // With this weight the drift balances the noise where Caughey's density says that it does.
+      const double weight =
+          conductance[forwards] * (middle_energy(bottom + k) - middle_energy(bottom + k - 1)) / speed(k);
+      drift[forwards] = weight * (forces[0] - forces[2 * k]);
+      drift[backwards] = weight * (forces[0] - forces[2 * k - 1]);
     }
   }
 
-  /// Shares a probability between the two cells of a slab that are nearest to a velocity.
-  void place(std::size_t slab, double velocity, double probability, Vector& density) const {
+  /// Shares a probability between the two cells of a slab that are nearest to the velocity v.
+  void place(std::size_t slab, double v, double probability, Vector& density) const {
     const Slab& own = slabs[slab];
-    const auto half_height = [&](Index i) { return area[i] / width(slab) / 2; };
     Index i = own.first;
-    double middle = half_height(i) - mean_speed(slab, bands());
-    while (i + 2 < own.first + own.cells && middle + half_height(i) + half_height(i + 1) < velocity) {
-      middle += half_height(i) + half_height(i + 1);
-      ++i;
-    }
-    const double share = std::clamp((velocity - middle) / (half_height(i) + half_height(i + 1)), 0.0, 1.0);
+    while (i + 2 < own.first + own.cells && velocity[i + 1] < v) ++i;
+    const double apart = velocity[i + 1] - velocity[i];
+    const double share = apart > 0 ? std::clamp((v - velocity[i]) / apart, 0.0, 1.0) : 0;
     density[i] += probability * (1 - share) / area[i];
     density[i + 1] += probability * share / area[i + 1];
   }

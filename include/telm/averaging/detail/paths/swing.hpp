@@ -1,6 +1,7 @@
-// One half of a step of path integration: the undamped motion, which carries the density along each band. That
-// motion keeps areas, so a cell takes its area over the band's height in energy to pass, and a step is a shift in
-// that time. The shift is exact for a step of any length, and what passes an exit on the way is counted.
+// One half of a step of path integration: the undamped motion, which carries the density along each band.
+// That motion keeps areas, so a cell takes its area over the band's height in energy to pass, and a step is a
+// shift in that time. The shift is exact for a step of any length, and what passes an exit on the way is
+// counted.
 #pragma once
 
 #include <Eigen/SparseCore>
@@ -24,7 +25,9 @@ class Swing {
     while (end > first && grid.centre(end - 1) > exits.upper) --end;
     for (Index band = 0; band < grid.bands(); ++band) {
       interruption_point();
-      const auto passes = [&](std::size_t edge) { return grid.edges[edge].potential < grid.levels[band + 1]; };
+      const auto passes = [&](std::size_t edge) {
+        return grid.edges[edge].potential < grid.levels[band + 1];
+      };
       for (std::size_t left = first, right = first; left < end; left = right) {
         ++right;
         if (grid.slabs[left].bottom > band) continue;
@@ -39,12 +42,18 @@ class Swing {
 
   /// Moves the density on by a step, and returns the probability that left.
   double apply(Vector& density) {
-    moved_.noalias() = transition_ * density;
+    // Eigen's own product would start OpenMP threads at every step, which is very slow on a busy machine.
+    for (Index row = 0; row < moved_.size(); ++row) {
+      double sum = 0;
+      for (Transition::InnerIterator entry(transition_, row); entry; ++entry) sum += entry.value() * density[entry.col()];
+      moved_[row] = sum;
+    }
     density = moved_.head(grid_.cells());
     return moved_[grid_.cells()];
   }
 
  private:
+  using Transition = Eigen::SparseMatrix<double, Eigen::RowMajor>;
   using Track = std::vector<Index>;  ///< Cells in the order in which the motion passes them.
 
   /// Adds the slabs from `left` up to `right` of a band. Each end is either an exit or a turning point.
@@ -78,8 +87,13 @@ class Swing {
     double room = length(0) - (closed ? std::fmod(step_ * height, whole) : step_ * height);
     while (room <= 0 && !has_left(++target)) room += length(target);
     for (std::size_t source = 0; source < count; ++source) {
-      const std::array<std::size_t, 3> near{source > 0 ? source - 1 : closed ? count - 1 : 0, source,
-                                            source + 1 < count ? source + 1 : closed ? 0 : source};
+      const std::array<std::size_t, 3> near{source > 0 ? source - 1
+                                            : closed   ? count - 1
+                                                       : 0,
+                                            source,
+                                            source + 1 < count ? source + 1
+                                            : closed           ? 0
+                                                               : source};
       const double own = length(source);
       for (double done = 0; done < own;) {
         const bool is_last = has_left(target) || room >= own - done;
@@ -111,7 +125,7 @@ class Swing {
   double step_;
   std::vector<Eigen::Triplet<double>> entries_;
   /// From the density before to that after, with a last row for the probability that leaves.
-  Eigen::SparseMatrix<double, Eigen::RowMajor> transition_;
+  Transition transition_;
   Vector moved_;
 };
 
