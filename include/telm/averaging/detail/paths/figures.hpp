@@ -15,14 +15,15 @@
 
 namespace telm::detail {
 
-/// Interpolates positive values in their logarithm by a parabola, which is exact for a normal density. The place
-/// is between the points `next - 1` and `next`. Returns nothing if a value is not positive, or if the points are so
-/// unevenly spaced that they may lie across a kink.
-inline std::optional<double> log_parabola(const std::vector<double>& x, const std::vector<double>& y, std::size_t next,
-                                          double place) {
+/// Interpolates positive values in their logarithm by a parabola, which is exact for a normal density. The
+/// place is between the points `next - 1` and `next`. Returns nothing if a value is not positive, or if the
+/// points are so unevenly spaced that they may lie across a kink.
+inline std::optional<double> log_parabola(const std::vector<double>& x, const std::vector<double>& y,
+                                          std::size_t next, double place) {
   const double span = x[next] - x[next - 1];
   const auto unevenness = [&](std::size_t i) {
-    return i > 0 && i < x.size() ? std::abs(std::log((x[i] - x[i - 1]) / span)) : std::numeric_limits<double>::infinity();
+    return i > 0 && i < x.size() ? std::abs(std::log((x[i] - x[i - 1]) / span))
+                                 : std::numeric_limits<double>::infinity();
   };
   if (!(std::min(unevenness(next - 1), unevenness(next + 1)) < 1)) return std::nullopt;
   const std::size_t i = unevenness(next - 1) < unevenness(next + 1) ? next - 2 : next - 1;
@@ -79,8 +80,8 @@ class PathFigures {
     const double x = std::clamp(threshold, edges.front(), edges.back());
     const std::size_t next = std::upper_bound(edges.begin() + 1, edges.end() - 1, x) - edges.begin();
     const double share = (x - edges[next - 1]) / (edges[next] - edges[next - 1]);
-    const double beyond =
-        log_parabola(edges, tails, next, x).value_or(tails[next - 1] + share * (tails[next] - tails[next - 1]));
+    const double beyond = log_parabola(edges, tails, next, x)
+                              .value_or(tails[next - 1] + share * (tails[next] - tails[next - 1]));
     return run.stop_hazards.back() - std::log1p(-std::min(beyond, 1 - 1e-16));
   }
 

@@ -51,7 +51,8 @@ class Kick {
     }
   }
 
-  /// These flows are right for a density that is exponential at any slope, and not only at that of the balance.
+  /// These flows are right for a density that is exponential at any slope, and not only at that of the
+  /// balance.
   void find_flows(double power, const Vector& density) {
     for (Index i = 0; i < grid_.cells(); ++i) {
       const double ratio = grid_.drift[i] != 0 ? ratio_downstream(i, density) : 1;
@@ -62,8 +63,8 @@ class Kick {
     }
   }
 
-  /// Returns the density after the i-th face over that before it, in the direction of the drift. Where the density
-  /// is not smooth, the ratio is held near that of the face before, or to 1 at a peak.
+  /// Returns the density after the i-th face over that before it, in the direction of the drift. Where the
+  /// density is not smooth, the ratio is held near that of the face before, or to 1 at a peak.
   [[nodiscard]] double ratio_downstream(Index i, const Vector& density) const {
     constexpr double steepest = 50;
     const Index onwards = grid_.drift[i] > 0 ? 1 : -1;

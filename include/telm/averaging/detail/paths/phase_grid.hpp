@@ -108,21 +108,29 @@ class PhaseGrid {
       velocity[backwards] = -velocity[forwards];
     }
 
-    // Differences are taken over the cells' mean velocities, so that the noise changes no momentum.
-    conductance[cell(slab, bottom, false)] = width(slab) / (2 * velocity[cell(slab, bottom, true)]);
+    // Noise must add the right energy and no momentum. The first holds if differences are taken over the
+    // cells' energies, and the second if over their velocities. The two part only beside v = 0, where cells
+    // are coarse in v. There the energies are used, and the face at v = 0, which carries no energy, makes up
+    // the distance in v.
+    constexpr Index coarse_faces = 4;
+    const double across_zero = 2 * velocity[cell(slab, bottom, true)];
+    double at_zero = across_zero;
     for (Index k = 1; k < count; ++k) {
       const Index forwards = cell(slab, bottom + k - 1, true);
       const Index backwards = cell(slab, bottom + k, false);
       // The bounds only matter where two levels are so close that rounding spoils the difference.
       const double usual = (area[forwards] + area[forwards + 1]) / (2 * width(slab));
       const double apart = std::clamp(velocity[forwards + 1] - velocity[forwards], usual / 2, 2 * usual);
-      conductance[forwards] = conductance[backwards] = width(slab) / apart;
+      const double by_energy = (middle_energy(bottom + k) - middle_energy(bottom + k - 1)) / speed(k);
+      const double distance = k <= coarse_faces ? by_energy : apart;
+      at_zero += 2 * (apart - distance);
+      conductance[forwards] = conductance[backwards] = width(slab) / distance;
       // With this weight the drift balances the noise where Caughey's density says that it does.
-      const double weight =
-          conductance[forwards] * (middle_energy(bottom + k) - middle_energy(bottom + k - 1)) / speed(k);
+      const double weight = conductance[forwards] * by_energy;
       drift[forwards] = weight * (forces[0] - forces[2 * k]);
       drift[backwards] = weight * (forces[0] - forces[2 * k - 1]);
     }
+    conductance[cell(slab, bottom, false)] = width(slab) / std::max(at_zero, across_zero / 20);
   }
 
   /// Shares a probability between the two cells of a slab that are nearest to the velocity v.

@@ -112,7 +112,8 @@ class PathPlan {
       if (row.damping < 0) is_self_excited = true;
       if (row.change < 0.5) continue;
       // On a limit cycle the damping vanishes, but that to either side of it still holds the energy.
-      if (!is_self_excited || row.depth > 0.5) least_damping_ = std::min(least_damping_, std::abs(row.damping));
+      if (!is_self_excited || row.depth > 0.5)
+        least_damping_ = std::min(least_damping_, std::abs(row.damping));
       if (row.period > 0) step_ = std::min(step_, row.period / steps_a_period);
       step_ = std::min(step_, 1 / (steps_a_memory * std::abs(row.damping)));
       if (std::abs(row.damping) * row.period > 2 * pi) settles_soon_ = false;
@@ -322,7 +323,8 @@ class PathPlan {
     for (int k = 1; k < count; ++k) {
       const double x =
           bisect(last.x, edge.x, [&](double at) { return slab_measure(at) < from + span * k / count; });
-      if (x > found.back().x && x < edge.x) found.push_back({x, std::clamp(scale_->potential(x), low, high), count <= 3});
+      if (x > found.back().x && x < edge.x)
+        found.push_back({x, std::clamp(scale_->potential(x), low, high), count <= 3});
     }
     found.push_back(edge);
   }

@@ -30,22 +30,26 @@ class PathRefinement {
   /// Refines while the work stays within `allowed`, and returns whether the figures meet the tolerance. It is
   /// refused if one of the first three grids alone takes `limit`.
   bool refine(double allowed, double limit) {
+    constexpr double negligible_work = 2e7;
     while (runs_.size() < finenesses.size()) {
       const int fineness = finenesses[runs_.size()];
       const bool has_answer = runs_.size() >= 3;
       if (has_answer) {
         const double ratio = static_cast<double>(fineness) / runs_.back().fineness;
-        if (work_ + runs_.back().work * std::pow(ratio, 3) > allowed) return false;
-        if (static_cast<double>(runs_.back().cells) * ratio * ratio > most_cells) return false;
+        const double work = runs_.back().work * std::pow(ratio, 3);
+        if (work_ + work > allowed || static_cast<double>(runs_.back().cells) * ratio * ratio > most_cells)
+          break;
+        // The tolerance does not cover the shape of the densities, so they take any grid that costs next to
+        // nothing.
+        if ((question_.safe || work > negligible_work) && is_accurate()) break;
       }
       runs_.push_back(
           PathMarch(plan_, question_, fineness, has_answer ? std::numeric_limits<double>::infinity() : limit)
               .run());
       work_ += runs_.back().work;
       if (runs_.size() <= 3 && deepen()) runs_.clear();
-      if (runs_.size() >= 3 && is_accurate()) return true;
     }
-    return false;
+    return is_accurate();
   }
 
   [[nodiscard]] const PathQuestion& question() const { return question_; }
@@ -212,8 +216,8 @@ TELM_COMPILED PathIntegration integrate_paths(const UnitOscillator& oscillator, 
   const std::vector<double> stops = density_times(function, options.times, scale.noise);
   // An earlier instant gets grids of its own, since the density may be far narrower then.
   std::optional<EnergyScale> early;
-  if (!stationary && !thresholds.empty() && instant < duration * (1 - 1e-9))
-    early.emplace(oscillator, NoisePower(oscillator, instant, time.step(), false));
+  if (!thresholds.empty() && instant < duration * (1 - 1e-9))
+    early.emplace(oscillator, NoisePower(oscillator, instant, time.step(), stationary));
 
   std::vector<PathRefinement> questions;
   questions.emplace_back(

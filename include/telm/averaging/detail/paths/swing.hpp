@@ -45,7 +45,8 @@ class Swing {
     // Eigen's own product would start OpenMP threads at every step, which is very slow on a busy machine.
     for (Index row = 0; row < moved_.size(); ++row) {
       double sum = 0;
-      for (Transition::InnerIterator entry(transition_, row); entry; ++entry) sum += entry.value() * density[entry.col()];
+      for (Transition::InnerIterator entry(transition_, row); entry; ++entry)
+        sum += entry.value() * density[entry.col()];
       moved_[row] = sum;
     }
     density = moved_.head(grid_.cells());
