@@ -55,6 +55,16 @@ class PathIntegration(Case):
         result = self.result(changed(PATHS, {**changes, "thresholds": [mean + 3 * DEVIATION * math.sqrt(share)]}))
         self.assert_close(result["thresholds"][0]["path_integration"]["exceedance"], tail(3), 0.02)
 
+    def test_a_threshold_at_a_contact_gives_the_share_of_time_in_it(self):
+        gap, stiffness = 0.1, 4000
+        wall = {"law": "gap", "deformation": [1], "stiffness": stiffness, "upper": gap}
+        entry = self.entry(changed(PATHS, {"structure.elements": [wall], "time.duration": 20, "thresholds": [gap]}))
+        # In contact the Gibbs density is a narrower normal one, about the balance of the two springs.
+        ratio = OMEGA**2 / (OMEGA**2 + stiffness)
+        z = gap / DEVIATION
+        inside = math.sqrt(ratio) * math.exp(-z * z * (1 - ratio) / 2) * tail(z * math.sqrt(ratio))
+        self.assert_close(entry["path_integration"]["exceedance"], inside / (inside + tail(-z)), 0.01)
+
     def test_the_report_has_its_answer_tables_and_plots(self):
         done = call(self.write(PATHS), "--out", self.folder / "out")
         self.assertEqual(done.returncode, 0, done.stderr)

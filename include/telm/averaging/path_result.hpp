@@ -48,6 +48,7 @@ struct PathDensity {
   Vector values = {};   ///< Values of the response, in rising order and unevenly spaced.
   Vector density = {};  ///< The probability density at each of them.
   /// The mean. If the spring softens until it gives way, the moments describe what is still within its reach.
+  /// They are NaN if nothing is.
   PathFigure mean = {};
   /// The standard deviation. Before or long after a burst of noise it may be too small to follow, at about 2%
   /// of its largest. It is then 0 with that bound as its error, and the density is empty.

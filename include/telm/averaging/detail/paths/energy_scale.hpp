@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <utility>
 #include <vector>
 
 #include "telm/averaging/detail/paths/landscape.hpp"
@@ -115,7 +117,7 @@ class EnergyScale {
     const double flight = std::sqrt(2 * (energy - potential(bottom_))) * noise.horizon();
     const auto end = [&](double side, double hump) {
       const double run = std::min(side * (potential.climb(bottom_, side, energy) - bottom_), flight);
-      // On a hump itself there is no cycle, and the flight stands in for it.
+      // A cycle ends at a hump from which the response would run away.
       return bottom_ + side * (side * (hump - bottom_) > 0 ? std::min(run, side * (hump - bottom_)) : 0);
     };
     const double left = end(-1, potential.standing().lower);

@@ -135,8 +135,8 @@ class PathFigures {
   /// Returns the mean and the deviation of what has not passed a hump from which it runs away.
   [[nodiscard]] std::array<double, 2> moments(const PathRun& run, std::size_t stop) const {
     SafeInterval counted = plan_.scale().potential.standing();
-    if (!(counted.lower < counted.upper)) counted = {};
     const double origin = plan_.scale().start();
+    if (origin <= counted.lower || origin >= counted.upper) counted = {};
     std::array<double, 3> sums{};
     for (std::size_t i = 0; i + 1 < run.edges.size(); ++i) {
       const double x = (run.edges[i] + run.edges[i + 1]) / 2;

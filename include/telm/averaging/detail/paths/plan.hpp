@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <vector>
 
@@ -208,6 +209,10 @@ class PathPlan {
     };
     main_ = {upslope(left), upslope(right)};
     width_ = main_.upper - main_.lower;
+    // A tail cannot be interpolated across a kink, as where the threshold is the start of a contact.
+    for (const double x : question.thresholds) {
+      if (x > left && x < right && is_near_kink(x)) inner.push_back(x);
+    }
     int wells = 0;
     for (const double x : scale_->potential.turns()) {
       if (x <= left || x >= right) continue;
@@ -224,6 +229,18 @@ class PathPlan {
       if (x > places_.back().x + 1e-10 * width_ && x < right - 1e-10 * width_) add(x);
     }
     add(right);
+  }
+
+  /// Returns whether the stiffness differs widely between the two sides of x.
+  [[nodiscard]] bool is_near_kink(double x) const {
+    const Landscape& potential = scale_->potential;
+    const auto bend = [&](double run) {
+      return potential(x + 2 * run) - 2 * potential(x + run) + potential(x);
+    };
+    const double before = bend(-width_ / 100);
+    const double after = bend(width_ / 100);
+    return std::abs(after - before) >
+           (std::abs(after) + std::abs(before)) / 2 + 0.01 * scale_->typical_energy;
   }
 
   [[nodiscard]] bool is_well(double x) const {
