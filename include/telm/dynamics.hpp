@@ -4,6 +4,7 @@
 
 #include "telm/dynamics/any_response.hpp"
 #include "telm/dynamics/batch.hpp"
+#include "telm/dynamics/batch_gradient.hpp"
 #include "telm/dynamics/erased_law.hpp"
 #include "telm/dynamics/evaluator.hpp"
 #include "telm/dynamics/measures.hpp"

@@ -192,9 +192,10 @@ Matrix parameter_sensitivity(const F& make_response, const Vector& parameters, C
   if (scales.size() > 0) detail::check_size(name, "scales", scales.size(), parameters.size());
   const R nominal = make_response(parameters);
   detail::check_index(name, "quantity", quantity, std::ssize(nominal.quantities()));
-  typename R::DynamicsType::Single integrator = Access::dynamics(nominal).single();
+  const auto& model = Access::dynamics(nominal).model;
+  detail::Integrator integrator(model, detail::discretisation_of(model));
   const Matrix load = load_history(nominal.excitation(), u);
-  const Motion motion = integrator->motion(load, {}, true);
+  const Motion motion = integrator.motion(load, {}, true);
   const detail::Equation& equation = detail::structure_of(name, nominal).equation;
   const Matrix relative =
       motion.absolute_acceleration - equation.translated(load).lazyProduct(equation.ground.transpose());
@@ -223,7 +224,7 @@ Matrix parameter_sensitivity(const F& make_response, const Vector& parameters, C
     detail::check(span > 0, name, "a parameter cannot be varied in either direction");
     auto below = defects(lower);
     auto above = defects(upper);
-    sensitivity.col(j) = detail::history_change(integrator->tape(), Access::outputs(nominal)[quantity], below,
+    sensitivity.col(j) = detail::history_change(integrator.tape(), Access::outputs(nominal)[quantity], below,
                                                 above, load.rows()) /
                          span;
   }

@@ -30,7 +30,7 @@ namespace detail {
 /// sample at a time, and many() for a sample in each SIMD lane.
 template <Oscillator S>
 struct Dynamics {
-  using Single = std::unique_ptr<Integrator<S>>;
+  using Single = std::unique_ptr<SingleWorkspace>;
   using Many = std::unique_ptr<LaneWorkspace>;
 
   std::shared_ptr<const Model<S>> model;
@@ -39,8 +39,8 @@ struct Dynamics {
   [[nodiscard]] Output output_of(const Quantity& quantity) const {
     return detail::output_of(*outline(), quantity);
   }
-  [[nodiscard]] Single single() const { return std::make_unique<Integrator<S>>(model); }
-  [[nodiscard]] Many many() const { return lane_integrator(model); }
+  [[nodiscard]] Single single() const { return make_integrator<SingleWorkspace, Integrator>(model); }
+  [[nodiscard]] Many many() const { return make_integrator<LaneWorkspace, LaneIntegrator>(model); }
   /// Returns the dynamics for another time step, steady load, translation or scheme. The model is rebuilt
   /// only if one of those differs.
   [[nodiscard]] Dynamics with_step(double step, const std::vector<Action>& actions,

@@ -129,6 +129,29 @@ struct Lanes {
   TELM_INLINE friend LaneMask operator>=(const Lanes& a, const Lanes& b) { return b <= a; }
 };
 
+/// Loads floats into lanes of doubles. With AVX-512, GCC's loop would write pieces narrower than a packet.
+TELM_INLINE Lanes widened(const float* from) {
+#ifdef EIGEN_VECTORIZE_AVX512
+  TELM_EACH_PACKET(Lanes, _mm512_cvtps_pd(_mm256_loadu_ps(from + k * packet_width)));
+#else
+  std::array<double, Lanes::width> values;
+  for (int i = 0; i < Lanes::width; ++i) values[i] = from[i];
+  return Lanes::load(values.data());
+#endif
+}
+
+/// Stores lanes of doubles as floats.
+TELM_INLINE void narrow(const Lanes& x, float* to) {
+#ifdef EIGEN_VECTORIZE_AVX512
+  TELM_UNROLL for (int k = 0; k < interleaved_packets; ++k)
+      _mm256_storeu_ps(to + k * packet_width, _mm512_cvtpd_ps(x.packet[k]));
+#else
+  std::array<double, Lanes::width> values;
+  x.store(values.data());
+  for (int i = 0; i < Lanes::width; ++i) to[i] = static_cast<float>(values[i]);
+#endif
+}
+
 // The primitive operations, for a number and for lanes. core/scalar.hpp builds the public functions on them.
 namespace primitive {
 

@@ -96,10 +96,11 @@ class Profile {
     }
   }
 
-  void solve_transposed(const double* a, double* x) const {
+  template <Scalar T>
+  void solve_transposed(const T* a, T* x) const {
     if (is_chain_) return solve_chain<true>(a, x);
     for (std::size_t i = 0; i < order_.size(); ++i) {
-      double sum = x[order_[i]];
+      T sum = x[order_[i]];
       for (std::size_t k = first_[i]; k < i; ++k) sum -= a[upper(k, i)] * x[order_[k]];
       x[order_[i]] = sum * a[pivot(i)];
     }

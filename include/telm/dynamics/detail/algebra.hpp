@@ -86,8 +86,8 @@ class DenseAlgebra {
     }
   }
 
-  TELM_INLINE static void add_transposed_product(const Operator& a, const Dofs<double>& x,
-                                                 Dofs<double>& sum) {
+  template <Scalar T>
+  TELM_INLINE static void add_transposed_product(const Operator& a, const Dofs<T>& x, Dofs<T>& sum) {
     TELM_UNROLL for (std::size_t i = 0; i < N; ++i) {
       TELM_UNROLL for (std::size_t j = 0; j < N; ++j) sum[j] += a[i * N + j] * x[i];
     }
@@ -124,7 +124,8 @@ class DenseAlgebra {
     }
   }
 
-  TELM_INLINE static void solve_transposed(const Factors<double>& a, Dofs<double>& x) {
+  template <Scalar T>
+  TELM_INLINE static void solve_transposed(const Factors<T>& a, Dofs<T>& x) {
     TELM_UNROLL for (std::size_t i = 0; i < N; ++i) {
       TELM_UNROLL for (std::size_t k = 0; k < i; ++k) x[i] -= a[k * N + i] * x[k];
       x[i] *= a[i * N + i];
@@ -227,7 +228,8 @@ class SparseAlgebra {
     for (const auto& [row, column, value] : a.others) sum[row] += value * x(column);
   }
 
-  static void add_transposed_product(const Operator& a, const Dofs<double>& x, Dofs<double>& sum) {
+  template <Scalar T>
+  static void add_transposed_product(const Operator& a, const Dofs<T>& x, Dofs<T>& sum) {
     for (std::size_t i = 0; i < a.diagonal.size(); ++i) sum[i] += a.diagonal[i] * x[i];
     for (const auto& [row, column, value] : a.others) sum[column] += value * x[row];
   }
@@ -244,7 +246,8 @@ class SparseAlgebra {
   void solve(const Factors<F>& a, Dofs<T>& x) const {
     profile_.solve(a.data(), x.data());
   }
-  void solve_transposed(const Factors<double>& a, Dofs<double>& x) const {
+  template <Scalar T>
+  void solve_transposed(const Factors<T>& a, Dofs<T>& x) const {
     profile_.solve_transposed(a.data(), x.data());
   }
 

@@ -20,11 +20,11 @@ namespace telm::detail {
 enum class StepOutcome { solved, unsolved, collapsed, unbounded };
 
 /// Collects one member, such as `value` or `trial`, from each internal variable of a law.
-template <Law L>
-TELM_INLINE Internal<double, L> internal_field([[maybe_unused]] const InternalState<double>* z,
-                                               [[maybe_unused]] double InternalState<double>::*field) {
-  Internal<double, L> values{};
-  for (double& value : values) value = z++->*field;
+template <Law L, Scalar T>
+TELM_INLINE Internal<T, L> internal_field([[maybe_unused]] const InternalState<T>* z,
+                                          [[maybe_unused]] T InternalState<T>::*field) {
+  Internal<T, L> values{};
+  for (T& value : values) value = z++->*field;
   return values;
 }
 

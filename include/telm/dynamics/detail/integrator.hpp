@@ -6,39 +6,32 @@
 #include <algorithm>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "telm/core/interruption.hpp"
+#include "telm/dynamics/detail/chain_step.hpp"
+#include "telm/dynamics/detail/recording.hpp"
 #include "telm/dynamics/detail/substeps.hpp"
-#include "telm/dynamics/detail/tape.hpp"
 
 namespace telm::detail {
 
-/// Writes the derivatives of one element's solved step to its block on the tape.
-template <Law L>
-TELM_INLINE void record_tangent(const L& law, const ElementConstants& link, double step,
-                                const ElementState<double>& element, const InternalState<double>* z,
-                                double* block) {
-  LawTangent<L> tangent(law, link.rule, {element.deformation, element.velocity, element.trial_velocity, step},
-                        internal_field<L>(z, &InternalState<double>::value));
-  tangent.solve_at(internal_field<L>(z, &InternalState<double>::trial));
-  tangent.write_block(block);
-  if constexpr (InvertibleDamper<L>) {
-    block[by_end_velocity] = std::min(block[by_end_velocity], steepest_damper * link.impedance);
-  }
-}
-
 /// The SingleWorkspace of a structure, which documents the overridden functions. It reuses its memory from
 /// one history to the next.
-template <Oscillator S>
+template <class S, class Algebra>
 class Integrator final : public SingleWorkspace {
  public:
-  using Algebra = typename Model<S>::Algebra;
-
-  explicit Integrator(std::shared_ptr<const Model<S>> model)
-      : model_(std::move(model)), state_(model_->discrete()), hard_(*model_), tape_(model_->discrete()) {}
+  /// `discrete` is the model's own discretisation, or an equal one in another algebra.
+  Integrator(std::shared_ptr<const Model<S>> model, std::shared_ptr<const Discretisation<Algebra>> discrete)
+      : model_(std::move(model)),
+        discrete_(std::move(discrete)),
+        state_(*discrete_),
+        hard_state_(model_->discrete()),
+        hard_(*model_),
+        chain_(discrete_->chain.size()),
+        tape_(*discrete_) {}
 
   Matrix history(const Matrix& load, const std::vector<Output>& outputs) override {
     Matrix x(load.rows(), std::ssize(outputs));
@@ -90,10 +83,12 @@ class Integrator final : public SingleWorkspace {
 
   Index follow(const Matrix& load, const Output& output, Index last, bool record, Vector& x) override {
     if (record) tape_.reserve(last);
+    const std::optional<Toppling>& toppling = model_->outline().toppling;
     Index i = 0;
     try {
       for (; i <= last; ++i) {
         reach(i, load, model_->initial(), record);
+        if (toppling && toppling->has_toppled<double>(state_)) break;
         x[i] = watch(output, i, record ? load.rows() : 0);
       }
     } catch (const StepFailure&) {  // The returned point tells the caller where the history ended.
@@ -102,7 +97,7 @@ class Integrator final : public SingleWorkspace {
   }
 
   Index resonate(Matrix& load, const Vector& gains, const Output& output, const SafeInterval& safe) override {
-    const Discretisation<Algebra>& discrete = model_->discrete();
+    const Discretisation<Algebra>& discrete = *discrete_;
     Index i = 0;
     try {
       for (; i < load.rows(); ++i) {
@@ -192,14 +187,21 @@ class Integrator final : public SingleWorkspace {
     }
     if (point == 0) return state_.start(initial);
     state_.read_load();
-    if (!attempt_step(*model_, state_)) solve_hard_step(point);
-    if (record) record_tangents(tape_.step_to(point));
+    if (!attempt_step(*model_, state_, chain_)) solve_hard_step(point);
+    if (record)
+      tape_.record(point, [&](double* blocks) TELM_INLINE_LAMBDA { record_step(*model_, state_, blocks); });
     state_.commit();
   }
 
   void solve_hard_step(Index point) {
-    const StepOutcome outcome = hard_.solve(state_);
-    if (outcome == StepOutcome::solved) return;
+    state_.zip(hard_state_, [](double& own, double& copy) { copy = own; });
+    hard_state_.has_slopes = state_.has_slopes;
+    const StepOutcome outcome = hard_.solve(hard_state_);
+    if (outcome == StepOutcome::solved) {
+      state_.zip(hard_state_, [](double& own, double& copy) { own = copy; });
+      state_.has_slopes = hard_state_.has_slopes;
+      return state_.refactor();
+    }
     const std::string time = to_text(model_->discrete().step * static_cast<double>(point));
     if (outcome == StepOutcome::unsolved) {
       throw UnsolvedStep("the time step to t = " + time +
@@ -212,26 +214,12 @@ class Integrator final : public SingleWorkspace {
                           : "the time step to t = " + time + " has no solution: the response runs away");
   }
 
-  TELM_INLINE void record_tangents(double* blocks) const {
-    const Discretisation<Algebra>& discrete = model_->discrete();
-    model_->for_each_law([&]<Law L>(const L& law, std::size_t e) TELM_INLINE_LAMBDA {
-      const ElementConstants& link = discrete.links[e];
-      const InternalState<double>* z = state_.internal.data() + link.first_internal;
-      if constexpr (!IsDirection<L>) {
-        record_tangent(law, link, discrete.step, state_.elements[e], z, blocks + link.first_tangent);
-      } else if (law.number() == 0) {
-        auto tangent = vector_tangent(law.whole(), link, discrete.step, &state_.elements[e], z);
-        AllInternal<double, typename L::Whole> end{};
-        for (double& value : end) value = z++->trial;
-        tangent.solve_at(end);
-        tangent.write_blocks(blocks + link.first_tangent);
-      }
-    });
-  }
-
   std::shared_ptr<const Model<S>> model_;
+  std::shared_ptr<const Discretisation<Algebra>> discrete_;
   StepState<Algebra, double> state_;
+  StepState<typename Model<S>::Algebra, double> hard_state_;  ///< The copy on which a hard step is solved.
   RetriedStep<S> hard_;
+  ChainStep<double> chain_;
   Tape<Algebra> tape_;
   std::vector<Gauge::Memory<double>> memories_;
   /// The recorded histories of each gauge's two inputs.

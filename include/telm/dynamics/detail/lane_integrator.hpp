@@ -13,12 +13,11 @@
 #include <vector>
 
 #include "telm/core/interruption.hpp"
-#include "telm/dynamics/detail/chain_step.hpp"
 #include "telm/dynamics/detail/integrator.hpp"
 
 namespace telm::detail {
 
-template <Oscillator S, class Algebra = typename Model<S>::Algebra>
+template <class S, class Algebra>
 class LaneIntegrator final : public LaneWorkspace {
  public:
   /// `discrete` is the model's own discretisation, or an equal one in another algebra.
@@ -29,11 +28,41 @@ class LaneIntegrator final : public LaneWorkspace {
         lanes_(*discrete_),
         single_(model_->discrete()),
         hard_(*model_),
-        chain_(discrete_->chain.size()) {}
+        chain_(discrete_->chain.size()),
+        tape_(*discrete_) {}
 
   void run(const Matrix& load, const std::vector<Output>& outputs, MatrixRef x) override {
     memories_.resize(count_gauges(outputs));
     step_through(true, load, outputs, x);
+  }
+
+  [[nodiscard]] std::optional<Index> recorded_per_step() const override {
+    return static_cast<Index>(discrete_->tangent_size);
+  }
+
+  void record(const Matrix& load, const std::vector<Output>& signals, MatrixRef x) override {
+    tape_.reserve(x.cols() / std::ssize(signals) - 1);
+    step_through(true, load, signals, x, true);
+  }
+
+  void adjoint(const std::vector<Output>& signals, ConstMatrixRef shares, Index last,
+               Matrix& gradient) override {
+    const Index points = shares.cols() / std::ssize(signals);
+    const Index components = std::ssize(lanes_.load);
+    const Index load_points = gradient.cols() / components;
+    const auto share = [&](Index k, Index i) { return Lanes::load(&shares.coeffRef(0, k * points + i)); };
+    tape_.sweep_back(
+        last,
+        [&](Index i) {
+          for (Index k = 0; k < std::ssize(signals); ++k) tape_.seed(signals[k].linear.quantity, share(k, i));
+        },
+        [&](Index i, Index c, Lanes slope) {
+          for (Index k = 0; k < std::ssize(signals); ++k) {
+            if (const double direct = signals[k].linear.feedthrough[c]; direct != 0)
+              slope += direct * share(k, i);
+          }
+          slope.store(&gradient(0, c * load_points + i));
+        });
   }
 
   [[nodiscard]] CarriedSize carried_size() const override { return lanes_.carried_size(); }
@@ -77,9 +106,12 @@ class LaneIntegrator final : public LaneWorkspace {
   }
 
   /// Takes the steps of a stretch of the histories, and writes the outputs to `x`. A lost lane is NaN from
-  /// there on, of the kind that tells a collapse from an unsolved step (see lost_value.hpp).
-  void step_through(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef& x) {
+  /// there on, of the kind that tells a collapse from an unsolved step (see lost_value.hpp). The load may go
+  /// on for longer than `x`.
+  void step_through(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef& x,
+                    bool records = false) {
     const Index points = x.cols() / std::ssize(outputs);
+    const Index load_points = load.cols() / std::max<Index>(std::ssize(lanes_.load), 1);
     const double* const loads = load.data();
     const Index stride = load.outerStride();
     lost_at_.fill(points);
@@ -88,8 +120,8 @@ class LaneIntegrator final : public LaneWorkspace {
     for (Index i = 0; i < points; ++i) {
       interruption_point(i);
       for (Index c = 0; c < std::ssize(lanes_.load); ++c) {
-        lanes_.load[c] = Lanes::load(loads + stride * (c * points + i));
-        if (i + 1 < points) Lanes::prefetch(loads + stride * (c * points + i + 1));
+        lanes_.load[c] = Lanes::load(loads + stride * (c * load_points + i));
+        if (i + 1 < points) Lanes::prefetch(loads + stride * (c * load_points + i + 1));
       }
       translate_load();
       if (i == 0 && starts) {
@@ -98,9 +130,10 @@ class LaneIntegrator final : public LaneWorkspace {
         lanes_.read_load();
         if (in_pieces) {
           in_pieces = step_in_pieces(i);
-        } else if (const LaneMask solved = attempt(); !primitive::all(solved)) {
+        } else if (const LaneMask solved = attempt_step(*model_, lanes_, chain_); !primitive::all(solved)) {
           in_pieces = mend(solved, i);
         }
+        if (records) tape_.record(i, [&](Lanes* blocks) { record_step(*model_, lanes_, blocks); });
         lanes_.commit();
         if (toppling) drop_toppled_lanes(*toppling, i);
       }
@@ -113,13 +146,6 @@ class LaneIntegrator final : public LaneWorkspace {
         for (Index i = lost_at_[lane]; i < points; ++i) x(lane, q * points + i) = lost_as_[lane];
       }
     }
-  }
-
-  TELM_INLINE LaneMask attempt() {
-    if constexpr (std::same_as<Algebra, SparseAlgebra>) {
-      if (!discrete_->chain.empty()) return chain_.attempt(*model_, lanes_);
-    }
-    return attempt_step(*model_, lanes_);
   }
 
   /// Returns whether the trial step is too long for one midpoint rule in any lane.
@@ -193,29 +219,37 @@ class LaneIntegrator final : public LaneWorkspace {
   StepState<Algebra, Lanes> lanes_;
   StepState<typename Model<S>::Algebra, double> single_;
   RetriedStep<S> hard_;
-  ChainStep chain_;
+  ChainStep<Lanes> chain_;
+  Tape<Algebra, Lanes> tape_;
   std::vector<Gauge::Memory<Lanes>> memories_;
   std::array<Index, Lanes::width> lost_at_{};   ///< The point at which each lane was lost.
   std::array<double, Lanes::width> lost_as_{};  ///< The NaN that says why.
 };
 
-/// Makes the lane integrator for a model. A structure whose laws are chosen at run time has a dynamic size,
-/// but often only one degree of freedom. It then gets the dense algebra, since the loops of the sparse one
-/// would take half its time.
+/// Returns the model's own discretisation, which keeps the model alive.
 template <Oscillator S>
-std::unique_ptr<LaneWorkspace> lane_integrator(const std::shared_ptr<const Model<S>>& model) {
+std::shared_ptr<const Discretisation<typename Model<S>::Algebra>> discretisation_of(
+    const std::shared_ptr<const Model<S>>& model) {
+  return {model, &model->discrete()};
+}
+
+/// Makes an Integrator or a LaneIntegrator for a model. A structure whose laws are chosen at run time has a
+/// dynamic size, but often only one degree of freedom. It then gets the dense algebra, since the loops of the
+/// sparse one would take half its time.
+template <class Workspace, template <class, class> class Made, Oscillator S>
+std::unique_ptr<Workspace> make_integrator(const std::shared_ptr<const Model<S>>& model) {
   // More laws than a structure written by hand is likely to list, and fewer than AnyStructure has.
   constexpr std::size_t many_laws = 8;
-  using Own = Discretisation<typename Model<S>::Algebra>;
-  const Own& own = model->discrete();
+  using Algebra = typename Model<S>::Algebra;
+  const Discretisation<Algebra>& own = model->discrete();
   if constexpr (S::size == dynamic && std::tuple_size_v<typename S::Elements> >= many_laws) {
     if (model->equation().dofs == 1) {
-      return std::make_unique<LaneIntegrator<S, DenseAlgebra<1>>>(
+      return std::make_unique<Made<S, DenseAlgebra<1>>>(
           model, std::make_shared<const Discretisation<DenseAlgebra<1>>>(
                      model->equation(), model->outline().elements, own.step, own.scheme));
     }
   }
-  return std::make_unique<LaneIntegrator<S>>(model, std::shared_ptr<const Own>(model, &own));
+  return std::make_unique<Made<S, Algebra>>(model, discretisation_of(model));
 }
 
 }  // namespace telm::detail

@@ -68,11 +68,12 @@ TELM_INLINE Internal<T, L> leg_residual(const L& law, double theta, const Leg<T,
 /// Solves the Newton equations of Z residuals in place, by Gauss-Jordan elimination. The last Z derivatives
 /// of each row must be those in z1. Afterwards, row i holds minus the correction of z1[i], and minus the
 /// derivatives of z1[i] in the other variables. It runs inside the time step, on dual numbers and SIMD lanes,
-/// so it cannot use Eigen.
-template <Scalar T, std::size_t N, std::size_t Z>
+/// so it cannot use Eigen. A Newton step can do with a rough division, while derivatives need an `Exact` one.
+template <bool Exact = false, Scalar T, std::size_t N, std::size_t Z>
 TELM_INLINE void eliminate(std::array<Dual<T, N>, Z>& rows) {
   TELM_UNROLL for (std::size_t i = 0; i < Z; ++i) {
-    const T inverse = rough_reciprocal(rows[i].slope[N - Z + i]);
+    const T& pivot = rows[i].slope[N - Z + i];
+    const T inverse = Exact ? reciprocal(pivot) : rough_reciprocal(pivot);
     rows[i] = rows[i].chain(rows[i].value * inverse, inverse);
     TELM_UNROLL for (std::size_t j = 0; j < Z; ++j) {
       if (j == i) continue;

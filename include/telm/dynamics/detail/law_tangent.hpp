@@ -58,19 +58,19 @@ TELM_INLINE bool damped_newton(std::array<double, N>& guess, double tolerance, c
   return false;
 }
 
-/// The step of one Law, with derivatives. Call solve() or solve_at() first, and then read the results.
-template <Law L>
+/// The step of one Law, with derivatives. Call solve(), solve_at() or solve_whole_at() first, and then read
+/// the results. Only the last serves SIMD lanes.
+template <Law L, Scalar T = double>
 class LawTangent {
   static constexpr std::size_t count = internal_variables_of<L>;
   static constexpr std::size_t columns = by_internal + count;
   static constexpr bool implicit = count > 0 && !AdvancesExactly<L>;
   /// A dual number with a derivative for each column, and then one for each z1 while that is being solved
   /// for.
-  using D = Dual<double, implicit ? columns + count : columns>;
+  using D = Dual<T, implicit ? columns + count : columns>;
 
  public:
-  TELM_INLINE LawTangent(const L& law, const StepRule& rule, const Leg<double>& leg,
-                         const Internal<double, L>& start)
+  TELM_INLINE LawTangent(const L& law, const StepRule& rule, const Leg<T>& leg, const Internal<T, L>& start)
       : law_(law),
         rule_(rule),
         leg_{D::variable(leg.deformation, by_deformation), D::variable(leg.start_velocity, by_start_velocity),
@@ -96,12 +96,19 @@ class LawTangent {
   TELM_INLINE void solve_at([[maybe_unused]] const Internal<double, L>& end) {
     if constexpr (implicit) {
       const double whole = whole_step_share * rule_.longest_leg / leg_.duration;
-      if (squared_pace(leg_.start_velocity.value, leg_.end_velocity.value) <= whole * whole) {
-        internal_ = newton_step(leg_, end);
-        return;
-      }
+      if (squared_pace(leg_.start_velocity.value, leg_.end_velocity.value) <= whole * whole)
+        return solve_whole_at(end);
     }
     solve();
+  }
+
+  /// Does the same for a step that needs no pieces.
+  TELM_INLINE void solve_whole_at([[maybe_unused]] const Internal<T, L>& end) {
+    if constexpr (implicit) {
+      internal_ = newton_step(leg_, end);
+    } else if constexpr (count > 0) {
+      internal_ = advance_exactly(law_, rule_.theta, leg_, internal_);
+    }
   }
 
   [[nodiscard]] const Internal<D, L>& internal() const { return internal_; }
@@ -112,7 +119,7 @@ class LawTangent {
   [[nodiscard]] D held_force() const { return force_at(0.0); }
 
   /// Writes the block of derivatives, row by row.
-  TELM_INLINE void write_block(double* block) const {
+  TELM_INLINE void write_block(T* block) const {
     const D end_force = force();
     TELM_UNROLL for (std::size_t j = 0; j < columns; ++j) block[j] = end_force.slope[j];
     if constexpr (count > 0) {
@@ -140,14 +147,14 @@ class LawTangent {
   /// theorem.
   template <class Duration>
   [[nodiscard]] TELM_INLINE Internal<D, L> newton_step(const Leg<D, Duration>& leg,
-                                                       const Internal<double, L>& guess) const {
+                                                       const Internal<T, L>& guess) const {
     Internal<D, L> end;
     TELM_UNROLL for (std::size_t i = 0; i < count; ++i) end[i] = D::variable(guess[i], columns + i);
     Internal<D, L> rows = leg_residual(law_, rule_.theta, leg, internal_, end);
-    eliminate(rows);
+    eliminate<true>(rows);
     TELM_UNROLL for (std::size_t i = 0; i < count; ++i) {
-      end[i] = guess[i] - rows[i];
-      TELM_UNROLL for (std::size_t j = 0; j < count; ++j) end[i].slope[columns + j] = 0;
+      end[i] = rows[i].chain(guess[i] - rows[i].value, -1.0);
+      TELM_UNROLL for (std::size_t j = 0; j < count; ++j) end[i].slope[columns + j] = 0.0;
     }
     return end;
   }

@@ -7,9 +7,13 @@
 #pragma once
 
 #include <cmath>
+#include <concepts>
 #include <cstddef>
+#include <memory>
 #include <span>
+#include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "telm/core/interruption.hpp"
 #include "telm/dynamics/detail/step_state.hpp"
@@ -23,25 +27,41 @@ struct StepSource {
   Vector internal;  ///< Added to each z1.
 };
 
-template <class Algebra>
+/// The tape of one sample, or of one in each SIMD lane. Only the adjoint serves lanes.
+template <class Algebra, Scalar T = double>
 class Tape {
  public:
   explicit Tape(const Discretisation<Algebra>& discrete)
-      : discrete_(&discrete), change_(discrete), factors_(discrete.algebra.template factors<double>()) {}
+      : discrete_(&discrete),
+        change_(discrete),
+        factors_(discrete.algebra.template factors<T>()),
+        step_(is_compact ? discrete.tangent_size : 0) {}
 
   void reserve(Index steps) {
-    const std::size_t size = static_cast<std::size_t>(steps) * discrete_->tangent_size;
-    if (tangents_.size() < static_cast<Index>(size)) tangents_.resize(static_cast<Index>(size));
+    const std::size_t size = static_cast<std::size_t>(steps) * stored_per_step();
+    if (size <= capacity_) return;
+    stored_.reset(new Stored[size]);  // Left uninitialised, so that only the pages in use are touched.
+    capacity_ = size;
   }
 
-  /// Returns the blocks of derivatives of the step that ends at `point`.
-  [[nodiscard]] double* step_to(Index point) {
-    return tangents_.data() + (point - 1) * discrete_->tangent_size;
+  /// Stores the blocks of derivatives of the step that ends at `point`, which write(blocks) supplies.
+  template <std::invocable<T*> Write>
+  TELM_INLINE void record(Index point, const Write& write) {
+    if constexpr (is_compact) {
+      write(step_.data());
+      Stored* to = place_of(point);
+      for (const T& entry : step_) {
+        narrow(entry, to);
+        to += Lanes::width;
+      }
+    } else {
+      write(place_of(point));
+    }
   }
 
   /// Returns the linearised state: the change of the state during advance(), and its adjoint during
   /// adjoint().
-  [[nodiscard]] StepState<Algebra, double>& change() { return change_; }
+  [[nodiscard]] StepState<Algebra, T>& change() { return change_; }
 
   /// Takes the linearised step that ends at `point`. change().load must hold df1. `source` may be null.
   void advance(Index point, const StepSource* source) {
@@ -98,35 +118,66 @@ class Tape {
   /// Writes to `gradient` the derivatives of sum_k shares[k] X(point - k) with respect to the load history,
   /// where X is the signal. The rows after `point` are set to 0.
   void adjoint(const Signal& signal, Index point, std::span<const double> shares, Matrix& gradient) {
-    const Discretisation<Algebra>& d = *discrete_;
-    StepState<Algebra, double>& s = change_;
-    s.zip(s, [](double& adjoint, double& /*same*/) { adjoint = 0; });
+    gradient.bottomRows(gradient.rows() - 1 - point).setZero();
+    sweep_back(
+        point,
+        [&](Index i) {
+          if (point - i < std::ssize(shares)) seed(signal.quantity, shares[point - i]);
+        },
+        [&](Index i, Index c, double slope) { gradient(i, c) = slope; });
     for (Index c = 0; c < gradient.cols(); ++c) {
-      for (Index i = point + 1; i < gradient.rows(); ++i) gradient(i, c) = 0;
-    }
-    for (Index i = point; i > 0; --i) {
-      interruption_point(i);
-      // Damping makes the adjoint decay over a long history, and arithmetic on subnormal numbers is slow.
-      if (i % flush_interval == 0)
-        s.zip(s,
-              [](double& adjoint, double& /*same*/) { adjoint *= std::abs(adjoint) < negligible ? 0 : 1; });
-      if (point - i < std::ssize(shares)) seed(signal.quantity, shares[point - i]);
-      retreat(i);
-      for (Index c = 0; c < gradient.cols(); ++c) gradient(i, c) = Algebra::dot(d.load[c], s.trial_velocity);
-      for (const LoadReading& reading : d.readings)
-        gradient(i, reading.component) += std::exchange(s.internal[reading.internal].value, 0);
-    }
-    if (point < std::ssize(shares)) seed(signal.quantity, shares[point]);
-    for (Index c = 0; c < gradient.cols(); ++c) {
-      gradient(0, c) = Algebra::dot(d.acceleration_by_load[c], s.acceleration);
       for (Index k = 0; k < std::ssize(shares); ++k)
         gradient(point - k, c) += shares[k] * signal.feedthrough[c];
     }
   }
 
+  /// Takes the adjoint from `point` back to time 0. At each time point i it first calls seed_at(i), which
+  /// calls seed(). It then calls keep(i, c, slope) with the derivative by each component c of the load,
+  /// without the signals' feedthrough.
+  template <std::invocable<Index> Seed, std::invocable<Index, Index, const T&> Keep>
+  TELM_INLINE void sweep_back(Index point, const Seed& seed_at, const Keep& keep) {
+    const Discretisation<Algebra>& d = *discrete_;
+    StepState<Algebra, T>& s = change_;
+    s.zip(s, [](T& adjoint, T& /*same*/) { adjoint = 0.0; });
+    for (Index i = point; i > 0; --i) {
+      interruption_point(i);
+      // Damping makes the adjoint decay over a long history, and arithmetic on subnormal numbers is slow.
+      if (i % flush_interval == 0)
+        s.zip(s, [](T& adjoint, T& /*same*/) {
+          adjoint = telm::select(telm::abs(adjoint) < negligible, T(0.0), adjoint);
+        });
+      seed_at(i);
+      retreat(i);
+      for (Index c = 0; c < std::ssize(d.load); ++c) {
+        T slope = Algebra::dot(d.load[c], s.trial_velocity);
+        for (const LoadReading& reading : d.readings) {
+          if (reading.component == c) slope += std::exchange(s.internal[reading.internal].value, 0.0);
+        }
+        keep(i, c, slope);
+      }
+    }
+    seed_at(0);
+    for (Index c = 0; c < std::ssize(d.load); ++c)
+      keep(0, c, Algebra::dot(d.acceleration_by_load[c], s.acceleration));
+  }
+
+  /// Adds `share` times a quantity's weights to the adjoint state.
+  void seed(const Quantity& quantity, const T& share) {
+    StepState<Algebra, T>& s = change_;
+    for (const auto& [dof, weight] : quantity.displacement) s.displacement[dof] += share * weight;
+    for (const auto& [dof, weight] : quantity.velocity) s.velocity[dof] += share * weight;
+    for (const auto& [dof, weight] : quantity.absolute_acceleration) s.acceleration[dof] += share * weight;
+    for (const auto& [element, weight] : quantity.element_force) s.elements[element].force += share * weight;
+  }
+
  private:
   using Link = typename Discretisation<Algebra>::Link;
   using Crossing = typename Discretisation<Algebra>::Crossing;
+
+  /// In lanes the tape is kept in single precision. It outgrows the cache, so that saves time as well as
+  /// memory, and the histories in lanes are no more exact than that.
+  static constexpr bool is_compact = std::same_as<T, Lanes>;
+  using Stored = std::conditional_t<is_compact, float, double>;
 
   /// An adjoint below this is set to 0. It is about halfway, in exponent, to the subnormal numbers.
   static constexpr double negligible = 1e-140;
@@ -134,13 +185,23 @@ class Tape {
   /// the other half.
   static constexpr Index flush_interval = 64;
 
-  /// Adds `share` times a quantity's weights to the adjoint state.
-  void seed(const Quantity& quantity, double share) {
-    StepState<Algebra, double>& s = change_;
-    for (const auto& [dof, weight] : quantity.displacement) s.displacement[dof] += share * weight;
-    for (const auto& [dof, weight] : quantity.velocity) s.velocity[dof] += share * weight;
-    for (const auto& [dof, weight] : quantity.absolute_acceleration) s.acceleration[dof] += share * weight;
-    for (const auto& [element, weight] : quantity.element_force) s.elements[element].force += share * weight;
+  [[nodiscard]] std::size_t stored_per_step() const {
+    return discrete_->tangent_size * (is_compact ? Lanes::width : 1);
+  }
+  [[nodiscard]] Stored* place_of(Index point) { return stored_.get() + (point - 1) * stored_per_step(); }
+
+  /// Returns the blocks of derivatives of the step that ends at `point`.
+  [[nodiscard]] TELM_INLINE const T* step_to(Index point) {
+    if constexpr (is_compact) {
+      const Stored* from = place_of(point);
+      for (T& entry : step_) {
+        entry = widened(from);
+        from += Lanes::width;
+      }
+      return step_.data();
+    } else {
+      return place_of(point);
+    }
   }
 
   /// Returns one row of a block multiplied by the changes (d0, v0, z0) at the start of the step.
@@ -153,7 +214,7 @@ class Tape {
     return sum;
   }
 
-  TELM_INLINE void factor(const double* blocks) {
+  TELM_INLINE void factor(const T* blocks) {
     const Discretisation<Algebra>& d = *discrete_;
     for (std::size_t i = 0; i < factors_.size(); ++i) factors_[i] = d.base[i];
     for (const Link& link : d.links)
@@ -167,8 +228,8 @@ class Tape {
   /// right-hand side in trial_velocity.
   TELM_INLINE void retreat(Index point) {
     const Discretisation<Algebra>& d = *discrete_;
-    StepState<Algebra, double>& s = change_;
-    const double* const blocks = step_to(point);
+    StepState<Algebra, T>& s = change_;
+    const T* const blocks = step_to(point);
     const std::size_t size = d.algebra.size();
     const double rate = d.rate;
     factor(blocks);
@@ -195,8 +256,8 @@ class Tape {
       s.velocity[i] = d.half * s.displacement[i] + rate * s.acceleration[i];
     for (std::size_t e = 0; e < d.links.size(); ++e) {
       const Link& link = d.links[e];
-      const double force = s.elements[e].force - Algebra::dot(link.force, s.trial_velocity);
-      s.elements[e].force = 0;
+      const T force = s.elements[e].force - Algebra::dot(link.force, s.trial_velocity);
+      s.elements[e].force = 0.0;
       s.elements[e].trial_force = force;
       retreat_through(blocks + link.first_tangent, link, link, force);
     }
@@ -204,14 +265,14 @@ class Tape {
       retreat_through(blocks + crossing.first_tangent, d.links[crossing.to], d.links[crossing.from],
                       s.elements[crossing.to].trial_force);
     }
-    for (InternalState<double>& z : s.internal) z.value = std::exchange(z.trial, 0);
+    for (InternalState<T>& z : s.internal) z.value = std::exchange(z.trial, 0.0);
   }
 
   /// Applies the transpose of one block. It takes the adjoints of R1, which is `force`, and of z1 of the
   /// element `to`, and adds to those of (d0, v0, z0) of the element `from`.
-  TELM_INLINE void retreat_through(const double* block, const Link& to, const Link& from, double force) {
-    const double to_deformation = to_start(to, block, by_deformation, force);
-    const double to_velocity = to_start(to, block, by_start_velocity, force);
+  TELM_INLINE void retreat_through(const T* block, const Link& to, const Link& from, const T& force) {
+    const T to_deformation = to_start(to, block, by_deformation, force);
+    const T to_velocity = to_start(to, block, by_start_velocity, force);
     for (std::size_t j = 0; j < from.internal_variables; ++j)
       change_.internal[from.first_internal + j].trial += to_start(to, block, by_internal + j, force);
     Algebra::add(from.deformation, to_deformation, change_.displacement);
@@ -219,10 +280,10 @@ class Tape {
   }
 
   /// Returns one column of a block multiplied by the adjoints of R1, which is `force`, and of z1.
-  [[nodiscard]] TELM_INLINE double to_start(const Link& link, const double* block, std::size_t column,
-                                            double force) const {
-    const double* entry = block + column;
-    double sum = *entry * force;
+  [[nodiscard]] TELM_INLINE T to_start(const Link& link, const T* block, std::size_t column,
+                                       const T& force) const {
+    const T* entry = block + column;
+    T sum = *entry * force;
     if (link.internal_variables == 1)  // The usual case, without a loop.
       return sum + entry[by_internal + 1] * change_.internal[link.first_internal].value;
     for (std::size_t i = 0; i < link.internal_variables; ++i) {
@@ -233,9 +294,11 @@ class Tape {
   }
 
   const Discretisation<Algebra>* discrete_;
-  Vector tangents_;
-  StepState<Algebra, double> change_;
-  typename Algebra::template Factors<double> factors_;
+  std::unique_ptr<Stored[]> stored_;
+  std::size_t capacity_ = 0;
+  StepState<Algebra, T> change_;
+  typename Algebra::template Factors<T> factors_;
+  std::vector<T> step_;  ///< The blocks of one step of a compact tape.
 };
 
 }  // namespace telm::detail

@@ -3,6 +3,7 @@
 // made once for each history, and never inside a time step.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -25,7 +26,8 @@ class SingleWorkspace {
   [[nodiscard]] virtual Motion motion(const Matrix& load, const Vector& displacement, bool record) = 0;
   /// Returns the output at one time point. Throws StepFailure if a step fails before that.
   virtual double value(const Matrix& load, const Output& output, Index point, bool record) = 0;
-  /// Writes the output to `x` up to the point `last`, or until a step fails. Returns the last point written.
+  /// Writes the output to `x` up to the point `last`, or until a step fails or the structure has toppled.
+  /// Returns the last point written.
   virtual Index follow(const Matrix& load, const Output& output, Index last, bool record, Vector& x) = 0;
   /// Builds a resonant load while integrating: at each point i after the first it adds gains[i] P' v to
   /// `load`, where v is the predicted velocity, so that the load feeds in energy. Returns the point at which
@@ -61,6 +63,18 @@ class LaneWorkspace {
   /// memories of the outputs' gauges. The number of rows may be any multiple of Lanes::width.
   virtual void advance(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef state,
                        MatrixRef x) = 0;
+
+  /// Returns how many numbers record() stores for each lane and time step, or nothing if the workspace has no
+  /// adjoint. Then neither record() nor adjoint() may be called.
+  [[nodiscard]] virtual std::optional<Index> recorded_per_step() const { return {}; }
+  /// Does what run() does, and stores what adjoint() needs. The `signals` have no gauges. `x` may hold fewer
+  /// time points than the load, and the histories then end early.
+  virtual void record(const Matrix& /*load*/, const std::vector<Output>& /*signals*/, MatrixRef /*x*/) {}
+  /// Writes the gradient of the sum of `shares` times x in each lane, with respect to the load after its
+  /// translation. `shares` has the layout of x, and `gradient` that of the load. Only the time points up to
+  /// `last` are read and written.
+  virtual void adjoint(const std::vector<Output>& /*signals*/, ConstMatrixRef /*shares*/, Index /*last*/,
+                       Matrix& /*gradient*/) {}
 };
 
 }  // namespace telm::detail

@@ -9,6 +9,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <numeric>
 #include <type_traits>
 #include <vector>
 
@@ -40,12 +42,14 @@ class FilterRecursion {
     }
     backward_ = forward_.transpose();
     spans_ = {nonzero_spans(backward_, n), nonzero_spans(forward_, n)};
+    if (n == 2 || n == 4) blocks_ = {block_of(forward_), block_of(backward_)};
   }
 
   /// Filters one history in place.
   void apply(double* f, Index points) const { run_along(f, 1, points); }
 
   void apply_transpose(double* f, Index points) const {
+    while (points > 1 && f[points - 1] == 0) --points;  // A gradient is 0 after its instant, and stays so.
     const double correction = run_along(f + points - 1, -1, points);
     f[0] -= correction;
   }
@@ -71,10 +75,62 @@ class FilterRecursion {
   /// The test for such a state is made seldom enough to cost nothing.
   static constexpr Index steps_between_flushes = 64;
 
+  /// One history is filtered this many steps at a time. A single step would wait for the one before, while
+  /// the steps of a block fill a SIMD register.
+  static constexpr int block = 8;
+
+  /// Returns the matrix that takes a block's inputs and first state to its outputs and last state. `step`
+  /// takes a state and an input to the next state and an output.
+  [[nodiscard]] Matrix block_of(const Matrix& step) const {
+    Matrix whole = Matrix::Identity(block + order_, block + order_);
+    Matrix given(order_ + 1, block + order_);
+    for (Index i = 0; i < block; ++i) {
+      given << whole.bottomRows(order_), whole.row(i);
+      const Matrix next = step.lazyProduct(given);
+      whole.bottomRows(order_) = next.topRows(order_);
+      whole.row(i) = next.row(order_);
+    }
+    return whole;
+  }
+
+  /// Filters one history in place, forwards or backwards from `f`. It returns what run() does.
   double run_along(double* f, Index direction, Index points) const {
-    return run<double>(
+    if (order_ == 2) return run_in_blocks<2>(f, direction, points);
+    if (order_ == 4) return run_in_blocks<4>(f, direction, points);
+    return run<double, dynamic>(
         direction < 0, points, [=](Index i) { return f[i * direction]; },
         [=](Index i, double value) { f[i * direction] = value; });
+  }
+
+  template <int Order>
+  double run_in_blocks(double* f, Index direction, Index points) const {
+    using Column = Eigen::Matrix<double, block + Order, 1>;
+    const bool transposed = direction < 0;
+    const double* const matrix = blocks_[transposed ? 1 : 0].data();
+    const auto column = [&](int j) { return Eigen::Map<const Column>(matrix + j * (block + Order)); };
+    std::array<double, Order> s{};
+    for (int k = 0; k < Order && !transposed; ++k) s[k] = -f[0] * lead_[k];
+    Index i = 0;
+    for (; i + block <= points; i += block) {
+      Column sum = f[i * direction] * column(0);
+      TELM_UNROLL for (int j = 1; j < block; ++j) sum += f[(i + j) * direction] * column(j);
+      TELM_UNROLL for (int k = 0; k < Order; ++k) sum += s[k] * column(block + k);
+      TELM_UNROLL for (int j = 0; j < block; ++j) f[(i + j) * direction] = sum[j];
+      TELM_UNROLL for (int k = 0; k < Order; ++k) s[k] = sum[block + k];
+      if (i % steps_between_flushes != 0) continue;
+      for (double& entry : s) entry = std::abs(entry) < flushed_below ? 0 : entry;
+    }
+    const Matrix& step = transposed ? backward_ : forward_;
+    for (; i < points; ++i) {
+      std::array<double, Order + 1> next{};
+      for (int k = 0; k <= Order; ++k) {
+        next[k] = step(k, Order) * f[i * direction];
+        for (int j = 0; j < Order; ++j) next[k] += step(k, j) * s[j];
+      }
+      std::copy_n(next.begin(), Order, s.begin());
+      f[i * direction] = next[Order];
+    }
+    return std::inner_product(s.begin(), s.end(), lead_.data(), 0.0);
   }
 
   /// Runs the recursion on the inputs g(i), and passes each output to f(i, value). Returns q . s at the end,
@@ -128,6 +184,7 @@ class FilterRecursion {
   Matrix forward_;   // (s_(i+1), f_i) = forward_ (s_i, g_i)
   Matrix backward_;  // Its transpose.
   std::array<std::vector<Span>, 2> spans_;
+  std::array<Matrix, 2> blocks_;  // block_of() the two.
 };
 
 }  // namespace telm::detail

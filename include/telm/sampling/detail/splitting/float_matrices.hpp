@@ -13,20 +13,6 @@
 
 namespace telm::detail {
 
-/// Loads floats into lanes of doubles.
-TELM_INLINE Lanes widened(const float* from) {
-  std::array<double, Lanes::width> values;
-  for (int i = 0; i < Lanes::width; ++i) values[i] = from[i];
-  return Lanes::load(values.data());
-}
-
-/// Stores lanes of doubles as floats.
-TELM_INLINE void narrow(const Lanes& x, float* to) {
-  std::array<double, Lanes::width> values;
-  x.store(values.data());
-  for (int i = 0; i < Lanes::width; ++i) to[i] = static_cast<float>(values[i]);
-}
-
 /// A view of a matrix whose entry (i, j) is data[i * row_stride + j * entry_stride].
 struct Strided {
   const float* data;
