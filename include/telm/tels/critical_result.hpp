@@ -13,12 +13,28 @@
 
 namespace telm {
 
+/// A way to fail that may matter, but for which no design point converged. First passage leaves it out.
+struct UnconvergedRival {
+  Probe probe = {};          ///< The quantity and the time point.
+  double threshold = 0;      ///< The threshold, with the sign of its side.
+  double beta = 0;           ///< The distance of a load that reaches it, which is about its beta.
+  std::string message = {};  ///< Why the search stopped.
+
+  friend std::ostream& operator<<(std::ostream& out, const UnconvergedRival& rival) {
+    return out << "first passage leaves out quantity " << std::to_string(rival.probe.quantity)
+               << " at threshold " << detail::to_text(rival.threshold) << ", with beta near "
+               << detail::to_text(rival.beta, 3) << ", whose design point did not converge";
+  }
+};
+
 /// The critical design point. `probe` holds its quantity and its time point, and the sign of `threshold` its
 /// side. For a fixed structure `parameters` is empty.
 struct CriticalPoint : RandomDesignPoint {
   double time = 0;  ///< The instant at which the threshold is reached.
   /// The same points as `rivals`, each with its quantity, instant, side and parameters.
   std::vector<RandomDesignPoint> others = {};
+  /// The ways to fail that would be among them, had their searches converged.
+  std::vector<UnconvergedRival> unconverged = {};
 
   friend std::ostream& operator<<(std::ostream& out, const CriticalPoint& point) {
     if (!point.converged()) return out << static_cast<const ResponseDesignPoint&>(point);
@@ -30,6 +46,7 @@ struct CriticalPoint : RandomDesignPoint {
       out << "  rival: quantity " << std::to_string(other.probe.quantity) << " at threshold "
           << detail::to_text(other.threshold) << ", beta " << detail::to_text(other.beta(), 5) << '\n';
     }
+    for (const UnconvergedRival& rival : point.unconverged) out << "  " << rival << '\n';
     return out;
   }
 };

@@ -67,6 +67,15 @@ inline GaussianResponse response_of(const SystemSpan& span, const AnyExcitation&
           independent(excitation, HeldNormals{excitation.time(), count}), span.mean};
 }
 
+/// Tells whether two spans watch the same linear response over the same time, on opposite sides.
+inline bool are_two_sides(const SystemSpan& a, const SystemSpan& b) {
+  const auto same = [](const auto& x, const auto& y) { return x.rows() == y.rows() && x == y; };
+  return a.threshold > a.overshoot && -b.threshold > b.overshoot && a.first_point == b.first_point &&
+         a.last_point == b.last_point && same(a.parameters, b.parameters) && same(a.mean, b.mean) &&
+         same(a.system.direct(), b.system.direct()) &&
+         same(a.system.impulse_response(), b.system.impulse_response());
+}
+
 }  // namespace detail
 
 /// The linear systems of a critical point and its rivals, which together cover the duration.
@@ -98,10 +107,17 @@ class CriticalSystems {
   [[nodiscard]] AuBeckEstimate first_passage(const AuBeckOptions& options = {}) const {
     detail::check_au_beck_options(name, options, excitation_.time());
     std::vector<LinearBarrier> barriers;
+    const SystemSpan* before = nullptr;
     for (const SystemSpan& span : spans_) {
-      barriers.push_back({detail::response_of(span, excitation_),
-                          narrowed(safe_interval(span.threshold), span.overshoot), span.first_point,
-                          span.last_point});
+      const SafeInterval safe = narrowed(safe_interval(span.threshold), span.overshoot);
+      // The two sides of an odd response share one history.
+      if (before != nullptr && detail::are_two_sides(*before, span)) {
+        SafeInterval& both = barriers.back().safe;
+        both = {std::max(both.lower, safe.lower), std::min(both.upper, safe.upper)};
+      } else {
+        barriers.push_back({detail::response_of(span, excitation_), safe, span.first_point, span.last_point});
+      }
+      before = &span;
     }
     // The shortcut by the hazard needs independent windows of time. A random parameter is drawn once, so it
     // makes passages in different windows dependent.

@@ -166,7 +166,13 @@ inline Matrix sample_histories(const ResponseFamily& family, const Matrix& u) {
   for (Index row = 0; row < u.rows(); ++row) {
     const Vector sample = u.row(row);
     try {
-      const Matrix one = history_until_runaway(family.at(sample), family.load_part(sample));
+      const AnyResponse response = family.at(sample);
+      // Lanes end a history once its structure has toppled, while one alone would go on in ever more pieces.
+      if (has_structure(response) && structure_of({}, response).toppling) {
+        x.row(row) = sample_histories(response, family.load_part(sample).transpose());
+        continue;
+      }
+      const Matrix one = history_until_runaway(response, family.load_part(sample));
       for (Index j = 0; j < one.size(); ++j) x(row, j) = one(j);
     } catch (const InvalidArgument&) {
       x.row(row).setConstant(std::numeric_limits<double>::quiet_NaN());

@@ -2,6 +2,7 @@
 // ResponseFamily, so they are no templates and can be compiled once (see telm/compiled.hpp).
 #pragma once
 
+#include <sstream>
 #include <utility>
 #include <vector>
 
@@ -9,12 +10,14 @@
 
 namespace telm::detail {
 
-/// Adds notes if the sampling of first passage stopped early, or the probe's instant is far from the critical
-/// one.
+/// Adds notes if a rival did not converge, the sampling of first passage stopped early, or the probe's
+/// instant is far from the critical one.
 inline void note_first_passage(ThresholdAnalysis& entry, const CriticalAnalysis& critical) {
   // With a beta so many times the critical one, the exceedance is smaller by orders of magnitude.
   constexpr double far_beta_ratio = 1.5;
   if (!critical.first_passage) return;
+  for (const UnconvergedRival& rival : critical.point.unconverged)
+    entry.notes.push_back((std::ostringstream() << rival).str());
   if (!critical.first_passage->reached_cov)
     entry.notes.push_back("first passage stopped at a c.o.v. of " + to_text(critical.first_passage->cov, 2));
   if (entry.statistics && critical.point.beta() > 0 &&
@@ -70,7 +73,7 @@ TELM_COMPILED TailAnalysis analyse_tail(const ResponseFamily& family, const Swee
          {}});
   const int threads = Threads(options.search.threads).count();
   if (options.first_passage || family.quantities() > 1) {
-    parallel_for(threads, std::ssize(found), [&](Index k) {
+    for_each_search(threads, std::ssize(found), [&](Index k) {
       found[k].critical = CriticalFinder(family, options, solver).run(found[k].failure_modes);
     });
   }

@@ -37,6 +37,13 @@ inline CriticalPoint critical_point_of(const ResponseFamily& family, const Failu
     point.others.push_back(with_parameters(family, found.points[k]));
     point.rivals.push_back(found.points[k]);
   }
+  for (const UnconvergedRival& rival : found.unconverged) {
+    const bool was_found_later = std::ranges::any_of(found.points, [&](const ResponseDesignPoint& one) {
+      return failure_mode_of(one) == FailureMode{rival.probe.quantity, rival.threshold} &&
+             one.beta() <= (1 + same_beta) * rival.beta;
+    });
+    if (!was_found_later) point.unconverged.push_back(rival);
+  }
   return point;
 }
 

@@ -88,6 +88,8 @@ class CriticalFinder {
         std::erase_if(found.points,
                       [&](const ResponseDesignPoint& point) { return is_late(*family_, point); });
         found.points.insert(found.points.end(), steady.points.begin(), steady.points.end());
+        found.unconverged.insert(found.unconverged.end(), steady.unconverged.begin(),
+                                 steady.unconverged.end());
         found.sort();
       } else if (steady.points.front().status != SearchStatus::unreachable) {
         found.points = steady.points;
@@ -240,7 +242,14 @@ class CriticalFinder {
           {std::max<Index>(instant - slack, 1), std::min(instant + slack, last())}, out_of_reach);
       ResponseDesignPoint whole = near.found() ? descents_.finish(near, goal_) : ResponseDesignPoint();
       if (lifted.empty() && !(whole.converged() && whole.beta() < window_error * point.beta())) return false;
-      if (whole.converged()) lifted.push_back(std::move(whole));
+      if (whole.converged()) {
+        lifted.push_back(std::move(whole));
+      } else {
+        found.unconverged.push_back({{point.probe.quantity, instant},
+                                     point.threshold,
+                                     point.beta(),
+                                     near.found() ? whole.message : near.failure});
+      }
     }
     found.points = std::move(lifted);
     found.sort();
@@ -251,6 +260,8 @@ class CriticalFinder {
   void add_mirror_images(FailureModePoints& found) const {
     for (std::size_t k = 0, count = found.points.size(); k < count; ++k)
       found.points.push_back(mirrored(*family_, found.points[k]));
+    for (std::size_t k = 0, count = found.unconverged.size(); k < count; ++k)
+      found.unconverged.emplace_back(UnconvergedRival(found.unconverged[k])).threshold *= -1;
     for (std::size_t k = 0, count = found.bounds.size(); k < count; ++k) {
       const auto [failure_mode, beta] = found.bounds[k];
       found.bounds.push_back({{failure_mode.quantity, -failure_mode.level}, beta});

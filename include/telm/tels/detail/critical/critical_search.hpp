@@ -3,14 +3,16 @@
 // lowest beta is the leader.
 //
 // First, samples of a much stronger load (wide_samples.hpp) rank the failure modes, and each that may matter
-// gets rough descents from independent starts. If those agree, the search soon ends. If not, there are many
-// local design points, and it goes on by basin hopping: it tries new starts and variations of the best loads
-// (variations.hpp), until some in a row have not lowered beta.
+// gets independent starts. Then comes basin hopping: new starts and variations of the best loads
+// (variations.hpp) climb side by side (race.hpp), until many in a row have not lowered beta. That is soon if
+// they agree, and late if there are many local design points.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
 #include <numeric>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "telm/tels/detail/critical/variations.hpp"
@@ -20,9 +22,12 @@ namespace telm::detail {
 /// Decides which start is tried next, and when to stop.
 class CriticalSearch {
  public:
-  /// Basin hopping stops once the descents have taken `budget` evaluations in all.
+  /// Basin hopping stops once the search has cost as much as `budget` evaluations one at a time.
   CriticalSearch(Starts& starts, std::uint64_t seed, Index budget)
-      : starts_(&starts), records_(&starts.records()), variations_(starts, seed), budget_(budget) {}
+      : starts_(&starts),
+        records_(&starts.records()),
+        variations_(starts, seed),
+        budget_(budget * (starts.race().has_lanes() ? evaluations_per_history : 1)) {}
 
   /// Tries the user's starts, surveys the failure modes, and hops. The candidates are left in the records of
   /// the Starts.
@@ -39,6 +44,10 @@ class CriticalSearch {
   /// The bounds on the number of tries in a row that may fail to lower beta. The least nearly covers one
   /// cycle of the moves in Variations, and the most covers six.
   static constexpr int least_patience = 10, most_patience = 70;
+  /// The same bounds where the tries run side by side, and so many evaluations then cost as much as one
+  /// alone.
+  static constexpr int least_lane_patience = 24, most_lane_patience = 150;
+  static constexpr Index evaluations_per_history = 4;
   /// A failure mode is not searched if it needs this many times the load of the leading one. That is further
   /// than `outranked`, since the scale of the samples is only a rough measure of beta.
   static constexpr double far_scale = 1.5;
@@ -55,7 +64,7 @@ class CriticalSearch {
   /// In resonance theory gives the right start and most others fail, so few tries are made, and fewer still
   /// once two starts agree.
   static constexpr int agreed_resonant_patience = 2, resonant_patience = 6;
-  /// Each sign of a further local point adds so many tries, and each agreement takes away twice as many.
+  /// Each sign of a further local point adds so many tries, and each agreement takes away as many.
   static constexpr int tries_per_doubt = 4;
 
   [[nodiscard]] const FailureModeRecord& record_of(std::size_t m) const { return (*records_)[m]; }
@@ -71,6 +80,11 @@ class CriticalSearch {
     for (const std::size_t m : order) {
       const bool leads = !(starts_->beta() < out_of_reach);
       if (record_of(m).scale > far_scale * leading_scale || (hopeless >= most_hopeless && leads)) break;
+      if (!leads && starts_->race().has_lanes() && starts_->family().has_random_load()) {
+        for (int k = 0; k < 2; ++k) starts_->climb_from_sample(m);
+        climbed_.push_back(m);
+        continue;
+      }
       if (leads && starts_->is_resonant(m)) starts_->from_theory(m);
       starts_->from_sample(m);
       if (record_of(m).beta() > outranked * starts_->beta() && !record_of(m).candidates.empty()) continue;
@@ -89,7 +103,7 @@ class CriticalSearch {
   void persist(std::size_t m) {
     starts_->from_theory(m);
     for (const double stretch : {0.5, 2.0, 0.25, 1.0}) {
-      if (record_of(m).candidates.empty()) starts_->from_sample(m, true, stretch);
+      if (record_of(m).candidates.empty()) starts_->from_sample(m, stretch);
     }
   }
 
@@ -115,38 +129,75 @@ class CriticalSearch {
     if (!starts_->family().has_random_load()) return known_load_patience;
     if (starts_->family().is_elastic() && agreed && record.doubts == 0) return 1;
     if (starts_->is_resonant(m)) return agreed ? agreed_resonant_patience : resonant_patience;
-    return std::clamp(least_patience + tries_per_doubt * (record.doubts - 2 * record.agreements),
-                      least_patience, most_patience);
+    const int doubt = tries_per_doubt * (record.doubts - record.agreements);
+    return starts_->race().has_lanes()
+               ? std::clamp(least_lane_patience + doubt, least_lane_patience, most_lane_patience)
+               : std::clamp(least_patience + doubt, least_patience, most_patience);
   }
 
   /// Varies the best loads until the leader's patience runs out and every contender has had its tries, or the
   /// budget is spent. Each new lowest beta is polished first.
   void hop() {
-    double record = out_of_reach;
-    for (int fruitless = 0; starts_->evaluations() < budget_ || !(record < out_of_reach);) {
-      starts_->from_theory(starts_->leader());
-      while (starts_->beta() < (1 - same_beta / 3) * record) {
-        if (starts_->beta() < (1 - same_beta) * record) fruitless = 0;
-        record = starts_->beta();
-        variations_.polish(starts_->leader());
-      }
-      const std::size_t leader = starts_->leader();
-      const std::size_t other = neglected_contender();
-      const bool leader_is_done = fruitless >= patience(leader);
-      if (leader_is_done && record_of(other).variations >= std::min(fruitless, contender_tries)) return;
-      const std::size_t m = leader_is_done || leader_tries_per_contender * record_of(other).variations <
-                                                  record_of(leader).variations
-                                ? other
-                                : leader;
-      fruitless += m == leader ? 1 : 0;
-      variations_.vary(m);
+    Race& race = starts_->race();
+    variations_.try_other_instants(starts_->leader());
+    while (true) {
+      const bool has_entered =
+          (starts_->evaluations() < budget_ || !(polished_ < out_of_reach)) && enter_starts();
+      if (!has_entered && race.is_empty() && !descend_where_climbs_failed()) return;
+      if (!race.is_empty()) race.run_round();
     }
+  }
+
+  /// Polishes a new lowest beta, and fills the free lanes. It returns whether it made any move.
+  bool enter_starts() {
+    starts_->from_theory(starts_->leader());
+    while (starts_->beta() < (1 - same_beta / 3) * polished_) {
+      if (starts_->beta() < (1 - same_beta) * last_gain_) {
+        last_gain_ = starts_->beta();
+        fruitless_ = 0;
+      }
+      polished_ = starts_->beta();
+      variations_.polish(starts_->leader());
+    }
+    bool has_moved = false;
+    for (Index room = starts_->race().room(); room > 0; --room) {
+      const std::optional<std::size_t> m = next_to_vary();
+      if (!m) break;
+      fruitless_ += *m == starts_->leader() ? 1 : 0;
+      variations_.vary(*m);
+      has_moved = true;
+    }
+    return has_moved;
+  }
+
+  /// Gives a descent to each failure mode whose first climbs found nothing, as where it has no slope until a
+  /// gap has closed. It returns whether there was any.
+  bool descend_where_climbs_failed() {
+    std::erase_if(climbed_, [&](std::size_t m) { return !record_of(m).candidates.empty(); });
+    for (const std::size_t m : climbed_) starts_->from_sample(m);
+    return !std::exchange(climbed_, {}).empty();
+  }
+
+  /// Returns the failure mode to vary next, or nothing if all have had their tries.
+  [[nodiscard]] std::optional<std::size_t> next_to_vary() const {
+    const std::size_t leader = starts_->leader();
+    const std::size_t other = neglected_contender();
+    if (fruitless_ >= patience(leader)) {
+      if (record_of(other).variations >= std::min(fruitless_, contender_tries)) return std::nullopt;
+      return other;
+    }
+    return leader_tries_per_contender * record_of(other).variations < record_of(leader).variations ? other
+                                                                                                   : leader;
   }
 
   Starts* starts_;
   const std::vector<FailureModeRecord>* records_;
   Variations variations_;
   Index budget_;
+  std::vector<std::size_t> climbed_;  ///< The failure modes whose first starts were climbs.
+  double polished_ = out_of_reach;    ///< The lowest beta that has been polished.
+  double last_gain_ = out_of_reach;   ///< The lowest beta when it last fell clearly.
+  int fruitless_ = 0;                 ///< The leader's variations since then.
 };
 
 }  // namespace telm::detail

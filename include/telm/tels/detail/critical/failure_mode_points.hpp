@@ -28,8 +28,10 @@ struct FailureModePoints {
   /// Converged points, nearest first; or else one point that says why the search failed.
   std::vector<ResponseDesignPoint> points = {};
   std::vector<FailureModeBound> bounds = {};  ///< One for every failure mode, if the search converged.
-  Index evaluations = 0;                      ///< The time histories with a gradient.
-  Index probes = 0;                           ///< The time histories without a gradient.
+  /// The failure modes that would be rivals, but whose descents did not converge.
+  std::vector<UnconvergedRival> unconverged = {};
+  Index evaluations = 0;  ///< The time histories with a gradient.
+  Index probes = 0;       ///< The time histories without a gradient.
 
   [[nodiscard]] bool converged() const { return points.front().converged(); }
 
@@ -43,12 +45,11 @@ struct FailureModePoints {
 /// Returns dX/df at a design point. On a kink it is the weighted mean over the bundle.
 inline Matrix influence_at(const ResponseFamily& family, const ResponseDesignPoint& point) {
   PeakLimitState limit(family);
-  limit.aim(failure_mode_of(point), {point.probe.point, point.probe.point},
-            family.origin().col(point.probe.quantity));
+  const PeakGoal goal(family, failure_mode_of(point), {point.probe.point, point.probe.point});
   Vector gradient(point.u.size());
   Matrix sum = Matrix::Zero(family.time().points(), family.median().excitation().components());
   for (const auto& [u, weight] : bundle_of(point)) {
-    limit(u, gradient);
+    limit.evaluate(goal, u, gradient);
     sum += failure_mode_of(point).side() * weight * limit.influence();
   }
   return sum;
@@ -68,7 +69,7 @@ class FailureModePointSearch {
   /// opposite too. `given` holds the user's starts.
   FailureModePoints run(const std::vector<FailureMode>& failure_modes, bool odd,
                         const std::vector<Vector>& given) {
-    Starts starts(*family_, descents_, failure_modes, odd, options_->search.seed);
+    Starts starts(*family_, descents_, failure_modes, odd, options_->search);
     CriticalSearch(starts, options_->search.seed,
                    hopping_budget * std::max<Index>(goal_.max_iterations, SearchOptions().max_iterations))
         .run(given);
@@ -112,10 +113,10 @@ class FailureModePointSearch {
   static constexpr double load_separation = 0.3, parameter_separation = 0.05;
   /// Each try adds one or two known places, so this allows two or more tries for each point wanted.
   static constexpr int known_per_point = 4;
-  /// If the best candidate does not converge, one of the next two may stand in, if it is within 1% of its
+  /// If the best candidate does not converge, one of the next four may stand in, if it is within 1% of its
   /// beta.
   static constexpr double as_good = 1.01;
-  static constexpr std::size_t tried_candidates = 3;
+  static constexpr std::size_t tried_candidates = 5;
 
   /// Tells whether a point at this beta would be a rival of the first one found.
   static bool matters(double beta, const FailureModePoints& found) {
@@ -131,11 +132,15 @@ class FailureModePointSearch {
   }
 
   /// Converges the best candidate of a failure mode, and further distinct ones up to `points_per_mode`. A
-  /// point that does not converge is left out, unless it is the nearest of all, whose failure fails the
-  /// search.
+  /// best point that does not converge is listed as such, unless it is the nearest of all, whose failure
+  /// fails the search.
   void converge(const FailureModeRecord& record, FailureModePoints& found) {
     ResponseDesignPoint best = converge_best(record);
-    if (best.converged() || found.points.empty()) found.points.push_back(best);
+    if (best.converged() || found.points.empty()) {
+      found.points.push_back(best);
+    } else {
+      found.unconverged.push_back({best.probe, best.threshold, record.beta(), best.message});
+    }
     if (!best.converged()) return;
     const int wanted =
         std::max(options_->points_per_mode, family_->has_random_load() ? 1 : known_load_points);
@@ -166,17 +171,20 @@ class FailureModePointSearch {
     return candidate.beta < (1 + 2 * same_beta) * best.beta();
   }
 
-  /// Converges the best candidate. If that fails, it tries again from where the descent stopped, and then
-  /// from other candidates that are as good.
+  /// Converges the best candidate. If that fails or strays to a further point, it tries again from where the
+  /// descent stopped, and then from other candidates that are as good.
   ResponseDesignPoint converge_best(const FailureModeRecord& record) {
     ResponseDesignPoint point = descents_.finish(record.candidates.front(), goal_);
-    const auto is_open = [&] { return !point.converged() && point.status != SearchStatus::iteration_limit; };
+    const auto is_open = [&] {
+      return point.converged() ? point.beta() > as_good * record.beta()
+                               : point.status != SearchStatus::iteration_limit;
+    };
     const auto attempt = [&](const Candidate& candidate) {
       if (!is_open() || candidate.beta > as_good * record.beta()) return;
       ResponseDesignPoint other = descents_.finish(candidate, goal_);
       if (other.converged() && other.beta() <= as_good * record.beta()) point = std::move(other);
     };
-    if (is_open())
+    if (is_open() && !point.converged())
       attempt(descents_.rough(record.failure_mode, point.u, watch_around(*family_, point.probe.point),
                               out_of_reach));
     for (std::size_t k = 1; k < std::min<std::size_t>(record.candidates.size(), tried_candidates); ++k)

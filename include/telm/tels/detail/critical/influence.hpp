@@ -5,7 +5,9 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
+#include <vector>
 
 #include "telm/excitation/any_excitation.hpp"
 
@@ -86,6 +88,20 @@ inline Matrix delayed(const Matrix& h, Index by, Index points) {
   return moved;
 }
 
+/// Returns h up to the time point `last`, with the time before that divided by `speed`.
+inline Matrix stretched(const Matrix& h, Index last, double speed) {
+  Matrix changed = Matrix::Zero(h.rows(), h.cols());
+  for (Index lag = 0; lag <= last; ++lag) {
+    const double source = speed * static_cast<double>(lag);
+    const auto whole = static_cast<Index>(source);
+    if (whole >= last) break;
+    const double part = source - static_cast<double>(whole);
+    for (Index c = 0; c < h.cols(); ++c)
+      changed(last - lag, c) = std::lerp(h(last - whole, c), h(last - whole - 1, c), part);
+  }
+  return changed;
+}
+
 /// Returns how many time points, counted back from `last`, hold `share` of the sum of squares of a history up
 /// to `last`.
 inline Index lags_holding(const Matrix& history, Index last, double share) {
@@ -127,6 +143,41 @@ inline Index likeliest_instant(const AnyExcitation& excitation, const Matrix& h,
     }
   }
   return best.second;
+}
+
+/// Returns the other time points from `first` to `last` at which the same system's beta has a local minimum
+/// that is nearly as low as at `instant`, best first. Besides a grid of cells it looks at early points that
+/// lie ever closer, since a load that starts suddenly drives a transient.
+inline std::vector<Index> rival_instants(const AnyExcitation& excitation, const Matrix& h, Index instant,
+                                         const Vector& margins, Index first, Index last) {
+  constexpr Index cells = 16;
+  // Neighbouring early points differ by this factor, so that one lies near the first peak of any transient.
+  constexpr double early_ratio = 1.4;
+  // The system only approximates the structure at another instant, so a point that is this weak may yet win.
+  constexpr double least_strength = 0.85;
+  // A maximum must stand out by more than the ripple of a sum of harmonics.
+  constexpr double ripple = 1.002;
+  const auto strength = [&](Index at) {
+    return normals_of(excitation, delayed(h, at - instant, h.rows())).norm() / margins[at];
+  };
+  std::vector<std::pair<double, Index>> grid;
+  for (Index at = last; at >= std::max<Index>(first, 2);) {
+    grid.emplace_back(strength(at), at);
+    at = std::max(at - last / cells - 1, static_cast<Index>(static_cast<double>(at) / early_ratio));
+  }
+  const double least = least_strength * strength(instant);
+  std::vector<std::pair<double, Index>> tops;
+  for (std::size_t k = 1; k + 1 < grid.size(); ++k) {
+    const double own = grid[k].first;
+    const bool is_elsewhere = instant > grid[k - 1].second || instant < grid[k + 1].second;
+    if (is_elsewhere && own >= least && own > ripple * grid[k - 1].first && own > grid[k + 1].first)
+      tops.push_back(grid[k]);
+  }
+  std::sort(tops.rbegin(), tops.rend());
+  std::vector<Index> instants;
+  instants.reserve(tops.size());
+  for (const auto& [own, at] : tops) instants.push_back(at);
+  return instants;
 }
 
 }  // namespace telm::detail

@@ -1,6 +1,6 @@
-// Descents on the limit state of a response's peak over time (peak_limit_state.hpp). A rough descent only
-// shows where a start leads, and is cut short as soon as that is clear. A final descent holds the instant
-// fixed and converges.
+// Descents on the limit state of a response's peak over time (peak_limit_state.hpp), one at a time. A rough
+// descent only shows where a start leads, and is cut short as soon as that is clear. A final descent holds
+// the instant fixed and converges.
 #pragma once
 
 #include <algorithm>
@@ -17,22 +17,28 @@
 
 namespace telm::detail {
 
-/// The point at which a rough descent ended.
+/// The point at which a rough descent or a climb ended.
 struct Candidate {
   FailureMode failure_mode = {};
   double beta = out_of_reach;            ///< The estimate of beta; out_of_reach if the level was not reached.
   Vector u = {};                         ///< The trial that gave that estimate.
   Index instant = 0;                     ///< The time point of its peak.
   Watch watch = {};                      ///< The time points over which the peak was taken.
-  double slope = 0;                      ///< |grad g| at u.
+  double power = 1;                      ///< Near u, the reach 1 - g / g(0) grows as this power of |u|.
   Vector history = {};                   ///< The quantity times the side, up to the instant.
   std::optional<AnySolver> solver = {};  ///< The solver, with what it has learnt of the curvature.
   DescentEnd end = DescentEnd::other;    ///< Why the descent stopped, if it found nothing.
   std::string failure = {};              ///< The message for the user in that case.
   bool settled = false;                  ///< Whether beta had stopped falling when the descent ended.
   std::optional<DesignLoad> load = {};   ///< The load in time, once a variation has needed it.
+  int number = 0;  ///< The start that led to it, which tells it from the others of its failure mode.
 
   [[nodiscard]] bool found() const { return beta < out_of_reach; }
+  /// Tells whether the response hardly grows with the load.
+  [[nodiscard]] bool levels_off() const {
+    constexpr double least_power = 0.3;
+    return power < least_power;
+  }
 };
 
 /// Runs descents on the peaks of one family, and counts their evaluations. It holds a workspace, so it serves
@@ -40,8 +46,8 @@ struct Candidate {
 class PeakDescents {
  public:
   PeakDescents(const ResponseFamily& family, Index max_iterations, AnySolver solver)
-      : limit_(family),
-        origin_(&family.origin()),
+      : family_(&family),
+        limit_(family),
         max_iterations_(max_iterations),
         solver_(std::move(solver)),
         is_elastic_(family.is_elastic()) {}
@@ -82,11 +88,30 @@ class PeakDescents {
     if (found.beta < (1 - settled_fall) * to_beat) verify(search, descent, found);
     evaluations_ += search.evaluations();
     found.solver = std::move(descent.solver);
+    if (found.found() && found.levels_off() && watch.interpolates)
+      return rough(failure_mode, found.u, {watch.first, watch.last, false}, to_beat);
     if (found.found()) return found;
     found.end = descent.end;
     found.failure =
         descent.end == DescentEnd::given_up ? "no step reached the threshold" : descent.point.message;
     return found;
+  }
+
+  /// Returns a candidate whose beta is only an estimate, after moving it along its ray onto the limit. Where
+  /// the response levels off, a trial just short of the limit can be far from any that passes it.
+  Candidate confirmed(Candidate candidate) {
+    // A third of the share by which two points must differ.
+    constexpr double precision = 1e-3;
+    if (candidate.levels_off()) candidate.watch.interpolates = false;
+    Search search = search_of(candidate.failure_mode, candidate.watch);
+    const Evaluate evaluate = [&](Vector u) { return search.evaluate(std::move(u)); };
+    std::optional<Iterate> passing =
+        evaluate((1 + precision / 2) * candidate.beta * candidate.u.normalized());
+    if (passing) passing = Rays(search.origin_value()).onto_limit(*passing, precision, evaluate);
+    candidate.beta = out_of_reach;
+    if (passing) note(*passing, passing->u.norm(), candidate);
+    evaluations_ += search.evaluations();
+    return candidate;
   }
 
   /// Converges a candidate to a design point. The peak is first left free to move until its instant settles,
@@ -96,7 +121,8 @@ class PeakDescents {
     constexpr double free_residuals = 10;
     const Index before = evaluations_;
     AnySolver solver = candidate.solver.value_or(solver_);
-    if (candidate.instant > candidate.watch.first && candidate.instant < candidate.watch.last) {
+    if (!candidate.levels_off() && candidate.instant > candidate.watch.first &&
+        candidate.instant < candidate.watch.last) {
       Search search = search_of(candidate.failure_mode, candidate.watch);
       Descent descent = search.start(solver, candidate.u);
       search.follow(descent, free_residuals * goal.residual, goal.max_iterations, [&] {
@@ -126,7 +152,7 @@ class PeakDescents {
     return {descent.point,
             failure_mode.level,
             {failure_mode.quantity, instant},
-            (*origin_)(instant, failure_mode.quantity)};
+            family_->origin()(instant, failure_mode.quantity)};
   }
 
  private:
@@ -171,10 +197,11 @@ class PeakDescents {
     return trials > late_trials && progress.beta() > late_excess * to_beat;
   }
 
-  /// Points the limit state at a failure mode and a range of time points, and returns a search on it.
+  /// Returns a search on the peak of a failure mode within a range of time points.
   Search search_of(const FailureMode& failure_mode, const Watch& watch) {
-    limit_.aim(failure_mode, watch, origin_->col(failure_mode.quantity));
-    return {std::ref(limit_), limit_.origin_value()};
+    const PeakGoal goal(*family_, failure_mode, watch);
+    return {[this, goal](const Vector& u, Vector& gradient) { return limit_.evaluate(goal, u, gradient); },
+            goal.origin_value()};
   }
 
   /// Confirms a new lowest beta along its ray, and corrects the candidate if it does not hold. Where the
@@ -205,13 +232,14 @@ class PeakDescents {
   void note(const Iterate& trial, double beta, Candidate& found) const {
     found.beta = beta;
     found.u = trial.u;
-    found.slope = trial.gradient.norm();
+    found.power =
+        -trial.gradient.dot(trial.u) / PeakGoal(*family_, found.failure_mode, found.watch).origin_value();
     found.instant = limit_.instant();
     found.history = found.failure_mode.side() * limit_.history().head(found.instant + 1);
   }
 
+  const ResponseFamily* family_;
   PeakLimitState limit_;
-  const Matrix* origin_;
   Index max_iterations_;
   AnySolver solver_;
   bool is_elastic_;

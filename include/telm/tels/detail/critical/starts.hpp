@@ -1,6 +1,6 @@
 // The starts of the critical search. Each from_ function makes a start for one failure mode, descends roughly
-// from it, and records the candidate that it led to. The starts come from theory, from the user, and from the
-// wide samples of wide_samples.hpp.
+// from it, and records the candidate that it led to. A climb_from_ function enters its start in the race. The
+// starts come from theory, from the user, and from the wide samples of wide_samples.hpp.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "telm/tels/detail/critical/failure_mode_record.hpp"
+#include "telm/tels/detail/critical/race.hpp"
 #include "telm/tels/detail/critical/resonant_start.hpp"
 #include "telm/tels/detail/critical/wide_samples.hpp"
 #include "telm/tels/start_points.hpp"
@@ -23,23 +23,24 @@ class Starts {
   /// Draws the wide samples. No failure mode may be reached at u = 0. If the response is `odd` in the load,
   /// each failure mode stands for its opposite too.
   Starts(const ResponseFamily& family, PeakDescents& descents, const std::vector<FailureMode>& failure_modes,
-         bool odd, std::uint64_t seed)
+         bool odd, const ResponseSearchOptions& options)
       : family_(&family),
         descents_(&descents),
-        wide_(family, failure_modes, odd, seed),
+        wide_(family, failure_modes, odd, options.seed),
+        race_(family, descents, records_, options.threads),
         last_(family.time().steps()),
         slack_(peak_slack(family.time())) {
     for (const FailureMode& failure_mode : failure_modes)
       records_.push_back({.failure_mode = failure_mode,
                           .margins = family.margins(failure_mode),
-                          .scale = wide_.scale(records_.size())});
+                          .scale = wide_.scale(records_.size()),
+                          .has_random_load = family.has_random_load()});
   }
 
   [[nodiscard]] const ResponseFamily& family() const { return *family_; }
   [[nodiscard]] std::vector<FailureModeRecord>& records() { return records_; }
+  [[nodiscard]] Race& race() { return race_; }
   [[nodiscard]] Index evaluations() const { return descents_->evaluations(); }
-  /// Returns the factor on the load at which failure is common.
-  [[nodiscard]] double wide_scale() const { return wide_.scale(); }
 
   /// Returns the number of time histories that were run without a gradient.
   [[nodiscard]] Index probes() const { return wide_.histories() + probes_; }
@@ -52,12 +53,7 @@ class Starts {
   }
 
   /// Returns the failure mode with the lowest beta so far.
-  [[nodiscard]] std::size_t leader() const {
-    const auto lower = [](const FailureModeRecord& a, const FailureModeRecord& b) {
-      return a.beta() < b.beta();
-    };
-    return std::min_element(records_.begin(), records_.end(), lower) - records_.begin();
-  }
+  [[nodiscard]] std::size_t leader() const { return leader_of(records_); }
 
   /// Returns the lowest beta so far, or out_of_reach if there is no candidate.
   [[nodiscard]] double beta() const { return records_[leader()].beta(); }
@@ -97,45 +93,60 @@ class Starts {
     FailureModeRecord& record = records_[m];
     ++record.starts;
     Candidate found =
-        descents_->rough(record.failure_mode, start, watch, std::min(record.beta(), rival_beta()));
+        descents_->rough(record.failure_mode, start, watch, std::min(record.beta(), rival_beta(beta())));
     // The response has no slope while a gap in the structure stays open, so the load is strengthened until
     // the gap closes.
     for (double factor = strengthening; factor < most_strengthening && found.end == DescentEnd::no_slope;
          factor *= strengthening)
-      found =
-          descents_->rough(record.failure_mode, factor * start, watch, std::min(record.beta(), rival_beta()));
+      found = descents_->rough(record.failure_mode, factor * start, watch,
+                               std::min(record.beta(), rival_beta(beta())));
     if (found.found()) return record.add(std::move(found), kind, 2 * slack_);
     if (!record.candidates.empty() && kind != StartKind::mirror && !is_resonant(m)) ++record.doubts;
     record.failure = found.failure;
   }
 
-  /// Starts at `distance` from the origin, in the direction of the gradient at u and `instant`. With `move`,
-  /// the influence function is first shifted in time to its likeliest instant.
-  void from_gradient(std::size_t m, const Vector& u, Index instant, bool move, double distance,
-                     StartKind kind) {
+  /// Descends from `distance` along the gradient at u and `instant`, after moving that to its likeliest
+  /// instant.
+  void from_gradient(std::size_t m, const Vector& u, Index instant, double distance) {
     instant = std::max<Index>(instant, 1);
-    std::optional<Vector> gradient = descents_->linearise(records_[m].failure_mode, u, instant);
+    const std::optional<Vector> gradient = descents_->linearise(records_[m].failure_mode, u, instant);
     if (!gradient) return;
-    if (move) {
-      const AnyExcitation excitation = family_->at(u).excitation();
-      const Matrix h = descents_->influence();
-      const Index best =
-          is_steady(m) ? latest() : likeliest_instant(excitation, h, instant, records_[m].margins, latest());
-      gradient = family_->with_load(*gradient, normals_of(excitation, delayed(h, best - instant, h.rows())));
-      instant = best;
-    }
-    if (gradient->norm() > 0) descend(m, distance / gradient->norm() * *gradient, around(instant), kind);
+    const StartPoint start = moved(m, u, {*gradient, instant}, descents_->influence());
+    if (start.u.norm() > 0)
+      descend(m, distance * start.u.normalized(), around(start.instant), StartKind::independent);
   }
 
-  /// Starts from the gradient at the peak of the next wide sample, or under a known load from the sample
-  /// itself. `stretch` is the start's distance divided by the expected beta.
-  void from_sample(std::size_t m, bool move = true, double stretch = 1) {
+  /// Enters a climb that starts along the gradient at u and `instant`. With `move`, that is first moved to
+  /// its likeliest instant.
+  void climb_from_gradient(std::size_t m, Vector u, Index instant, bool move, StartKind kind) {
+    instant = std::max<Index>(instant, 1);
+    race_.enter({m, kind, {std::move(u), instant}, [this, m, instant, move](const PeakTrial& trial) {
+                   const StartPoint start{-trial.at->gradient, instant};
+                   return move ? moved(m, trial.at->u, start, trial.influence) : start;
+                 }});
+  }
+
+  /// Returns the next wide sample of a failure mode, with the instant of its peak.
+  StartPoint next_sample(std::size_t m) {
     const std::vector<WideSamples::Sample>& samples = wide_.samples(m);
     const WideSamples::Sample& sample = samples[records_[m].samples_used++ % samples.size()];
-    if (!family_->has_random_load())
-      return descend(m, wide_.normals(sample), {1, last_}, StartKind::independent);
-    from_gradient(m, wide_.normals(sample), sample.excursion.instant, move, stretch * expected_beta(m),
-                  move ? StartKind::independent : StartKind::variation);
+    return {wide_.normals(sample), sample.excursion.instant};
+  }
+
+  /// Enters a climb from the gradient at the peak of the next wide sample. A start that is left at its own
+  /// instant is no fair test of the best load.
+  void climb_from_sample(std::size_t m, bool move = true) {
+    StartPoint sample = next_sample(m);
+    climb_from_gradient(m, std::move(sample.u), sample.instant, move,
+                        move ? StartKind::independent : StartKind::variation);
+  }
+
+  /// Descends from the gradient at the peak of the next wide sample, or under a known load from the sample
+  /// itself. `stretch` is the start's distance divided by the expected beta.
+  void from_sample(std::size_t m, double stretch = 1) {
+    const StartPoint sample = next_sample(m);
+    if (!family_->has_random_load()) return descend(m, sample.u, {1, last_}, StartKind::independent);
+    from_gradient(m, sample.u, sample.instant, stretch * expected_beta(m));
   }
 
   /// Tries the starts that theory suggests: the resonant load, the mirror image of a free vibration, and the
@@ -160,8 +171,7 @@ class Starts {
     try {
       if (family_->is_elastic()) from_resonance(m, instant);
       if (family_->is_elastic() && record.candidates.empty())
-        from_gradient(m, origin, instant, true, std::min(linear_beta, expected_beta(m)) / 2,
-                      StartKind::independent);
+        from_gradient(m, origin, instant, std::min(linear_beta, expected_beta(m)) / 2);
       descents_->charge(1);
       from_load(m,
                 mirror_image_start(family_->median(), record.failure_mode.level,
@@ -169,8 +179,7 @@ class Starts {
                 instant, StartKind::mirror);
     } catch (const Error&) {  // The free vibration or the resonant load runs away, and gives no start.
     }
-    if (record.candidates.empty())
-      from_gradient(m, origin, instant, true, std::min(linear_beta, furthest_start), StartKind::independent);
+    if (record.candidates.empty()) from_gradient(m, origin, instant, std::min(linear_beta, furthest_start));
   }
 
   /// Descends from `start`, on the failure mode whose level its response comes nearest to.
@@ -192,18 +201,22 @@ class Starts {
   static constexpr double strengthening = 1.4, most_strengthening = 5;
   /// Search gives up at this distance.
   static constexpr double furthest_start = 1e4;
-  /// A failure mode is worth following up to 1.2 times the lowest beta, or to sqrt(beta^2 + 9) if that is
-  /// more. At the latter it has about 1% of the leader's probability.
-  static constexpr double rival_ratio = 1.2, rival_offset = 3;
   /// A load from theory is cut to so many times the expected beta, since it may be far too strong.
   static constexpr double longest_start = 1.2;
   /// The excitation may be unable to make the resonant load. It is used only if its normals are shorter than
   /// twice the expected beta, and bring the response most of the way to the level.
   static constexpr double longest_resonance = 2, least_resonant_reach = 0.9;
 
-  /// Returns the beta beyond which a failure mode neither governs nor adds to the probability.
-  [[nodiscard]] double rival_beta() const {
-    return std::max(rival_ratio * beta(), std::hypot(beta(), rival_offset));
+  /// Returns a gradient at u shifted in time to its likeliest instant. `h` is its influence function.
+  [[nodiscard]] StartPoint moved(std::size_t m, const Vector& u, const StartPoint& gradient,
+                                 const Matrix& h) const {
+    const AnyExcitation excitation = family_->at(u).excitation();
+    const Index best =
+        is_steady(m) ? latest()
+                     : likeliest_instant(excitation, h, gradient.instant, records_[m].margins, latest());
+    return {
+        family_->with_load(gradient.u, normals_of(excitation, delayed(h, best - gradient.instant, h.rows()))),
+        best};
   }
 
   /// Starts from the normals of a load, with the parameters at their medians.
@@ -228,6 +241,7 @@ class Starts {
   PeakDescents* descents_;
   WideSamples wide_;
   std::vector<FailureModeRecord> records_;
+  Race race_;
   Index last_;
   Index slack_;
   Index probes_ = 0;

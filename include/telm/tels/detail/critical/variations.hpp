@@ -1,11 +1,12 @@
-// The moves of basin hopping. Each makes a new start for a failure mode, by varying its best load so far or
-// by drawing a fresh one, and descends roughly from there.
+// The moves of basin hopping. Each makes a new start for a failure mode, by varying its best loads so far or
+// by drawing a fresh one, and enters it in the race.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -21,26 +22,19 @@ class Variations {
       : starts_(&starts), family_(&starts.family()), random_(seed, 3) {}
 
   /// Makes the next move for a failure mode. Under a known load it alternates between draws of the parameters
-  /// and wide samples. Otherwise it cycles through `moves`, after any splices that are owed.
+  /// and wide samples, and descends at once. Otherwise it cycles through the moves.
   void vary(std::size_t m) {
     FailureModeRecord& record = starts_->records()[m];
-    const int before = record.starts;
-    if (!family_->has_random_load() || record.candidates.empty()) {
-      if (record.variations++ % 2 == 0 && !family_->has_random_load()) return from_nearer_parameters(m);
-      starts_->from_sample(m);
-    } else if (record.splices_owed > 0) {
-      --record.splices_owed;
-      from_splice(m, uniform() < self_splice_share);
-    } else {
-      make(moves[static_cast<std::size_t>(record.variations++) % moves.size()], m);
-      if (record.starts == before) starts_->from_sample(m);
-      if (record.starts == before) ++record.starts;
-    }
+    const auto number = static_cast<std::size_t>(record.variations++);
+    if (!family_->has_random_load() && number % 2 == 0) return from_nearer_parameters(m);
+    if (!family_->has_random_load() || record.candidates.empty()) return starts_->from_sample(m);
+    const bool is_early = starts_->race().has_lanes() && number < first_fresh_moves;
+    make(is_early ? fresh_moves[number % fresh_moves.size()] : moves[number % moves.size()], m);
   }
 
   /// Tries three cheap improvements of a new best load:
   ///   1. If a slightly weaker copy passes another level, or this one at another time, it descends there.
-  ///   2. If the peak is at an end of the time points watched, it descends again with those moved.
+  ///   2. If the peak is at an end of the time points watched, it climbs again with those moved.
   ///   3. If the excitation is more effective at another instant, it moves the load there.
   void polish(std::size_t m) {
     std::vector<FailureModeRecord>& records = starts_->records();
@@ -56,67 +50,64 @@ class Variations {
     if (!family_->has_random_load()) return;
     const Index last = family_->time().steps();
     const Index slack = peak_slack(family_->time());
-    if (best.instant == best.watch.last && best.instant < last) {
-      starts_->descend(m, best.u, {best.watch.first, std::min(last, best.instant + 2 * slack)},
-                       StartKind::variation);
-    } else if (best.instant == best.watch.first && best.instant > 1) {
-      starts_->descend(m, best.u, starts_->around(best.instant), StartKind::variation);
-    }
+    if ((best.instant == best.watch.last && best.instant < last) ||
+        (best.instant == best.watch.first && best.instant > 1))
+      starts_->race().enter({m, StartKind::variation, {best.u, best.instant}});
     Candidate& now = records[m].candidates.front();
     Index instant = std::max(starts_->latest(), now.instant);
     if (!starts_->is_steady(m)) {
       instant = likeliest_instant(family_->at(now.u).excitation(), load_of(now).influence, now.instant,
                                   records[m].margins, instant);
     }
-    if (std::abs(instant - now.instant) <= slack / least_move_parts) return;
-    const Vector moved = family_->delayed(now.u, load_of(now).influence, instant - now.instant);
-    if (moved.allFinite()) starts_->descend(m, moved, starts_->around(instant), StartKind::variation);
+    if (std::abs(instant - now.instant) > slack / least_move_parts) move_in_time(m, now, instant);
+  }
+
+  /// Moves the best load to the other instants at which it may do as well, such as that of a transient.
+  void try_other_instants(std::size_t m) {
+    constexpr std::size_t most = 3;
+    if (!family_->has_random_load()) return;
+    FailureModeRecord& record = starts_->records()[m];
+    Candidate& best = record.candidates.front();
+    const std::vector<Index> instants =
+        rival_instants(family_->at(best.u).excitation(), load_of(best).influence, best.instant,
+                       record.margins, family_->earliest(), starts_->latest());
+    for (std::size_t k = 0; k < std::min(instants.size(), most); ++k) move_in_time(m, best, instants[k]);
   }
 
  private:
   enum class Move {
-    near_sample,     ///< A wide sample's gradient, at half the expected beta.
-    far_sample,      ///< A wide sample's gradient, at twice the expected beta.
-    unmoved_sample,  ///< A wide sample's gradient, left at the instant of its own peak.
-    self_splice,     ///< The best load joined to itself.
-    cross_splice,    ///< The best load joined to another candidate's.
-    burst,           ///< The gradient under one burst of noise.
-    best_burst,      ///< The gradient under the most harmful of several bursts.
-    shake            ///< The gradient at a noisy copy of the best load.
+    sample,          ///< A wide sample's gradient.
+    unmoved_sample,  ///< The same, left at the instant of its own peak.
+    burst,           ///< The gradient under a burst of noise.
+    self_splice,     ///< A good load joined to itself.
+    cross_splice,    ///< A good load joined to another.
+    stretch          ///< A good load made a little slower or quicker.
   };
 
   /// The cycle of moves. Different kinds of local point need different moves to leave them, so the kinds
-  /// alternate.
-  static constexpr std::array moves{Move::near_sample, Move::self_splice,    Move::burst,
-                                    Move::best_burst,  Move::cross_splice,   Move::near_sample,
-                                    Move::far_sample,  Move::best_burst,     Move::cross_splice,
-                                    Move::shake,       Move::unmoved_sample, Move::cross_splice};
+  /// alternate. Side by side the first moves are all made before any has ended, so they are fresh starts.
+  static constexpr std::array moves{Move::sample,      Move::self_splice,  Move::cross_splice,
+                                    Move::burst,       Move::self_splice,  Move::cross_splice,
+                                    Move::stretch,     Move::cross_splice, Move::unmoved_sample,
+                                    Move::self_splice, Move::burst,        Move::cross_splice};
+  static constexpr std::array fresh_moves{Move::sample, Move::unmoved_sample, Move::burst};
+  static constexpr std::size_t first_fresh_moves = 18;
 
-  /// The share of owed splices that join the best load to itself. Other partners offer more variety.
-  static constexpr double self_splice_share = 0.3;
-  /// A load is not moved by less than an eighth of peak_slack(), since a descent can do that by itself.
+  /// A load is not moved by less than an eighth of peak_slack(), since a climb can do that by itself.
   static constexpr Index least_move_parts = 8;
-  /// The bursts of which the most harmful is taken. They need no gradient, and run side by side.
-  static constexpr Index bursts = 16;
 
   void make(Move move, std::size_t m) {
     switch (move) {
-      case Move::near_sample:
-        return starts_->from_sample(m, true, 0.5);
-      case Move::far_sample:
-        return starts_->from_sample(m, true, 2);
+      case Move::sample:
       case Move::unmoved_sample:
-        return starts_->from_sample(m, false);
+        return starts_->climb_from_sample(m, move == Move::sample);
       case Move::self_splice:
-        return from_splice(m, true);
       case Move::cross_splice:
-        return from_splice(m, false);
+        return from_splice(m, move == Move::self_splice);
       case Move::burst:
-        return from_burst(m, 1);
-      case Move::best_burst:
-        return from_burst(m, bursts);
-      case Move::shake:
-        return from_shaken(m);
+        return from_burst(m);
+      case Move::stretch:
+        return from_stretched(m);
     }
   }
 
@@ -136,36 +127,43 @@ class Variations {
     return *candidate.load;
   }
 
-  /// Draws `count` bursts of noise that end at the best load's instant and are about as long as that load. It
-  /// starts from the gradient under the one whose response goes furthest.
-  void from_burst(std::size_t m, Index count) {
+  /// Draws one of the best dozen candidates, the better ones more often.
+  Candidate& good_candidate(std::size_t m) {
+    constexpr std::size_t most = 12;
+    std::vector<Candidate>& known = starts_->records()[m].candidates;
+    return known[below(below(std::min(known.size(), most)) + 1)];
+  }
+
+  void move_in_time(std::size_t m, Candidate& candidate, Index instant) {
+    starts_->race().enter(
+        {m,
+         StartKind::variation,
+         {family_->delayed(candidate.u, load_of(candidate).influence, instant - candidate.instant),
+          instant}});
+  }
+
+  /// Starts from the gradient under a burst of noise that ends at the best load's instant.
+  void from_burst(std::size_t m) {
     // The length of the best load is the time that holds this share of its energy.
     constexpr double held_energy = 0.9;
-    // A burst has a Gaussian envelope, 0.3 to 1.3 times that length wide. Beyond six widths it is 0 to
-    // rounding.
-    constexpr double shortest_span = 0.3, last_lag = 6;
+    // A burst has a Gaussian envelope, from 1.3 times that length wide down to a tenth of that. Beyond six
+    // widths it is 0 to rounding.
+    constexpr double longest_span = 1.3, span_range = 0.1, last_lag = 6;
     // A burst is less effective than a design load, so it is made stronger to bring the structure as far.
     constexpr double strength = 1.5;
     const Candidate& best = starts_->records()[m].candidates.front();
-    const AnyResponse structure = family_->at(best.u);
-    const Matrix f = random_load(structure.excitation(), family_->load_part(best.u));
-    const double length = static_cast<double>(lags_holding(f, best.instant, held_energy));
-    Matrix loads(count, family_->load_variables());
-    for (Index k = 0; k < count; ++k) {
-      const double span = length * (shortest_span + uniform());
-      Matrix h = random_.normals(draws_++, f.size()).reshaped(f.rows(), f.cols());
-      for (Index i = 0; i < h.rows(); ++i) {
-        const double lag = static_cast<double>(best.instant - i) / span;
-        h.row(i) *= lag >= 0 && lag < last_lag ? std::exp(-lag * lag) : 0;
-      }
-      loads.row(k) = strength * best.beta * normals_of(structure.excitation(), h).normalized();
+    const AnyExcitation excitation = family_->at(best.u).excitation();
+    const Matrix f = random_load(excitation, family_->load_part(best.u));
+    const double span = static_cast<double>(lags_holding(f, best.instant, held_energy)) * longest_span *
+                        std::pow(span_range, uniform());
+    Matrix h = random_.normals(draws_++, f.size()).reshaped(f.rows(), f.cols());
+    for (Index i = 0; i < h.rows(); ++i) {
+      const double lag = static_cast<double>(best.instant - i) / span;
+      h.row(i) *= lag >= 0 && lag < last_lag ? std::exp(-lag * lag) : 0;
     }
-    const Matrix x = starts_->probe(structure, loads);
-    std::pair<double, Index> top{-out_of_reach, 0};
-    for (Index k = 0; k < count; ++k) top = std::max(top, {starts_->excursion(x, k, m).reach, k});
-    starts_->from_gradient(m, family_->with_load(best.u, loads.row(top.second)),
-                           starts_->excursion(x, top.second, m).instant, true, best.beta,
-                           StartKind::independent);
+    starts_->climb_from_gradient(
+        m, family_->with_load(best.u, strength * best.beta * normals_of(excitation, h).normalized()),
+        best.instant, true, StartKind::independent);
   }
 
   /// Draws parameters nearer the origin than the best point, and starts from the draw whose response goes
@@ -190,71 +188,57 @@ class Variations {
     starts_->from_given(u.row(top.second));
   }
 
-  /// Starts from the gradient at a noisy copy of the best load.
-  void from_shaken(std::size_t m) {
-    // The copy keeps most of the load and adds half a wide sample, so that its response still comes near the
-    // level.
-    constexpr double kept = 0.7, added = 0.5;
-    const Candidate& best = starts_->records()[m].candidates.front();
-    const Vector noise = starts_->wide_scale() * random_.normals(draws_++, family_->load_variables());
-    const Vector u = family_->with_load(best.u, kept * family_->load_part(best.u) + added * noise);
-    const Index instant = starts_->excursion(starts_->probe(*family_, u.transpose()), 0, m).instant;
-    starts_->from_gradient(m, u, instant, true, best.beta, StartKind::variation);
+  /// Starts from a good load whose time is stretched by up to a tenth either way.
+  void from_stretched(std::size_t m) {
+    constexpr double most_change = 0.1;
+    Candidate& good = good_candidate(m);
+    const Matrix h = stretched(load_of(good).influence, good.instant, 1 + most_change * (2 * uniform() - 1));
+    starts_->race().enter(
+        {m,
+         StartKind::splice,
+         {family_->with_load(good.u, normals_of(family_->at(good.u).excitation(), h)), good.instant}});
   }
 
-  /// Makes a batch of splices (see splice.hpp) of the best load with itself or with other candidates, and
-  /// starts from the one whose history promises the lowest beta.
+  /// Starts from a splice (see splice.hpp) that has not been tried, or else from a wide sample.
   void from_splice(std::size_t m, bool with_itself) {
-    // One block of histories, which run side by side without a gradient.
-    constexpr Index batch = 32;
-    // Partners are drawn from the best dozen candidates, the better ones more often.
-    constexpr std::size_t most_partners = 12;
-    // A splice within this share of beta of a known candidate would lead back to it.
-    constexpr double least_distance = 0.25;
+    constexpr int most_draws = 8;
+    // A splice adds or drops up to so many cycles. A ratchet repeats a pattern of a few.
+    constexpr double most_cycles = 4;
+    // A splice within this share of beta of one of its two loads would lead back to it.
+    constexpr double least_distance = 0.2;
     // A splice shorter than this share of the best load has lost too much of it to reach the level.
     constexpr double least_length = 0.7;
-    // The response is taken to grow as a power of the load between 0.5 and 1, up to 30% beyond the level.
-    // Further out it may be running away, which says nothing of beta.
-    constexpr double least_power = 0.5, most_reach = 1.3;
-    FailureModeRecord& record = starts_->records()[m];
-    std::vector<Candidate>& known = record.candidates;
-    const AnyResponse structure = family_->at(known.front().u);
-    Matrix loads(batch, family_->load_variables());
-    std::vector<Index> instants;
-    for (Index trial = 0; trial < 2 * batch && std::ssize(instants) < batch; ++trial) {
-      const std::size_t other = with_itself ? 0 : below(below(std::min(known.size(), most_partners)) + 1);
-      const bool best_is_late = uniform() < 0.5;
-      const DesignLoad& early = load_of(known[best_is_late ? other : 0]);
-      const DesignLoad& late = load_of(known[best_is_late ? 0 : other]);
-      const std::size_t from = below(early.crests.size());
-      const Vector load =
-          normals_of(structure.excitation(), spliced(early, from, late, below(late.crests.size())));
-      const auto is_near = [&](const Candidate& one) {
-        return (load - one.u.tail(load.size())).norm() < least_distance * one.beta;
+    Candidate& best = starts_->records()[m].candidates.front();
+    const AnyExcitation excitation = family_->at(best.u).excitation();
+    for (int draw = 0; draw < most_draws; ++draw) {
+      Candidate* first = uniform() < 0.5 ? &best : &good_candidate(m);
+      Candidate* second = with_itself ? first : &good_candidate(m);
+      if (uniform() < 0.5) std::swap(first, second);
+      const DesignLoad& early = load_of(*first);
+      const DesignLoad& late = load_of(*second);
+      const auto to = static_cast<Index>(below(late.crests.size()));
+      const Index from = std::ssize(early.crests) - std::ssize(late.crests) + to +
+                         std::lround((2 * uniform() - 1) * (most_cycles + 0.5));
+      if (from < 0 || from >= std::ssize(early.crests)) continue;
+      if (!tried_.insert({static_cast<Index>(m), first->number, second->number, from, to}).second) continue;
+      const Vector load = normals_of(excitation, spliced(early, from, late, to));
+      const auto is_near = [&](const Candidate* one) {
+        return (load - one->u.tail(load.size())).norm() < least_distance * one->beta;
       };
-      const bool is_weak = load.norm() < least_length * known.front().u.tail(load.size()).norm();
-      if (is_weak || std::any_of(known.begin(), known.end(), is_near)) continue;
-      loads.row(std::ssize(instants)) = load;
-      instants.push_back(late.crests.back());
+      if (load.norm() < least_length * best.u.tail(load.size()).norm() || is_near(first) || is_near(second))
+        continue;
+      return starts_->race().enter(
+          {m, StartKind::splice, {family_->with_load(best.u, load), late.crests.back()}});
     }
-    if (instants.empty()) return;
-    const Matrix x = starts_->probe(structure, loads.topRows(std::ssize(instants)));
-    // The power is that of the best candidate: its tangent slope over its secant slope.
-    const double power =
-        std::clamp(known.front().beta * known.front().slope / record.margins.minCoeff(), least_power, 1.0);
-    std::pair<double, Index> best{out_of_reach, 0};
-    for (Index k = 0; k < x.rows(); ++k) {
-      const double reach = std::clamp(starts_->excursion(x, k, m).reach, tiny, most_reach);
-      best = std::min(best, {loads.row(k).norm() / std::pow(reach, 1 / power), k});
-    }
-    starts_->descend(m, family_->with_load(known.front().u, loads.row(best.second)),
-                     starts_->around(instants[best.second]), StartKind::splice);
+    starts_->climb_from_sample(m);
   }
 
   Starts* starts_;
   const ResponseFamily* family_;
   RandomStream random_;
   std::uint64_t draws_ = 0;
+  std::set<std::array<Index, 5>>
+      tried_;  ///< Of each splice: the failure mode, the two candidates and their crests.
 };
 
 }  // namespace telm::detail

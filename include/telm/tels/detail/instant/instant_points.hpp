@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "telm/tels/detail/critical/critical_answers.hpp"
+#include "telm/tels/detail/instant/instant_climbs.hpp"
 
 namespace telm::detail {
 
@@ -24,8 +25,8 @@ struct InstantPoints {
   std::optional<CriticalFindings> critical;
   /// The point of each failure mode, or nothing where it has not been searched.
   std::vector<std::optional<ResponseDesignPoint>> points = {};
-  /// The evaluations of starts whose points were not kept.
-  Index wasted = 0;
+  /// The evaluations of starts whose points were not kept, for each failure mode.
+  std::vector<Index> wasted = {};
 
   [[nodiscard]] bool has_critical_point() const { return critical && critical->converged(); }
   [[nodiscard]] bool is_own_side(std::size_t m) const {
@@ -175,6 +176,7 @@ class InstantSearch {
   /// stationary. The result is kept if it is as near as the critical point.
   void from_critical_points(InstantPoints& one) const {
     one.points.resize(one.failure_modes.size());
+    one.wasted.resize(one.failure_modes.size());
     if (!one.critical || !one.has_critical_point()) return;
     PeakDescents descents(*family_, options_->max_iterations, *solver_);
     const DescentGoal goal =
@@ -198,22 +200,56 @@ class InstantSearch {
       if (point.converged() && point.beta() <= own->beta() + same_beta * std::abs(own->beta())) {
         one.points[m] = std::move(point);
       } else {
-        one.wasted += point.evaluations;
+        one.wasted[m] += point.evaluations;
       }
     }
   }
 
-  /// Searches the slots, which must all be of one quantity, in one sweep over their levels.
-  void sweep(const std::vector<Slot>& slots, int threads) const {
+  /// Returns how much work the search of a threshold's failure mode deserves, given its critical point.
+  [[nodiscard]] Effort effort_of(const Slot& slot) const {
+    return {.far_beta = std::max(least_far_beta, 2 * slot.threshold->bound(slot.failure_mode)),
+            .on_kinks = slot.threshold->is_on_kinks(*family_),
+            .patience = patience};
+  }
+
+  /// Finds a yielding structure's point from its critical load. It leaves the slot empty if that cannot be
+  /// done, or fails where other starts may succeed.
+  void climb(const Slot& slot) const {
+    InstantPoints& one = *slot.threshold;
+    if (!one.critical || !one.has_critical_point() || family_->is_elastic() || !family_->has_random_load() ||
+        !options_->starts.empty() || instant_ == 0)
+      return;
+    const FailureMode& failure_mode = one.failure_modes[slot.failure_mode];
+    const std::vector<ResponseDesignPoint>& known = one.critical->points;
+    auto from = std::ranges::find(known, failure_mode, failure_mode_of);
+    if (from == known.end())
+      from = std::ranges::find(known, failure_mode.level, &ResponseDesignPoint::threshold);
+    if (from == known.end() || !(from->beta() > 0) || !(family_->margins(failure_mode)[instant_] > 0)) return;
+    InstantClimbs climbs(*family_, failure_mode, instant_, *options_, *solver_);
+    ResponseDesignPoint point = climbs.run(*from, effort_of(slot));
+    if (point.converged() || climbs.is_far()) {
+      one.points[slot.failure_mode] = std::move(point);
+    } else {
+      one.wasted[slot.failure_mode] += point.evaluations;
+    }
+  }
+
+  /// Searches the slots, which must all be of one quantity. Those that climb() leaves take one sweep over
+  /// their levels.
+  void sweep(std::vector<Slot> slots, int threads) const {
+    for_each_search(threads, std::ssize(slots), [&](Index k) { climb(slots[k]); });
+    std::erase_if(slots,
+                  [](const Slot& slot) { return slot.threshold->points[slot.failure_mode].has_value(); });
+    if (slots.empty()) return;
     std::vector<double> levels;
     bool bounded = true;
     Effort effort{.far_beta = 0, .on_kinks = true, .patience = patience};
-    for (const auto& [one, m] : slots) {
-      bounded = bounded && one->has_critical_point();
-      effort.far_beta = std::max({effort.far_beta, least_far_beta, 2 * one->bound(m)});
-      effort.on_kinks = effort.on_kinks && one->is_on_kinks(*family_);
-      if (std::find(levels.begin(), levels.end(), one->failure_modes[m].level) == levels.end())
-        levels.push_back(one->failure_modes[m].level);
+    for (const Slot& slot : slots) {
+      const double level = slot.threshold->failure_modes[slot.failure_mode].level;
+      bounded = bounded && slot.threshold->has_critical_point();
+      effort.far_beta = std::max(effort.far_beta, effort_of(slot).far_beta);
+      effort.on_kinks = effort.on_kinks && effort_of(slot).on_kinks;
+      if (std::find(levels.begin(), levels.end(), level) == levels.end()) levels.push_back(level);
     }
     ResponseSearchOptions options = *options_;
     options.probe = {slots.front().threshold->failure_modes[slots.front().failure_mode].quantity, instant_};

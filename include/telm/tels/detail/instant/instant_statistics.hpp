@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
@@ -26,7 +27,7 @@ inline std::string failure_of(const ResponseDesignPoint& point, bool among_sever
 /// one, only the leader must, and any other that has not is left out.
 inline bool add_points(InstantPoints& found, ThresholdAnalysis& entry) {
   const bool several = found.failure_modes.size() > 1;
-  entry.evaluations = found.wasted;
+  entry.evaluations = std::reduce(found.wasted.begin(), found.wasted.end());
   for (std::size_t m = 0; m < found.failure_modes.size(); ++m) {
     const std::optional<ResponseDesignPoint>& point = found.points[m];
     if (!point) continue;
