@@ -5,6 +5,7 @@
 
 #include "telm/core/detail/student.hpp"
 #include "telm/excitation/detail/state_space_algebra.hpp"
+#include "telm/sampling/detail/failing/histories.hpp"
 #include "telm/sampling/detail/numerics/choice.hpp"
 #include "telm/sampling/detail/plain/plain_statistics.hpp"
 #include "telm/sampling/detail/scaled_sampling.hpp"

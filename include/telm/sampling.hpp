@@ -4,6 +4,8 @@
 #pragma once
 
 #include "telm/sampling/counted_histories.hpp"
+#include "telm/sampling/failing_histories.hpp"
+#include "telm/sampling/failing_paths.hpp"
 #include "telm/sampling/failure_probability.hpp"
 #include "telm/sampling/history_source.hpp"
 #include "telm/sampling/monte_carlo.hpp"

@@ -116,6 +116,8 @@ class FirstPassageAnalysis : public Analysis {
     for (std::size_t k = 0; k < tail.size(); ++k) {
       findings.add(job, "first_passage",
                    {tail[k], first_order != nullptr ? first_order->first_passage(k) : std::nullopt});
+      findings.shares.push_back(tail[k].failing ? std::optional(telm::failure_shares(*tail[k].failing))
+                                                : std::nullopt);
       note_coarse_step(job, at_threshold(job.problem.thresholds[k]), tail[k]);
     }
     if (job.options.plots)
@@ -129,8 +131,10 @@ const Registered<Analysis, ExceedanceAnalysis, FirstPassageAnalysis> probability
 
 std::vector<telm::SampledProbability> sampled_tail(const Problem& problem,
                                                    const telm::SamplingOptions& options) {
+  telm::SamplingOptions keeping = options;
+  keeping.keep_failing = true;
   return on_structure(problem, [&](const auto& any) {
-    return telm::first_passage_tail(any, to_vector(problem.thresholds), options);
+    return telm::first_passage_tail(any, to_vector(problem.thresholds), keeping);
   });
 }
 
@@ -169,13 +173,15 @@ void ExceedanceFindings::report(Report& report) const {
                  Question::exceedance, thresholds);
 }
 
-void FirstPassageFindings::write(const Problem& /*problem*/, const Json& result) const {
+void FirstPassageFindings::write(const Problem& problem, const Json& result) const {
   write_under("first_passage", result);
   for (std::size_t k = 0; k < thresholds.size(); ++k) {
     const telm::SampledProbability& found = thresholds[k].found;
     const Json entry = threshold_entry(result, k)["first_passage"];
     entry.set("half_step_ratio", found.half_step_ratio);
     if (found.half_step_ratio) entry.set("half_step_cov", found.diagnostics.half_step_cov);
+    if (const std::optional<telm::FailureShares>& own = shares[k])
+      write_shares(problem, entry["shares"], *own);
     if (found.against_time.empty()) continue;
     Series columns;
     for (const telm::PassageByTime& by : found.against_time) {
@@ -195,6 +201,7 @@ void FirstPassageFindings::report(Report& report) const {
   report_sampled(report,
                  {"first-passage", "First passage, sampled" + report.barrier_text(), Chapter::results},
                  Question::first_passage, thresholds);
+  report_shares(report, shares);
 }
 
 }  // namespace analyze

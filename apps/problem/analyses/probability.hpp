@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "problem/analyses/failure_shares.hpp"
 #include "problem/analyses/sampled.hpp"
 
 namespace analyze {
@@ -23,11 +24,13 @@ struct ExceedanceFindings : SampledFindings {
 };
 
 struct FirstPassageFindings : SampledFindings {
+  SharesByThreshold shares;
+
   void write(const Problem& problem, const Json& result) const override;
   void report(Report& report) const override;
 };
 
-/// First passage of all the problem's thresholds together.
+/// First passage of all the problem's thresholds together, each with its failing paths.
 std::vector<telm::SampledProbability> sampled_tail(const Problem& problem,
                                                    const telm::SamplingOptions& options);
 

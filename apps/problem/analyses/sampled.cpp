@@ -42,6 +42,7 @@ telm::Threads grouped_sampling_threads(const Job& job) {
 telm::SamplingOptions sampling_options(const Job& job) {
   telm::SamplingOptions options = job.problem.settings.sampling;
   options.compare_with_telm = false;
+  options.keep_failing = false;
   options.executor = sampling_threads(job);
   options.progress = [&progress = job.progress](const telm::SamplingProgress& now) {
     progress.update(grouped(now.cost) + " histories" +

@@ -122,10 +122,14 @@ void add_load_plots(const Job& job) {
 
 void add_load_files(Results& results, const std::string& name, const std::string& what,
                     const telm::AnyResponse& response, const Vector& u) {
-  const Matrix load = telm::acting_load(response, u);
-  const Index lead = telm::lead_in_steps(response);
+  add_load_files(results, name, what, telm::acting_load(response, u), response.time(),
+                 telm::lead_in_steps(response));
+}
+
+void add_load_files(Results& results, const std::string& name, const std::string& what, const Matrix& load,
+                    const telm::TimeGrid& time, Index lead) {
   const std::string comment =
-      what + (lead > 0 ? ", after a lead-in of " + general(response.time().at(lead), 10) + " s" : "");
+      what + (lead > 0 ? ", after a lead-in of " + general(time.at(lead), 10) + " s" : "");
   std::vector<File>& files = results.files;
   if (files.empty())
     files.push_back({"opensees.tcl", "# A time series for each load file here. Source it in this folder.\n"});
@@ -133,11 +137,7 @@ void add_load_files(Results& results, const std::string& name, const std::string
     const std::string file = name + (load.cols() > 1 ? "-component-" + std::to_string(c) : "") + ".txt";
     std::string& list = files.front().content;
     list.append("\n# ").append(comment).append("\ntimeSeries Path ").append(std::to_string(files.size()));
-    list.append(" -dt ")
-        .append(exact(response.time().step()))
-        .append(" -filePath ")
-        .append(file)
-        .push_back('\n');
+    list.append(" -dt ").append(exact(time.step())).append(" -filePath ").append(file).push_back('\n');
     files.push_back({file, telm::to_path_series(Vector(load.col(c)))});
   }
 }

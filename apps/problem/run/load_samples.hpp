@@ -20,5 +20,8 @@ void add_load_plots(const Job& job);
 /// in the list of them.
 void add_load_files(Results& results, const std::string& name, const std::string& what,
                     const telm::AnyResponse& response, const Vector& u);
+/// The same for a load as it acts, whose first `lead` steps are a lead-in.
+void add_load_files(Results& results, const std::string& name, const std::string& what, const Matrix& load,
+                    const telm::TimeGrid& time, Index lead);
 
 }  // namespace analyze

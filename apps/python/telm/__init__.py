@@ -7,6 +7,7 @@
 
 from . import _native
 from ._analysis import IncompleteWarning, Result, analyze, history, sample_loads
+from ._failing import FailingLoad
 from ._figures import Axis, Plot, Series, Table
 
 # write-keys: imports
@@ -144,6 +145,7 @@ instructions: str = _native.instructions
 __all__ = [
     "Axis",
     "DesignPoint",
+    "FailingLoad",
     "Harmonics",
     "IncompleteWarning",
     "InputWarning",

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ._document import FilePath, model_source_of, real_array, source_of
 from ._engine_types import Array, Fields
+from ._failing import FailingLoad, failing_load_of
 from ._figures import Axis, Plot, Series, Table
 from ._native import checked_seed, engine
 from ._problem import AnyProblem
@@ -70,6 +71,29 @@ class Result(Mapping[str, Any]):
             raise KeyError(path)
         missing = np.full_like(next(value for value in values if value is not None), np.nan, dtype=float)
         return np.array([missing if value is None else value for value in values], dtype=float)
+
+    def failing_histories(self, threshold: int = 0) -> list[FailingLoad]:
+        """Returns the typical failing histories at the threshold of this number, each with its load.
+
+        Raises:
+            ValueError: If the analysis "failing_histories" found none there, or was run with `plots=False`.
+        """
+        found = self._failing(threshold)
+        return [failing_load_of(one, found, self._files) for one in found["typical"]]
+
+    def mean_failing_load(self, threshold: int = 0) -> FailingLoad:
+        """Returns the mean load of the failures at the threshold of this number. It raises as `failing_histories`."""
+        found = self._failing(threshold)
+        return failing_load_of(found["mean_load"], found, self._files)
+
+    def _failing(self, threshold: int) -> Any:
+        found = self["thresholds"][threshold].get("failing_histories")
+        if found is None:
+            raise ValueError(
+                f'threshold {threshold} has no failing histories: ask for the analysis "failing_histories", '
+                "and see the result's notes and failures"
+            )
+        return found
 
     def to_json(self) -> str:
         """Returns what `telm-analyze --json` prints."""

@@ -67,6 +67,8 @@ struct SamplingOptions {
   /// `half_step_ratio` that they give. If not, the interval is widened by the error that choose_numerics
   /// expects of the step.
   bool check_step = true;
+  /// Whether a first passage keeps a weighted sample of its failing paths, as SampledProbability::failing.
+  bool keep_failing = true;
 };
 
 /// The number of samples that monte_carlo draws, and the statistics that it keeps.

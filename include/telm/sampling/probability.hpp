@@ -9,6 +9,7 @@
 #include <cmath>
 #include <vector>
 
+#include "telm/sampling/failing_paths.hpp"
 #include "telm/sampling/numerics.hpp"
 #include "telm/sampling/samplers.hpp"
 
@@ -68,8 +69,8 @@ SampledProbability first_passage(const R& response, const SafeInterval& safe,
   detail::check_options("first_passage", options);
   detail::check_interval("first_passage", safe);
   const auto model = resolved(response, detail::numerics_for(safe));
-  const detail::Passage passage{
-      {safe}, detail::first_counted(detail::median_of(model)), model.time().steps()};
+  detail::Passage passage{{safe}, detail::first_counted(detail::median_of(model)), model.time().steps()};
+  passage.keeps_failing = options.keep_failing;
   return detail::sample_levels("first_passage", telm::sampled(model), passage, options).front();
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <optional>
 #include <ostream>
 #include <string>
@@ -12,6 +13,8 @@
 #include "telm/sampling/options.hpp"
 
 namespace telm {
+
+struct FailingPaths;
 
 /// The comparison of a first-order probability with a sampled one.
 struct FirstOrderComparison {
@@ -129,6 +132,9 @@ struct SampledProbability : Estimate {
   double unsolved_share = 0;
   /// The number of samples with a step that could not be solved, or with a NaN from a user's function.
   Index unsolved = 0;
+  /// First passage: a weighted sample of the histories that failed; see failing_paths.hpp. It is null if none
+  /// was kept.
+  std::shared_ptr<const FailingPaths> failing = {};
 
   /// Returns whether the target c.o.v. was reached and all checks passed.
   [[nodiscard]] bool converged() const { return status == SamplingStatus::converged; }

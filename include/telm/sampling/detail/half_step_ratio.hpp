@@ -225,7 +225,7 @@ inline bool paired_samples(SamplingRun& run, const FailureEvent& finer, Index co
                              refined.rightCols(finer.dimension - dimension));
          const auto passed = [](const FailureEvent& event, const Matrix& samples) {
            std::vector<Index> levels(block_rows);
-           event.outcomes()(samples, [&](Index row, Index, Index) { ++levels[row]; });
+           event.outcomes()(samples, [&](Index row, Index, Index, const WayOfFailing&) { ++levels[row]; });
            return levels;
          };
          return std::tuple(log_weights(u), passed(run.event(), u), passed(finer, refined));

@@ -11,6 +11,7 @@
 
 #include "telm/core/barrier.hpp"
 #include "telm/core/detail/lanes.hpp"
+#include "telm/sampling/detail/failing/failure_sample.hpp"
 #include "telm/sampling/detail/losses.hpp"
 
 namespace telm::detail {
@@ -25,7 +26,8 @@ struct Passage {
   /// For each quantity, the mean amount by which a rough history exceeds its values at the time points. The
   /// barriers are moved inwards by it.
   Vector overshoot = {};
-  double extrapolation = 0;  ///< See FailureEvent::extrapolation.
+  double extrapolation = 0;    ///< See FailureEvent::extrapolation.
+  bool keeps_failing = false;  ///< Whether the results get their FailingPaths.
 
   /// The curve against time has at most this many points after its first, which is enough for a plot.
   static constexpr Index most_stretches = 100;
@@ -58,7 +60,26 @@ struct Passage {
   }
 
   [[nodiscard]] Passage at_half_step() const {
-    return {levels, 2 * first, 2 * last, 2 * begin, std::sqrt(0.5) * overshoot, extrapolation};
+    return {levels, 2 * first, 2 * last, 2 * begin, std::sqrt(0.5) * overshoot, extrapolation, keeps_failing};
+  }
+
+  /// Returns how a history passes a level at a time point that `scan` has reported. value(q, p) is quantity q
+  /// at that point or the one before. Of several quantities the one that is farthest beyond its barrier
+  /// counts, and in a collapse the one that was the largest.
+  template <std::invocable<Index, Index> Value>
+  [[nodiscard]] WayOfFailing way_of(Index level, Index point, Index quantities, const Value& value) const {
+    WayOfFailing way{.point = point, .collapsed = !std::isfinite(value(0, point))};
+    const SafeInterval safe = way.collapsed ? SafeInterval{0, 0} : levels[level];
+    double farthest = -std::numeric_limits<double>::infinity();
+    for (Index q = 0; q < quantities; ++q) {
+      const double x = value(q, way.collapsed && point > 0 ? point - 1 : point);
+      const double beyond = std::max(x - safe.upper, safe.lower - x) + overshoot_of(q);
+      if (!(beyond > farthest)) continue;
+      farthest = beyond;
+      way.quantity = q;
+      way.side = x - safe.upper >= safe.lower - x ? 1 : -1;
+    }
+    return way;
   }
 
   /// Finds the passages in a stretch of histories, and returns the samples that were lost in it.

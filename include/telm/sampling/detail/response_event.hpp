@@ -122,12 +122,15 @@ class ResponseEvent {
 
   [[nodiscard]] Outcomes outcomes() const {
     return [this, run = histories_(), x = Matrix(Matrix::Zero(block_rows, columns_))](
-               const Matrix& u, const std::function<void(Index, Index, Index)>& pass) mutable {
+               const Matrix& u, const Pass& pass) mutable {
       run(u, x.topRows(u.rows()));
       std::vector<Index> passed(u.rows(), 0);
-      return passage_.scan(
-          x, columns_ / points_, 0, points_, passed,
-          [&](Index row, Index level, Index point) { pass(row, level, passage_.curve_entry(point)); });
+      const Index quantities = columns_ / points_;
+      return passage_.scan(x, quantities, 0, points_, passed, [&](Index row, Index level, Index point) {
+        const auto value = [&](Index q, Index at) { return x(row, q * points_ + at); };
+        pass(row, level, passage_.curve_entry(point),
+             passage_.keeps_failing ? passage_.way_of(level, point, quantities, value) : WayOfFailing());
+      });
     };
   }
 

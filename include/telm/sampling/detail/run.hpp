@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -14,6 +15,7 @@
 #include "telm/core/detail/intervals.hpp"
 #include "telm/core/detail/transfer.hpp"
 #include "telm/core/random.hpp"
+#include "telm/sampling/detail/failing/failure_sample.hpp"
 #include "telm/sampling/detail/losses.hpp"
 #include "telm/sampling/detail/vectors.hpp"
 #include "telm/sampling/result.hpp"
@@ -34,12 +36,14 @@ enum class Route {
   by_either_side  ///< As by_passage, but a peak of either sign will do, as it may start a collapse.
 };
 
-/// A function that runs the samples in the rows of u, and calls pass(row, level, entry) for each level that a
-/// sample passes. `entry` is the first entry of the curve against time that counts the passage. A collapse
-/// passes all levels, and an unsolved sample no further one; the function returns those lost samples. It owns
-/// a workspace, so each thread needs its own.
-using Outcomes =
-    std::function<std::vector<Loss>(const Matrix& u, const std::function<void(Index, Index, Index)>& pass)>;
+/// A function that is told that the sample in a row passes a level. `entry` is the first entry of the curve
+/// against time that counts the passage.
+using Pass = std::function<void(Index row, Index level, Index entry, const WayOfFailing& way)>;
+
+/// A function that runs the samples in the rows of u, and calls `pass` for each level that a sample passes. A
+/// collapse passes all levels, and an unsolved sample no further one; the function returns those lost
+/// samples. It owns a workspace, so each thread needs its own.
+using Outcomes = std::function<std::vector<Loss>(const Matrix& u, const Pass& pass)>;
 
 /// An event in standard normal space. It may have several nested levels, of which the last is the rarest.
 struct FailureEvent {
@@ -55,6 +59,12 @@ struct FailureEvent {
   /// The power of the half-step ratio that extrapolates the probability to a step of 0. With 0 the ratio is
   /// only reported.
   double extrapolation = 0;
+  /// Makes the failing paths of a level from the failures that a method has kept. It is empty if no paths are
+  /// wanted.
+  std::function<std::shared_ptr<const FailingPaths>(Index level, KeptFailures,
+                                                    std::shared_ptr<const PathReplay>)>
+      failing_paths = {};
+  Index parameters = 0;  ///< The first normals that belong to a random structure, which the paths keep.
 
   [[nodiscard]] Index entries() const { return std::max<Index>(std::ssize(times), 1); }
 };
@@ -62,14 +72,13 @@ struct FailureEvent {
 /// Returns the event g <= 0, which has one level and no curve against time.
 inline FailureEvent event_of(Index dimension, const std::function<Margins(Route)>& margins) {
   const auto outcomes = [margins]() -> Outcomes {
-    return [own = margins(Route::direct)](const Matrix& u,
-                                          const std::function<void(Index, Index, Index)>& pass) {
+    return [own = margins(Route::direct)](const Matrix& u, const Pass& pass) {
       Vector g(u.rows());
       own(u, g);
       std::vector<Loss> losses;
       for (Index row = 0; row < g.size(); ++row) {
         if (std::isnan(g[row])) losses.push_back({.row = row, .unsolved = is_unsolved(g[row])});
-        if (settled_margin(g[row]) <= 0 && !is_unsolved(g[row])) pass(row, 0, 0);
+        if (settled_margin(g[row]) <= 0 && !is_unsolved(g[row])) pass(row, 0, 0, {});
       }
       return losses;
     };
@@ -110,6 +119,21 @@ class SamplingRun {
 
   /// Returns a stream of random numbers that no other stage of the run has used.
   [[nodiscard]] RandomStream new_stream() { return RandomStream(options_.seed, streams_++); }
+
+  /// Returns an empty sample of failures for one method. It is not in use if no failing paths are wanted.
+  [[nodiscard]] FailureSample new_failure_sample(Index size = FailureSample::usual_size) const {
+    return {event_.failing_paths ? event_.levels : 0, options_.seed, size};
+  }
+
+  /// Gives the results their failing paths. The last result is that of the last level.
+  void attach_paths(const FailureSample& sample, const std::shared_ptr<const PathReplay>& replay,
+                    std::vector<SampledProbability>& results) const {
+    for (Index k = 0; k < std::ssize(results); ++k) {
+      const Index level = event_.levels - std::ssize(results) + k;
+      KeptFailures kept = sample.of_level(level);
+      if (!kept.failures.empty()) results[k].failing = event_.failing_paths(level, std::move(kept), replay);
+    }
+  }
 
   [[nodiscard]] Index diverged() const { return diverged_; }
   [[nodiscard]] Index unsolved() const { return unsolved_; }

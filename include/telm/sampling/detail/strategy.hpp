@@ -265,6 +265,7 @@ class Strategy {
     const Route route = runs_away ? Route::by_either_side : pilot_.better_route();
     SubsetSimulation simulation(*run_, SubsetSimulation::chains_for(*run_), {route, route});
     if (!simulation.plan() && automatic()) return plain_.finish();
+    simulation.keep_paths();
     simulation.start();
     const Estimate early = simulation.estimate();
     if (!by_importance_) by_importance_ = probed(simulation.rough_probability());

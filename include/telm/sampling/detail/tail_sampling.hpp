@@ -5,14 +5,17 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <memory>
 #include <numeric>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "telm/excitation/step_warnings.hpp"
 #include "telm/sampling/detail/continuous_model.hpp"
+#include "telm/sampling/detail/failing/path_source.hpp"
 #include "telm/sampling/detail/first_order.hpp"
 #include "telm/sampling/detail/splitting/splitting.hpp"
 #include "telm/sampling/detail/strategy.hpp"
@@ -62,7 +65,15 @@ inline Answers sample_last_level(std::string_view function, const SampledRespons
   ResponseEvent event(response.source, passage, response.gradients,
                       in_time ? response.map_in_time : LoadMap(family.variables()));
   const bool checks_step = options.check_step && (in_time || passage.extrapolation > 0) && passage.last > 0;
-  SamplingRun run(event.event(checks_step ? response.at_half_step : nullptr), options);
+  FailureEvent failure = event.event(checks_step ? response.at_half_step : nullptr);
+  if (passage.keeps_failing) {
+    failure.parameters = family.parameters();
+    failure.failing_paths = [&passage, shared = std::make_shared<const ResponseFamily>(family)](
+                                Index level, KeptFailures kept, std::shared_ptr<const PathReplay> replay) {
+      return paths_of({shared, std::move(replay), std::move(kept)}, passage, level);
+    };
+  }
+  SamplingRun run(std::move(failure), options);
   std::optional<double> first_order;
   if (options.compare_with_telm && !family.random() && response.slope_cost == 1)
     first_order = telm_probability(run, family, event.failure_modes(), passage.first, passage.last);
@@ -85,6 +96,7 @@ TELM_COMPILED Answers sample_levels(std::string_view function, const SampledResp
   ContinuousModel model;
   while (!open.empty()) {
     Passage rest{{}, passage.first, passage.last};
+    rest.keeps_failing = passage.keeps_failing;
     for (const Index k : open) rest.levels.push_back(passage.levels[k]);
     const Answers found =
         model.sample(response, rest, options, 1,
@@ -128,6 +140,7 @@ TELM_COMPILED Answers sample_tail(std::string_view function, const SampledRespon
     std::stable_sort(order.begin(), order.end(),
                      [&](Index a, Index b) { return std::abs(thresholds[a]) < std::abs(thresholds[b]); });
     Passage passage{{}, first_counted(response.family.median()), response.family.time().steps()};
+    passage.keeps_failing = options.keep_failing;
     for (const Index k : order) passage.levels.push_back(safe_interval(thresholds[k], options.barrier));
     const Answers found = sample_levels(function, response, passage, options);
     for (std::size_t j = 0; j < order.size(); ++j) results[order[j]] = found[j];

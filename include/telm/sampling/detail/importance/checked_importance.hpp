@@ -96,6 +96,7 @@ class CheckedImportance {
         sampling_.samples() > first_round ? weights.stopping_factor(sampling_.samples()) : 1;
     std::vector<SampledProbability> results{run_->result(SamplingMethod::importance, curve, diagnostics,
                                                          reason.empty(), factor, sampling_.losses())};
+    sampling_.attach_paths(results);
     if (run_->event().at_half_step && reason.empty()) add_half_step(results);
     return results.front();
   }

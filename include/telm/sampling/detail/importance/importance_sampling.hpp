@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -20,7 +21,8 @@ class ImportanceSampling {
         mixture_(std::move(mixture)),
         stream_(run.new_stream()),
         curve_(run.event().entries()),
-        sure_(curve_) {}
+        sure_(curve_),
+        kept_(run.new_failure_sample()) {}
 
   [[nodiscard]] const Mixture& mixture() const { return mixture_; }
   [[nodiscard]] Index samples() const { return samples_; }
@@ -47,17 +49,30 @@ class ImportanceSampling {
     return shares;
   }
 
+  /// Gives the result of the last level its failing paths, if they are wanted.
+  void attach_paths(std::vector<SampledProbability>& results) const {
+    if (!kept_.in_use()) return;
+    const auto normals = [mixture = mixture_, stream = stream_,
+                          dimension = run_->event().dimension](const Failure& failure) {
+      Matrix u(1, dimension);
+      mixture.draw(stream, failure.run, u);
+      return vector_of(u.data(), u.size());
+    };
+    run_->attach_paths(kept_, replay_by(normals), results);
+  }
+
   /// Draws `count` more samples, or what the budget allows.
   void draw(Index count) {
     const Index end = samples_ + std::min(count, run_->remaining());
     if (end == samples_) return;
     const Index rows = std::max(task_rows(end - samples_), 8 * block_rows);
-    for (const auto& [diverged, found] : run_->map(parts_of(end - samples_, rows), [&](Index task) {
+    for (const auto& [diverged, found, kept] : run_->map(parts_of(end - samples_, rows), [&](Index task) {
            const Index first = samples_ + task * rows;
            return weigh_failures(first, std::min(first + rows, end));
          })) {
       run_->spend(0, diverged);
-      for (const Failure& failure : found) {
+      kept_.add(kept);
+      for (const Counted& failure : found) {
         for (Index j = failure.entry; j < std::ssize(curve_); ++j) {
           curve_[j].add_log(failure.log_weight);
           if (!failure.unsolved) sure_[j].add_log(failure.log_weight);
@@ -100,37 +115,48 @@ class ImportanceSampling {
   /// The failures that are remembered for failed_samples(), several times as many as it is asked for.
   static constexpr Index most_listed = 4096;
 
-  struct Failure {
+  /// A sample that failed or is unsolved.
+  struct Counted {
     Index sample = 0;
     Index entry = 0;  ///< The first entry of the curve against time that counts it.
     bool unsolved = false;
     bool collapsed = false;  ///< Whether it collapsed before it had passed the barrier.
     double log_weight = 0;
+    WayOfFailing way = {};  ///< It is needed only within a task.
 
     auto fields() { return std::tie(sample, entry, unsolved, collapsed, log_weight); }
   };
 
-  /// Runs the samples from `first` up to `end`, and returns the number that collapsed and the failures with
-  /// their weights. Failures are collected into whole blocks before they are weighed.
-  [[nodiscard]] std::pair<double, std::vector<Failure>> weigh_failures(Index first, Index end) const {
+  /// Runs the samples from `first` up to `end`, and returns the number that collapsed, the failures with
+  /// their weights, and those that may be kept as failing paths. Failures are collected into whole blocks
+  /// before they are weighed.
+  [[nodiscard]] std::tuple<double, std::vector<Counted>, std::vector<Failure>> weigh_failures(
+      Index first, Index end) const {
     const Outcomes outcomes = run_->event().outcomes();
-    std::vector<Failure> found;
+    std::vector<Counted> found;
     double diverged = 0;
     Index weighed = 0;
     Matrix u;
     Matrix waiting = Matrix::Zero(block_rows, run_->event().dimension);
+    const Index levels = run_->event().levels;
+    FailureSample kept = kept_.for_task();
     const auto weigh = [&] {
       const Vector log_weights = mixture_.log_weights(waiting);
-      for (Index row = 0; weighed < std::ssize(found); ++row) found[weighed++].log_weight = log_weights[row];
+      for (Index row = 0; weighed < std::ssize(found); ++row) {
+        Counted& one = found[weighed++];
+        one.log_weight = log_weights[row];
+        if (kept.in_use() && !one.unsolved && std::isfinite(one.log_weight))
+          kept.offer({levels - 1, one.sample, 0, one.log_weight, one.way}, waiting, row,
+                     run_->event().parameters);
+      }
     };
-    const auto add = [&](Index row, Index entry, bool unsolved) {
+    const auto add = [&](Index row, Index entry, bool unsolved, const WayOfFailing& way) {
       copy_row(u, row, waiting, std::ssize(found) - weighed);
-      found.push_back({first + row, entry, unsolved});
+      found.push_back({.sample = first + row, .entry = entry, .unsolved = unsolved, .way = way});
       if (std::ssize(found) - weighed == block_rows) weigh();
     };
-    const Index levels = run_->event().levels;
-    const auto pass = [&](Index row, Index level, Index entry) {
-      if (level + 1 == levels) add(row, entry, false);
+    const Pass pass = [&](Index row, Index level, Index entry, const WayOfFailing& way) {
+      if (level + 1 == levels) add(row, entry, false, way);
     };
     for (; first < end; first += block_rows) {
       u.resize(std::min(block_rows, end - first), waiting.cols());
@@ -138,7 +164,7 @@ class ImportanceSampling {
       const Index earlier = std::ssize(found);
       for (const Loss& loss : outcomes(u, pass)) {
         if (loss.unsolved) {
-          add(loss.row, loss.entry, true);
+          add(loss.row, loss.entry, true, {});
           continue;
         }
         diverged += 1;
@@ -148,7 +174,7 @@ class ImportanceSampling {
       }
     }
     if (weighed < std::ssize(found)) weigh();
-    return {diverged, found};
+    return {diverged, found, kept.take()};
   }
 
   SamplingRun* run_;
@@ -156,13 +182,14 @@ class ImportanceSampling {
   RandomStream stream_;
   Index samples_ = 0;
   Index failures_ = 0;
-  std::vector<Failure> failed_;
+  std::vector<Counted> failed_;
   std::vector<WeightSums> curve_;  ///< The weights of the samples that have failed by each time.
   std::vector<WeightSums> sure_;   ///< As curve_, without the unsolved samples.
   WeightSums collapsed_;
   WeightSums unsolved_;
   Index unsolved_samples_ = 0;
   LargestWeights largest_;
+  FailureSample kept_;
 };
 
 }  // namespace telm::detail

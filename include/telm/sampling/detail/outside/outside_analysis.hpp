@@ -338,7 +338,8 @@ class OutsideAnalysis {
                           .compare_with_telm = false,
                           .executor = Threads(options_.workers),
                           .progress = go_on,
-                          .check_step = false});
+                          .check_step = false,
+                          .keep_failing = false});
   }
 
   /// Stage 4: sets the estimate and its status. `sum` counts lost runs as failures, and `hopeful` counts them

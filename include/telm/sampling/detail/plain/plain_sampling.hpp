@@ -20,7 +20,10 @@ class PlainSampling {
   static constexpr Index least_failures = 10;
 
   explicit PlainSampling(SamplingRun& run)
-      : run_(&run), stream_(run.new_stream()), counts_(Counts::none(run.event())) {}
+      : run_(&run),
+        stream_(run.new_stream()),
+        counts_(Counts::none(run.event())),
+        kept_(run.new_failure_sample()) {}
 
   [[nodiscard]] Index samples() const { return samples_; }
   /// Returns the number of samples that failed or are unsolved.
@@ -47,6 +50,7 @@ class PlainSampling {
       counts_.passed += counts.passed;
       counts_.unsolved += counts.unsolved;
       counts_.collapsed += counts.collapsed;
+      kept_.add(counts.failures);
       run_->spend(0, counts.diverged, counts.unsolved.rightCols(1).sum());
     }
     run_->spend(static_cast<double>(end - samples_), 0);
@@ -73,6 +77,7 @@ class PlainSampling {
       results.push_back(
           result(level, factor, [&](Index failed) { return binomial_estimate(failed, samples_); }));
     }
+    attach_paths(results);
     if (run_->event().at_half_step && failures() > 0) add_half_step(results);
     return results;
   }
@@ -89,6 +94,7 @@ class PlainSampling {
       const bool is_open = results.back().unsolved_share > 0;
       results.back().status = is_open ? SamplingStatus::unreliable : SamplingStatus::converged;
     }
+    attach_paths(results);
     return results;
   }
 
@@ -98,8 +104,9 @@ class PlainSampling {
     Matrix unsolved;   ///< As `passed`, for the samples that become unsolved before they pass.
     Vector collapsed;  ///< For each level, the samples that pass it only by collapse.
     double diverged = 0;
+    std::vector<Failure> failures = {};  ///< Those of one task that may be kept as failing paths.
 
-    auto fields() { return std::tie(passed, unsolved, collapsed, diverged); }
+    auto fields() { return std::tie(passed, unsolved, collapsed, diverged, failures); }
 
     static Counts none(const FailureEvent& event) {
       const Matrix zeros = Matrix::Zero(event.entries(), event.levels);
@@ -132,7 +139,12 @@ class PlainSampling {
     const Outcomes outcomes = run_->event().outcomes();
     Matrix u;
     Counts counts = Counts::none(run_->event());
-    const auto pass = [&](Index /*row*/, Index level, Index entry) { counts.passed(entry, level) += 1; };
+    FailureSample kept = kept_.for_task();
+    const Pass pass = [&](Index row, Index level, Index entry, const WayOfFailing& way) {
+      counts.passed(entry, level) += 1;
+      if (kept.in_use())
+        kept.offer({.level = level, .run = first + row, .way = way}, u, row, run_->event().parameters);
+    };
     for (; first < end; first += block_rows) {
       u.resize(std::min(block_rows, end - first), run_->event().dimension);
       stream_.fill_normals(static_cast<std::uint64_t>(first), u);
@@ -142,7 +154,16 @@ class PlainSampling {
           (loss.unsolved ? counts.unsolved(loss.entry, level) : counts.collapsed[level]) += 1;
       }
     }
+    counts.failures = kept.take();
     return counts;
+  }
+
+  void attach_paths(std::vector<SampledProbability>& results) const {
+    if (!kept_.in_use()) return;
+    const auto normals = [stream = stream_, dimension = run_->event().dimension](const Failure& failure) {
+      return stream.normals(static_cast<std::uint64_t>(failure.run), dimension);
+    };
+    run_->attach_paths(kept_, replay_by(normals), results);
   }
 
   void add_half_step(std::vector<SampledProbability>& results) {
@@ -163,6 +184,7 @@ class PlainSampling {
   RandomStream stream_;
   Index samples_ = 0;
   Counts counts_;
+  FailureSample kept_;
 };
 
 }  // namespace telm::detail

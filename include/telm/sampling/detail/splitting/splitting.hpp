@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "telm/sampling/detail/half_step_ratio.hpp"
+#include "telm/sampling/detail/splitting/ensemble_replay.hpp"
 #include "telm/sampling/detail/splitting/pilot.hpp"
 #include "telm/sampling/detail/weights.hpp"
 
@@ -35,7 +36,8 @@ class Splitting {
         collapsed_(passage.size()),
         unsolved_(passage.size()),
         failures_(Vector::Zero(passage.size())),
-        unsolved_paths_(failures_) {}
+        unsolved_paths_(failures_),
+        kept_(run.new_failure_sample()) {}
 
   [[nodiscard]] bool saw_failure() const { return !last().empty(); }
   [[nodiscard]] Estimate estimate() const { return estimate_of(last()); }
@@ -108,6 +110,11 @@ class Splitting {
                                   .unreached_share = unforeseen_,
                                   .replicates = ensembles_},
                                  sound, prolonged_ ? sums.stopping_factor(ensembles_) : 1, losses));
+    }
+    if (kept_.in_use()) {
+      run_->attach_paths(
+          kept_,
+          replay_of({*family_, passage_, ensembles().first, stream_, run_->options().seed, steerings_}), all);
     }
     if (run_->event().at_half_step && saw_failure())
       compare_half_step(*run_, all, [&](std::vector<PairedSums>& sums) { return draw_twins(all, sums); });
@@ -197,8 +204,9 @@ class Splitting {
   Index draw(Index count) {
     const Index before = ensembles_;
     const Index batch = std::max<Index>(between_reports, 8 * run_->options().executor.size());
+    if (kept_.in_use()) steerings_.emplace_back(drawn_, pilot_.steering());
     for (Index asked = 0; asked < count && asked == ensembles_ - before; asked += batch) {
-      add(run_ensembles({.size = ensembles().first}, std::min(batch, count - asked)));
+      add(run_ensembles({.size = ensembles().first, .kept = &kept_}, std::min(batch, count - asked)));
       run_->report(SamplingMethod::splitting, estimate());
     }
     pilot_.steering().parameters.fit(run_->new_stream());
@@ -208,6 +216,7 @@ class Splitting {
   void add(const std::vector<EnsembleSums>& all) {
     for (const EnsembleSums& sums : all) {
       pilot_.steering().observe(sums);
+      kept_.add(sums.kept);
       lost_form_ = lost_form_ || std::isnan(sums.passed(0, 0));
       for (Index k = 0; k < passage_.size(); ++k) {
         double so_far = 0;
@@ -256,6 +265,8 @@ class Splitting {
   std::vector<WeightSums> unsolved_;
   Vector failures_;
   Vector unsolved_paths_;
+  FailureSample kept_;
+  std::vector<std::pair<Index, Steering>> steerings_;  ///< See EnsembleReplay.
   Index drawn_ = 0;
   Index twins_ = 0;          ///< The ensembles that had twins.
   Index ensembles_ = 0;      ///< The ensembles in the estimate.

@@ -2,6 +2,7 @@
 // ensemble share one draw of the structure's parameters, so they can run side by side in SIMD lanes.
 #pragma once
 
+#include <cmath>
 #include <limits>
 #include <optional>
 #include <utility>
@@ -46,6 +47,7 @@ class SteppedFamily {
     if (parameters() == 0)
       return WeightedEnsemble(family_.median(), form_, passage, plan, stream, number).run({});
     const DrawnParameters drawn = steering.parameters.draw(stream, number);
+    plan.log_weight = std::log(drawn.weight);
     EnsembleSums sums = EnsembleSums::none(passage);
     sums.normals = drawn.normals;
     std::optional<AnyResponse> response;

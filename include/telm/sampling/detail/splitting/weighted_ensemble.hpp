@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "telm/excitation/half_step.hpp"
+#include "telm/sampling/detail/splitting/lineage.hpp"
 #include "telm/sampling/detail/splitting/population.hpp"
 #include "telm/sampling/detail/splitting/push.hpp"
 
@@ -31,6 +32,10 @@ struct EnsemblePlan {
   Index recorded_one_in = 1;       ///< The tree records one in this many stretches of time.
   /// The barriers that the committor was fitted to, if one of them is only a guard; see Pilot.
   std::optional<SafeInterval> guarded = {};
+  const FailureSample* kept = nullptr;  ///< If set, the result has the failures that this sample may keep.
+  double log_weight =
+      0;  ///< Of a random structure's parameters, which the weights of those failures include.
+  Lineage* lineage = nullptr;  ///< If set, it receives the noise of the paths, and is told of their failures.
 
   /// Returns the most paths that the ensemble may grow to, which is about three times its size.
   [[nodiscard]] Index capacity() const { return (3 * size / Lanes::width + 1) * Lanes::width; }
@@ -48,12 +53,13 @@ struct EnsembleSums {
   Vector collapsed;       ///< For each level, the part of `passed` that passes only by collapse.
   double histories = 0;   ///< The cost: all steps taken, divided by the steps of one history.
   double diverged = 0;
-  Vector normals = {};  ///< The normals of a random structure's parameters.
-  double weight = 1;    ///< Their importance weight, which the sums include.
+  Vector normals = {};             ///< The normals of a random structure's parameters.
+  double weight = 1;               ///< Their importance weight, which the sums include.
+  std::vector<Failure> kept = {};  ///< See EnsemblePlan.
 
   auto fields() {
     return std::tie(passed, by_twins, failures, unsolved, unsolved_paths, collapsed, histories, diverged,
-                    normals, weight);
+                    normals, weight, kept);
   }
 
   static EnsembleSums none(const Passage& passage) {
@@ -73,12 +79,14 @@ class WeightedEnsemble {
                    const EnsemblePlan& plan, const RandomStream& stream, Index number)
       : plan_(plan),
         stream_(stream),
+        number_(number),
         sample_(static_cast<std::uint64_t>(number) << 36U),
         steps_(static_cast<double>(response.time().steps())),
         resampling_(static_cast<double>(plan.size), plan.capacity()),
         own_{Paths(response, form, plan.capacity(), plan.interval), passage},
         sums_(EnsembleSums::none(passage)),
         pushed_(plan.capacity(), 1 + (plan.committor != nullptr ? plan.committor->pushes() : 0)) {
+    if (plan.kept != nullptr) kept_ = plan.kept->for_task();
     if (plan.twins) {
       const AnyExcitation finer = at_half_step(response.excitation());
       // Some step forms only reproduce the load's law, and at half the step would give an unrelated history.
@@ -96,17 +104,19 @@ class WeightedEnsemble {
   /// Runs the ensemble to the last time point. `normals` are those of the structure's parameters.
   [[nodiscard]] EnsembleSums run(const Vector& normals) {
     common_.normals = normals;
+    parameters_ = normals.transpose();
     start();
     const Index last = own_.passage.last;
     for (Index point = 0;; point = std::min(point + plan_.interval, last)) {
       if (plan_.genealogy != nullptr) record_nodes(point);
       if (plan_.states != nullptr) sample_states(point);
       evaluate(point);
-      if (point == last) break;
+      if (point == last || (plan_.lineage != nullptr && plan_.lineage->is_done())) break;
       renew();
       if (weights_.empty()) break;
       advance(point + 1, std::min(plan_.interval, last - point));
     }
+    sums_.kept = kept_.take();
     return std::move(sums_);
   }
 
@@ -134,6 +144,7 @@ class WeightedEnsemble {
     const auto start_up = [&](Paths& paths) {
       MatrixRef normals = draw(noise_, paths.form().states + paths.form().noises);
       paths.start(normals *= plan_.noise);
+      if (plan_.lineage != nullptr) plan_.lineage->start(normals);
     };
     start_up(own_.paths);
     origins_ = own_.paths.state().topLeftCorner(size, own_.paths.quantities()).colwise().mean();
@@ -165,6 +176,7 @@ class WeightedEnsemble {
     }
     common_.unrevealed = 0;
     own_.paths.start(normals);
+    if (plan_.lineage != nullptr) plan_.lineage->start(normals);
     twins_ = std::move(twins);
   }
 
@@ -185,6 +197,8 @@ class WeightedEnsemble {
     push_noise(noise, count, pushes_, resampling_.parents(), pushed_);
     for (Index row = 0; row < rows(); ++row) weights_[row] *= pushed_(row, pushes());
     if (plan_.noise != 1) noise *= plan_.noise;
+    if (plan_.lineage != nullptr) plan_.lineage->advance(first, count, noise, resampling_.parents());
+    if (kept_.in_use()) before_ = own_.paths.state().leftCols(own_.paths.quantities());
     own_.paths.advance(first, count, noise);
     if (twins_ && twins_follow_) twins_->paths.follow(own_.paths, 2 * first - 1, 2 * count, rows());
     if (twins_ && !twins_follow_) {
@@ -203,6 +217,9 @@ class WeightedEnsemble {
     const auto pass = [&](Index row, Index level, Index point) {
       sums_.passed(own_.passage.curve_entry(point), level) += weights_[row];
       sums_.failures[level] += 1;
+      if (kept_.in_use() && weights_[row] > 0) offer_failure(row, level, point, first, count);
+      if (plan_.lineage != nullptr) plan_.lineage->note_failure(failures_, row);
+      ++failures_;
     };
     for (const Loss& loss : own_.scan(first, count, pass)) {
       sums_.diverged += loss.unsolved ? 0 : 1;
@@ -214,6 +231,16 @@ class WeightedEnsemble {
     if (!twins_) return;
     twins_->scan(std::max<Index>(2 * first - 1, 0), first == 0 ? 1 : 2 * count,
                  [&](Index row, Index level, Index /*point*/) { sums_.by_twins[level] += weights_[row]; });
+  }
+
+  /// Offers the passage of a level at a point of the last advance, which made `count` points from `first` on.
+  void offer_failure(Index row, Index level, Index point, Index first, Index count) {
+    const WayOfFailing way =
+        own_.passage.way_of(level, point, own_.paths.quantities(), [&](Index q, Index at) {
+          return at < first ? before_(row, q) : own_.paths.histories()(row, q * count + at - first);
+        });
+    kept_.offer({level, number_, failures_, std::log(weights_[row]) + plan_.log_weight, way}, parameters_, 0,
+                parameters_.size());
   }
 
   /// Sets each path's push and its value. The value is its committor, or 0 once it has passed every level,
@@ -327,6 +354,7 @@ class WeightedEnsemble {
 
   EnsemblePlan plan_;
   RandomStream stream_;
+  Index number_;
   std::uint64_t sample_;
   double steps_;
   Resampling resampling_;
@@ -334,6 +362,10 @@ class WeightedEnsemble {
   std::optional<Population> twins_;
   bool twins_follow_ = false;  ///< Whether the twins' load is interpolated.
   EnsembleSums sums_;
+  FailureSample kept_{0, 0};
+  Index failures_ = 0;  ///< The passages of all levels so far.
+  Matrix parameters_;   ///< The normals of the structure's parameters, as a row.
+  Matrix before_;       ///< The quantities before the last advance, which show the side of a collapse.
   Circumstances common_;
   Vector origins_;  ///< The quantities at the start.
   std::vector<double> weights_;

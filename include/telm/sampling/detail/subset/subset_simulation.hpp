@@ -26,6 +26,17 @@ class SubsetSimulation {
   SubsetSimulation(SamplingRun& run, Index chains, std::array<Route, 2> routes)
       : run_(&run), stream_(run.new_stream()), chains_(chains), routes_(routes) {}
 
+  /// Makes the replicates from now on keep failing paths, if they are wanted. The state of a Markov chain
+  /// cannot be made again cheaply, so these paths hold their normals, and are fewer where those are many.
+  void keep_paths() {
+    constexpr Index most_numbers = Index{1} << 22;  // They take 32 MB.
+    constexpr Index fewest_paths = 64;
+    const Index paths =
+        std::clamp<Index>(most_numbers / run_->event().dimension, fewest_paths, FailureSample::usual_size);
+    kept_ = run_->new_failure_sample(paths);
+    paths_of_replicate_ = kept_.in_use() ? std::min(parts_of(paths, least_replicates), block_rows) : 0;
+  }
+
   /// Returns the number of chains for a run. More chains make a replicate's estimate less skewed, but they
   /// must leave budget for many replicates, and fit in memory.
   [[nodiscard]] static Index chains_for(const SamplingRun& run) {
@@ -59,12 +70,17 @@ class SubsetSimulation {
         std::min(count, budget / static_cast<Index>(levels * static_cast<double>(level_size() - chains_)));
     if (replicates() == 0 && budget >= level_size()) count = std::max<Index>(count, 1);
     if (count == 0) return 0;
-    for (const ReplicateResult& result : run_->map(count, [&](Index i) {
+    for (const auto& [result, paths] : run_->map(count, [&](Index i) {
            const std::uint64_t first_sample = static_cast<std::uint64_t>(replicates() + i) << 32U;
-           return SubsetReplicate(run_->event(), routes_[(replicates() + i) % 2], stream_, first_sample,
-                                  chains_)
-               .run(plan_, budget / count, failed_samples);
+           ReplicateResult found =
+               SubsetReplicate(run_->event(), routes_[(replicates() + i) % 2], stream_, first_sample, chains_)
+                   .run(plan_, budget / count, std::max(failed_samples, paths_of_replicate_));
+           ReplicatePaths own = paths_of(found, replicates() + i, budget / count - found.cost);
+           if (failed_samples == 0) found.failed_samples.resize(0, 0);
+           return std::pair(std::move(found), std::move(own));
          })) {
+      kept_.add(paths.second);
+      run_->spend(static_cast<double>(paths.first), 0);
       estimates_.push_back(result.probability);
       sums_.add(result.probability);
       failures_ += result.failures;
@@ -145,6 +161,8 @@ class SubsetSimulation {
   /// Returns the result, with the time step checked if the event asks for that.
   [[nodiscard]] SampledProbability checked_result() {
     std::vector<SampledProbability> results{result()};
+    if (kept_.in_use())
+      run_->attach_paths(kept_, replay_by([](const Failure& failure) { return failure.normals; }), results);
     if (!run_->event().at_half_step || !results.front().converged()) return results.front();
     run_->trust(true);
     const FailureEvent finer = run_->event().at_half_step();
@@ -178,6 +196,24 @@ class SubsetSimulation {
   static constexpr double ample_effective = 100;
 
   [[nodiscard]] Index level_size() const { return chains_ * SubsetReplicate::chain_length; }
+
+  /// The histories that it took to see how some samples fail, and those that may be kept as failing paths.
+  using ReplicatePaths = std::pair<Index, std::vector<Failure>>;
+
+  /// Runs the failed samples of a replicate once more, since its chains know only their margins. It runs no
+  /// more of them than the `spare` histories allow.
+  [[nodiscard]] ReplicatePaths paths_of(const ReplicateResult& result, Index number, Index spare) const {
+    const Index count = std::min({paths_of_replicate_, result.failed_samples.cols(), spare});
+    if (count <= 0) return {};
+    const Matrix u = result.failed_samples.leftCols(count).transpose();
+    const double log_weight = std::log(result.probability / static_cast<double>(count));
+    FailureSample kept = kept_.for_task();
+    run_->event().outcomes()(u, [&](Index row, Index level, Index /*entry*/, const WayOfFailing& way) {
+      if (level + 1 == run_->event().levels)
+        kept.offer({level, number, row, log_weight, way}, u, row, u.cols());
+    });
+    return {count, kept.take()};
+  }
 
   [[nodiscard]] Estimate estimate_of(const WeightSums& sums, Index failures) const {
     if (failures == 0) return binomial_estimate(0, replicates() * level_size());
@@ -228,9 +264,11 @@ class SubsetSimulation {
            const auto share = [&](const FailureEvent& event) {
              double sum = 0;
              if (result.failures == 0) return sum;
-             event.outcomes()(u.leftCols(event.dimension), [&](Index, Index level, Index) {
-               if (level + 1 == finer.levels) sum += result.probability / (block_rows * probability);
-             });
+             event.outcomes()(u.leftCols(event.dimension),
+                              [&](Index, Index level, Index, const WayOfFailing&) {
+                                if (level + 1 == finer.levels)
+                                  sum += result.probability / (block_rows * probability);
+                              });
              return sum;
            };
            return std::tuple(result.cost + block_rows, share(run_->event()), share(finer));
@@ -259,6 +297,8 @@ class SubsetSimulation {
   Index failures_ = 0;
   Index samples_ = 0;
   double levels_ = 0;
+  FailureSample kept_{0, 0};
+  Index paths_of_replicate_ = 0;  ///< The failed samples that each replicate offers as paths.
 };
 
 }  // namespace telm::detail
