@@ -12,6 +12,7 @@
 
 #include "support/cases.hpp"
 #include "telm/assessment/risk.hpp"
+#include "telm/sampling/failing_histories.hpp"
 #include "telm/sampling/failure_probability.hpp"
 #include "telm/sampling/probability.hpp"
 
@@ -103,6 +104,11 @@ int main(int argc, char** argv) {
   check(on_ranks.converged() && on_ranks.interval == on_threads.interval &&
             on_ranks.cost == on_threads.cost && on_ranks.half_step_ratio == on_threads.half_step_ratio,
         "splitting on ranks equals threads");
+  const FailingHistories shared_histories = failing_histories(*on_ranks.failing, {}, ranks);
+  const FailingHistories own_histories = failing_histories(*on_threads.failing, {}, Threads(2));
+  check(shared_histories.typical.back().x == own_histories.typical.back().x && shared_histories.mean &&
+            own_histories.mean && shared_histories.mean->load == own_histories.mean->load,
+        "failing histories on ranks equal threads");
   Index rounds = 0;
   check(split(Restless{ranks, &rounds}).interval == on_threads.interval && rounds > 10,
         "a rank grows the pilot's trees that it lacks");

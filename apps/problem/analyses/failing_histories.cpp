@@ -161,16 +161,16 @@ std::vector<FailingCase> failing_cases(const Job& job, const FirstPassageFinding
 }
 
 void add_failing_files(const Job& job, const FailingCase& found) {
-  const std::string reaches = " that reaches " + general(job.problem.thresholds[found.threshold], 6);
+  const std::string level = general(job.problem.thresholds[found.threshold], 6);
   const auto add = [&](const std::string& name, const std::string& what, const Matrix& load) {
     add_load_files(job.results, name, what, load, found.failing->time, found.failing->lead);
   };
   const std::vector<telm::FailingHistory>& typical = found.histories.typical;
   for (std::size_t n = 0; n < typical.size(); ++n)
-    add(typical_name(found.threshold, n), "A typical load" + reaches,
+    add(typical_name(found.threshold, n), "A typical load that reaches " + level,
         telm::acting_load(typical[n].response, Vector()));
   if (found.histories.mean)
-    add(mean_name(found.threshold), "The mean of the load" + reaches, found.histories.mean->load);
+    add(mean_name(found.threshold), "The mean of the loads that reach " + level, found.histories.mean->load);
 }
 
 class FailingHistoriesAnalysis : public Analysis {

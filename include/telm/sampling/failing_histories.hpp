@@ -54,7 +54,7 @@ struct FailingHistoriesOptions {
   Index mean_paths = 512;  ///< The most paths in the mean load. With 0 there is none.
   /// The place of a design point that the mean load is to be set beside. By default, or if that way to fail
   /// is under a quarter as likely as the likeliest, the mean is of the likeliest way. The default time is the
-  /// median of the paths'.
+  /// median of the paths', as it always is under a known load.
   std::optional<FailurePlace> beside = {};
 };
 

@@ -33,7 +33,7 @@ struct WayOfFailing {
 struct Failure {
   Index level = 0;
   Index run = 0;     ///< The number of its sample, ensemble or replicate.
-  Index number = 0;  ///< Its number among the failures of that run.
+  Index number = 0;  ///< Its number within that run, which levels that are passed together share.
   double log_weight = 0;
   WayOfFailing way = {};
   /// The normals of a random structure's parameters. Subset simulation keeps the whole of u here.
@@ -106,9 +106,13 @@ class FailureSample {
   /// Gives a failure its key, and keeps it if that is low enough. It then gets the first `count` normals of
   /// a row of u.
   void offer(Failure failure, const Matrix& u, Index row, Index count) {
-    const double uniform =
-        stream_.uniform(static_cast<std::uint64_t>(failure.run), static_cast<std::uint32_t>(failure.number));
-    failure.log_key = std::log(-std::log(uniform)) - failure.log_weight;
+    // A history passes its levels one after the other, so its random number is drawn only once.
+    if (const std::pair history(failure.run, failure.number); history != last_history_) {
+      last_history_ = history;
+      log_exponential_ = std::log(-std::log(stream_.uniform(static_cast<std::uint64_t>(failure.run),
+                                                            static_cast<std::uint32_t>(failure.number))));
+    }
+    failure.log_key = log_exponential_ - failure.log_weight;
     if (!(failure.log_key < levels_[failure.level].log_cutoff)) return;
     failure.normals.resize(count);
     for (Index j = 0; j < count; ++j) failure.normals[j] = u(row, j);
@@ -164,6 +168,8 @@ class FailureSample {
   RandomStream stream_;
   Index size_;
   std::vector<KeptFailures> levels_;
+  std::pair<Index, Index> last_history_{-1, -1};  ///< The run and the number of the last failure.
+  double log_exponential_ = 0;                    ///< Its ln E.
 };
 
 }  // namespace telm::detail

@@ -98,7 +98,10 @@ class MeanLoad {
     for (const FailingPath& path : failing.paths) {
       if (fails_at(path, mean_.place)) of_way.push_back(&path);
     }
-    const double time = options.beside ? options.beside->time : failure_times(of_way, {0.5}).front();
+    // A known load is not moved, so its paths fail at their own times.
+    const bool can_move = failing.source->family->has_random_load();
+    const double time =
+        options.beside && can_move ? options.beside->time : failure_times(of_way, {0.5}).front();
     point_ = std::clamp<Index>(failing.lead + std::llround(time / failing.time.step()), failing.lead,
                                failing.time.steps());
     mean_.place.time = failing.time.at(point_ - failing.lead);

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <string>
 #include <utility>
 #include <vector>
@@ -181,17 +182,28 @@ class Splitting {
                                      : std::pair<Index, Index>(size_, least_ensembles);
   }
 
+  /// Returns how many ensembles may run together, which changes no result. An ensemble returns all the
+  /// failures that could still be kept. With very many levels those take much memory, until earlier ensembles
+  /// have filled the sample.
+  [[nodiscard]] Index most_at_once() const {
+    constexpr Index many_levels = 32;
+    if (!kept_.in_use() || passage_.size() <= many_levels) return std::numeric_limits<Index>::max();
+    return std::max(run_->options().executor.size(), drawn_);
+  }
+
   /// Runs `count` ensembles, or as many as the budget is sure to pay for.
   [[nodiscard]] std::vector<EnsembleSums> run_ensembles(const EnsemblePlan& plan, Index count) {
     std::vector<EnsembleSums> all;
     while (std::ssize(all) < count) {
-      const Index now = std::min(count - std::ssize(all), run_->remaining() / plan.most_histories());
+      const Index now =
+          std::min({count - std::ssize(all), run_->remaining() / plan.most_histories(), most_at_once()});
       if (now == 0) break;
       for (EnsembleSums& sums : run_->map(now, [&](Index k) {
              return family_->run(pilot_.steering(), passage_, plan, stream_, drawn_ + k);
            })) {
         run_->spend(sums.histories, plan.twins ? 0 : sums.diverged,
                     plan.twins ? 0 : sums.unsolved_paths[passage_.size() - 1]);
+        kept_.add(std::exchange(sums.kept, {}));
         all.push_back(std::move(sums));
       }
       drawn_ += now;
@@ -216,7 +228,6 @@ class Splitting {
   void add(const std::vector<EnsembleSums>& all) {
     for (const EnsembleSums& sums : all) {
       pilot_.steering().observe(sums);
-      kept_.add(sums.kept);
       lost_form_ = lost_form_ || std::isnan(sums.passed(0, 0));
       for (Index k = 0; k < passage_.size(); ++k) {
         double so_far = 0;

@@ -214,12 +214,15 @@ class WeightedEnsemble {
   }
 
   void count_passages(Index first, Index count) {
+    Index last_row = -1;
     const auto pass = [&](Index row, Index level, Index point) {
       sums_.passed(own_.passage.curve_entry(point), level) += weights_[row];
       sums_.failures[level] += 1;
+      if (std::exchange(last_row, row) != row) {
+        ++failure_number_;
+        if (plan_.lineage != nullptr) plan_.lineage->note_failure(failure_number_, row);
+      }
       if (kept_.in_use() && weights_[row] > 0) offer_failure(row, level, point, first, count);
-      if (plan_.lineage != nullptr) plan_.lineage->note_failure(failures_, row);
-      ++failures_;
     };
     for (const Loss& loss : own_.scan(first, count, pass)) {
       sums_.diverged += loss.unsolved ? 0 : 1;
@@ -239,8 +242,8 @@ class WeightedEnsemble {
         own_.passage.way_of(level, point, own_.paths.quantities(), [&](Index q, Index at) {
           return at < first ? before_(row, q) : own_.paths.histories()(row, q * count + at - first);
         });
-    kept_.offer({level, number_, failures_, std::log(weights_[row]) + plan_.log_weight, way}, parameters_, 0,
-                parameters_.size());
+    kept_.offer({level, number_, failure_number_, std::log(weights_[row]) + plan_.log_weight, way},
+                parameters_, 0, parameters_.size());
   }
 
   /// Sets each path's push and its value. The value is its committor, or 0 once it has passed every level,
@@ -363,9 +366,9 @@ class WeightedEnsemble {
   bool twins_follow_ = false;  ///< Whether the twins' load is interpolated.
   EnsembleSums sums_;
   FailureSample kept_{0, 0};
-  Index failures_ = 0;  ///< The passages of all levels so far.
-  Matrix parameters_;   ///< The normals of the structure's parameters, as a row.
-  Matrix before_;       ///< The quantities before the last advance, which show the side of a collapse.
+  Index failure_number_ = 0;  ///< Counts each time that a path passes some levels within one advance.
+  Matrix parameters_;         ///< The normals of the structure's parameters, as a row.
+  Matrix before_;             ///< The quantities before the last advance, which show the side of a collapse.
   Circumstances common_;
   Vector origins_;  ///< The quantities at the start.
   std::vector<double> weights_;
