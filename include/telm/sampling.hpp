@@ -5,6 +5,7 @@
 
 #include "telm/sampling/counted_histories.hpp"
 #include "telm/sampling/failing_histories.hpp"
+#include "telm/sampling/failing_history.hpp"
 #include "telm/sampling/failing_paths.hpp"
 #include "telm/sampling/failure_probability.hpp"
 #include "telm/sampling/history_source.hpp"

@@ -299,7 +299,7 @@ TEST_CASE("the parameters of a random structure's failing paths are those of pla
     const FailingHistories histories = failing_histories(*found.failing);
     check_mean_load(histories.mean.value(), 0.04, plain);
     for (const FailingHistory& one : histories.typical)
-      CHECK(build(one.parameters[0]).history_under(one.response.excitation().mean()).maxCoeff() >= 1.16);
+      CHECK(build(one.parameters[0]).history_under(one.load).maxCoeff() >= 1.16);
   }
 }
 
@@ -336,7 +336,7 @@ TEST_CASE("a path that collapses has its side, and is a whole history until then
   REQUIRE(typical.size() == 20);
   for (const FailingHistory& one : typical) {
     CHECK(one.side * one.x(one.point - 1, 0) > 1);
-    CHECK(one.response.excitation().mean().bottomRows(1).norm() > 0);
+    CHECK(one.load.bottomRows(1).norm() > 0);
     if (one.collapsed) CHECK(std::isnan(one.x(one.point, 0)));
   }
 }

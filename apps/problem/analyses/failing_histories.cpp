@@ -167,8 +167,7 @@ void add_failing_files(const Job& job, const FailingCase& found) {
   };
   const std::vector<telm::FailingHistory>& typical = found.histories.typical;
   for (std::size_t n = 0; n < typical.size(); ++n)
-    add(typical_name(found.threshold, n), "A typical load that reaches " + level,
-        telm::acting_load(typical[n].response, Vector()));
+    add(typical_name(found.threshold, n), "A typical load that reaches " + level, typical[n].load);
   if (found.histories.mean)
     add(mean_name(found.threshold), "The mean of the loads that reach " + level, found.histories.mean->load);
 }

@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <telm/sampling/outside_loads.hpp>
 
 #include "problem/analyses/failing_histories.hpp"
 #include "problem/run/drawing.hpp"
@@ -89,9 +88,8 @@ std::vector<Plot> typical_plots(const Problem& problem, const FailingCase& found
                       window.is_whole() ? 0 : one.time,
                       {.colour = styles::numbered(n).colour, .width = width});
     };
-    const Matrix load = telm::acting_load(one.response, Vector());
     for (std::size_t c = 0; c < plots.size(); ++c)
-      plots[c].series.push_back(series(load.col(static_cast<Index>(c)), 0.7));
+      plots[c].series.push_back(series(one.load.col(static_cast<Index>(c)), 0.7));
     responses.series.push_back(series(drawn_response(one, threshold), 1.1));
   }
   if (responses.series.empty()) return {};

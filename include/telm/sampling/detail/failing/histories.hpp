@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <map>
 #include <optional>
 #include <tuple>
@@ -63,7 +64,9 @@ class TypicalHistories {
     }
     if (!fails) return;
     const AnyResponse response = under_sample(failing_->source->family->at(made.u), made.load);
-    found_.emplace(made.path, FailingHistory{path, std::move(made.u), response, std::move(made.x)});
+    found_.emplace(made.path,
+                   FailingHistory{path, std::move(made.u), response,
+                                  translated_load(response, std::move(made.load)), std::move(made.x)});
     if (std::ssize(found_) > count_) found_.erase(std::prev(found_.end()));
   }
 

@@ -5,13 +5,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <optional>
 #include <tuple>
 #include <vector>
 
 #include "telm/sampling/detail/failing/replay.hpp"
 #include "telm/sampling/detail/failing/shares.hpp"
-#include "telm/sampling/failing_histories.hpp"
+#include "telm/sampling/failing_history.hpp"
 
 namespace telm::detail {
 
