@@ -335,9 +335,11 @@ TEST_CASE("a path that collapses has its side, and is a whole history until then
       failing_histories(failing, {.count = 20, .mean_paths = 0}).typical;
   REQUIRE(typical.size() == 20);
   for (const FailingHistory& one : typical) {
-    CHECK(one.side * one.x(one.point - 1, 0) > 1);
+    // The last step of a runaway is singular, so the two integrators may lose a history a point apart.
+    const Index finite = one.x.col(0).array().isFinite().count();
+    CHECK(one.side * one.x(finite - 1, 0) > 1);
     CHECK(one.load.bottomRows(1).norm() > 0);
-    if (one.collapsed) CHECK(std::isnan(one.x(one.point, 0)));
+    if (one.collapsed) CHECK(std::abs(finite - one.point) <= 1);
   }
 }
 
