@@ -5,11 +5,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "telm/sampling/detail/half_step_ratio.hpp"
+#include "telm/sampling/detail/splitting/ensemble_replay.hpp"
 #include "telm/sampling/detail/splitting/pilot.hpp"
 #include "telm/sampling/detail/weights.hpp"
 
@@ -35,7 +37,8 @@ class Splitting {
         collapsed_(passage.size()),
         unsolved_(passage.size()),
         failures_(Vector::Zero(passage.size())),
-        unsolved_paths_(failures_) {}
+        unsolved_paths_(failures_),
+        kept_(run.new_failure_sample()) {}
 
   [[nodiscard]] bool saw_failure() const { return !last().empty(); }
   [[nodiscard]] Estimate estimate() const { return estimate_of(last()); }
@@ -109,6 +112,11 @@ class Splitting {
                                   .replicates = ensembles_},
                                  sound, prolonged_ ? sums.stopping_factor(ensembles_) : 1, losses));
     }
+    if (kept_.in_use()) {
+      run_->attach_paths(
+          kept_,
+          replay_of({*family_, passage_, ensembles().first, stream_, run_->options().seed, steerings_}), all);
+    }
     if (run_->event().at_half_step && saw_failure())
       compare_half_step(*run_, all, [&](std::vector<PairedSums>& sums) { return draw_twins(all, sums); });
     return all;
@@ -174,17 +182,28 @@ class Splitting {
                                      : std::pair<Index, Index>(size_, least_ensembles);
   }
 
+  /// Returns how many ensembles may run together, which changes no result. An ensemble returns all the
+  /// failures that could still be kept. With very many levels those take much memory, until earlier ensembles
+  /// have filled the sample.
+  [[nodiscard]] Index most_at_once() const {
+    constexpr Index many_levels = 32;
+    if (!kept_.in_use() || passage_.size() <= many_levels) return std::numeric_limits<Index>::max();
+    return std::max(run_->options().executor.size(), drawn_);
+  }
+
   /// Runs `count` ensembles, or as many as the budget is sure to pay for.
   [[nodiscard]] std::vector<EnsembleSums> run_ensembles(const EnsemblePlan& plan, Index count) {
     std::vector<EnsembleSums> all;
     while (std::ssize(all) < count) {
-      const Index now = std::min(count - std::ssize(all), run_->remaining() / plan.most_histories());
+      const Index now =
+          std::min({count - std::ssize(all), run_->remaining() / plan.most_histories(), most_at_once()});
       if (now == 0) break;
       for (EnsembleSums& sums : run_->map(now, [&](Index k) {
              return family_->run(pilot_.steering(), passage_, plan, stream_, drawn_ + k);
            })) {
         run_->spend(sums.histories, plan.twins ? 0 : sums.diverged,
                     plan.twins ? 0 : sums.unsolved_paths[passage_.size() - 1]);
+        kept_.add(std::exchange(sums.kept, {}));
         all.push_back(std::move(sums));
       }
       drawn_ += now;
@@ -197,8 +216,9 @@ class Splitting {
   Index draw(Index count) {
     const Index before = ensembles_;
     const Index batch = std::max<Index>(between_reports, 8 * run_->options().executor.size());
+    if (kept_.in_use()) steerings_.emplace_back(drawn_, pilot_.steering());
     for (Index asked = 0; asked < count && asked == ensembles_ - before; asked += batch) {
-      add(run_ensembles({.size = ensembles().first}, std::min(batch, count - asked)));
+      add(run_ensembles({.size = ensembles().first, .kept = &kept_}, std::min(batch, count - asked)));
       run_->report(SamplingMethod::splitting, estimate());
     }
     pilot_.steering().parameters.fit(run_->new_stream());
@@ -256,6 +276,8 @@ class Splitting {
   std::vector<WeightSums> unsolved_;
   Vector failures_;
   Vector unsolved_paths_;
+  FailureSample kept_;
+  std::vector<std::pair<Index, Steering>> steerings_;  ///< See EnsembleReplay.
   Index drawn_ = 0;
   Index twins_ = 0;          ///< The ensembles that had twins.
   Index ensembles_ = 0;      ///< The ensembles in the estimate.
