@@ -50,6 +50,7 @@ class Problem(Part):
         fatigue: The options of the analysis `fatigue`.
         fragility: The options of the analysis `fragility`.
         sensitivity: The options of the analysis `sensitivity`.
+        failing_histories: The options of the analysis `failing_histories`.
         statistics: The options of the analysis `statistics`.
         long_term: The options of the analysis `long_term`.
         design: The options of the analysis `design`.
@@ -84,6 +85,7 @@ class Problem(Part):
     fatigue: SnCurve | Keys | None = None
     fragility: FragilityOptions | Keys | None = None
     sensitivity: SensitivityOptions | Keys | None = None
+    failing_histories: FailingHistoriesOptions | Keys | None = None
     statistics: MonteCarloOptions | Keys | None = None
     long_term: LongTermOptions | Keys | None = None
     design: DesignOptions | Keys | None = None
@@ -1492,6 +1494,17 @@ class SensitivityOptions(Part):
 
 
 @dataclass(frozen=True, kw_only=True)
+class FailingHistoriesOptions(Part):
+    """The options of `failing_histories`.
+
+    Args:
+        count: The number of typical histories at each threshold. Default: 7.
+    """
+
+    count: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class MonteCarloOptions(Part):
     """The options of `statistics`. The seed is that of `sampling`.
 
@@ -1545,6 +1558,7 @@ Analysis: TypeAlias = Literal[
     "design",
     "design_points",
     "exceedance",
+    "failing_histories",
     "fatigue",
     "first_passage",
     "fragility",
@@ -1553,6 +1567,7 @@ Analysis: TypeAlias = Literal[
     "linearization",
     "long_term",
     "motions",
+    "path_integration",
     "risk",
     "sensitivity",
     "sorm",
