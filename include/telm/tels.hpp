@@ -5,5 +5,6 @@
 #include "telm/tels/analysis.hpp"
 #include "telm/tels/analysis_options.hpp"
 #include "telm/tels/fragility.hpp"
+#include "telm/tels/matched_system.hpp"
 #include "telm/tels/response_family.hpp"
 #include "telm/tels/second_order.hpp"

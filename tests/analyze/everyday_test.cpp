@@ -1,5 +1,4 @@
 // The critical point with no option set, on the ordinary problems and on generated ones.
-#include <telm/excitation/deterministic.hpp>
 #include <telm/tels/critical_point.hpp>
 
 #include "analyze/generator.hpp"
@@ -23,9 +22,8 @@ CriticalPoint critical_of(const analyze::Problem& problem, std::uint64_t seed = 
 double replayed(const analyze::Problem& problem, const CriticalPoint& point) {
   const AnyResponse response = analyze::response_at(problem, point.parameters);
   const Matrix load = load_history(response.excitation(), point.u.tail(response.variables()));
-  const TimeGrid until = TimeGrid::from_steps(problem.time().step(), point.probe.point);
-  const AnyResponse known = response.with_excitation(Deterministic(load.topRows(until.points()), until));
-  const double x = known.history(Vector())(point.probe.point, point.probe.quantity);
+  const double x =
+      response.history_under(load.topRows(point.probe.point + 1))(point.probe.point, point.probe.quantity);
   return (x - point.origin_value) / (point.threshold - point.origin_value);
 }
 
@@ -102,6 +100,16 @@ void check_generated(int count, int seeds, Index first = 0) {
 
 TEST_CASE("Generated problems converge, and no other start or instant is 1% nearer", "[slow]") {
   check_generated(10, 1);
+}
+
+TEST_CASE("The nearest point is found under pounding, in a transient and with elastoplastic drift",
+          "[slow]") {
+  // The lowest betas that any search has found, from far more starts.
+  for (const auto& [number, nearest] : {std::pair{101, 5.2795}, {103, 4.8533}}) {
+    const analyze::Problem problem = generated::problem_of(generated::Generator(number).file());
+    for (const std::uint64_t seed : {0, 1, 2}) CHECK(critical_of(problem, seed).beta() <= 1.01 * nearest);
+  }
+  CHECK(critical_of(ordinary::problem("elastoplastic_pier")).beta() <= 1.015 * 5.80);
 }
 
 TEST_CASE("A hundred generated problems do", "[.full]") { check_generated(100, 3); }

@@ -2,6 +2,7 @@
 #include <numbers>
 #include <sstream>
 
+#include "support/all_laws.hpp"
 #include "support/cases.hpp"
 #include "support/catch.hpp"
 #include "telm/excitation/deterministic.hpp"
@@ -266,6 +267,37 @@ TEST_CASE("A list of failure modes may have a level for each side") {
   CHECK_THROWS_AS(critical_analysis(family, std::vector<FailureMode>()), InvalidArgument);
   CHECK_THROWS_AS(critical_analysis(family, {{1, 1.2}}), InvalidArgument);
   CHECK_THROWS_AS(critical_analysis(family, {{0, NAN}}), InvalidArgument);
+}
+
+TEST_CASE("A rival that does not converge is reported") {
+  // A linear and a yielding oscillator side by side. One step converges only the first.
+  const AnyResponse response = support::any_response(
+      {.mass = {1.0, 1.0}, .damping = {1.0, 1.0}},
+      {{LinearSpring({.stiffness = 40}), {{0, 1.0}}},
+       {BoucWen::from_yield({.stiffness = 40, .alpha = 0.3, .yield_deformation = 0.2, .exponent = 2}),
+        {{1, 1.0}}}},
+      ground_motion(burst(), {1.0, 1.0}), {displacement(0), 1.1 * displacement(1)});
+  const CriticalPoint whole = critical_point(response, 1.2);
+  REQUIRE(whole.probe.quantity == 0);
+  REQUIRE(whole.others.size() == 1);
+  CHECK(whole.unconverged.empty());
+  const TailAnalysis hurried =
+      tail_analysis(response, {1.2}, {.search = {.tolerance = 1e-10, .max_iterations = 2}});
+  const CriticalPoint& point = hurried.thresholds[0].critical.value().point;
+  REQUIRE(point.converged());
+  REQUIRE(point.unconverged.size() == 1);
+  CHECK(point.unconverged[0].probe.quantity == 1);
+  CHECK_THAT(point.unconverged[0].beta, within_rel(whole.others[0].beta(), 0.01));
+  CHECK_THAT((std::ostringstream() << hurried).str(), contains("leaves out quantity 1"));
+}
+
+TEST_CASE("The search in the lanes gives the same point on any number of threads") {
+  const AnyResponse response = support::drifting_oscillator();
+  const CriticalPoint alone = critical_point(response, 0.3, {.search = {.threads = 1}});
+  const CriticalPoint shared = critical_point(response, 0.3, {.search = {.threads = 3}});
+  check_reaches(response, alone);
+  CHECK(alone.u == shared.u);
+  CHECK(alone.evaluations == shared.evaluations);
 }
 
 }  // namespace critical_test

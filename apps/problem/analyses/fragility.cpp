@@ -36,8 +36,8 @@ void FragilitySpec::check() const {
 About FragilityAnalysis::about() const {
   return {"fragility", "",
           "[Sampled first passage against the intensity](risk.md#fragility) of a Gaussian load, with each "
-          "threshold a damage state, and the lognormal fit. It includes `telm`, whose curve stands beside it "
-          "unless there are random parameters."};
+          "threshold a damage state, and the lognormal fit. It includes `telm`, whose first-order and "
+          "matched curves stand beside it."};
 }
 
 Analysis::Traits FragilityAnalysis::traits() const {
@@ -120,27 +120,26 @@ void FragilityAnalysis::run(const Job& first) const {
     add_curve(job, name(), std::move(curve));
 }
 
-/// Adds TELM's first passage at the scales of the sampled curves, with no new search.
+/// Adds TELM's first passage at the scales of the sampled curves. Only a random structure needs new searches.
 void FragilityAnalysis::follow_up(const Job& job) const {
   FragilityFindings* const findings = job.results.find<FragilityFindings>();
   const TelmFindings* const first_order = job.results.find<TelmFindings>();
   if (!job.problem.asks_for(name()) || findings == nullptr || first_order == nullptr) return;
-  if (job.problem.has_random_structure())
-    return job.results.note(
-        "The fragility has no curve by TELM, whose likeliest parameters would change with the intensity.");
   job.progress.begin("fragility by TELM");
   findings->by_telm.resize(std::min(findings->curves.size(), first_order->thresholds.size()));
   for (std::size_t k = 0; k < findings->by_telm.size(); ++k) {
     const telm::ThresholdAnalysis& found = first_order->thresholds[k];
     if (!found.critical || !found.critical->systems) continue;
-    Numbers scales;
-    for (const telm::SampledFragility::Point& point : findings->curves[k].points)
-      scales.push_back(point.scale);
     findings->by_telm[k] =
-        telm::fragility_curve(*found.critical->systems, scales, half_space_options(job.problem),
-                              telm::Threads(job.options.threads));
+        job.problem.has_random_structure()
+            ? random_fragility(job.on(Grid::resolved), found.threshold, findings->scales_of(k))
+            : telm::fragility_curve(*found.critical->systems, findings->scales_of(k),
+                                    half_space_options(job.problem), telm::Threads(job.options.threads));
     for (const telm::FragilityCurve::Point& point : findings->by_telm[k].points) {
-      if (!point.first_passage.reached_cov)
+      if (!point.message.empty())
+        job.results.note(at_threshold(found.threshold) + "TELM has no figure at the scale " +
+                         general(point.intensity) + ": " + point.message + '.');
+      else if (!point.first_passage.reached_cov)
         job.results.fall_short(at_threshold(found.threshold) +
                                "the fragility curve did not reach its c.o.v.");
     }

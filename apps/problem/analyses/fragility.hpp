@@ -2,6 +2,7 @@
 // "risk" shares its samples.
 #pragma once
 
+#include <map>
 #include <telm/assessment/fragility_result.hpp>
 #include <telm/tels/fragility.hpp>
 #include <vector>
@@ -25,7 +26,10 @@ struct FragilityFindings : Findings {
   std::vector<telm::SampledFragility> curves;  ///< For each threshold.
   /// TELM's first passage at the same scales, for each threshold; with no points where it has none.
   std::vector<telm::FragilityCurve> by_telm;
+  std::map<std::size_t, Numbers> matched;  ///< That of the matched system, for each threshold that has one.
 
+  /// The factors on the load at the points of threshold k.
+  [[nodiscard]] Numbers scales_of(std::size_t k) const;
   void write(const Problem& problem, const Json& result) const override;
   void report(Report& report) const override;
 };

@@ -11,8 +11,14 @@ namespace {
 /// TELM's figure at point i of threshold k; null if it has none.
 const telm::FragilityCurve::Point* telm_point(const FragilityFindings& findings, std::size_t k,
                                               std::size_t i) {
-  return k < findings.by_telm.size() && i < findings.by_telm[k].points.size() ? &findings.by_telm[k].points[i]
-                                                                              : nullptr;
+  const bool is_there = k < findings.by_telm.size() && i < findings.by_telm[k].points.size() &&
+                        findings.by_telm[k].points[i].message.empty();
+  return is_there ? &findings.by_telm[k].points[i] : nullptr;
+}
+
+/// The matched system's figure at point i of threshold k.
+std::optional<double> matched_point(const FragilityFindings& findings, std::size_t k, std::size_t i) {
+  return findings.matched.contains(k) ? std::optional(findings.matched.at(k)[i]) : std::nullopt;
 }
 
 Answer fragility_answer(const Report& report, const MeasuredIntensity& intensity, std::size_t k,
@@ -71,6 +77,7 @@ void add_fragility_tables(Report& report, const FragilityFindings& findings) {
       row.push_back({"first passage", first_order != nullptr
                                           ? cell::probability(first_order->first_passage.probability)
                                           : Cell()});
+      row.push_back({"matched", cell::probability(matched_point(findings, k, i))});
       points.add(row);
     }
   }
@@ -78,14 +85,16 @@ void add_fragility_tables(Report& report, const FragilityFindings& findings) {
   report.add(points);
 }
 
-/// The points of threshold k at which some sample failed, in rising order, and TELM's figures at them.
-std::pair<Series, Series> fragility_series(const Problem& problem, const FragilityFindings& findings,
-                                           std::size_t k) {
+/// The points of threshold k at which some sample failed, in rising order, and the figures of TELM and of the
+/// matched system at them.
+std::array<Series, 3> fragility_series(const Problem& problem, const FragilityFindings& findings,
+                                       std::size_t k) {
   const telm::SampledFragility& curve = findings.curves[k];
   const std::string colour = styles::numbered(k).colour;
   Series sampled{.label = threshold_label(problem, curve.threshold),
                  .style = {.colour = colour, .line = Line::none, .marker = static_cast<Marker>(1 + k % 4)}};
   Series first_order{.style = {.colour = colour, .line = Line::dashed, .width = 1.1, .smooth = true}};
+  Series matched{.style = {.colour = colour, .line = Line::dotted, .width = 1.4, .smooth = true}};
   std::map<double, std::size_t> order;
   for (std::size_t i = 0; i < curve.points.size(); ++i) order.emplace(curve.points[i].intensity, i);
   for (const auto& [x, i] : order) {
@@ -97,9 +106,10 @@ std::pair<Series, Series> fragility_series(const Problem& problem, const Fragili
     sampled.high.push_back(found.interval[1]);
     const telm::FragilityCurve::Point* const point = telm_point(findings, k, i);
     first_order.y.push_back(point != nullptr ? point->first_passage.probability : no_value);
+    matched.y.push_back(matched_point(findings, k, i).value_or(no_value));
   }
-  first_order.x = sampled.x;
-  return {sampled, first_order};
+  matched.x = first_order.x = sampled.x;
+  return {sampled, first_order, matched};
 }
 
 /// On a logarithmic axis it shows the tail.
@@ -118,7 +128,7 @@ Plot fragility_plot(const Problem& problem, const FragilityFindings& findings, b
   double reach = 0;
   bool has_telm = false;
   for (std::size_t k = 0; k < std::min(findings.curves.size(), most_plotted); ++k) {
-    const auto [sampled, first_order] = fragility_series(problem, findings, k);
+    const auto [sampled, first_order, matched] = fragility_series(problem, findings, k);
     if (sampled.x.empty()) continue;
     for (std::size_t i = 0; i < sampled.x.size(); ++i) {
       least = std::min(least, sampled.y[i]);
@@ -133,9 +143,10 @@ Plot fragility_plot(const Problem& problem, const FragilityFindings& findings, b
       for (double& x : line.x) x = std::exp(x);
       plot.series.push_back(line);
     }
-    plot.series.insert(plot.series.end(), {first_order, sampled});
+    plot.series.insert(plot.series.end(), {first_order, matched, sampled});
   }
   if (has_telm) plot.caption += " Dashed lines are TELM's.";
+  if (!findings.matched.empty()) plot.caption += " Dotted lines are the matched system's.";
   plot.y.least = of_tail ? std::pow(10.0, std::floor(std::log10(least / 2))) : 0;
   if (!of_tail) plot.x.least = 0;
   if (reach > 0) plot.x.most = 1.08 * reach;
@@ -143,6 +154,12 @@ Plot fragility_plot(const Problem& problem, const FragilityFindings& findings, b
 }
 
 }  // namespace
+
+Numbers FragilityFindings::scales_of(std::size_t k) const {
+  Numbers scales;
+  for (const telm::SampledFragility::Point& point : curves[k].points) scales.push_back(point.scale);
+  return scales;
+}
 
 void FragilityFindings::write(const Problem& /*problem*/, const Json& result) const {
   intensity.write(result["intensity"]);
@@ -158,7 +175,10 @@ void FragilityFindings::write(const Problem& /*problem*/, const Json& result) co
         point.set("beta", first_order->beta);
         point.set("first_passage", first_order->first_passage.probability);
         point.set("first_passage_cov", first_order->first_passage.cov);
+        if (first_order->parameters.size() > 0)
+          point.set_list("parameters", to_numbers(first_order->parameters));
       }
+      point.set("matched_first_passage", matched_point(*this, k, i));
     }
     if (curve.median) {
       entry["median_intensity"].set("value", curve.median->intensity);

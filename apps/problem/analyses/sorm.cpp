@@ -6,6 +6,7 @@
 #include <telm/uncertain/random_limit_state.hpp>
 
 #include "problem/analyses/random_response.hpp"
+#include "problem/analyses/system_files.hpp"
 #include "problem/analyses/telm.hpp"
 #include "problem/run/drawing.hpp"
 
@@ -192,52 +193,6 @@ Corrected second_order_at(const Job& job, const telm::ThresholdAnalysis& found) 
   return second;
 }
 
-/// Adds the whole impulse response, and the frequency response up to the highest frequency of the step.
-void add_second_order_files(Results& results, std::size_t k, const telm::LinearSystem& system) {
-  const telm::TimeGrid& lags = system.lags();
-  const Index components = system.components();
-  const telm::ComplexMatrix response = system.frequency_response({lags.points(), lags.nyquist()});
-  const double width = lags.nyquist() / static_cast<double>(lags.points());
-  Matrix irf(lags.points(), 1 + components);
-  Matrix frf(lags.points(), 1 + 2 * components);
-  irf.col(0) = lags.times();
-  frf.col(0) = Vector::LinSpaced(lags.points(), width / 2, lags.nyquist() - width / 2);
-  std::vector<std::string> irf_headings{"lag (s)"};
-  std::vector<std::string> frf_headings{"omega (rad/s)"};
-  for (Index c = 0; c < components; ++c) {
-    const std::string of = components > 1 ? " of component " + std::to_string(c) : "";
-    irf_headings.push_back("impulse response" + of);
-    frf_headings.insert(frf_headings.end(), {"real" + of, "imaginary" + of});
-    irf.col(1 + c) = system.impulse_response().col(c);
-    frf.col(1 + 2 * c) = response.col(c).real();
-    frf.col(2 + 2 * c) = response.col(c).imag();
-  }
-  results.files.push_back(
-      {"second-order-irf-" + std::to_string(k) + ".csv", telm::to_csv(irf_headings, irf)});
-  results.files.push_back(
-      {"second-order-frf-" + std::to_string(k) + ".csv", telm::to_csv(frf_headings, frf)});
-}
-
-/// The impulse responses of the first few thresholds, up to the lag at which all have faded.
-Plot second_order_plot(const Problem& problem, const SormFindings& findings, Index component) {
-  constexpr double visible_share = 0.02;
-  Plot plot{"second-order-irf",
-            "Second-order impulse response functions",
-            "Of the linear system that has the second-order tail at each threshold.",
-            {.label = axis_label("Lag", "t", "s"), .tight = true},
-            {axis_label("Impulse response", "h")}};
-  for (const auto& [k, found] : findings.by_threshold) {
-    if (!found.system || plot.series.size() == most_plotted) continue;
-    const Vector h = found.system->impulse_response().col(component);
-    const double visible = visible_share * h.cwiseAbs().maxCoeff();
-    Index shown = h.size();
-    while (shown > 2 && std::abs(h[shown - 1]) < visible) --shown;
-    plot.series.push_back(over_time(problem, threshold_label(problem, problem.thresholds[k]), h.head(shown),
-                                    styles::numbered(plot.series.size())));
-  }
-  return numbered(plot, "component", component, problem.loading.actions.size());
-}
-
 class SormAnalysis : public Analysis {
  public:
   [[nodiscard]] About about() const override {
@@ -272,29 +227,14 @@ class SormAnalysis : public Analysis {
       if (first_order->exceedance(k))
         findings.by_threshold.emplace(k, second_order_at(resolved, first_order->thresholds[k]));
     }
-  }
-
-  /// The files come last, since the load files before them are numbered by their places.
-  void follow_up(const Job& job) const override {
-    const SormFindings* const findings = job.results.find<SormFindings>();
-    if (findings == nullptr || !job.options.plots) return;
-    const Problem& problem = job.on(Grid::resolved).problem;
-    const std::size_t components = problem.loading.actions.size();
-    for (std::size_t c = 0; c < std::min(components, most_plotted); ++c) {
-      Plot plot = second_order_plot(problem, *findings, static_cast<Index>(c));
-      if (!plot.series.empty()) job.results.plots.push_back(std::move(plot));
+    std::map<std::size_t, telm::LinearSystem> systems;
+    for (const auto& [k, found] : findings.by_threshold) {
+      if (found.system) systems.emplace(k, found.system->system());
     }
-    Index values = 0;
-    for (const auto& [k, found] : findings->by_threshold) {
-      if (!found.system) continue;
-      const telm::LinearSystem& system = found.system->system();
-      values += system.lags().points() * (2 + 3 * system.components());
-      if (values > limits::written_values)
-        return job.results.note("The second-order systems from " + general(problem.thresholds[k], 6) +
-                                " on are not written as files, which would hold over " +
-                                grouped(limits::written_values) + " numbers.");
-      add_second_order_files(job.results, k, system);
-    }
+    export_systems(resolved,
+                   {"second-order", "Second-order impulse response functions",
+                    "Of the linear system that has the second-order tail at each threshold."},
+                   systems);
   }
 };
 

@@ -7,6 +7,7 @@
 #include <telm/reliability/hlrf.hpp>
 #include <telm/tels/analysis.hpp>
 
+#include "problem/analyses/matched.hpp"
 #include "problem/analyses/probability.hpp"
 #include "problem/analyses/random_response.hpp"
 #include "problem/file/sizes.hpp"
@@ -27,6 +28,19 @@ constexpr Index short_check_budget = 128;
 /// The check disagrees when TELM is this factor outside its interval.
 constexpr double check_disagreement = 2;
 
+telm::TailAnalysisOptions search_options(const Problem& problem, int threads) {
+  const SearchSpec& given = problem.file->search;
+  return {.barrier = problem.settings.barrier,
+          .search = {.tolerance = given.tolerance,
+                     .max_iterations = static_cast<int>(given.max_iterations),
+                     .seed = static_cast<std::uint64_t>(given.seed),
+                     .probe = {.point = problem.instant()},
+                     .threads = threads},
+          .sampling = half_space_options(problem),
+          .every_point = false,
+          .points_per_mode = problem.asks_for("design_points") ? listed_points : 1};
+}
+
 telm::AnySolver solver_of(SearchSpec::Solver solver) {
   if (solver == SearchSpec::Solver::hl_rf) return telm::HlRf();
   if (solver == SearchSpec::Solver::improved_hl_rf) return telm::ImprovedHlRf();
@@ -34,18 +48,8 @@ telm::AnySolver solver_of(SearchSpec::Solver solver) {
 }
 
 std::vector<telm::ThresholdAnalysis> search_thresholds(const Problem& problem, int threads) {
-  const SearchSpec& given = problem.file->search;
-  telm::TailAnalysisOptions options;
-  options.barrier = problem.settings.barrier;
-  options.search = {.tolerance = given.tolerance,
-                    .max_iterations = static_cast<int>(given.max_iterations),
-                    .seed = static_cast<std::uint64_t>(given.seed),
-                    .probe = {.point = problem.instant()},
-                    .threads = threads};
-  options.sampling = half_space_options(problem);
-  options.every_point = false;
-  options.points_per_mode = problem.asks_for("design_points") ? listed_points : 1;
-  const telm::AnySolver solver = solver_of(given.solver);
+  const telm::TailAnalysisOptions options = search_options(problem, threads);
+  const telm::AnySolver solver = solver_of(problem.file->search.solver);
   return on_structure(
              problem,
              [&](const auto& any) { return telm::tail_analysis(any, problem.thresholds, options, solver); })
@@ -62,8 +66,8 @@ struct OtherThreads {
   }
 };
 
-/// The search for one threshold's design points has work for one thread. Where first passage is to be sampled
-/// too, the other threads start on that meanwhile.
+/// The search for one threshold's design points has little work for a second thread. Where first passage is
+/// to be sampled too, the other threads start on that meanwhile.
 void search_beside_sampling(const Job& job, TelmFindings& findings) {
   const int threads = telm::Threads(job.options.threads).size();
   if (threads == 1 || sampling_threads(job).size() < threads || job.problem.thresholds.size() > 1 ||
@@ -156,7 +160,8 @@ class TelmAnalysis : public Analysis {
     return {"telm", "",
             "First passage from [the critical point](critical-point.md), and [the answers at one "
             "instant](tels.md). All are of first order, and can be far too high or too low. So unless "
-            "`first_passage` is asked for, a rough sampled `check` stands beside it."};
+            "`first_passage` is asked for, a rough sampled `check` stands beside it. If it is, there is a "
+            "[matched system](matched-system.md)."};
   }
   [[nodiscard]] Traits traits() const override {
     return {.turn = 40,
@@ -165,6 +170,11 @@ class TelmAnalysis : public Analysis {
             .needs_thresholds = true,
             .draws_tail = true};
   }
+
+  void describe(Keys& keys) override {
+    keys.optional("matched", matched_, "", "The options of the matched system.");
+  }
+  void check_options(const Outline& problem) const override { matched_.check_against(problem); }
 
   void run(const Job& job) const override {
     const Problem& problem = job.problem;
@@ -186,7 +196,9 @@ class TelmAnalysis : public Analysis {
   void follow_up(const Job& job) const override {
     const Problem& problem = job.problem;
     TelmFindings* const findings = job.results.find<TelmFindings>();
-    if (findings == nullptr || problem.file->sampling.telm_check == SamplingSpec::Check::none) return;
+    if (findings == nullptr) return;
+    match_systems(job.on(Grid::resolved), matched_, *findings);
+    if (problem.file->sampling.telm_check == SamplingSpec::Check::none) return;
     // A sampled fragility is a check already, unless the file asks for TELM by name.
     const bool is_listed = std::ranges::any_of(
         problem.file->listed_analyses, [&](const Placed<std::string>& one) { return one.value == name(); });
@@ -196,6 +208,9 @@ class TelmAnalysis : public Analysis {
         return check_by_sampling(job.on(Grid::resolved), *findings);
     }
   }
+
+ private:
+  MatchedSpec matched_;
 };
 
 /// It only widens TELM's search, whose findings list the points.
@@ -221,6 +236,12 @@ telm::AuBeckOptions half_space_options(const Problem& problem) {
   options.cov = std::min(options.cov, problem.settings.sampling.cov);
   options.max_samples *= 10;
   return options;
+}
+
+telm::FragilityCurve random_fragility(const Job& job, double threshold, const Numbers& scales) {
+  return telm::fragility_curve(random_response(job.problem), threshold, scales,
+                               search_options(job.problem, job.options.threads),
+                               solver_of(job.problem.file->search.solver));
 }
 
 void round_instant(const Job& job) {

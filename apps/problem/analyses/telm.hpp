@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <telm/tels/analysis_result.hpp>
+#include <telm/tels/fragility.hpp>
 #include <vector>
 
 #include "problem/analyses/sampled.hpp"
@@ -39,6 +40,8 @@ struct TelmFindings : Findings {
 
 /// The options of first passage for a tail-equivalent system.
 telm::AuBeckOptions half_space_options(const Problem& problem);
+/// TELM's fragility of a random structure, with a search at each scale.
+telm::FragilityCurve random_fragility(const Job& job, double threshold, const Numbers& scales);
 /// Rounds the instant of the results to the job's step.
 void round_instant(const Job& job);
 /// The plots of the critical points and their systems, and the files of their loads.

@@ -225,6 +225,14 @@ void TelmFindings::write(const Problem& problem, const Json& result) const {
       write_point(problem, entry["critical"], *point, time_of(*point));
       for (std::size_t i = 0; i < point->others.size(); ++i)
         write_point(problem, entry["critical"]["rivals"].at(i), point->others[i], time_of(point->others[i]));
+      for (std::size_t i = 0; i < point->unconverged.size(); ++i) {
+        const telm::UnconvergedRival& rival = point->unconverged[i];
+        const Json listed = entry["critical"]["unconverged_rivals"].at(i);
+        listed.set_count("response", rival.probe.quantity);
+        listed.set_text("side", rival.threshold < 0 ? "lower" : "upper");
+        listed.set("beta", rival.beta);
+        listed.set_text("message", rival.message);
+      }
       entry["telm"].set("first_passage", first_passage(k));
       entry["telm"].set("first_passage_cov", thresholds[k].critical->first_passage->cov);
     }

@@ -131,12 +131,15 @@ void add_load_files(Results& results, const std::string& name, const std::string
   const std::string comment =
       what + (lead > 0 ? ", after a lead-in of " + general(time.at(lead), 10) + " s" : "");
   std::vector<File>& files = results.files;
-  if (files.empty())
+  const auto is_list = [](const File& file) { return file.name == "opensees.tcl"; };
+  if (std::ranges::none_of(files, is_list))
     files.push_back({"opensees.tcl", "# A time series for each load file here. Source it in this folder.\n"});
   for (Index c = 0; c < load.cols(); ++c) {
     const std::string file = name + (load.cols() > 1 ? "-component-" + std::to_string(c) : "") + ".txt";
-    std::string& list = files.front().content;
-    list.append("\n# ").append(comment).append("\ntimeSeries Path ").append(std::to_string(files.size()));
+    std::string& list = std::ranges::find_if(files, is_list)->content;
+    const auto number =
+        1 + std::ranges::count_if(files, [](const File& one) { return one.name.ends_with(".txt"); });
+    list.append("\n# ").append(comment).append("\ntimeSeries Path ").append(std::to_string(number));
     list.append(" -dt ").append(exact(time.step())).append(" -filePath ").append(file).push_back('\n');
     files.push_back({file, telm::to_path_series(Vector(load.col(c)))});
   }

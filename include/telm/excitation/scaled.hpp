@@ -79,4 +79,22 @@ Scaled<E> scaled(E source, double factor) {
   return {std::move(source), factor};
 }
 
+namespace detail {
+
+/// An excitation whose random part is multiplied by a factor, and whose mean is not.
+class Intensified : public Scaled<AnyExcitation> {
+ public:
+  using Scaled::Scaled;
+
+  [[nodiscard]] Matrix mean() const { return source().mean(); }
+  [[nodiscard]] LoadOutline outline() const { return source().outline(); }
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return wrapped_regridded(grid, [&](const AnyExcitation& other) { return Intensified(other, factor()); });
+  }
+  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
+    return wrapped_half_step([&](const AnyExcitation& finer) { return Intensified(finer, factor()); });
+  }
+};
+
+}  // namespace detail
 }  // namespace telm

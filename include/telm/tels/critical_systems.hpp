@@ -91,6 +91,9 @@ class CriticalSystems {
   /// Returns the systems with their spans, that of the critical point first.
   [[nodiscard]] const std::vector<SystemSpan>& spans() const { return spans_; }
 
+  /// Returns the load, with the parameters of the critical point if it has any.
+  [[nodiscard]] const AnyExcitation& excitation() const { return excitation_; }
+
   /// Returns the lowest reliability index among the systems, each at the instant of its design point.
   [[nodiscard]] double beta() const {
     double least = std::numeric_limits<double>::infinity();
@@ -135,6 +138,25 @@ class CriticalSystems {
     std::vector<SystemSpan> spans = spans_;
     for (SystemSpan& span : spans) span.overshoot *= factor;
     return CriticalSystems(std::move(spans), scaled(excitation_, factor));
+  }
+
+  /// Returns the same systems under another load with the same time step and components, without a new
+  /// search. The systems that served until the end go on to the new end, where the mean response keeps its
+  /// last value. It throws InvalidArgument if the load ends before the first time point that counts.
+  [[nodiscard]] CriticalSystems with_excitation(const AnyExcitation& other) const {
+    const Index before = excitation_.time().steps();
+    const Index last = other.time().steps();
+    std::vector<SystemSpan> spans;
+    for (SystemSpan span : spans_) {
+      if (span.first_point > last) continue;
+      span.last_point = span.last_point >= before ? last : std::min(span.last_point, last);
+      span.probe.point = std::min(span.probe.point, last);
+      const double held = span.mean[before];
+      span.mean.conservativeResize(last + 1);
+      span.mean.tail(std::max<Index>(last - before, 0)).setConstant(held);
+      spans.push_back(std::move(span));
+    }
+    return CriticalSystems(std::move(spans), other);
   }
 
  private:

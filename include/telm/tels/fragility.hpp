@@ -1,14 +1,15 @@
-// Fragility curves by TELM: the probability of first passage against the intensity of the load. A
-// tail-equivalent linear system (TELS) does not depend on that intensity, so one search serves the whole
-// curve.
+// Fragility curves by TELM: the probability of first passage against the intensity of the load. A fixed
+// structure's tail-equivalent linear system (TELS) does not depend on that intensity, so one search serves
+// the whole curve. A random structure needs a search at each intensity.
 #pragma once
 
 #include <ostream>
+#include <string>
 #include <vector>
 
 #include "telm/core/detail/text_table.hpp"
 #include "telm/core/executor.hpp"
-#include "telm/tels/critical_systems.hpp"
+#include "telm/tels/critical_analysis.hpp"
 #include "telm/tels/first_passage.hpp"
 
 namespace telm {
@@ -20,6 +21,8 @@ struct FragilityCurve {
     double intensity = 0;  ///< The factor on the random part of the load; its spectrum grows by the square.
     double beta = 0;       ///< The lowest reliability index among the systems, each at its own instant.
     AuBeckEstimate first_passage = {};  ///< The probability of failure within the duration.
+    Vector parameters = {};             ///< The likeliest values of any random parameters, given failure.
+    std::string message = {};  ///< Why there are no figures, if a search at this intensity did not converge.
   };
 
   std::vector<Point> points;  ///< One for each intensity, in the order given.
@@ -27,6 +30,10 @@ struct FragilityCurve {
   friend std::ostream& operator<<(std::ostream& out, const FragilityCurve& curve) {
     detail::TextRows rows{{"intensity", "beta", "first passage", "c.o.v."}};
     for (const Point& point : curve.points) {
+      if (!point.message.empty()) {
+        rows.push_back({detail::to_text(point.intensity), "", "no design point", ""});
+        continue;
+      }
       rows.push_back({detail::to_text(point.intensity), detail::to_text(point.beta, 4),
                       detail::to_text(point.first_passage.probability, 3),
                       detail::to_text(point.first_passage.cov, 2)});
@@ -57,7 +64,7 @@ inline FragilityCurve fragility_curve(const std::vector<TailEquivalentSystem>& s
 }
 
 /// Returns the fragility curve of the systems of a critical analysis. It throws if an intensity is negative
-/// or the structure is random.
+/// or the structure is random; the next overload takes that.
 ///
 ///   std::cout << telm::fragility_curve(*telm::critical_analysis(drift, 0.04).systems, {0.5, 1, 2});
 inline FragilityCurve fragility_curve(const CriticalSystems& systems, const std::vector<double>& intensities,
@@ -66,6 +73,34 @@ inline FragilityCurve fragility_curve(const CriticalSystems& systems, const std:
   detail::parallel_for(threads.count(), std::ssize(intensities), [&](Index k) {
     const CriticalSystems shaken = systems.with_intensity(intensities[k]);
     curve.points[k] = {intensities[k], shaken.beta(), shaken.first_passage(options)};
+  });
+  return curve;
+}
+
+/// Returns the fragility curve of a random structure. A weaker load needs a weaker structure to fail, so each
+/// intensity gets its own critical analysis. Those run on the threads of `options.search`. It throws as
+/// critical_analysis does, and if an intensity is not positive or the load is not random.
+///
+///   std::cout << telm::fragility_curve(uncertain_drift, 0.04, {0.5, 1, 2});
+template <ResponseModel R, DesignPointSolver Solver = QuasiNewton>
+FragilityCurve fragility_curve(const RandomResponse<R>& random, double threshold,
+                               const std::vector<double>& intensities,
+                               const TailAnalysisOptions& options = {}, const Solver& solver = Solver()) {
+  constexpr std::string_view name = "fragility_curve";
+  const ResponseFamily family(random);
+  detail::check_finite(name, "threshold", threshold);
+  detail::check(family.has_random_load(), name, "it needs a random load to scale");
+  for (const double intensity : intensities) detail::check_positive(name, "an intensity", intensity);
+  FragilityCurve curve{std::vector<FragilityCurve::Point>(intensities.size())};
+  detail::parallel_for(Threads(options.search.threads).count(), std::ssize(intensities), [&](Index k) {
+    const CriticalAnalysis found = detail::run_critical_analysis(
+        family.with_intensity(intensities[k]),
+        detail::failure_modes_at(family.quantities(), threshold, options.barrier), options, solver);
+    curve.points[k] =
+        found.first_passage
+            ? FragilityCurve::Point{intensities[k], found.point.beta(), *found.first_passage,
+                                    found.point.parameters}
+            : FragilityCurve::Point{.intensity = intensities[k], .message = found.point.message};
   });
   return curve;
 }

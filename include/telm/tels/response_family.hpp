@@ -16,6 +16,7 @@
 #include "telm/dynamics/any_response.hpp"
 #include "telm/dynamics/batch.hpp"
 #include "telm/dynamics/runaway.hpp"
+#include "telm/excitation/scaled.hpp"
 #include "telm/tels/detail/critical/influence.hpp"
 #include "telm/tels/limit_state.hpp"
 #include "telm/uncertain/random_response.hpp"
@@ -117,6 +118,17 @@ class ResponseFamily {
     family.random_ = random_;
     if (build_)
       family.build_ = [build = build_, other](const Vector& w) { return build(w).with_excitation(other); };
+    return family;
+  }
+
+  /// Returns the same structures with the random part of their loads multiplied by `factor`.
+  [[nodiscard]] ResponseFamily with_intensity(double factor) const {
+    const auto shaken = [factor](const AnyResponse& response) {
+      return response.with_excitation(detail::Intensified(response.excitation(), factor));
+    };
+    ResponseFamily family = *this;
+    family.median_ = shaken(median_);
+    if (build_) family.build_ = [build = build_, shaken](const Vector& w) { return shaken(build(w)); };
     return family;
   }
 

@@ -12,21 +12,6 @@
 
 namespace telm::detail {
 
-/// An excitation whose random part is multiplied by a factor, and whose mean is not.
-class Intensified : public Scaled<AnyExcitation> {
- public:
-  using Scaled::Scaled;
-
-  [[nodiscard]] Matrix mean() const { return source().mean(); }
-  [[nodiscard]] LoadOutline outline() const { return source().outline(); }
-  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
-    return wrapped_regridded(grid, [&](const AnyExcitation& other) { return Intensified(other, factor()); });
-  }
-  [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
-    return wrapped_half_step([&](const AnyExcitation& finer) { return Intensified(finer, factor()); });
-  }
-};
-
 /// Returns the response with the random part of its load multiplied by `scale`.
 inline AnyResponse intensified(const AnyResponse& response, double scale) {
   return response.with_excitation(Intensified(response.excitation(), scale));

@@ -28,17 +28,6 @@ inline ResponseDesignPoint mirrored(const ResponseFamily& family, ResponseDesign
   return point;
 }
 
-/// Tells whether the load is random and stationary.
-inline bool has_stationary_load(const ResponseFamily& family) {
-  return family.has_random_load() && family.median().excitation().is_stationary();
-}
-
-/// Tells whether the load is stationary and the point lies in the second half of the duration. Such a point
-/// belongs to the steady state and not to a transient, so it is no worse at the very end.
-inline bool is_late(const ResponseFamily& family, const ResponseDesignPoint& point) {
-  return has_stationary_load(family) && 2 * point.probe.point >= family.time().steps();
-}
-
 /// Returns a start for the family `to` at `instant`: the load of a design point of `from`, moved in time. The
 /// influence function of the gradient is first corrected so that it gives u itself, since a resonant load
 /// loses its phase on an error of 1%.
@@ -85,9 +74,7 @@ class CriticalFinder {
     if (found.converged() && has_stationary_load(*family_) && !is_late(*family_, found.points.front())) {
       const FailureModePoints steady = search(failure_modes, odd, Stretch::second_half);
       if (steady.converged()) {
-        std::erase_if(found.points,
-                      [&](const ResponseDesignPoint& point) { return is_late(*family_, point); });
-        found.points.insert(found.points.end(), steady.points.begin(), steady.points.end());
+        add_steady_points(steady.points, found);
         found.unconverged.insert(found.unconverged.end(), steady.unconverged.begin(),
                                  steady.unconverged.end());
         found.sort();
@@ -155,6 +142,23 @@ class CriticalFinder {
     }
     found.evaluations = descents_.evaluations();
     return found;
+  }
+
+  /// Adds the points of the steady state. They replace the late points of their failure modes, unless those
+  /// are nearer.
+  void add_steady_points(std::vector<ResponseDesignPoint> steady, FailureModePoints& found) const {
+    const auto has_nearer = [&](const std::vector<ResponseDesignPoint>& others,
+                                const ResponseDesignPoint& point, double share) {
+      return is_late(*family_, point) && std::ranges::any_of(others, [&](const ResponseDesignPoint& other) {
+               return is_late(*family_, other) && failure_mode_of(other) == failure_mode_of(point) &&
+                      other.beta() <= share * point.beta();
+             });
+    };
+    std::erase_if(found.points,
+                  [&](const ResponseDesignPoint& point) { return has_nearer(steady, point, 1 + same_beta); });
+    std::erase_if(steady,
+                  [&](const ResponseDesignPoint& point) { return has_nearer(found.points, point, 1); });
+    found.points.insert(found.points.end(), steady.begin(), steady.end());
   }
 
   /// Searches in a short window if one will do, and otherwise in the whole duration.

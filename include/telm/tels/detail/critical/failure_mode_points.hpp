@@ -17,6 +17,21 @@ inline FailureMode failure_mode_of(const ResponseDesignPoint& point) {
   return {point.probe.quantity, point.threshold};
 }
 
+/// Tells whether the load is random and stationary.
+inline bool has_stationary_load(const ResponseFamily& family) {
+  return family.has_random_load() && family.median().excitation().is_stationary();
+}
+
+/// Tells whether the load is stationary and a time point lies in the second half of the duration. Such a
+/// point belongs to the steady state and not to a transient, so it is no worse at the very end.
+inline bool is_late(const ResponseFamily& family, Index instant) {
+  return has_stationary_load(family) && 2 * instant >= family.time().steps();
+}
+
+inline bool is_late(const ResponseFamily& family, const ResponseDesignPoint& point) {
+  return is_late(family, point.probe.point);
+}
+
 /// A beta below which a failure mode is not expected to have a design point at any instant.
 struct FailureModeBound {
   FailureMode failure_mode;
@@ -142,6 +157,7 @@ class FailureModePointSearch {
       found.unconverged.push_back({best.probe, best.threshold, record.beta(), best.message});
     }
     if (!best.converged()) return;
+    if (!is_late(*family_, best.probe.point)) converge_steady(record, found);
     const int wanted =
         std::max(options_->points_per_mode, family_->has_random_load() ? 1 : known_load_points);
     std::vector<Vector> known{record.candidates.front().u, best.u};
@@ -163,6 +179,16 @@ class FailureModePointSearch {
       found.points.push_back(std::move(point));
       ++count;
     }
+  }
+
+  /// Converges the best candidate of the steady state, if the load has one. It has the most time to fail in,
+  /// even where a transient is nearer.
+  void converge_steady(const FailureModeRecord& record, FailureModePoints& found) {
+    const auto steady = std::ranges::find_if(
+        record.candidates, [&](const Candidate& one) { return is_late(*family_, one.instant); });
+    if (steady == record.candidates.end() || !steady->settled) return;
+    if (ResponseDesignPoint point = descents_.finish(*steady, goal_); point.converged())
+      found.points.push_back(std::move(point));
   }
 
   /// Tells whether a candidate has about the best point's beta. It is then taken for the same load a little

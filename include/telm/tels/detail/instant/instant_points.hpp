@@ -264,6 +264,35 @@ class InstantSearch {
     for (const auto& [one, m] : slots)
       one->points[m] =
           found[std::find(levels.begin(), levels.end(), one->failure_modes[m].level) - levels.begin()];
+    if (family_->is_elastic())
+      parallel_for(threads, std::ssize(slots), [&](Index k) { challenge(slots[k]); });
+  }
+
+  /// Lets the critical load, moved to the instant, compete with the point of the sweep. That is of use where
+  /// the load is as strong at the instant as at the critical one, which shows in the reach of the moved load.
+  void challenge(const Slot& slot) const {
+    constexpr double least_reach = 0.7;
+    InstantPoints& one = *slot.threshold;
+    std::optional<ResponseDesignPoint>& point = one.points[slot.failure_mode];
+    if (!point || !one.critical || !one.has_critical_point() || !family_->has_random_load() || instant_ == 0)
+      return;
+    const FailureMode& failure_mode = one.failure_modes[slot.failure_mode];
+    const auto own = std::ranges::find(one.critical->points, failure_mode, failure_mode_of);
+    if (own == one.critical->points.end() ||
+        (point->converged() && point->beta() <= (1 + same_beta) * own->beta()))
+      return;
+    const Vector start = moved_start(*family_, *own, *family_, instant_);
+    PeakLimitState limit(*family_);
+    const PeakGoal goal(*family_, failure_mode, {instant_, instant_});
+    const PeakTrial trial = peak_trial(limit, {&goal, &start});
+    one.wasted[slot.failure_mode] += 2;
+    if (!trial.at || !(trial.at->value < (1 - least_reach) * goal.origin_value())) return;
+    ResponseDesignPoint other =
+        PeakDescents(*family_, options_->max_iterations, *solver_)
+            .at_instant(failure_mode, start, instant_,
+                        DescentGoal::of(options_->tolerance, options_->max_iterations));
+    if (other.converged() && is_better(other, *point)) std::swap(other, *point);
+    one.wasted[slot.failure_mode] += other.evaluations;
   }
 
   const ResponseFamily* family_;
