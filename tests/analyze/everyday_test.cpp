@@ -17,13 +17,12 @@ CriticalPoint critical_of(const analyze::Problem& problem, std::uint64_t seed = 
              : critical_point(analyze::response_at(problem, {}), problem.thresholds[0], options);
 }
 
-// The design load as a plain history, through the plain integrator: how far the response
+// The design load through the plain integrator: how far the response
 // gets, from 0 at u = 0 to 1 at the threshold.
 double replayed(const analyze::Problem& problem, const CriticalPoint& point) {
   const AnyResponse response = analyze::response_at(problem, point.parameters);
-  const Matrix load = load_history(response.excitation(), point.u.tail(response.variables()));
-  const double x =
-      response.history_under(load.topRows(point.probe.point + 1))(point.probe.point, point.probe.quantity);
+  const double x = history_until_runaway(response, point.u.tail(response.variables()))(point.probe.point,
+                                                                                       point.probe.quantity);
   return (x - point.origin_value) / (point.threshold - point.origin_value);
 }
 

@@ -82,6 +82,7 @@ def test_a_design_load_has_the_marginal_of_its_design_point(spring, tmp_path):
     marginal = {**LOGNORMAL, "mean": {"value": 3, "times": "strength"}}
     problem = {**pushed(spring, marginal=marginal), "random": strength, "analyses": ["telm"]}
     problem["time"]["refine"] = False
-    _, (load,) = files_of(problem, tmp_path, "design-load-0.txt")
-    replayed = telm.history(pushed(spring, mean=load[0]), load)
+    result, (load,) = files_of(problem, tmp_path, "design-load-0.txt")
+    median = 3 * result["thresholds"][0]["critical"]["parameters"][0]["value"] / np.sqrt(1 + 0.6**2)
+    replayed = telm.history(pushed(spring, mean=median), load)
     assert replayed.max() == pytest.approx(0.4, rel=0.01)

@@ -49,6 +49,7 @@ class Problem(Part):
         spectra: The options of the analysis `spectra`.
         fatigue: The options of the analysis `fatigue`.
         fragility: The options of the analysis `fragility`.
+        matched: The options of the matched system.
         sensitivity: The options of the analysis `sensitivity`.
         failing_histories: The options of the analysis `failing_histories`.
         statistics: The options of the analysis `statistics`.
@@ -84,6 +85,7 @@ class Problem(Part):
     spectra: SpectraOptions | Keys | None = None
     fatigue: SnCurve | Keys | None = None
     fragility: FragilityOptions | Keys | None = None
+    matched: MatchedOptions | Keys | None = None
     sensitivity: SensitivityOptions | Keys | None = None
     failing_histories: FailingHistoriesOptions | Keys | None = None
     statistics: MonteCarloOptions | Keys | None = None
@@ -1479,6 +1481,20 @@ class FragilityOptions(Part):
     component: int | None = None
     levels: float | str | ArrayLike | Sequence[float | str] | None = None
     scales: float | ArrayLike | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatchedOptions(Part):
+    """The other loads under which the matched system gives first passage. There is one where `telm` is asked for, and
+    `first_passage` or `fragility`.
+
+    Args:
+        scales: Factors on the random part of the load. Default: 0.85, 1.15 and 1.3.
+        durations: Other durations of the same load. An envelope is not stretched. Unit: s.
+    """
+
+    scales: float | ArrayLike | None = None
+    durations: float | str | ArrayLike | Sequence[float | str] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -52,6 +52,11 @@ class EasedIn : public ExcitationWrapper<AnyExcitation> {
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
     return wrapped_half_step([&](const AnyExcitation& finer) { return EasedIn(finer, from_, to_); });
   }
+  [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
+    return wrapped_regridded(grid, [&](const AnyExcitation& other) {
+      return EasedIn(other, from_ + grid.lead_in(), to_ + grid.lead_in());
+    });
+  }
 
  private:
   /// Multiplies a batch of loads by the factors. `load` has a column for each time point from `first` on, for
