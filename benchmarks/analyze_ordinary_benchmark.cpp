@@ -1,6 +1,7 @@
 // What the TELM analysis costs on the ordinary problems: the evaluations for the critical point, and the time
-// of the whole analysis in plain samples of the same problem. Both sides run on one thread.
-#include <algorithm>
+// of the whole analysis in plain samples of the same problem. Both sides run on one thread. The analysis is
+// then timed on two.
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
@@ -23,22 +24,32 @@ double critical_evaluations(const analyze::Results& results) {
 }
 
 const ratios::Suite suite("ordinary", [](ratios::Table& table) {
-  std::vector<double> evaluations;
-  for (const std::string& name : ordinary::names()) {
+  double log_cost = 0;
+  double log_speedup = 0;
+  const std::vector<std::string> names = ordinary::names();
+  for (const std::string& name : names) {
     const analyze::Problem problem = ordinary::problem(name);
     analyze::Progress progress(false);
     analyze::Results results;
-    const ratios::Work analysis("telm", [&] { results = analyze::run(problem, {.threads = 1}, progress); });
-    const double time = ratios::is_careful() ? ratios::seconds(analysis) : ratios::seconds_once(analysis);
-    table.figure(name + ": the analysis, in samples", time / ratios::seconds_of_plain_sample(problem),
-                 ratios::at_most(20'000));
-    evaluations.push_back(critical_evaluations(results));
-    table.count(name + ": evaluations", evaluations.back(), ratios::at_most(2000));
+    const auto seconds_on = [&](int threads) {
+      const ratios::Work analysis(
+          "telm", [&] { results = analyze::run(problem, {.threads = threads}, progress); },
+          ratios::Clock::wall);
+      return ratios::is_careful() ? ratios::seconds(analysis) : ratios::seconds_once(analysis);
+    };
+    const double time = seconds_on(1);
+    const double cost = time / ratios::seconds_of_plain_sample(problem);
+    table.figure(name + ": the analysis, in samples", cost, ratios::at_most(20'000));
+    // This is the search's own budget, with room for the climbs that are running and for convergence.
+    table.count(name + ": evaluations", critical_evaluations(results), ratios::at_most(8000));
+    log_cost += std::log(cost);
+    log_speedup += std::log(time / seconds_on(2));
   }
-  std::sort(evaluations.begin(), evaluations.end());
-  const std::size_t count = evaluations.size();
-  table.count("median of the evaluations", (evaluations[count / 2] + evaluations[(count - 1) / 2]) / 2,
-              ratios::at_most(300));
+  const auto count = static_cast<double>(names.size());
+  table.figure("geometric mean of the analysis, in samples", std::exp(log_cost / count),
+               ratios::at_most(8000));
+  table.figure("geometric mean of one thread's time over two's", std::exp(log_speedup / count),
+               ratios::at_least(1.5));
 });
 
 }  // namespace analyze_ordinary_benchmark

@@ -276,7 +276,7 @@ TEST_CASE("A rival that does not converge is reported") {
       {{LinearSpring({.stiffness = 40}), {{0, 1.0}}},
        {BoucWen::from_yield({.stiffness = 40, .alpha = 0.3, .yield_deformation = 0.2, .exponent = 2}),
         {{1, 1.0}}}},
-      ground_motion(burst(), {1.0, 1.0}), {displacement(0), 0.8 * displacement(1)});
+      ground_motion(burst(), {1.0, 1.0}), {displacement(0), 0.7 * displacement(1)});
   const CriticalPoint whole = critical_point(response, 1.2);
   REQUIRE(whole.probe.quantity == 0);
   REQUIRE(whole.others.size() == 1);
