@@ -28,7 +28,7 @@ class Ordinary(Case):
 
         decades = [abs(math.log10(ratio)) for ratio in ratios.values()]
         self.assertEqual(len(decades), 14)
-        # The README states these: ten within a factor of 10, and at worst 37 times too high and 17 times too low.
+        # The README states these: ten within a factor of 10, and at worst 34 times too high and 16 times too low.
         self.assertGreaterEqual(sum(size <= 1 for size in decades), 10)
         self.assertLessEqual(max(ratios.values()), 45)
         self.assertGreaterEqual(min(ratios.values()), 1 / 21)
