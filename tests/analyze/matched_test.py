@@ -49,6 +49,20 @@ class Keys(Case):
             ratio = matched["against_duration"]["probability"][0] / longer["first_passage"]["probability"]
             self.assertLess(abs(math.log(ratio)), math.log(1.5), start)
 
+    def test_a_duration_that_it_cannot_follow_costs_no_other_figure(self):
+        pulse = {"load": [1], "history": {"times": [0, 10, 10.5, 11, 20], "values": [0, 0, 15, 0, 0]}}
+        problem = {**YIELDING, "excitation": [*YIELDING["excitation"], pulse], "matched": {"durations": [0.2, 8, 20]}}
+        short, fine, pulsed = self.result(problem, status=1)["thresholds"][0]["telm"]["matched"]["against_duration"][
+            "probability"
+        ]
+        self.assertIsNone(short)
+        self.assertIsNone(pulsed)
+        self.assertGreater(fine, 0)
+
+    def test_the_side_is_that_on_which_the_structure_fails(self):
+        self.assertEqual(self.entry(YIELDING)["telm"]["matched"]["side"], "both")
+        self.assertEqual(self.entry(changed(YIELDING, {"excitation.0.mean": -2}))["telm"]["matched"]["side"], "lower")
+
     def test_bad_options_are_refused(self):
         self.assert_refused({**YIELDING, "matched": {"scales": [0]}}, "matched.scales")
         self.assert_refused({**YIELDING, "matched": {"durations": [1e9]}}, "matched.durations", "limit")
@@ -84,6 +98,7 @@ class Keys(Case):
         weak, strong = self.entry(problem)["fragility"]
         again = self.entry(changed(problem, {"excitation.0.scale": 1.5, "analyses": ["telm"]}))
         self.assert_close(strong["beta"], again["critical"]["beta"], 2e-3)
+        self.assertLess(abs(math.log(strong["matched_first_passage"] / strong["sampled"]["probability"])), math.log(2))
         self.assertLess(weak["parameters"][0], strong["parameters"][0])
 
 

@@ -3,6 +3,7 @@
 
 #include "support/cases.hpp"
 #include "support/catch.hpp"
+#include "telm/excitation/deterministic.hpp"
 #include "telm/excitation/modulated.hpp"
 #include "telm/excitation/white_noise.hpp"
 #include "telm/linear/linear_structure.hpp"
@@ -98,6 +99,10 @@ TEST_CASE("What cannot be matched is refused") {
   const MatchedSystem matched(systems, 1e-5);
   CHECK_THROWS_AS(matched.first_passage({.intensity = 0}), InvalidArgument);
   CHECK_THROWS_AS(matched.first_passage({.duration = -1}), InvalidArgument);
+  CHECK_THROWS_WITH(matched.first_passage({.duration = 0.5}), support::contains("too short"));
+  CHECK_THROWS_WITH(matched.first_passage(
+                        {.excitation = with_mean(noise(1, 8), [](double t) { return t > 6 ? 5.0 : 0.0; })}),
+                    support::contains("known part"));
   CHECK_THROWS_AS(matched.first_passage({.excitation = WhiteNoise(two_sided_per_radian(1),
                                                                   TimeGrid({.step = 0.01, .duration = 4}))}),
                   InvalidArgument);
@@ -119,6 +124,10 @@ TEST_CASE("The fragility of a random structure has the beta of a product at each
     CHECK_THAT(point.parameters[0], within_rel(nearest.second, 0.02));
     CHECK(point.first_passage.probability > normal_tail(point.beta));
   }
+  const MatchedSystem matched(curve.points[1].systems.value(), curve.points[1].first_passage.probability);
+  CHECK_THAT(matched.first_passage({.systems = curve.points[0].systems}),
+             within_rel(curve.points[0].first_passage.probability, 0.05));
+  CHECK_THROWS_WITH(matched.first_passage({.intensity = 0.5}), support::contains("search again"));
   CHECK_THROWS_AS(fragility_curve(random, 1.0, {0.0}), InvalidArgument);
 }
 

@@ -103,7 +103,7 @@ void FragilityAnalysis::add_curve(const Job& job, std::string_view analysis,
   if (curve.step_check) note_coarse_step(job, where, curve.step_check->first_passage);
   if (is_asked && !curve.converged()) {
     const std::string text = where + "not every point of the sampled fragility converged: see their status.";
-    // A list of scales alone asks for TELM's curve, which is complete without the samples.
+    // For a fixed structure a list of scales asks for TELM's curve, which is complete without the samples.
     has_scales && !job.problem.has_random_structure() ? job.results.note(text) : job.results.fall_short(text);
   }
   job.results.find<FragilityFindings>()->curves.push_back(std::move(curve));

@@ -18,7 +18,8 @@ const telm::FragilityCurve::Point* telm_point(const FragilityFindings& findings,
 
 /// The matched system's figure at point i of threshold k.
 std::optional<double> matched_point(const FragilityFindings& findings, std::size_t k, std::size_t i) {
-  return findings.matched.contains(k) ? std::optional(findings.matched.at(k)[i]) : std::nullopt;
+  if (!findings.matched.contains(k) || std::isnan(findings.matched.at(k)[i])) return std::nullopt;
+  return findings.matched.at(k)[i];
 }
 
 Answer fragility_answer(const Report& report, const MeasuredIntensity& intensity, std::size_t k,

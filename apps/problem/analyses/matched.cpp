@@ -40,7 +40,8 @@ struct MatchedFindings : Findings {
       entry.set("sampled_scale", found.calibration.scale);
       entry.set("shift", found.shift);
       entry.set("gain", found.stand_in.gain);
-      entry.set_text("barrier", barrier_of(found));
+      entry.set_text("side", failing_side(found));
+      entry.set("first_passage", found.stand_in.first_passage);
       entry["against_scale"].set_list("scale", scales);
       entry["against_scale"].set_list("probability", found.by_scale);
       if (durations.empty()) continue;
@@ -59,12 +60,12 @@ struct MatchedFindings : Findings {
                    {"first passage", cell::probability(found.first_passage)},
                    {"shift of beta", cell::rough(found.shift)},
                    {"gain", cell::number(found.stand_in.gain)},
-                   {"barrier", {barrier_of(found)}}});
+                   {"side", {failing_side(found)}}});
       const auto add = [&, number = k](double scale, Cell duration, double probability) {
         loads.add({report.threshold_column(number),
                    {"scale", cell::given(scale)},
                    {"duration (s)", std::move(duration)},
-                   {"first passage", cell::probability(probability)}});
+                   {"first passage", std::isnan(probability) ? Cell() : cell::probability(probability)}});
       };
       for (std::size_t i = 0; i < scales.size(); ++i)
         add(scales[i], durations.empty() ? Cell() : cell::given(report.problem.duration()),
@@ -76,8 +77,10 @@ struct MatchedFindings : Findings {
     report.add(loads);
   }
 
-  static std::string barrier_of(const Matched& found) {
-    return std::isfinite(found.stand_in.safe.upper - found.stand_in.safe.lower) ? "double" : "single";
+  /// Returns where the stand-in fails.
+  static std::string failing_side(const Matched& found) {
+    if (!std::isfinite(found.stand_in.safe.lower)) return "upper";
+    return std::isfinite(found.stand_in.safe.upper) ? "both" : "lower";
   }
 };
 
@@ -103,36 +106,88 @@ std::optional<Calibration> calibration_of(const Results& results, std::size_t k)
   return best;
 }
 
-/// Returns the first passage under each of the changed loads, on the job's threads.
-Numbers first_passages(const Job& job, const telm::MatchedSystem& matched,
-                       const std::vector<telm::LoadChange>& changes) {
-  Numbers found;
-  for (const Vector& one :
-       telm::Threads(job.options.threads).map(std::ssize(changes), [&](Index i) -> Vector {
-         return Vector::Constant(1, matched.first_passage(changes[i]));
-       }))
-    found.push_back(one[0]);
-  return found;
-}
+/// The matched system of one threshold, with what a random structure needs to change its intensity.
+class Matching {
+ public:
+  Matching(const Job& job, std::size_t k, const telm::CriticalSystems& systems,
+           const Calibration& calibration)
+      : job_(&job),
+        k_(k),
+        matched_(
+            systems, calibration.probability,
+            changes({calibration.scale}).front().value_or(telm::LoadChange{.intensity = calibration.scale}),
+            half_space_options(job.problem)) {}
 
-std::vector<telm::LoadChange> by_scales(const Numbers& scales) {
-  std::vector<telm::LoadChange> changes;
-  for (const double scale : scales) changes.push_back({.intensity = scale});
-  return changes;
-}
+  [[nodiscard]] const telm::MatchedSystem& matched() const { return matched_; }
 
-/// Leaves out, as a shortfall, the durations that take too many of the steps that were chosen.
-Numbers feasible_durations(const Job& job, const MatchedSpec& options) {
-  Numbers kept;
-  for (const double duration : options.durations) {
-    if (duration / job.problem.time().step() <= static_cast<double>(limits::steps)) {
-      kept.push_back(duration);
-    } else {
-      job.results.fall_short("matched: a duration of " + general(duration) + " s needs over " +
-                             grouped(limits::steps) + " steps");
-    }
+  /// Returns first passage at each factor on the load. It is NaN where a search at that factor has failed.
+  [[nodiscard]] Numbers by_scale(const Numbers& scales) const {
+    const std::vector<std::optional<telm::LoadChange>> loads = changes(scales);
+    Numbers found;
+    for (const Vector& one :
+         telm::Threads(job_->options.threads).map(std::ssize(loads), [&](Index i) -> Vector {
+           const std::optional<telm::LoadChange>& load = loads[i];
+           return Vector::Constant(1, load ? matched_.first_passage(*load) : no_value);
+         }))
+      found.push_back(one[0]);
+    return found;
   }
-  return kept;
+
+  /// Returns first passage within each duration. One that the system cannot follow is NaN, and a shortfall.
+  [[nodiscard]] Numbers by_duration(const Numbers& durations) const {
+    Numbers found;
+    for (const double duration : durations) {
+      const std::string where =
+          at_threshold(job_->problem.thresholds[k_]) + "no matched figure for " + general(duration) + " s: ";
+      found.push_back(no_value);
+      if (duration / job_->problem.time().step() > static_cast<double>(limits::steps)) {
+        job_->results.fall_short(where + "it needs over " + grouped(limits::steps) + " steps");
+        continue;
+      }
+      try {
+        found.back() = matched_.first_passage({.duration = duration});
+      } catch (const telm::InvalidArgument& error) {
+        job_->results.fall_short(where + error.what());
+      }
+    }
+    return found;
+  }
+
+ private:
+  /// Returns the change of the load for each factor on it. A random structure takes the systems that its
+  /// fragility has found there, or else those of a new search.
+  [[nodiscard]] std::vector<std::optional<telm::LoadChange>> changes(const Numbers& scales) const {
+    std::vector<std::optional<telm::LoadChange>> loads;
+    for (const double scale : scales) {
+      if (scale == 1 || !job_->problem.has_random_structure()) {
+        loads.emplace_back(telm::LoadChange{.intensity = scale});
+      } else if (std::optional<telm::CriticalSystems> systems = searched_at(scale)) {
+        loads.emplace_back(telm::LoadChange{.systems = std::move(systems)});
+      } else {
+        loads.emplace_back();
+      }
+    }
+    return loads;
+  }
+
+  [[nodiscard]] std::optional<telm::CriticalSystems> searched_at(double scale) const {
+    if (const auto* const fragility = job_->results.find<FragilityFindings>();
+        fragility != nullptr && k_ < fragility->by_telm.size()) {
+      for (const telm::FragilityCurve::Point& point : fragility->by_telm[k_].points) {
+        if (point.intensity == scale) return point.systems;
+      }
+    }
+    return random_fragility(*job_, job_->problem.thresholds[k_], {scale}).points.front().systems;
+  }
+
+  const Job* job_;
+  std::size_t k_;
+  telm::MatchedSystem matched_;
+};
+
+bool has_marginal(const Outline& problem) {
+  return std::ranges::any_of(problem.file->excitation,
+                             [](const ComponentSpec& entry) { return entry.marginal.has_value(); });
 }
 
 }  // namespace
@@ -156,6 +211,7 @@ void MatchedSpec::describe(Keys& keys) {
 }
 
 void MatchedSpec::check_against(const Outline& problem) const {
+  if (has_marginal(problem)) forbid({"scales"}, R"(would change the shape of a load with a "marginal")");
   for (const double duration : durations) {
     if (duration / problem.first_grid.step() > static_cast<double>(limits::steps))
       place["durations"].refuse(general(duration) + " s is beyond the limit of " + grouped(limits::steps) +
@@ -167,8 +223,6 @@ void match_systems(const Job& job, const MatchedSpec& options, const TelmFinding
   const Problem& problem = job.problem;
   FragilityFindings* const fragility =
       problem.asks_for("fragility") ? job.results.find<FragilityFindings>() : nullptr;
-  const bool is_gaussian = std::ranges::none_of(
-      problem.file->excitation, [](const ComponentSpec& entry) { return entry.marginal.has_value(); });
   MatchedFindings* findings = nullptr;
   std::map<std::size_t, telm::LinearSystem> systems;
   for (std::size_t k = 0; k < first_order.thresholds.size(); ++k) {
@@ -178,23 +232,26 @@ void match_systems(const Job& job, const MatchedSpec& options, const TelmFinding
     if (findings == nullptr) {
       job.progress.begin("the matched system");
       findings = &job.results.add<MatchedFindings>();
-      // A factor on a translated load would change its shape.
-      if (is_gaussian)
+      if (!has_marginal(problem))
         findings->scales = options.has("scales") ? Numbers(options.scales) : Numbers{0.85, 1.15, 1.3};
-      findings->durations = feasible_durations(job, options);
+      findings->durations = options.durations;
     }
-    const telm::MatchedSystem matched(*critical->systems, calibration->probability,
-                                      {.intensity = calibration->scale}, half_space_options(problem));
-    std::vector<telm::LoadChange> longer;
-    for (const double duration : findings->durations) longer.push_back({.duration = duration});
-    const telm::StandIn stand_in = matched.stand_in();
-    systems.emplace(k, stand_in.system);
-    findings->by_threshold.emplace(
-        k, MatchedFindings::Matched{*calibration, matched.shift(), matched.first_passage(), stand_in,
-                                    first_passages(job, matched, by_scales(findings->scales)),
-                                    first_passages(job, matched, longer)});
-    if (fragility != nullptr && k < fragility->curves.size())
-      fragility->matched[k] = first_passages(job, matched, by_scales(fragility->scales_of(k)));
+    try {
+      const Matching matching(job, k, *critical->systems, *calibration);
+      const telm::MatchedSystem& matched = matching.matched();
+      const MatchedFindings::Matched found{*calibration,
+                                           matched.shift(),
+                                           matched.first_passage(),
+                                           matched.stand_in(),
+                                           matching.by_scale(findings->scales),
+                                           matching.by_duration(findings->durations)};
+      systems.emplace(k, found.stand_in.system);
+      findings->by_threshold.emplace(k, found);
+      if (fragility != nullptr && k < fragility->curves.size())
+        fragility->matched[k] = matching.by_scale(fragility->scales_of(k));
+    } catch (const telm::Error& error) {
+      job.results.note(at_threshold(problem.thresholds[k]) + "no matched system: " + error.what() + '.');
+    }
   }
   if (findings == nullptr && (options.has("scales") || options.has("durations")))
     job.results.note(

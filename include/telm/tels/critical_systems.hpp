@@ -94,6 +94,9 @@ class CriticalSystems {
   /// Returns the load, with the parameters of the critical point if it has any.
   [[nodiscard]] const AnyExcitation& excitation() const { return excitation_; }
 
+  /// Tells whether the structure has random parameters.
+  [[nodiscard]] bool is_random() const { return spans_.front().parameters.size() > 0; }
+
   /// Returns the lowest reliability index among the systems, each at the instant of its design point.
   [[nodiscard]] double beta() const {
     double least = std::numeric_limits<double>::infinity();
@@ -137,15 +140,23 @@ class CriticalSystems {
                   "the likeliest parameters change with the intensity: search again at each");
     std::vector<SystemSpan> spans = spans_;
     for (SystemSpan& span : spans) span.overshoot *= factor;
-    return CriticalSystems(std::move(spans), scaled(excitation_, factor));
+    return CriticalSystems(std::move(spans), detail::Intensified(excitation_, factor));
   }
 
   /// Returns the same systems under another load with the same time step and components, without a new
   /// search. The systems that served until the end go on to the new end, where the mean response keeps its
-  /// last value. It throws InvalidArgument if the load ends before the first time point that counts.
+  /// last value. It throws InvalidArgument if the load ends before the first time point that counts, or
+  /// unless its mean is the present one, held at its last value.
   [[nodiscard]] CriticalSystems with_excitation(const AnyExcitation& other) const {
     const Index before = excitation_.time().steps();
     const Index last = other.time().steps();
+    detail::check_size(name, "the excitation (its components)", other.components(), excitation_.components());
+    const Matrix mean = excitation_.mean();
+    Matrix change = other.mean();
+    for (Index i = 0; i <= last; ++i) change.row(i) -= mean.row(std::min(i, before));
+    constexpr double rounding = 1e-9;
+    detail::check(change.cwiseAbs().maxCoeff() <= rounding * mean.cwiseAbs().maxCoeff(), name,
+                  "the known part of the load changes, which needs a new search");
     std::vector<SystemSpan> spans;
     for (SystemSpan span : spans_) {
       if (span.first_point > last) continue;
@@ -161,8 +172,6 @@ class CriticalSystems {
 
  private:
   static constexpr std::string_view name = "CriticalSystems";
-
-  [[nodiscard]] bool is_random() const { return spans_.front().parameters.size() > 0; }
 
   std::vector<SystemSpan> spans_;
   AnyExcitation excitation_;

@@ -3,6 +3,7 @@
 // the whole curve. A random structure needs a search at each intensity.
 #pragma once
 
+#include <optional>
 #include <ostream>
 #include <string>
 #include <vector>
@@ -22,6 +23,7 @@ struct FragilityCurve {
     double beta = 0;       ///< The lowest reliability index among the systems, each at its own instant.
     AuBeckEstimate first_passage = {};  ///< The probability of failure within the duration.
     Vector parameters = {};             ///< The likeliest values of any random parameters, given failure.
+    std::optional<CriticalSystems> systems = {};  ///< Those of a random structure at this intensity.
     std::string message = {};  ///< Why there are no figures, if a search at this intensity did not converge.
   };
 
@@ -99,7 +101,7 @@ FragilityCurve fragility_curve(const RandomResponse<R>& random, double threshold
     curve.points[k] =
         found.first_passage
             ? FragilityCurve::Point{intensities[k], found.point.beta(), *found.first_passage,
-                                    found.point.parameters}
+                                    found.point.parameters, found.systems}
             : FragilityCurve::Point{.intensity = intensities[k], .message = found.point.message};
   });
   return curve;

@@ -28,6 +28,10 @@ struct LoadChange {
   std::optional<double> duration = {};
   /// A load to take instead, with the same time step, components, lead-in and mean.
   std::optional<AnyExcitation> excitation = {};
+  /// The systems of a new critical analysis under the other load, which the members above then change
+  /// further. A random structure needs them in place of an `intensity`, since its likeliest parameters change
+  /// with that.
+  std::optional<CriticalSystems> systems = {};
 };
 
 /// One linear system that stands in for the structure, for use in other programs. Its response to the random
@@ -43,13 +47,10 @@ struct StandIn {
 namespace detail {
 
 /// Returns the systems with the random part of each response multiplied by `gain`.
-inline CriticalSystems with_gain(const CriticalSystems& systems, double gain, double intensity = 1) {
+inline CriticalSystems with_gain(const CriticalSystems& systems, double gain) {
   std::vector<SystemSpan> spans = systems.spans();
-  for (SystemSpan& span : spans) {
-    span.parameters *= gain;
-    span.overshoot *= intensity;
-  }
-  return CriticalSystems(std::move(spans), scaled(systems.excitation(), gain * intensity));
+  for (SystemSpan& span : spans) span.parameters *= gain;
+  return CriticalSystems(std::move(spans), Intensified(systems.excitation(), gain));
 }
 
 /// Returns the gain at which the systems have the first passage `wanted`, with the probability that it gives.
@@ -111,8 +112,9 @@ class MatchedSystem {
   /// Returns the shift d of the reliability index. It is positive where TELM's first passage is too high.
   [[nodiscard]] double shift() const { return shift_; }
 
-  /// Returns the probability of first passage. It throws InvalidArgument if the intensity or the duration is
-  /// not positive, or the load cannot be given another duration.
+  /// Returns the probability of first passage. It throws InvalidArgument for a change that the systems cannot
+  /// follow: another known load, a duration that cuts into the likeliest load, or a random structure's
+  /// intensity.
   [[nodiscard]] double first_passage(const LoadChange& change = {}) const {
     const CriticalSystems shaken = under(change);
     return detail::with_gain(shaken, std::exp(-shift_ / index_of(shaken)))
@@ -133,7 +135,7 @@ class MatchedSystem {
     lead.overshoot = 0;
     std::vector<SystemSpan> sides{lead};
     SafeInterval safe = safe_interval(lead.threshold);
-    // The mirror image of an odd response follows it.
+    // SpanBuilder puts an odd response's mirrored span straight after its own.
     if (spans.size() > 1 && spans[1].threshold == -lead.threshold && spans[1].mean.isZero(0) &&
         spans[1].probe.quantity == lead.probe.quantity) {
       sides.emplace_back(lead).threshold *= -1;
@@ -165,21 +167,26 @@ class MatchedSystem {
   /// Returns the first-order systems under another load.
   [[nodiscard]] CriticalSystems under(const LoadChange& change) const {
     detail::check_positive(name, "intensity", change.intensity);
-    std::optional<AnyExcitation> load = change.excitation;
-    if (change.duration) {
-      const AnyExcitation& given = load ? *load : systems_.excitation();
-      const double step = given.time().step();
-      const TimeGrid watched(
-          {.step = step,
-           .duration =
-               step *
-               std::max(std::round(detail::check_positive(name, "duration", *change.duration) / step), 1.0)});
-      const Index lead = std::ranges::min(systems_.spans(), {}, &SystemSpan::first_point).first_point;
-      load = given.regridded({.time = TimeGrid::from_steps(step, lead + watched.steps())});
-      detail::check(load.has_value(), name,
-                    "the load cannot be given another duration; pass it as `excitation`");
-    }
-    return detail::with_gain(load ? systems_.with_excitation(*load) : systems_, 1, change.intensity);
+    CriticalSystems changed = change.systems.value_or(systems_);
+    if (change.excitation) changed = changed.with_excitation(*change.excitation);
+    if (change.duration)
+      changed = lasting(changed, detail::check_positive(name, "duration", *change.duration));
+    return change.intensity == 1 ? changed : changed.with_intensity(change.intensity);
+  }
+
+  static CriticalSystems lasting(const CriticalSystems& systems, double duration) {
+    // If the shorter load raises beta by more than this factor, the structure would fail in another way.
+    constexpr double most_rise = 1.02;
+    const double step = systems.excitation().time().step();
+    const TimeGrid watched({.step = step, .duration = step * std::max(std::round(duration / step), 1.0)});
+    const Index lead = std::ranges::min(systems.spans(), {}, &SystemSpan::first_point).first_point;
+    const std::optional<AnyExcitation> load =
+        systems.excitation().regridded({.time = TimeGrid::from_steps(step, lead + watched.steps())});
+    detail::check(load.has_value(), name, "this kind of load cannot be given another duration");
+    CriticalSystems changed = systems.with_excitation(*load);
+    detail::check(changed.beta() <= most_rise * systems.beta(), name,
+                  "the duration is too short for the likeliest load, and needs a new search");
+    return changed;
   }
 
   CriticalSystems systems_;

@@ -2,7 +2,7 @@
 // that of the quadratic in reliability/quadratic_fit.hpp.
 //
 // Its impulse response is the mean of dX/df over the noise around the likeliest failing loads, where the
-// first- order system takes dX/df under the smooth design load alone. Its mean is moved until it has the
+// first-order system takes dX/df under the smooth design load alone. Its mean is moved until it has the
 // quadratic's probability. No scaling could do that at a threshold of 0, where a system of mean 0 always
 // gives one half.
 #pragma once

@@ -28,7 +28,7 @@ enum class StartKind {
 struct FailureModeRecord {
   FailureMode failure_mode;
   Vector margins;  ///< The distance from the history at u = 0 to the level, at each instant.
-  std::vector<Candidate> candidates = {};  ///< The ends of the rough descents, lowest beta first.
+  std::vector<Candidate> candidates = {};  ///< The ends of descents and climbs, lowest beta first.
   double scale = out_of_reach;             ///< The factor on the load at which this failure is common.
   std::size_t samples_used = 0;            ///< The wide samples that have served as starts.
   int starts = 0;                          ///< The starts tried.
