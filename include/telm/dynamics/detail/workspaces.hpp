@@ -69,6 +69,7 @@ class LaneWorkspace {
   [[nodiscard]] virtual std::optional<Index> recorded_per_step() const { return {}; }
   /// Does what run() does, and stores what adjoint() needs. The `signals` have no gauges. `x` may hold fewer
   /// time points than the load, and the histories then end early.
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): an override writes through the view.
   virtual void record(const Matrix& /*load*/, const std::vector<Output>& /*signals*/, MatrixRef /*x*/) {}
   /// Writes the gradient of the sum of `shares` times x in each lane, with respect to the load after its
   /// translation. `shares` has the layout of x, and `gradient` that of the load. Only the time points up to
