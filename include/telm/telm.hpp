@@ -8,6 +8,7 @@
 #include "telm/density.hpp"
 #include "telm/dynamics.hpp"
 #include "telm/excitation.hpp"
+#include "telm/formula.hpp"
 #include "telm/io.hpp"
 #include "telm/linear.hpp"
 #include "telm/linearization.hpp"

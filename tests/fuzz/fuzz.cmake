@@ -1,4 +1,5 @@
-# The libFuzzer programs, built on request: telm-fuzz for the readers, and telm-fuzz-problem for problem files.
+# The libFuzzer programs, built on request: telm-fuzz for the readers, telm-fuzz-formula for formulas, and
+# telm-fuzz-problem for problem files.
 function(telm_add_fuzzer name)
   add_executable(${name} EXCLUDE_FROM_ALL ${ARGN})
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
@@ -7,6 +8,7 @@ function(telm_add_fuzzer name)
 endfunction()
 
 telm_add_fuzzer(telm-fuzz ${CMAKE_CURRENT_LIST_DIR}/readers_fuzzer.cpp)
+telm_add_fuzzer(telm-fuzz-formula ${CMAKE_CURRENT_LIST_DIR}/formula_fuzzer.cpp)
 
 # libFuzzer must see the branches of the reader. Counting them slows every test of the app, so it is an option.
 option(TELM_FUZZ_PROBLEMS "Instrument telm_problem for libFuzzer, and define the target telm-fuzz-problem" OFF)
