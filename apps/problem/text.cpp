@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <numeric>
+#include <telm/core/nearest_name.hpp>
 
 namespace analyze {
 namespace {
@@ -16,20 +16,6 @@ std::string written(double value, Format... format) {
 }
 
 bool continues_character(char byte) { return (static_cast<unsigned char>(byte) & 0xC0) == 0x80; }
-
-std::size_t edit_distance(std::string_view from, std::string_view to) {
-  std::vector<std::size_t> row(to.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : from) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      const std::size_t replace = diagonal + (lower_case(letter) == lower_case(to[j - 1]) ? 0 : 1);
-      diagonal = row[j];
-      row[j] = std::min({replace, row[j] + 1, row[j - 1] + 1});
-    }
-  }
-  return row.back();
-}
 
 }  // namespace
 
@@ -111,14 +97,7 @@ std::string listed(const Names& names) {
 }
 
 std::string_view nearest(std::string_view word, const Names& names) {
-  // One name that begins with the other, as "disp" and "displacement", is as near as one slip of the finger.
-  const auto distance = [word](std::string_view name) {
-    const bool begins =
-        std::min(word.size(), name.size()) >= 3 && (name.starts_with(word) || word.starts_with(name));
-    return std::min(2 * edit_distance(word, name), begins ? 3 : std::string_view::npos);
-  };
-  return *std::min_element(names.begin(), names.end(),
-                           [&](std::string_view a, std::string_view b) { return distance(a) < distance(b); });
+  return telm::nearest_name(word, names);
 }
 
 }  // namespace analyze

@@ -1,7 +1,7 @@
-// Separate compilation, which shortens the build of a program that has several source files. The samplers,
-// path integration and the search for the critical instant do not depend on your types, so they need to be
-// compiled only once. Define TELM_SEPARATE_COMPILATION in every source file, and include this header in
-// exactly one of them.
+// Separate compilation, which shortens the build of a program that has several source files. Formulas, the
+// samplers, path integration and the search for the critical instant do not depend on your types, so they
+// need to be compiled only once. Define TELM_SEPARATE_COMPILATION in every source file, and include this
+// header in exactly one of them.
 #pragma once
 
 #include "telm/averaging/detail/paths/study.hpp"
@@ -16,4 +16,5 @@
 #include "telm/sampling/detail/numerics/choice.hpp"
 #include "telm/sampling/detail/plain/plain_statistics.hpp"
 #include "telm/sampling/detail/scaled_sampling.hpp"
+#include "telm/structure/detail/law_compiler.hpp"
 #include "telm/tels/detail/analyses.hpp"

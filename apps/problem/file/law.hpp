@@ -4,6 +4,7 @@
 #include <telm/structure/any_structure.hpp>
 
 #include "problem/file/arrays.hpp"
+#include "problem/file/evaluation.hpp"
 
 namespace analyze {
 
@@ -15,7 +16,11 @@ class LawSpec : public Part {
   /// 2 for a law in a plane, which counts as two elements.
   [[nodiscard]] virtual int directions() const { return 1; }
   /// The library's law for one direction.
-  [[nodiscard]] virtual telm::AnyLaw law(const Draw& at, int direction) const = 0;
+  [[nodiscard]] virtual telm::AnyLaw law(const Evaluation& at, int direction) const = 0;
+  /// Whether it is a formula or a table.
+  [[nodiscard]] virtual bool is_users_own() const { return false; }
+  /// What the user should know of how it was understood.
+  [[nodiscard]] virtual std::vector<std::string> notes(const Evaluation& /*at*/) const { return {}; }
 };
 
 /// A spring that yields: it has an initial stiffness, of which a share remains.

@@ -38,17 +38,17 @@ Index count_dofs(const ProblemFile& file, const StructureMatrices& matrices) {
   return loaded == confirmed && loaded <= limits::dofs ? std::max<Index>(loaded, 1) : 1;
 }
 
-telm::AnyLaw law_of(const LawSpec& spec, int direction, const Draw& at) {
+telm::AnyLaw law_of(const LawSpec& spec, int direction, const Evaluation& at) {
   return spec.blame([&] { return spec.law(at, direction); });
 }
 
 void add_element(StructureModel& model, const LawSpec& spec, int direction, telm::Weights deformation,
-                 const Draw& at) {
+                 const Evaluation& at) {
   model.elements.push_back({law_of(spec, direction, at), std::move(deformation)});
   model.origins.push_back({&spec, direction});
 }
 
-void add_storeys(const std::vector<StoreySpec>& storeys, const Draw& at, StructureModel& model) {
+void add_storeys(const std::vector<StoreySpec>& storeys, const Evaluation& at, StructureModel& model) {
   Vector masses(std::ssize(storeys));
   telm::SparseMatrix dashpots = diagonal_matrix(Vector::Zero(masses.size()));
   for (Index i = 0; i < masses.size(); ++i) {
@@ -249,6 +249,15 @@ telm::AnyStructure StructureModel::built() const {
 StructureModel assemble_structure(const ProblemFile& file, const Evaluation& at) {
   StructureModel model = assembled(file, at);
   fix_supports(file, at, model);
+  bool has_own_law = false;
+  for (const ElementModel& origin : model.origins) {
+    if (origin.spec == nullptr) continue;
+    has_own_law = has_own_law || origin.spec->is_users_own();
+    for (std::string& note : origin.spec->notes(at)) model.notes.push_back(std::move(note));
+  }
+  if (has_own_law && model.tangent_damping > 0)
+    model.notes.emplace_back(
+        R"("tangent_damping" does not damp formulas and tables, which get only what they state.)");
   return model;
 }
 

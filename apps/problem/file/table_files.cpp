@@ -15,6 +15,10 @@ telm::SpectrumTable read_spectrum_file(const std::string& path, const telm::Spec
   return telm::read_spectrum_table(path, options);
 }
 
+telm::ForceColumns read_force_file(const std::string& path, const telm::ForceTableOptions& options) {
+  return telm::read_force_table(path, options);
+}
+
 telm::StateTable read_states_file(const std::string& path, const telm::StateOptions& options) {
   return telm::read_states(path, options);
 }

@@ -59,6 +59,9 @@ inline RestTangent usable_tangent(const ElementOutline& element, Index number, I
   if (element.load_component)
     refuse("LinearStructure::at_rest", "element " + std::to_string(number) +
                                            " is a load that depends on the motion; use TELM or sampling");
+  if (element.reads_time())
+    refuse("LinearStructure::at_rest",
+           "element " + std::to_string(number) + " is a formula of the time t; use TELM or sampling");
   if (element.relaxes) refuse_element(" relaxes");
   RestTangent tangent = element.rest;
   for (const Index variable : {0, 1}) {

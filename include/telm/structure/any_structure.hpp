@@ -17,6 +17,7 @@
 #include "telm/structure/laws/bouc_wen.hpp"
 #include "telm/structure/laws/dampers.hpp"
 #include "telm/structure/laws/flag_shaped.hpp"
+#include "telm/structure/laws/formula_law.hpp"
 #include "telm/structure/laws/generalized_bouc_wen.hpp"
 #include "telm/structure/laws/springs.hpp"
 #include "telm/structure/laws/state_dependent_loads.hpp"
@@ -28,14 +29,23 @@ namespace telm {
 using AnyLaw =
     std::variant<BoucWen, GeneralizedBoucWen, Bilinear, CubicSpring, LinearSpring, PolynomialDamper,
                  PowerLawDamper, BaberNoori, FlagShaped, GapSpring, MaxwellDamper, Drag, ParametricSpring,
-                 Direction<BiaxialBoucWen>, Direction<FrictionPendulum>>;
+                 Direction<BiaxialBoucWen>, Direction<FrictionPendulum>, FormulaLaw<0>, FormulaLaw<1>,
+                 FormulaLaw<most_formula_states>>;
+
+/// Returns a law of formulas or of a table, with as little room for states as AnyLaw offers.
+inline AnyLaw formula_law(const LawProgram& program) {
+  if (program.states() == 0) return FormulaLaw<0>(program);
+  if (program.states() == 1) return FormulaLaw<1>(program);
+  return FormulaLaw<most_formula_states>(program);
+}
 
 /// The type that any_structure returns. It has one group of elements for each law, in the order of AnyLaw.
 using AnyStructure =
     Structure<dynamic, TangentDamped<BoucWen>, TangentDamped<GeneralizedBoucWen>, TangentDamped<Bilinear>,
               TangentDamped<CubicSpring>, LinearSpring, PolynomialDamper, PowerLawDamper,
               TangentDamped<BaberNoori>, TangentDamped<FlagShaped>, GapSpring, MaxwellDamper, Drag,
-              ParametricSpring, Direction<BiaxialBoucWen>, Direction<FrictionPendulum>>;
+              ParametricSpring, Direction<BiaxialBoucWen>, Direction<FrictionPendulum>, FormulaLaw<0>,
+              FormulaLaw<1>, FormulaLaw<most_formula_states>>;
 
 /// An element whose law is chosen at run time.
 struct AnyElement {
@@ -46,9 +56,9 @@ struct AnyElement {
 /// Builds a structure from elements whose laws are chosen at run time. The elements are sorted by law;
 /// element_numbers gives their new numbers.
 ///
-/// `tangent_damping` is a time. Every spring, except gap and parametric springs and bearings, gets damping of
-/// that time multiplied by its tangent stiffness. Throws InvalidArgument if it is negative, and as Structure
-/// does.
+/// `tangent_damping` is a time. Every spring, except gap and parametric springs, bearings, formulas and
+/// tables, gets damping of that time multiplied by its tangent stiffness. Throws InvalidArgument if it is
+/// negative, and as Structure does.
 ///
 ///     const auto frame = any_structure({.mass = {1e5}}, {{LinearSpring({.stiffness = 4e7}), {{0, 1.0}}}});
 inline AnyStructure any_structure(const LinearParts& parts, const std::vector<AnyElement>& elements,

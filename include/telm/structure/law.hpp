@@ -92,7 +92,8 @@ concept HasRate = requires(const L& law, const LawState<T, internal_variables_of
 ///   monotonic change of deformation, and time steps then use it in place of rate(). It may take the
 ///   deformation after the change as a third argument.
 /// - `bool steep_at_rest() const` and `T velocity_at(const T& force) const` are for a damper whose slope can
-///   be infinite at v = 0. The first says whether it is, and the second is the inverse of force().
+///   be infinite at v = 0. The first says whether it is, and the second is the inverse of force(). A law
+///   without memory, such as dry friction, may have the first alone.
 /// - `static constexpr bool relaxes = true` says that the force fades while the deformation is held, so that
 ///   the law has no static stiffness.
 /// - `std::string worn_out(const std::array<double, Z>& z) const` returns the reason why a degrading law has
@@ -139,6 +140,7 @@ concept InvertibleDamper = internal_variables_of<L>
 struct SpringStiffness {
   double elastic;
   double hysteretic;
+  double internal_scale = 1;  ///< The z that stands for a unit of deformation.
 };
 
 /// Names the class that declares a member. It is used only in unevaluated expressions.

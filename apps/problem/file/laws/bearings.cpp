@@ -28,7 +28,7 @@ class BiaxialBoucWenSpec : public YieldingLawSpec {
   }
 
   [[nodiscard]] int directions() const override { return 2; }
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int direction) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int direction) const override {
     return telm::Direction(telm::BiaxialBoucWen({at(stiffness_), at(alpha_), at(yield_deformation_),
                                                  at(exponent_), at(gamma_share_), form_}),
                            direction);
@@ -68,7 +68,7 @@ class FrictionPendulumSpec : public LawSpec {
   }
 
   [[nodiscard]] int directions() const override { return 2; }
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int direction) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int direction) const override {
     return telm::Direction(
         telm::FrictionPendulum({at(weight_), at(radius_).value_or(std::numeric_limits<double>::infinity()),
                                 at(yield_deformation_), at(friction_), at(slow_friction_),

@@ -35,7 +35,9 @@ class BoucWenSpec : public YieldingLawSpec {
     require({"gamma", "eta"});
   }
 
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int /*direction*/) const override { return intact(at); }
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
+    return intact(at);
+  }
 
  protected:
   [[nodiscard]] telm::BoucWen intact(const Draw& at) const {
@@ -97,7 +99,7 @@ class BaberNooriSpec : public BoucWenSpec {
     keys.optional("pinching", pinching_, "", "Makes the loops pinch.");
   }
 
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int /*direction*/) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
     return telm::BaberNoori(
         intact(at), {at(amplitude_loss_),
                      at(strength_loss_),
@@ -140,7 +142,7 @@ class GeneralizedBoucWenSpec : public LawSpec {
       at("beta").refuse("has length " + grouped(std::ssize(beta_)) + ", but must have length 6: b1 to b6");
   }
 
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int /*direction*/) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
     telm::GeneralizedBoucWen::Parameters preset;
     if (connector_) preset = telm::GeneralizedBoucWen::connector(*connector_).parameters();
     for (std::size_t i = 0; i < beta_.size(); ++i) preset.beta.at(i) = at(beta_[i]);

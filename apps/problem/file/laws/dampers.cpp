@@ -15,7 +15,7 @@ class PowerLawDamperSpec : public LawSpec {
     keys.required("exponent", exponent_, "", "The power of the rate.");
   }
 
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int /*direction*/) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
     return telm::PowerLawDamper({at(coefficient_), at(exponent_)});
   }
 
@@ -37,7 +37,7 @@ class MaxwellDamperSpec : public LawSpec {
     keys.optional("exponent", exponent_, "", "The power of the damper's rate.");
   }
 
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int /*direction*/) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
     return telm::MaxwellDamper({at(stiffness_), at(coefficient_), at(exponent_)});
   }
 
@@ -59,7 +59,7 @@ class PolynomialDamperSpec : public LawSpec {
         .at_most(limits::coefficients);
   }
 
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int /*direction*/) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
     return telm::PolynomialDamper({to_numbers(at(coefficients_))});
   }
 

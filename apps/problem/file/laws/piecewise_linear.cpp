@@ -15,7 +15,7 @@ class BilinearSpec : public YieldingLawSpec {
     keys.required("yield_deformation", yield_deformation_, "length", "The deformation at first yield.");
   }
 
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int /*direction*/) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
     return telm::Bilinear({at(stiffness_), at(alpha_), at(yield_deformation_)});
   }
 
@@ -34,7 +34,7 @@ class FlagShapedSpec : public BilinearSpec {
     keys.required("beta", beta_, "", "The height of the flag, as a share of the yield force.");
   }
 
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int /*direction*/) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
     return telm::FlagShaped({at(stiffness_), at(alpha_), at(yield_deformation_), at(beta_)});
   }
 

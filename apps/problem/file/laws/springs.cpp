@@ -19,7 +19,7 @@ class LinearSpringSpec : public LawSpec {
     if (!has("damping")) require({"stiffness"});
   }
 
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int /*direction*/) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
     return telm::LinearSpring({at(stiffness_), at(damping_)});
   }
 
@@ -39,7 +39,7 @@ class CubicSpringSpec : public LawSpec {
     keys.required("cubic", cubic_, "force/length^3", "Positive for a spring that hardens.");
   }
 
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int /*direction*/) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
     return telm::CubicSpring({at(stiffness_), at(cubic_)});
   }
 
@@ -62,7 +62,7 @@ class GapSpringSpec : public LawSpec {
         .by_default("none");
   }
 
-  [[nodiscard]] telm::AnyLaw law(const Draw& at, int /*direction*/) const override {
+  [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
     const telm::GapSpring::Parameters open;
     return telm::GapSpring(
         {at(stiffness_), at(lower_).value_or(open.lower), at(upper_).value_or(open.upper)});

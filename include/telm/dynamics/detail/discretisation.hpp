@@ -17,6 +17,7 @@
 #include "telm/dynamics/detail/vector_step.hpp"
 #include "telm/dynamics/erased_law.hpp"
 #include "telm/dynamics/stepping.hpp"
+#include "telm/structure/law_program.hpp"
 
 namespace telm::detail {
 
@@ -36,6 +37,21 @@ struct ElementOutline {
   std::size_t direction = 0;   ///< Which direction of a VectorLaw it is.
   std::size_t directions = 1;  ///< How many directions its law has.
   std::function<std::string(const double* internal)> worn_out = {};
+  std::optional<LawProgram> formulas = {};  ///< Set for a law of formulas or of a table.
+  double rest_force = 0;                    ///< The force of such a law when it is unloaded.
+
+  /// Returns whether its law depends on the time, which is then the last of the law's states.
+  [[nodiscard]] bool reads_time() const { return formulas && formulas->reads_time(); }
+
+  /// Records what the formulas imply, which another law declares by its type.
+  void take_formulas(const LawProgram& program) {
+    formulas = program;
+    law.evaluate(Matrix::Zero(1, 2 + static_cast<Index>(internal_variables)), 0, &rest_force);
+    self_centring = program.states() == (reads_time() ? 1 : 0);
+    if (internal_variables > std::min<std::size_t>(program.states(), 1))
+      refuses_linearization = "a formula with several states";
+    if (reads_time()) refuses_linearization = "a formula of the time t";
+  }
 };
 
 template <Law L>
@@ -62,6 +78,8 @@ ElementOutline outline_of(const Element<L>& element) {
       return law.worn_out(z);
     };
   }
+  if constexpr (requires { outline.take_formulas(element.law.program()); })
+    outline.take_formulas(element.law.program());
   if constexpr (IsDirection<L>) {
     outline.direction = element.law.number();
     outline.directions = L::Whole::deformations;
@@ -155,7 +173,7 @@ struct Discretisation {
     typename Algebra::template Factors<double> factors;  ///< The factors of A + h k_d s b'.
     typename Algebra::Pattern relief;                    ///< -w, the change of v1 per unit change of z.
     double mobility;                                     ///< b . w
-    double per_force;                                    ///< 1 / (k_d + k_z)
+    double per_force;                                    ///< The z that stands for a unit of force.
   };
 
   Discretisation(const Equation& equation, const std::vector<ElementOutline>& outlines, double dt,
@@ -260,7 +278,7 @@ struct Discretisation {
     Weights weights;
     for (const double entry : relief) weights.push_back({std::ssize(weights), entry});
     lone_spring = {stiffness, factors, algebra.pattern(weights), -Algebra::dot(links[0].deformation, relief),
-                   1 / (stiffness.elastic + stiffness.hysteretic)};
+                   1 / (stiffness.elastic / stiffness.internal_scale + stiffness.hysteretic)};
   }
 
   void add_link(const Equation& equation, const ElementOutline& outline,

@@ -123,10 +123,12 @@ class SlowLoading {
       }
       correction = factors.solve(left);
       last_work = std::abs(left.dot(correction));
-      // The scale for convergence includes the work of elements such as drag, which may be the only load.
+      // The scale for convergence includes the work of elements such as drag or a taut line, which may be the
+      // only load.
       double work = std::abs(load.dot(y));
       for (Index e = 0; e < pushed.force.size(); ++e) {
         if (outlines_[e].load_component) work += std::abs(pushed.force[e] * dot(outlines_[e].deformation, y));
+        work += std::abs(outlines_[e].rest_force * dot(outlines_[e].deformation, y));
       }
       if (stable && last_work <= work_tolerance * work) {
         accept(y, pushed);

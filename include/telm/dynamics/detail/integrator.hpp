@@ -13,6 +13,7 @@
 
 #include "telm/core/interruption.hpp"
 #include "telm/dynamics/detail/chain_step.hpp"
+#include "telm/dynamics/detail/law_fault.hpp"
 #include "telm/dynamics/detail/recording.hpp"
 #include "telm/dynamics/detail/substeps.hpp"
 
@@ -204,6 +205,11 @@ class Integrator final : public SingleWorkspace {
     }
     const std::string time = to_text(model_->discrete().step * static_cast<double>(point));
     if (outcome == StepOutcome::unsolved) {
+      state_.forget_tangents();
+      state_.predict();
+      const std::string fault =
+          law_fault(model_->outline().elements, discrete_->step, state_.elements, state_.internal);
+      if (!fault.empty()) throw UnsolvedStep("in the time step to t = " + time + ", " + fault);
       throw UnsolvedStep("the time step to t = " + time +
                          " did not converge, even in substeps: a law or the load gives NaN there, or the "
                          "step is far too long");

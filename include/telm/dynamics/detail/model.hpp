@@ -2,6 +2,7 @@
 // of motion, the constants of a step and the initial state. It never changes, so threads share it.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
@@ -120,15 +121,17 @@ class Model {
 
  private:
   /// Brings the structure slowly to `displacement`, or to equilibrium if that is empty. If there is no
-  /// equilibrium under the mean loads, as for a free body, it starts under the static load alone and meets
-  /// them at time 0.
+  /// equilibrium under the mean loads and the forces of unloaded laws, as for a free body, it starts under
+  /// the static load alone and meets them at time 0.
   [[nodiscard]] SlowLoading loaded_slowly(const Vector& displacement) const {
     const auto unloaded = [this] {
       return SlowLoading(
           equation(), outline_.elements, static_cast<Index>(discrete_.internal_variables),
           [this](const Vector& from, const Vector& to, const Vector& z) { return push(from, to, z); });
     };
-    if (displacement.size() == 0 && !equation().steady.isZero(0)) {
+    const bool is_preloaded = std::ranges::any_of(
+        outline_.elements, [](const ElementOutline& element) { return element.rest_force != 0; });
+    if (displacement.size() == 0 && (is_preloaded || !equation().steady.isZero(0))) {
       SlowLoading slow = unloaded();
       if (slow.apply_loads(equation().steady, discrete_.readings, discrete_.rate)) return slow;
     }
@@ -178,12 +181,19 @@ class Model {
   /// Moves all elements quasi-statically between two displacements. Laws that relax carry no force.
   [[nodiscard]] Pushed push(const Vector& from, const Vector& to, const Vector& internal) const {
     Pushed pushed{Vector::Zero(std::ssize(outline_.elements)), {}, internal};
+    // Each move takes one time step, and must end at time 0.
+    Vector start = internal;
+    for (std::size_t e = 0; e < outline_.elements.size(); ++e) {
+      const std::optional<LawProgram>& formulas = outline_.elements[e].formulas;
+      if (formulas && formulas->reads_time())
+        start.data()[discrete_.links[e].first_internal + formulas->states() - 1] = -discrete_.step;
+    }
     const auto leg = [&](const Weights& b) {
       const double speed = (dot(b, to) - dot(b, from)) / discrete_.step;
       return Leg<double>{dot(b, from), speed, speed, discrete_.step};
     };
     for_each_law([&]<Law L>([[maybe_unused]] const L& law, [[maybe_unused]] std::size_t e) {
-      if constexpr (!Relaxes<L>) this->move(law, e, leg, internal, true, pushed);
+      if constexpr (!Relaxes<L>) this->move(law, e, leg, start, true, pushed);
     });
     return pushed;
   }

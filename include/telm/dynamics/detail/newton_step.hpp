@@ -10,6 +10,7 @@
 #include "telm/dynamics/detail/lane_pieces.hpp"
 #include "telm/dynamics/detail/model.hpp"
 #include "telm/dynamics/detail/spring_step.hpp"
+#include "telm/dynamics/detail/steep_step.hpp"
 #include "telm/dynamics/detail/vector_pass.hpp"
 #include "telm/structure/hysteretic_spring.hpp"
 
@@ -20,9 +21,10 @@ namespace telm::detail {
 /// far below the error of the time scheme. The error of a law with corners is not squared, so in lanes its
 /// tolerance is tighter.
 template <Scalar T, Law L>
-inline constexpr double step_tolerance = std::same_as<T, double>
-                                             ? 1e-7
-                                             : (AdvancesExactly<L> || InvertibleDamper<L> ? 1e-5 : 5e-3);
+inline constexpr double step_tolerance =
+    std::same_as<T, double>
+        ? 1e-7
+        : (AdvancesExactly<L> || InvertibleDamper<L> || SteepWithoutInverse<L> ? 1e-5 : 5e-3);
 
 /// Sets one element's imbalance and tangent at its trial state, and applies one Newton correction to its
 /// trial z1. Returns whether the element has converged.
@@ -33,6 +35,9 @@ Mask<T> linearise(const L& law, const ElementConstants& link, double step, Eleme
   constexpr bool implicit = count > 0 && !AdvancesExactly<L>;
   constexpr double tolerance = step_tolerance<T, L>;
   using D = Dual<T, implicit ? 1 + count : 1>;
+  if constexpr (SteepWithoutInverse<L>) {
+    if (law.steep_at_rest()) return linearise_steep(law, link, step, tolerance, element);
+  }
   T at = element.trial_velocity;
   bool steep = false;
   if constexpr (InvertibleDamper<L>) {

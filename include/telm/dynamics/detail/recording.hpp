@@ -24,6 +24,10 @@ void record_block(const L& law, const ElementConstants& link, double step, const
   tangent.write_block(block);
   if constexpr (InvertibleDamper<L>)
     block[by_end_velocity] = telm::min(block[by_end_velocity], steepest_damper * link.impedance);
+  if constexpr (SteepWithoutInverse<L>) {
+    if (law.steep_at_rest())
+      block[by_end_velocity] = steep_slope(law, link, step, element, block[by_end_velocity]);
+  }
 }
 
 /// Returns the number of elements that a law moves together.

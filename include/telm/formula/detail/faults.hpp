@@ -23,6 +23,7 @@ inline std::string undefined_operation(const TermNode& node, double x, double y)
       return std::abs(x) <= 1 || std::isnan(function.value(x)) ? call(function.name) : "";
     }
     case Operation::divide:
+      if (x == 0) return "0 / 0; for x / abs(x), write sign(x)";
       return y == 0 ? to_text(x) + " / 0" : "";
     case Operation::power:
     case Operation::finite_power:

@@ -102,6 +102,11 @@ class NumericsChoice {
     if (is_known() || (asked == Start::rest && !chosen_.refined)) return;
     has_lead_in_ =
         load().regridded({TimeGrid::from_steps(chosen_.step, 2), 1, 0, 4 * chosen_.step, false}).has_value();
+    if (has_structure(response_) &&
+        std::ranges::any_of(structure_of({}, response_).elements, &ElementOutline::reads_time)) {
+      return check(asked != Start::stationary, "choose_numerics",
+                   "a law is a formula of the time t, so the structure cannot start stationary");
+    }
     check(has_lead_in_ || asked != Start::stationary, "choose_numerics",
           "this load has no form with a lead-in, so it cannot start stationary");
     const bool is_released = has_structure(response_) && structure_of({}, response_).initial.is_given;
