@@ -20,6 +20,8 @@ _LONGEST_LITERAL = 80
 _EXTENDED = {"Problem", "RayleighDamping"}
 #: A hand-written class may stand for each of these: Loading for Component, and Quantity for Response.
 _WITH_SHORTHAND = {"Component", "Response"}
+#: A Python function may stand for each of these, and is then traced.
+_WITH_FUNCTION = {"Formula", "Law"}
 
 _HEAD = '''"""A class for each part of the problem file. Its fields are the part's keys, and None leaves a key out.
 
@@ -28,7 +30,7 @@ scripts/write-keys makes this file from `telm-analyze --schema`. Do not edit it:
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, TypeAlias
 
@@ -56,6 +58,8 @@ class _Types:
 
     def _forms(self, node: Node, key: str) -> list[str]:
         if name := target(node):
+            if name in _WITH_FUNCTION:
+                return [name, *([] if name == "Formula" else ["Keys"]), "Callable[..., object]"]
             if self._schema.parts[name].is_union:
                 return [name]
             return [name, f"Shorthand[{name}]", "Keys"] if name in _WITH_SHORTHAND else [name, "Keys"]

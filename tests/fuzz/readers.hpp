@@ -10,6 +10,7 @@
 
 #include "telm/io/csv.hpp"
 #include "telm/io/read_design_spectrum.hpp"
+#include "telm/io/read_force_table.hpp"
 #include "telm/io/read_hazard_curve.hpp"
 #include "telm/io/read_matrix.hpp"
 #include "telm/io/read_record.hpp"
@@ -64,6 +65,12 @@ inline void read_as_tables(std::string_view bytes) {
       const telm::DesignSpectrumTable table = telm::parse_design_spectrum_table(bytes, {.choice = choice});
       require(table.periods.allFinite() && table.accelerations.minCoeff() > 0,
               "a response spectrum is positive");
+      require_notes(table.notes);
+    });
+    attempt([&] {
+      const telm::ForceColumns table = telm::parse_force_table(bytes, {.choice = choice});
+      require(table.points.size() >= 2 && table.points.size() == table.forces.size(),
+              "each point has a force");
       require_notes(table.notes);
     });
     attempt([&] {

@@ -29,6 +29,8 @@ LAWS = [
     telm.PowerLawDamper(coefficient=1, exponent=0.5),
     telm.MaxwellDamper(stiffness=40, coefficient=1),
     telm.PolynomialDamper(coefficients=[1, 2]),
+    telm.FormulaLaw("k*d + z", states={"z": "v - z"}, parameters={"k": 40}),
+    telm.TableLaw(deformations=[-1, 0, 1], forces=[-40, 0, 60]),
 ]
 SPECTRA = [
     telm.WhiteNoise(level=1, convention="one_sided_per_hertz"),

@@ -10,10 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._engine_types import Array, Source
+from ._tracing import traced_law
 
 FilePath: TypeAlias = str | os.PathLike[str]
 #: A dict with the keys of the problem file. It may stand in place of any part.
 Keys: TypeAlias = Mapping[str, Any]
+
+
+def _traced(keys: Keys) -> dict[str, Any]:
+    """Returns the keys of an object. If it is a law of formulas, its functions are turned into text."""
+    return traced_law(keys) if isinstance(keys.get("law"), str) and keys["law"] == "formula" else dict(keys)
 
 
 @dataclass(frozen=True)
@@ -32,8 +38,9 @@ class Part:
         given = ((self._renamed.get(field.name, field.name), getattr(self, field.name)) for field in fields(self))
         entries = {**self._tag, **{key: value for key, value in given if value is not None}}
         for key in self._merged:
-            entries.update(plain(entries.pop(key)))
-        return entries
+            merged = entries.pop(key)
+            entries.update(plain({"law": "formula", "force": merged} if callable(merged) else merged))
+        return _traced(entries)
 
     def to_dict(self) -> dict[str, Any]:
         """Returns the part as it stands in a problem file, in values that `json` can write."""
@@ -82,7 +89,7 @@ def plain(value: Any, key: str = "an argument") -> Any:
     if isinstance(value, Part):
         return value.to_dict()
     if isinstance(value, Mapping):
-        return {str(inner): plain(item, str(inner)) for inner, item in value.items()}
+        return {str(inner): plain(item, str(inner)) for inner, item in _traced(value).items()}
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, list | tuple | range):

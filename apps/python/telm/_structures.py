@@ -1,6 +1,6 @@
 """Short ways to write common structures, and the quantities that are watched on them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,12 +11,12 @@ from ._document import Keys, Shorthand
 from ._keys import Element, Law, Number, Response, Storey, Structure, Vector
 
 
-def element_to_ground(law: Law | Keys, dof: int) -> Element:
+def element_to_ground(law: Law | Keys | Callable[..., object], dof: int) -> Element:
     """Returns an element that deforms by the displacement of one degree of freedom."""
     return Element(law, {dof: 1})
 
 
-def element_between(law: Law | Keys, first: int, second: int) -> Element:
+def element_between(law: Law | Keys | Callable[..., object], first: int, second: int) -> Element:
     """Returns an element that deforms by the displacement of `second` less that of `first`."""
     if first == second:
         raise ValueError(f"element_between: both ends are {first}")
@@ -31,7 +31,7 @@ class RayleighDamping(_keys.RayleighDamping):
         return entries if self.ratio is not None else {"mass_factor": 0, "stiffness_factor": 0, **entries}
 
 
-def oscillator(law: Law | Keys, *, mass: Number, damping: Number | None = None) -> Structure:
+def oscillator(law: Law | Keys | Callable[..., object], *, mass: Number, damping: Number | None = None) -> Structure:
     """Returns a structure of one mass on one element, with a linear dashpot beside it."""
     return Structure(mass=[mass], damping=damping, elements=[element_to_ground(law, 0)])
 

@@ -220,6 +220,30 @@ class Tracer:
         return self._text(result)
 
 
+def traced_law(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the keys of the law "formula", with text in place of each function."""
+    named = {key: dict(keys[key]) for key in ("states", "definitions") if isinstance(keys.get(key), Mapping)}
+    tracer = Tracer(["d", "v", "t", *itertools.chain(*named.values())], keys.get("parameters", ()))
+
+    def text(label: str, formula: object) -> object:
+        if not callable(formula):
+            return formula
+        try:
+            result = tracer.trace(formula)
+        except TraceError as error:
+            raise TraceError(f"{label}: {error}").with_traceback(error.__traceback__) from None
+        if not isinstance(result, str):
+            raise TraceError(f"{label}: the function must return one value. Give each state's rate under `states`")
+        return result
+
+    law = {key: text(key, value) for key, value in keys.items()}
+    for key, formulas in named.items():
+        law[key] = {name: text(f"{key}.{name}", formula) for name, formula in formulas.items()}
+    if tracer.definitions:
+        law["definitions"] = {**law.get("definitions", {}), **tracer.definitions}
+    return law
+
+
 @dataclass(frozen=True)
 class Traced:
     """A function's result with the text of a formula for each value, and the parts that they refer to."""

@@ -97,7 +97,7 @@ class LawProgram {
   /// if all have one.
   [[nodiscard]] std::string fault(double deformation, double velocity, const double* start,
                                   double duration) const;
-  /// Returns whether a formula has `sign` or a comparison, and so may jump.
+  /// Returns whether a rate has `sign` or a comparison, and so may jump.
   [[nodiscard]] bool may_jump() const;
 
   [[nodiscard]] const detail::LawFunction& force() const { return bound_->force; }

@@ -292,7 +292,9 @@ struct Discretisation {
     }
     const bool smooth = scheme == Scheme::smooth;
     const double leg = smooth ? outline.longest_leg : std::numeric_limits<double>::infinity();
-    const double elastic = std::max(outline.rest.stiffness, 0.0) * half;
+    double elastic = std::max(outline.rest.stiffness, 0.0) * half;
+    // A formula may be infinitely stiff at rest, as a root is.
+    if (outline.formulas) elastic = std::min(elastic, steepest_damper / mobility);
     const double viscous = std::clamp(outline.rest.damping, 0.0, steepest_damper / mobility);
     const double pace = whole_step_share * leg / step;
     const ElementConstants constants{.first_internal = internal_variables,

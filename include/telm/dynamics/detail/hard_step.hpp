@@ -2,9 +2,13 @@
 // long for one midpoint rule. It solves each element's law exactly at every trial velocity, and shortens a
 // correction that overshoots by a line search. It works on one sample, because its many branches would stall
 // SIMD lanes.
+//
+// The force of a formula may jump, and the step's solution may lie on the jump, with a force between those of
+// its two sides. A line search that closes in on such a place pins the element there.
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <limits>
@@ -33,14 +37,16 @@ class HardStep {
  public:
   using State = StepState<typename Model<S>::Algebra, double>;
 
-  explicit HardStep(const Model<S>& model) : model_(&model), anchor_(model.discrete()) {}
+  explicit HardStep(const Model<S>& model)
+      : model_(&model), anchor_(model.discrete()), sides_(anchor_.elements.size()) {}
 
   /// Solves the step and leaves the solution in the state's trial values. The state may belong to a
   /// discretisation of the model with a shorter step.
   StepOutcome solve(State& state) {
     // The second try has no line search, which can prevent convergence for a damper that is steep at rest.
-    if (!iterate(state, true) && !iterate(state, false))
-      return is_collapsing(state) ? StepOutcome::collapsed : StepOutcome::unsolved;
+    const bool solved = iterate(state, true) || iterate(state, false);
+    pins_.clear();
+    if (!solved) return is_collapsing(state) ? StepOutcome::collapsed : StepOutcome::unsolved;
     for (const Link& link : state.discrete().links) {
       if (link.internal_variables > 0 &&
           std::abs(state.internal[link.first_internal].trial) > link.internal_limit) {
@@ -53,6 +59,13 @@ class HardStep {
  private:
   using Link = typename Model<S>::Link;
 
+  /// An element that is held on a jump of its force.
+  struct Pin {
+    std::size_t element;
+    double velocity;
+    double force;
+  };
+
   /// This is generous, because many elements that stick and slip may each need corrections of their own.
   static constexpr int most_corrections = 150;
   /// This many halvings narrow a line search to about the rounding error.
@@ -60,6 +73,8 @@ class HardStep {
   /// The line search ends once the slope has fallen to this share of its first value. A loose search is
   /// enough, since Newton's method goes on from there.
   static constexpr double slope_share = 0.25;
+  /// A change of force below this share of the element's peak force is within the tolerance of a step.
+  static constexpr double least_jump = 1e-7;
 
   /// An element is suspected of giving way if its tangent is below minus this share of its impedance. The
   /// step's equation loses its root at about a third, so this leaves a margin.
@@ -97,6 +112,7 @@ class HardStep {
 
   /// Runs Newton's method, with or without the line search, and returns whether it found a sound solution.
   bool iterate(State& state, bool search) {
+    pins_.clear();
     state.forget_tangents();
     state.predict();
     bool converged = resolve_elements(state);
@@ -154,19 +170,50 @@ class HardStep {
     double lower = 0;
     double upper = 1;
     double share = 1;
+    for (std::size_t e = 0; e < sides_.size(); ++e) sides_[e].fill(state.elements[e].imbalance);
     for (int bisection = 0;; ++bisection) {
       if (resolve_elements(state)) return true;
       const double slope = power(state) / share;
       const bool finite = std::isfinite(slope);
       const bool too_far = !finite || slope > allowed;
       const bool too_short = share < 1 && slope < -allowed;
-      if ((!too_far && !too_short) || bisection == most_bisections) return false;
+      if (!too_far && !too_short) return false;
+      for (std::size_t e = 0; e < sides_.size(); ++e)
+        sides_[e][too_far ? 1 : 0] = state.elements[e].imbalance;
+      if (bisection == most_bisections) return pin_jumps(state);
       (too_far ? upper : lower) = share;
       const double ratio = (lower + upper) / 2 / std::exchange(share, (lower + upper) / 2);
       state.zip(anchor_,
                 [ratio](double& trial, double& anchor) { trial = anchor + ratio * (trial - anchor); });
       if (!finite) state.forget_tangents();
     }
+  }
+
+  /// Pins each formula whose imbalance changes its sign between the ends of a line search that has narrowed
+  /// to nothing. Returns whether the step has converged by that.
+  bool pin_jumps(State& state) {
+    const std::size_t before = pins_.size();
+    for (std::size_t e = 0; e < sides_.size(); ++e) {
+      const ElementState<double>& element = state.elements[e];
+      const auto [short_of, beyond] = sides_[e];
+      const double rounding = least_jump * (element.peak_force + std::abs(element.trial_force));
+      if (model_->outline().elements[e].formulas && std::isfinite(short_of - beyond) &&
+          short_of * beyond < 0 && std::abs(short_of - beyond) > rounding)
+        pins_.push_back({e, element.trial_velocity, element.trial_force});
+    }
+    return pins_.size() > before && resolve_elements(state);
+  }
+
+  /// If element `e` is pinned, makes it a damper of the steepest allowed slope about its pin, and returns
+  /// whether that is in balance. Otherwise it returns `converged`.
+  bool hold_if_pinned(State& state, std::size_t e, bool converged) const {
+    const auto pin = std::ranges::find(pins_, e, &Pin::element);
+    if (pin == pins_.end()) return converged;
+    ElementState<double>& element = state.elements[e];
+    element.tangent = steepest_damper * state.discrete().links[e].impedance;
+    const double force = pin->force + element.tangent * (element.trial_velocity - pin->velocity);
+    element.imbalance = force - element.trial_force;
+    return std::abs(element.imbalance) <= least_jump * (element.peak_force + std::abs(force)) + tiny;
   }
 
   /// Solves every law exactly at its trial velocity, and sets its imbalance and tangent. Returns whether all
@@ -188,7 +235,7 @@ class HardStep {
                     converged && solved;
         if (!solved) element.imbalance = std::numeric_limits<double>::quiet_NaN();
       } else if constexpr (internal_variables_of<L> == 0) {
-        converged = linearise(law, link, step, element, z) && converged;
+        converged = hold_if_pinned(state, e, linearise(law, link, step, element, z)) && converged;
       } else {
         LawTangent<L> tangent(law, link.rule,
                               {element.deformation, element.velocity, element.trial_velocity, step},
@@ -203,7 +250,9 @@ class HardStep {
           z[i].slope = tangent.internal()[i].slope[by_end_velocity];
         }
         const double scale = element.peak_force + std::abs(force.value);
-        converged = converged && std::abs(element.imbalance) <= step_tolerance<double, L> * scale + tiny;
+        converged = hold_if_pinned(state, e,
+                                   std::abs(element.imbalance) <= step_tolerance<double, L> * scale + tiny) &&
+                    converged;
       }
     });
     return converged;
@@ -211,6 +260,9 @@ class HardStep {
 
   const Model<S>* model_;
   State anchor_;  ///< The trial from which the last correction started.
+  std::vector<std::array<double, 2>>
+      sides_;  ///< Each element's imbalance at the two ends of the line search.
+  std::vector<Pin> pins_;
 };
 
 }  // namespace telm::detail

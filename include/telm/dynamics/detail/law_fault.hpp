@@ -10,7 +10,7 @@
 namespace telm::detail {
 
 /// Returns the formula that has no value on the way from the start of the step towards the trial velocities,
-/// or else one that may jump. Returns nothing if there is neither.
+/// with its state. It is empty if all have one.
 inline std::string law_fault(const std::vector<ElementOutline>& outlines, double step,
                              const std::vector<ElementState<double>>& elements,
                              const std::vector<InternalState<double>>& internal) {
@@ -28,12 +28,6 @@ inline std::string law_fault(const std::vector<ElementOutline>& outlines, double
           outlines[e].formulas->fault(deformation, velocity, z.data() + first, share * step);
       if (!fault.empty()) return fault;
     }
-  }
-  for (const ElementOutline& outline : outlines) {
-    if (outline.formulas && outline.formulas->may_jump())
-      return "a formula may jump there, at a sign or a comparison, and the step then has no solution. Round "
-             "the "
-             "jump off, as with tanh(x / width) for sign(x)";
   }
   return "";
 }

@@ -181,7 +181,20 @@ class LawTangent {
       if (size <= tolerance) internal_ = end;
       return size;
     };
-    return damped_newton(guess, tolerance, correct);
+    if (damped_newton(guess, tolerance, correct)) return true;
+    if constexpr (requires { law_.program().may_jump(); })
+      return law_.program().may_jump() && cross_jump(piece);
+    return false;
+  }
+
+  /// Advances z by Euler's explicit rule, and returns whether it stays finite. Where a rate jumps, as that of
+  /// ideal plasticity does at yield, the midpoint rule can have no solution. It is only of first order there
+  /// anyway.
+  bool cross_jump(const Leg<D, D>& piece) {
+    const Internal<D, L> residual = leg_residual(law_, rule_.theta, piece, internal_, internal_);
+    if (!std::ranges::all_of(residual, [](const D& one) { return std::isfinite(one.value); })) return false;
+    for (std::size_t i = 0; i < count; ++i) internal_[i] -= residual[i];
+    return true;
   }
 
   bool solve_in_pieces() {

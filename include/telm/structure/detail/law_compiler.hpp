@@ -285,7 +285,7 @@ TELM_COMPILED bool LawProgram::reads_time() const { return graph_->reads_time; }
 
 TELM_COMPILED bool LawProgram::may_jump() const {
   const FormulaGraph& graph = graph_->graph;
-  return std::ranges::any_of(graph_->parts(), [&](Term part) {
+  return std::ranges::any_of(graph.parts(graph_->rates), [&](Term part) {
     const Operation operation = graph.node(part).operation;
     return operation == Operation::sign || operation == Operation::less || operation == Operation::at_most;
   });
