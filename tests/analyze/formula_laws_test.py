@@ -57,6 +57,13 @@ class FormulaLaws(Case):
         self.assert_close(own["beta"], twin["beta"], 1e-3)
         self.assertLess(own["beta"], 0.999 * self.entry(on(TYPED, analyses=["telm"]))["beta"])
 
+    def test_a_parameter_has_its_unit_and_its_sensitivity(self):
+        spring = {"law": "formula", "deformation": [1], "force": "k*d", "parameters": {"k": "0.04 N/mm"}}
+        entry = self.entry(on(spring, analyses=["telm", "sensitivity"], units={"length": "m", "force": "N"}))
+        (row,) = (row for row in entry["sensitivity"] if row["parameter"] == "structure.elements[0].parameters.k")
+        # beta grows as the square root of the stiffness.
+        self.assert_close(row["beta"], entry["beta"] / (2 * 40), 0.02)
+
     def test_a_wrong_formula_is_refused_at_its_key(self):
         for change, *words in (
             ({"force": "alfa*d"}, "elements[0].force", "character 1", 'nearest known one is "alpha"'),
@@ -70,8 +77,8 @@ class FormulaLaws(Case):
 
     def test_a_method_that_cannot_take_a_formula_says_so(self):
         timed = changed(TYPED, {"force": "k*d*(1 + 0.1*sin(t)) + z"})
-        for analysis in ("linear", "linearization"):
-            self.assert_refused(on(timed, analyses=[analysis]), "formula of the time t")
+        self.assert_refused(on(timed, analyses=["linearization"]), "formula of the time t")
+        self.assertIn("formula of the time t", self.result(on(timed, analyses=["linear"]), status=1)["failures"][0])
         self.assert_refused(on(changed(TYPED, {"states.e": "z*v"}), analyses=["linearization"]), "several states")
         self.assert_refused(moored(timed), "cannot start stationary")
 
@@ -81,7 +88,7 @@ class FormulaLaws(Case):
         self.assert_refused(moored({**CURVE, "deformations": [-1, 1, 0]}), "deformations", "out of order")
         half = {**CURVE, "deformations": [0, 1], "forces": [0, 4]}
         problem = {**changed(LINEAR, {"structure.elements": [half]}), "analyses": ["linear"]}
-        self.assertIn('add "symmetric": true', " ".join(self.result(problem)["warnings"]))
+        self.assertIn('add "symmetric": true', " ".join(self.result(problem)["notes"]))
 
 
 if __name__ == "__main__":

@@ -36,6 +36,10 @@ TEST_CASE("A table of forces says what they depend on, or is told", "[io]") {
                     contains("contradicts"));
   CHECK_THROWS_WITH(parse_force_table("Time (s),Force\n0,0\n1,2\n"), contains("no force against"));
   CHECK_THROWS_WITH(parse_force_table("Offset,Force (kg)\n0,0\n1,2\n"), contains("no known unit of force"));
+  for (const char* const first : {"(2),(5)", "2-,5-"})
+    CHECK_THROWS_WITH(parse_force_table("Offset,Force\n" + std::string(first) + "\n0,0\n1,2\n"),
+                      contains("leading minus"));
+  CHECK(parse_force_table("Offset,Force (K N)\n0,0\n1,2\n").force_unit.is_in_doubt());
   const std::string lines = "Offset,Force intact,Force damaged\n0,0,0\n1,2,1\n";
   CHECK_THROWS_WITH(parse_force_table(lines), contains("column"));
   CHECK(parse_force_table(lines, {.choice = {.column = "damaged"}}).forces.back() == 1);

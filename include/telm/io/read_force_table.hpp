@@ -75,6 +75,33 @@ inline bool names_force(std::string_view heading) {
          has_unit(heading, force_units);
 }
 
+/// Throws if a line around the rows has only negative numbers as accountants write them, "(12)" or "12-". A
+/// curve of forces begins with such rows, which would pass for titles.
+inline void check_no_hidden_rows(const Sheet& sheet) {
+  const auto is_negative = [](std::string_view cell) {
+    return (cell.ends_with('-') || (cell.starts_with('(') && cell.ends_with(')'))) &&
+           is_figure(trim(cell, "()-"));
+  };
+  for (const std::vector<SheetLine>* part : {&sheet.above, &sheet.below}) {
+    for (const SheetLine& line : *part) {
+      if (line.cells.size() > 1 && !line.labels.empty() &&
+          std::ranges::all_of(line.labels, [&](std::size_t j) { return is_negative(line[j]); }))
+        fail(*line.line, quote(line[line.labels.front()]) +
+                             " is not a number; write a negative one with a leading minus");
+    }
+  }
+}
+
+/// Returns what is stated of a column's unit. If none is, an unknown word in the heading's brackets, such as
+/// "K N", leaves it in doubt.
+inline StatedUnit sure_unit(const UnitKind& kind, std::string_view heading,
+                            const std::vector<std::string>& remarks) {
+  std::vector<std::string> unknown;
+  StatedUnit stated = stated_unit(kind, heading, remarks, unknown);
+  if (stated.source.empty() && !unknown.empty()) stated.source = quote(heading);
+  return stated;
+}
+
 }  // namespace detail::text
 
 /// Returns the table of forces in `bytes`, the content of a file. Throws FileError if it is damaged or
@@ -83,6 +110,7 @@ inline ForceColumns parse_force_table(std::string_view bytes, const ForceTableOp
   namespace text = detail::text;
   const text::Document document(bytes);
   const text::Sheet sheet(document.lines());
+  text::check_no_hidden_rows(sheet);
   const text::CurveKind kind{.what = "deformation or velocity, and force",
                              .names_x =
                                  [](std::string_view heading) {
@@ -109,11 +137,11 @@ inline ForceColumns parse_force_table(std::string_view bytes, const ForceTableOp
   if (!named && !options.against)
     curve.notes.emplace_back(
         R"(The first column is taken as deformations. If not, give "against": "velocity".)");
-  table.point_unit = text::stated_unit(
+  table.point_unit = text::sure_unit(
       table.against == ForceArgument::velocity ? text::deformation_rate_units : text::deformation_units,
-      heading, curve.remarks, curve.notes);
-  table.force_unit = text::stated_unit(text::force_units, text::with_cell_unit(curve.y_heading, forces.unit),
-                                       curve.remarks, curve.notes);
+      heading, curve.remarks);
+  table.force_unit =
+      text::sure_unit(text::force_units, text::with_cell_unit(curve.y_heading, forces.unit), curve.remarks);
   table.notes = std::move(curve.notes);
   return table;
 }

@@ -28,7 +28,7 @@ class FormulaLawSpec : public LawSpec {
   void describe(Keys& keys) override {
     keys.required("force", force_, "", "The force R.");
     keys.optional("states", states_, "", "From the name of each state to its rate. States start at 0.");
-    keys.optional("parameters", parameters_, "", "From names to numbers.");
+    keys.optional("parameters", parameters_, "that of its use in the formulas", "From names to numbers.");
     keys.optional("definitions", definitions_, "", "From names to formulas, which the others may use.");
   }
 

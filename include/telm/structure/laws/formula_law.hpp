@@ -37,6 +37,10 @@ class FormulaLaw {
 
   template <Scalar T>
   [[nodiscard]] T force(const LawState<T, Z>& state) const {
+    if constexpr (Z == 1) {
+      if (const std::optional<detail::SpringStiffness>& spring = program_.spring())
+        return spring->elastic * state.deformation + spring->hysteretic * state.internal[0];
+    }
     return evaluate<1>(program_.force(), state)[0];
   }
 
