@@ -40,6 +40,9 @@ TEST_CASE("A table of forces says what they depend on, or is told", "[io]") {
     CHECK_THROWS_WITH(parse_force_table("Offset,Force\n" + std::string(first) + "\n0,0\n1,2\n"),
                       contains("leading minus"));
   CHECK(parse_force_table("Offset,Force (K N)\n0,0\n1,2\n").force_unit.is_in_doubt());
+  CHECK(parse_force_table("Heel [\xC2\xB0],M [kN-m]\n0,0\n1,2\n")
+            .point_unit.unit.value()
+            .is(parse_unit("deg").value()));
   const std::string lines = "Offset,Force intact,Force damaged\n0,0,0\n1,2,1\n";
   CHECK_THROWS_WITH(parse_force_table(lines), contains("column"));
   CHECK(parse_force_table(lines, {.choice = {.column = "damaged"}}).forces.back() == 1);

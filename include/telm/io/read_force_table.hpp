@@ -126,7 +126,10 @@ inline ForceColumns parse_force_table(std::string_view bytes, const ForceTableOp
                     " is no force against deformation or velocity");
   text::NumberColumn points = text::read_numbers(curve.x);
   text::NumberColumn forces = text::read_numbers(curve.y);
-  const std::string heading = text::with_cell_unit(curve.x_heading, points.unit);
+  std::string heading = text::with_cell_unit(curve.x_heading, points.unit);
+  constexpr std::string_view degree_sign = "\xC2\xB0";
+  if (const std::size_t at = heading.find(degree_sign); at != std::string::npos)
+    heading.replace(at, degree_sign.size(), "deg");
   std::optional<ForceArgument> named;
   if (text::names_deformation(heading)) named = ForceArgument::deformation;
   if (text::names_velocity(heading)) named = ForceArgument::velocity;
