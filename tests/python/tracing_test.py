@@ -8,7 +8,7 @@ from scipy import integrate, special
 
 import telm
 
-TIME = telm.Time(step=0.001, duration=1)
+TIME = telm.TimeGrid(step=0.001, duration=1)
 
 
 def released(law):

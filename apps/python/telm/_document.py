@@ -19,6 +19,8 @@ Keys: TypeAlias = Mapping[str, Any]
 
 def _traced(keys: Keys) -> dict[str, Any]:
     """Returns the keys of an object. If it is a law of formulas, its functions are turned into text."""
+    if callable(keys.get("law")):
+        keys = {**keys, "law": "formula", "force": keys["law"]}
     return traced_law(keys) if isinstance(keys.get("law"), str) and keys["law"] == "formula" else dict(keys)
 
 
@@ -39,7 +41,7 @@ class Part:
         entries = {**self._tag, **{key: value for key, value in given if value is not None}}
         for key in self._merged:
             merged = entries.pop(key)
-            entries.update(plain({"law": "formula", "force": merged} if callable(merged) else merged))
+            entries.update(plain({key: merged} if callable(merged) else merged))
         return _traced(entries)
 
     def to_dict(self) -> dict[str, Any]:

@@ -21,10 +21,12 @@ Shaped = Union[str, list["Shaped"], dict[str, "Shaped"]]
 # A longer or deeper part becomes a definition, so that a loop stays within the limits of one formula.
 _LONGEST_PART = 200
 
-_FUNCTIONS = "sign sqrt exp log log2 log10 log1p expm1 sin cos tan sinh cosh tanh cbrt floor ceil erf".split()
-_FUNCTIONS += "arcsin arccos arctan arcsinh arctanh fabs".split()
+_FUNCTIONS = (
+    "sign, fabs, sqrt, cbrt, exp, expm1, log, log2, log10, log1p, floor, ceil, erf, "
+    "sin, cos, tan, sinh, cosh, tanh, arcsin, arccos, arctan, arcsinh, arctanh"
+)
 # The formula of each of NumPy's and SciPy's universal functions.
-_PATTERNS = {name: name + "({})" for name in _FUNCTIONS} | {
+_PATTERNS = {name: name + "({})" for name in _FUNCTIONS.split(", ")} | {
     "add": "({} + {})",
     "subtract": "({} - {})",
     "multiply": "({} * {})",
@@ -133,7 +135,7 @@ class Symbol:
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: Any) -> Any:
         if method != "__call__" or ufunc.__name__ not in _PATTERNS or options.keys() - {"out"}:
-            raise TraceError(f"{ufunc.__name__} cannot be traced. Write it with {', '.join(_FUNCTIONS)} or where")
+            raise TraceError(f"{ufunc.__name__} cannot be traced. Write it with {_FUNCTIONS} or where")
         result = self.tracer.apply(ufunc.__name__, inputs)
         if "out" not in options:
             return result
@@ -236,7 +238,7 @@ def traced_law(keys: Mapping[str, Any]) -> dict[str, Any]:
             raise TraceError(f"{label}: the function must return one value. Give each state's rate under `states`")
         return result
 
-    law = {key: text(key, value) for key, value in keys.items()}
+    law: dict[str, Any] = {key: text(key, value) for key, value in keys.items()}
     for key, formulas in named.items():
         law[key] = {name: text(f"{key}.{name}", formula) for name, formula in formulas.items()}
     if tracer.definitions:
