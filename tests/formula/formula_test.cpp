@@ -7,9 +7,9 @@
 #include "support/catch.hpp"
 #include "telm/formula.hpp"
 
-using namespace telm;
+namespace formula_test {
 
-namespace {
+using namespace telm;
 
 /// Returns a formula's value at x = 0.7, y = -2 and k = 3, from its compiled program.
 double value_of_text(const std::string& text) {
@@ -27,8 +27,6 @@ std::string complaint_about(const std::string& text, const std::vector<NamedForm
   }
   return "accepted";
 }
-
-}  // namespace
 
 TEST_CASE("A formula has the value that mathematics gives it", "[formula]") {
   const double x = 0.7;
@@ -165,3 +163,5 @@ TEST_CASE("Equal expressions are one term, and sums of products are fused", "[fo
   CHECK(program.with_parameters(std::vector{0.5, 9.0})(std::vector{2.0, 3.0})[0] == 15);
   CHECK(program(std::vector{2.0, 3.0})[0] == -26);
 }
+
+}  // namespace formula_test

@@ -10,10 +10,10 @@
 #include "support/catch.hpp"
 #include "telm/formula.hpp"
 
+namespace random_formulas_test {
+
 using namespace telm;
 using detail::Lanes;
-
-namespace {
 
 /// Returns a formula in x, y, a and b. In the patterns, # stands for a smaller formula.
 std::string random_formula(std::mt19937& random, int depth) {
@@ -62,8 +62,6 @@ std::string random_formula(std::mt19937& random, int depth) {
 bool agree(double a, double b, double tolerance) {
   return a == b || (std::isnan(a) && std::isnan(b)) || std::abs(a - b) <= tolerance * (1 + std::abs(b));
 }
-
-}  // namespace
 
 TEST_CASE("Random formulas agree in lanes, alone and with differences", "[formula][lanes]") {
   std::mt19937 random(1);
@@ -153,3 +151,5 @@ TEST_CASE("A table is straight between its points and beyond its ends", "[formul
     }
   }
 }
+
+}  // namespace random_formulas_test

@@ -14,7 +14,7 @@ namespace telm {
 struct Term {
   std::uint32_t index = 0;  ///< Its position in the graph.
 
-  friend auto operator<=>(const Term&, const Term&) = default;
+  friend auto operator<=>(const Term&, const Term&) = default;  // NOLINT(modernize-use-nullptr)
 };
 
 /// What a term does with its operands x, y and z.

@@ -38,8 +38,8 @@ namespace detail::text {
 /// Returns the unit that the text spells, if it has one of two dimensions.
 template <Dimension First, Dimension Second>
 std::optional<Unit> unit_of_either(std::string_view text) {
-  std::optional<Unit> unit = parse_unit(text);
-  return unit && (unit->dimension == First || unit->dimension == Second) ? unit : std::nullopt;
+  std::optional<Unit> unit = unit_of_dimension<First>(text);
+  return unit ? unit : unit_of_dimension<Second>(text);
 }
 
 inline constexpr UnitKind deformation_units{"deformation",

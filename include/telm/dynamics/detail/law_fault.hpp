@@ -24,8 +24,7 @@ inline std::string law_fault(const std::vector<ElementOutline>& outlines, double
       const ElementState<double>& element = elements[e];
       const double velocity = element.velocity + share * (element.trial_velocity - element.velocity);
       const double deformation = element.deformation + share * step * (element.velocity + velocity) / 2;
-      const std::string fault =
-          outlines[e].formulas->fault(deformation, velocity, z.data() + first, share * step);
+      std::string fault = outlines[e].formulas->fault(deformation, velocity, z.data() + first, share * step);
       if (!fault.empty()) return fault;
     }
   }
