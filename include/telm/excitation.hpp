@@ -24,5 +24,6 @@
 #include "telm/excitation/superposed.hpp"
 #include "telm/excitation/translation.hpp"
 #include "telm/excitation/wave_periods.hpp"
+#include "telm/excitation/white_components.hpp"
 #include "telm/excitation/white_noise.hpp"
 #include "telm/excitation/wrapper.hpp"

@@ -14,3 +14,4 @@
 #include "telm/sampling/sampled_response.hpp"
 #include "telm/sampling/samplers.hpp"
 #include "telm/sampling/time_step.hpp"
+#include "telm/sampling/unsolved_cause.hpp"

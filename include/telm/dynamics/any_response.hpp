@@ -12,15 +12,19 @@
 namespace telm {
 namespace detail {
 
-/// The type-erased form of Dynamics (see response.hpp), which a simulator can also stand behind.
+/// The type-erased form of Dynamics (see response.hpp), which a simulator or a first-order system can also stand behind.
 struct AnyDynamics {
   using Single = std::unique_ptr<SingleWorkspace>;
   using Many = std::unique_ptr<LaneWorkspace>;
 
   struct Interface {
     virtual ~Interface() = default;
-    /// Returns the structure's equation and elements, or null for a simulator.
+    /// Returns the structure's equation and elements, or null if the model is no structure.
     [[nodiscard]] virtual const ModelOutline* outline() const = 0;
+    /// Returns the outline of a first-order system, or null if the model is none.
+    [[nodiscard]] virtual const SystemOutline* system() const { return nullptr; }
+    /// Returns the excitation that a response holds for this load. It gives the same histories.
+    [[nodiscard]] virtual AnyExcitation as_felt(const AnyExcitation& load) const { return load; }
     /// Returns the cost of one gradient, counted in histories, if the load history has `loads` entries.
     [[nodiscard]] virtual Index gradient_cost(Index /*loads*/) const { return 1; }
     [[nodiscard]] virtual Output output_of(const Quantity& quantity) const = 0;
@@ -33,6 +37,7 @@ struct AnyDynamics {
   std::shared_ptr<const Interface> held;
 
   [[nodiscard]] const ModelOutline* outline() const { return held->outline(); }
+  [[nodiscard]] const SystemOutline* system() const { return held->system(); }
   [[nodiscard]] Output output_of(const Quantity& quantity) const { return held->output_of(quantity); }
   [[nodiscard]] Single single() const { return held->single(); }
   [[nodiscard]] Many many() const { return held->many(); }
@@ -65,7 +70,7 @@ AnyDynamics erased(const Dynamics<S>& given) {
 
 }  // namespace detail
 
-/// Holds any Response, or the response of a simulator, in one type. Copies are cheap. Passing it to the
+/// Holds any Response, or the response of a simulator or a first-order system, in one type. Copies are cheap. Passing it to the
 /// analyses compiles each of them once for all models.
 ///
 ///     const AnyResponse drift = Response(frame, ground_motion(shaking), displacement(0));
@@ -80,7 +85,7 @@ class AnyResponse : public detail::ResponseBase<detail::AnyDynamics, AnyExcitati
   /// Returns the response of the same structure to another excitation, with the same actions and quantities.
   /// Throws InvalidArgument if the number of components differs.
   [[nodiscard]] AnyResponse with_excitation(const AnyExcitation& other) const {
-    return {dynamics_for(other), {other, actions()}, quantities(), stepping()};
+    return {dynamics_for(other), {as_felt(other), actions()}, quantities(), stepping()};
   }
 
   /// Returns the response of the same structure and loading with other quantities.
@@ -100,7 +105,7 @@ class AnyResponse : public detail::ResponseBase<detail::AnyDynamics, AnyExcitati
     return {detail::ResponseAccess::dynamics(*this).with_step(
                 loading.excitation.time().step(),
                 detail::under_steady_mean(loading.actions, loading.excitation), other),
-            loading, quantities(), other};
+            {as_felt(loading.excitation), loading.actions}, quantities(), other};
   }
 
   /// \cond
@@ -108,6 +113,11 @@ class AnyResponse : public detail::ResponseBase<detail::AnyDynamics, AnyExcitati
               const Stepping& stepping)
       : ResponseBase(std::move(dynamics), std::move(loading), std::move(quantities), stepping) {}
   /// \endcond
+
+ private:
+  [[nodiscard]] AnyExcitation as_felt(const AnyExcitation& load) const {
+    return detail::ResponseAccess::dynamics(*this).held->as_felt(load);
+  }
 };
 
 }  // namespace telm

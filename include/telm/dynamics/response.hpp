@@ -12,6 +12,7 @@
 
 #include "telm/dynamics/detail/lane_integrator.hpp"
 #include "telm/dynamics/detail/output.hpp"
+#include "telm/dynamics/detail/system/equations.hpp"
 
 namespace telm {
 
@@ -36,6 +37,7 @@ struct Dynamics {
   std::shared_ptr<const Model<S>> model;
 
   [[nodiscard]] const ModelOutline* outline() const { return &model->outline(); }
+  [[nodiscard]] static const SystemOutline* system() { return nullptr; }
   [[nodiscard]] Output output_of(const Quantity& quantity) const {
     return detail::output_of(*outline(), quantity);
   }
@@ -200,7 +202,7 @@ class Response : public detail::ResponseBase<detail::Dynamics<detail::StructureO
       : Base(std::move(dynamics), std::move(loading), std::move(quantities), stepping) {}
 };
 
-/// A Response or an AnyResponse. To analyse a model of your own, make an AnyResponse of it with `simulated`.
+/// A Response or an AnyResponse. To analyse a model of your own, make an AnyResponse of it with `driven` or `simulated`.
 template <class R>
 concept ResponseModel =
     std::derived_from<R, detail::ResponseBase<typename R::DynamicsType, typename R::ExcitationType>>;
@@ -214,16 +216,24 @@ concept StructuredResponse = ResponseModel<R> && requires(const R& response) {
 
 namespace detail {
 
-/// Returns false for the response of a simulator.
+/// Returns the outline of the response's first-order system, or null if it has none.
+template <ResponseModel R>
+const SystemOutline* system_of(const R& response) {
+  return ResponseAccess::dynamics(response).system();
+}
+
+/// Returns false for the response of a simulator or of a first-order system.
 template <ResponseModel R>
 bool has_structure(const R& response) {
   return ResponseAccess::dynamics(response).outline() != nullptr;
 }
 
 /// Returns the equation and the elements of a response. Throws InvalidArgument, in the name of `function`,
-/// for a simulator.
+/// if it has no structure.
 template <ResponseModel R>
 const ModelOutline& structure_of(std::string_view function, const R& response) {
+  check(system_of(response) == nullptr, function,
+        "it needs a structure's masses and laws, which a first-order system does not have");
   check(has_structure(response), function,
         "it needs a structure's masses and laws, which a simulator does not show");
   return *ResponseAccess::dynamics(response).outline();

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "telm/core/inverse_normal.hpp"
+#include "telm/sampling/detail/numerics/barrier_overshoot.hpp"
 #include "telm/sampling/detail/passage.hpp"
 #include "telm/sampling/detail/strategy.hpp"
 #include "telm/sampling/sampled_response.hpp"
@@ -36,6 +37,8 @@ class ContinuousModel {
     passage.begin = passage.first < passage.last ? passage.first : first_counted(response.family.median());
     numerics.overshoot *= std::sqrt(response.family.time().step() / numerics.step);
     if (passage.first < passage.last) passage.overshoot = scale * numerics.overshoot;
+    if (system_of(response.family.median()) != nullptr)
+      passage.barrier_overshoot = barrier_overshoot(response.family.median(), passage);
     SamplingOptions at_step = options;
     const bool corrects = numerics.refined && options.check_step && numerics.doubt.empty();
     if (numerics.refined) at_step.check_step = corrects;

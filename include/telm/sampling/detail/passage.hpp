@@ -28,6 +28,9 @@ struct Passage {
   Vector overshoot = {};
   double extrapolation = 0;    ///< See FailureEvent::extrapolation.
   bool keeps_failing = false;  ///< Whether the results get their FailingPaths.
+  /// If it is not empty, the overshoot at the barriers themselves. It has a row for each level, and for each
+  /// quantity a column for the lower barrier and one for the upper.
+  Matrix barrier_overshoot = {};
 
   /// The curve against time has at most this many points after its first, which is enough for a plot.
   static constexpr Index most_stretches = 100;
@@ -55,12 +58,29 @@ struct Passage {
     return way > 0 ? 1 / way : 0;
   }
 
-  [[nodiscard]] double overshoot_of(Index quantity) const {
+  /// Returns the barriers of a level for a quantity's values at the time points.
+  [[nodiscard]] SafeInterval barriers(Index level, Index quantity) const {
+    const SafeInterval& safe = levels[level];
+    if (barrier_overshoot.size() > 0)
+      return {safe.lower + barrier_overshoot(level, 2 * quantity),
+              safe.upper - barrier_overshoot(level, 2 * quantity + 1)};
+    return overshoot.size() > 0 ? SafeInterval{safe.lower + overshoot[quantity], safe.upper - overshoot[quantity]}
+                                : safe;
+  }
+
+  [[nodiscard]] bool is_safe(Index level, Index quantity, double x) const {
+    const SafeInterval safe = barriers(level, quantity);
+    return x > safe.lower && x < safe.upper;
+  }
+
+  [[nodiscard]] double most_overshoot(Index quantity) const {
+    if (barrier_overshoot.size() > 0) return barrier_overshoot.middleCols(2 * quantity, 2).maxCoeff();
     return overshoot.size() > 0 ? overshoot[quantity] : 0;
   }
 
   [[nodiscard]] Passage at_half_step() const {
-    return {levels, 2 * first, 2 * last, 2 * begin, std::sqrt(0.5) * overshoot, extrapolation, keeps_failing};
+    const double root = std::sqrt(0.5);
+    return {levels, 2 * first, 2 * last, 2 * begin, root * overshoot, extrapolation, keeps_failing, root * barrier_overshoot};
   }
 
   /// Returns how a history passes a level at a time point that `scan` has reported. value(q, p) is quantity q
@@ -69,11 +89,11 @@ struct Passage {
   template <std::invocable<Index, Index> Value>
   [[nodiscard]] WayOfFailing way_of(Index level, Index point, Index quantities, const Value& value) const {
     WayOfFailing way{.point = point, .collapsed = !std::isfinite(value(0, point))};
-    const SafeInterval safe = way.collapsed ? SafeInterval{0, 0} : levels[level];
     double farthest = -std::numeric_limits<double>::infinity();
     for (Index q = 0; q < quantities; ++q) {
       const double x = value(q, way.collapsed && point > 0 ? point - 1 : point);
-      const double beyond = std::max(x - safe.upper, safe.lower - x) + overshoot_of(q);
+      const SafeInterval safe = way.collapsed ? SafeInterval{0, 0} : barriers(level, q);
+      const double beyond = std::max(x - safe.upper, safe.lower - x);
       if (!(beyond > farthest)) continue;
       farthest = beyond;
       way.quantity = q;
@@ -99,7 +119,7 @@ struct Passage {
       Lanes low = std::numeric_limits<double>::infinity();
       Lanes high = -low;
       for (Index q = 0; q < quantities; ++q) {
-        const Lanes gain = overshoot_of(q);
+        const Lanes gain = most_overshoot(q);
         for (Index i = from; i < end; ++i) {
           const Lanes value = Lanes::load(&x(base, q * count + i));
           low = primitive::min(low, value - gain);
@@ -118,10 +138,7 @@ struct Passage {
         for (; i < end && std::isfinite(x(row, i)); ++i) {
           for (Index q = 0; q < quantities; ++q) {
             const double value = x(row, q * count + i);
-            const double gain = overshoot_of(q);
-            while (level < size() &&
-                   !(value - gain > levels[level].lower && value + gain < levels[level].upper))
-              cross(row, level++, start + i);
+            while (level < size() && !is_safe(level, q, value)) cross(row, level++, start + i);
           }
         }
         if (i == end) continue;

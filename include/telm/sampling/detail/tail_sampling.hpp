@@ -19,6 +19,7 @@
 #include "telm/sampling/detail/first_order.hpp"
 #include "telm/sampling/detail/splitting/splitting.hpp"
 #include "telm/sampling/detail/strategy.hpp"
+#include "telm/sampling/unsolved_cause.hpp"
 
 namespace telm::detail {
 
@@ -26,7 +27,8 @@ namespace telm::detail {
 /// step form.
 inline std::optional<SteppedFamily> stepped(const ResponseFamily& family, const Passage& passage) {
   const std::optional<StepForm> form = family.median().excitation().step_form();
-  if (!form || form->noises == 0 || passage.last == 0 || !has_structure(family.median())) return std::nullopt;
+  const bool has_state = has_structure(family.median()) || system_of(family.median()) != nullptr;
+  if (!form || form->noises == 0 || passage.last == 0 || !has_state) return std::nullopt;
   return SteppedFamily(family, *form);
 }
 
@@ -40,7 +42,7 @@ inline SplittingAttempt splitting_of(std::string_view function, SamplingRun& run
     const std::optional<SteppedFamily> in_steps = stepped(family, passage);
     if (!in_steps) {
       check(!chosen, function,
-            "splitting needs a structure, a random load that has a step-by-step form, and time to split in");
+            "splitting needs a structure or a first-order system, a random load that has a step-by-step form, and time to split in");
       return std::nullopt;
     }
     Pilot pilot(run, *in_steps, passage);
@@ -116,9 +118,11 @@ TELM_COMPILED Answers sample_levels(std::string_view function, const SampledResp
       results[open.back()] = {{.probability = 1}, found.back().method, last};
   }
   const bool is_given = !response.family.median().stepping().refine;
-  const std::vector<std::string> warnings = options.check_step && is_given
-                                                ? step_warnings(response.family.median().excitation())
-                                                : std::vector<std::string>();
+  std::vector<std::string> warnings;
+  if (options.check_step && is_given) warnings = step_warnings(response.family.median().excitation());
+  if (std::ranges::any_of(results, [](const SampledProbability& one) { return one.unsolved_share > 0; })) {
+    if (const std::optional<std::string> cause = unsolved_cause(response.family)) warnings.push_back(*cause);
+  }
   for (SampledProbability& result : results)
     result.diagnostics.notes.insert(result.diagnostics.notes.end(), warnings.begin(), warnings.end());
   return results;

@@ -11,6 +11,7 @@
 
 #include "telm/excitation/banding.hpp"
 #include "telm/excitation/step_warnings.hpp"
+#include "telm/excitation/white_components.hpp"
 #include "telm/sampling/detail/numerics/choose_harmonics.hpp"
 #include "telm/sampling/detail/numerics/choose_lead_in.hpp"
 #include "telm/sampling/detail/numerics/choose_step.hpp"
@@ -104,37 +105,15 @@ class NumericsChoice {
         load().regridded({TimeGrid::from_steps(chosen_.step, 2), 1, 0, 4 * chosen_.step, false}).has_value();
     check(has_lead_in_ || asked != Start::stationary, "choose_numerics",
           "this load has no form with a lead-in, so it cannot start stationary");
-    const bool is_released = has_structure(response_) && structure_of({}, response_).initial.is_given;
     const bool lasts =
         (outline_.sea_or_wind && !outline_.transient) || (options_.steady_state && is_always_alike());
-    if (asked == Start::rest || (asked == Start::automatic && (!has_lead_in_ || is_released || !lasts)))
+    if (asked == Start::rest || (asked == Start::automatic && (!has_lead_in_ || is_released(response_) || !lasts)))
       return;
     chosen_.start = Start::stationary;
     chosen_.settles = is_stationary(load()) &&
                       (options_.steady_state || options_.small_motions || !drifts_or_degrades(response_));
     if (options_.steady_state && !options_.ranges_only && drifts_or_degrades(response_))
       doubt("the structure drifts or degrades, so it has no steady rate: ask for first passage in one storm");
-  }
-
-  /// Returns the components of the load that hold white noise, whose variance grows without bound as the step
-  /// falls.
-  [[nodiscard]] std::vector<Index> white_components() const {
-    // Halving the step doubles the sum of squares of a smooth load, and quadruples that of white noise.
-    constexpr double white_growth = 3.3;
-    const AnyExcitation finer = at_half_step(load());
-    const Vector u = RandomStream(0).normals(0, finer.variables());
-    Matrix whole(load().time().points(), load().components());
-    Matrix half(finer.time().points(), load().components());
-    load().apply(u.head(load().variables()), whole);
-    finer.apply(u, half);
-    std::vector<Index> white;
-    const std::optional<MarkovModel> model = load().markov_model();
-    for (Index c = 0; c < whole.cols(); ++c) {
-      if (model ? !model->d.row(c).isZero(0)
-                : half.col(c).squaredNorm() > white_growth * whole.col(c).squaredNorm())
-        white.push_back(c);
-    }
-    return white;
   }
 
   /// Returns whether the response converges as the step falls. It does not if a quantity follows white noise
@@ -148,7 +127,7 @@ class NumericsChoice {
     if (is_known() || !has_structure(response_) || std::ranges::none_of(response_.quantities(), may_follow))
       return true;
     const DirectFeed feed(structure_of({}, response_));
-    for (const Index c : white_components()) {
+    for (const Index c : white_components(load())) {
       for (const Quantity& quantity : response_.quantities()) {
         if (!feed.follows(quantity, c)) continue;
         doubt(

@@ -61,6 +61,12 @@ inline bool is_held(const ModelOutline& model, bool after_yield) {
   return SparseFactors(model.equation.dofs, stiffness).has_positive_pivots();
 }
 
+/// Returns whether the model is given a state to start from, other than rest.
+inline bool is_released(const AnyResponse& response) {
+  if (const SystemOutline* const system = system_of(response)) return !system->initial.isZero(0);
+  return has_structure(response) && structure_of({}, response).initial.is_given;
+}
+
 /// Returns whether a response has no stationary state: a law wears out, a quantity accumulates, or nothing
 /// pulls a yielded structure back.
 inline bool drifts_or_degrades(const AnyResponse& response) {

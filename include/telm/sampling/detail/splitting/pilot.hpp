@@ -42,7 +42,7 @@ class Pilot {
   [[nodiscard]] bool learn() {
     steering_.interval = renewal_interval();
     const ModelOutline* const outline = ResponseAccess::dynamics(family_->family().median()).outline();
-    bool guarded = outline->toppling && set_guard(1);
+    bool guarded = outline != nullptr && outline->toppling && set_guard(1);
     std::optional<StateSample> states = find_wide_noise();
     if (!guarded && saw_collapse_ && set_guard(1)) {
       guarded = true;
@@ -97,6 +97,8 @@ class Pilot {
   static constexpr double usual_renewals = 600;
   static constexpr double most_renewals_a_period = 8;
   static constexpr double fewest_renewals_a_period = 2.5;
+  /// A rough quantity's period counts as this many of its relaxation times.
+  static inline const double relaxations_a_period = getenv("RELAX") ? atof(getenv("RELAX")) : 3;
   /// The largest factor by which the noise changes from one run to the next, so that the last fit still
   /// steers well.
   static constexpr double cooling = 1.3;
@@ -254,7 +256,8 @@ class Pilot {
 
   /// Returns the time steps between renewals. It runs a few paths to find the shortest period of the
   /// quantities, which is 2 pi times the ratio of the root mean squares of their first and second
-  /// differences.
+  /// differences. A rough quantity of a first-order system has no period, and the time in which it forgets
+  /// its past stands in.
   [[nodiscard]] Index renewal_interval() {
     const StepForm& form = family_->form();
     const Index count = std::clamp<Index>(passage_.last, 1, longest_interval);
@@ -263,7 +266,7 @@ class Pilot {
     Matrix normals(Lanes::width, form.states + form.noises);
     stream.fill_normals(0, normals);
     paths.start(normals);
-    Matrix squares = Matrix::Zero(paths.quantities(), 2);
+    Matrix squares = Matrix::Zero(paths.quantities(), 3);  // Last, those of the differences between paths.
     normals.resize(Lanes::width, count * form.noises);
     for (Index first = 1; first + count <= passage_.last + 1; first += count) {
       stream.fill_normals(static_cast<std::uint64_t>(first * Lanes::width), normals);
@@ -274,13 +277,17 @@ class Pilot {
           if (!std::isfinite(x(row, x.cols() - 1))) continue;
           squares(j / count, 0) += std::pow(x(row, j) - x(row, j - 1), 2);
           squares(j / count, 1) += std::pow(x(row, j) - 2 * x(row, j - 1) + x(row, j - 2), 2);
+          if (std::isfinite(x(row ^ 1, j))) squares(j / count, 2) += std::pow(x(row, j) - x(row ^ 1, j), 2);
         }
       }
     }
     run_->spend(Lanes::width, 0);
     auto period = static_cast<double>(passage_.last);
     for (Index q = 0; q < squares.rows(); ++q) {
-      if (squares(q, 1) > 0) period = std::min(period, 2 * pi * std::sqrt(squares(q, 0) / squares(q, 1)));
+      if (squares(q, 1) == 0) continue;
+      const double own = 2 * pi * std::sqrt(squares(q, 0) / squares(q, 1));
+      const bool is_rough = squares(q, 1) > squares(q, 0) && system_of(family_->family().median()) != nullptr;
+      period = std::min(period, is_rough ? std::max(own, relaxations_a_period * squares(q, 2) / squares(q, 0)) : own);
     }
     const auto steps = static_cast<double>(passage_.last);
     const double interval = std::clamp(steps / usual_renewals, period / most_renewals_a_period,
