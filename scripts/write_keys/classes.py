@@ -129,7 +129,9 @@ def _class(part: Part, types: _Types) -> str:
     for position, key in enumerate(part.keys):
         if position == part.positional > 0:
             body.append("    _: KW_ONLY")
-        optional = "" if key.is_required else " | None = None"
+        # Python lets no positional field without a default follow one with a default.
+        follows_optional = position < part.positional and not all(one.is_required for one in part.keys[:position])
+        optional = "" if key.is_required and not follows_optional else " | None = None"
         body.append(f"    {field_name(key)}: {types.of(key.node, key.name)}{optional}")
     decorator = "@dataclass(frozen=True)" if part.positional else "@dataclass(frozen=True, kw_only=True)"
     return "\n".join([decorator, *head, "", *body])

@@ -147,7 +147,8 @@ class AveragingAnalysis : public Analysis {
             .needs = Needs::random_load,
             .fixes_parameters = true,
             .ignores_instant = true,
-            .draws_tail = true};
+            .needs_structure = true,
+ .draws_tail = true};
   }
 
   void run(const Job& job) const override {

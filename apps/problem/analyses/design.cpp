@@ -26,7 +26,7 @@ struct DesignSpec : Part {
         .positive();
     keys.optional(
             "parameter", parameter, "",
-            "The path of a number in `structure`, `random` or `excitation`. Its value in the file is the "
+            "The path of a number in `structure`, `system`, `random` or `excitation`. Its value in the file is the "
             "first guess.")
         .by_default("the threshold is designed");
     keys.optional("range", range, "", "The least and the greatest value to try.");
@@ -222,7 +222,7 @@ class DesignAnalysis : public Analysis {
   [[nodiscard]] std::optional<Parameter> parameter_of(const Outline& problem) const {
     if (!options_.parameter) return std::nullopt;
     return parameter_named(*options_.parameter,
-                           problem.file->parameters_under({"structure", "random", "excitation"}));
+                           problem.file->parameters_under({"structure", "system", "random", "excitation"}));
   }
 
   DesignSpec options_;

@@ -85,7 +85,8 @@ class LinearAnalysis : public Analysis {
             .grid = Grid::small_motions,
             .needs = Needs::random_load,
             .fixes_parameters = true,
-            .ignores_instant = true};
+            .ignores_instant = true,
+            .needs_structure = true};
   }
 
   void check_needs(const Outline& problem) const override {
@@ -123,6 +124,7 @@ class LinearAnalysis : public Analysis {
           return other->traits().draws_tail && problem.asks_for(other->name());
         });
     if (!job.options.plots || !has_tail || problem.asks_for(name()) || problem.settings.instant) return;
+    if (problem.system) return;
     if (problem.thresholds.empty() || !problem.has_random_load() || !fits_linear_analysis(problem)) return;
     if (!is_quick_to_draw(problem)) return;
     try {

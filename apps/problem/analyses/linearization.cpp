@@ -106,7 +106,8 @@ class LinearizationAnalysis : public Analysis {
             .needs = Needs::random_load,
             .fixes_parameters = true,
             .ignores_instant = true,
-            .draws_tail = true};
+            .needs_structure = true,
+ .draws_tail = true};
   }
   void describe(Keys& keys) override {
     keys.optional("linearization", options_, "", "The options of the analysis `linearization`.");

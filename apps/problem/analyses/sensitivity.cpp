@@ -140,7 +140,7 @@ class SensitivityAnalysis : public Analysis {
  public:
   [[nodiscard]] About about() const override {
     return {"sensitivity", "",
-            "The derivatives of beta by the numbers of `structure` and `random`, with no new search. It "
+            "The derivatives of beta by the numbers of `structure`, `system` and `random`, with no new search. It "
             "includes `telm`."};
   }
   [[nodiscard]] Traits traits() const override {
@@ -173,7 +173,7 @@ class SensitivityAnalysis : public Analysis {
 
  private:
   [[nodiscard]] std::vector<Parameter> parameters_of(const Outline& problem) const {
-    std::vector<Parameter> all = problem.file->parameters_under({"structure", "random"});
+    std::vector<Parameter> all = problem.file->parameters_under({"structure", "system", "random"});
     std::erase_if(all, [](const Parameter& number) { return number.value == 0; });
     if (options_.parameters.empty()) return all;
     std::vector<Parameter> listed;

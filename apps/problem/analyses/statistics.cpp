@@ -1,6 +1,7 @@
 // Plain Monte Carlo: moments over time, distributions, peaks, crossing rates and the spectrum.
 #include <bit>
 #include <telm/sampling/monte_carlo.hpp>
+#include <telm/sampling/unsolved_cause.hpp>
 
 #include "problem/analyses/random_response.hpp"
 #include "problem/analyses/sampled.hpp"
@@ -255,6 +256,12 @@ class StatisticsAnalysis : public Analysis {
     if (100 * found.unsolved > found.samples)
       job.results.fall_short("statistics: " + grouped(found.unsolved) +
                              " samples could not be solved, and the moments describe only the others");
+    if (found.unsolved > 0 && job.problem.system) {
+      const std::optional<std::string> cause = on_structure(job.on(Grid::resolved).problem, [](const auto& any) {
+        return telm::unsolved_cause(telm::ResponseFamily(any));
+      });
+      if (cause) job.results.note(*cause);
+    }
     if (found.diverged > 0)
       job.results.note("statistics: " + grouped(found.diverged) +
                        " samples diverged. They count as failures, and the moments describe the others.");

@@ -145,7 +145,7 @@ About ComponentSpec::about() const {
   return {"", "Component",
           "One component f(t) of the load, which is scale x envelope x source + mean. It acts through one of "
           "`ground`, `load`, `support` and `morison`; `drag` and `stiffness` may stand alone or beside the "
-          "first three. Its source is one of `spectrum`, `terms`, `record` and `history`."};
+          "first three. On a `system` it acts through `input`. Its source is one of `spectrum`, `terms`, `record` and `history`."};
 }
 
 void ComponentSpec::describe(Keys& keys) {
@@ -162,6 +162,7 @@ void ComponentSpec::describe(Keys& keys) {
       .at_most(limits::elements);
   keys.optional("stiffness", stiffness, "", "A matrix Kp: the stiffness is K + f(t) Kp.");
   keys.optional("morison", morison, "", "Makes f the elevation of a sea, whose waves act on a pile.");
+  keys.optional("input", input, "", "For a `system`: the name by which its formulas know f.");
   keys.optional("spectrum", spectrum, "",
                 "A random process. Without `harmonics` it is made from a pulse at each step if it has that "
                 "form, and its filter starts as the structure does; otherwise its harmonics are chosen.");
@@ -172,19 +173,22 @@ void ComponentSpec::describe(Keys& keys) {
   keys.optional("envelope", envelope, "", "A factor that changes in time.");
   keys.optional("scale", scale, "", "A constant factor.").positive();
   keys.optional("mean", mean, "that of f",
-                "A constant that is added. The structure starts in equilibrium under it.");
+                "A constant that is added. A structure starts in equilibrium under it.");
   keys.optional("marginal", marginal, "", "A distribution that is not Gaussian.");
 }
 
 void ComponentSpec::check() const {
   const Names direct{"ground", "load", "support"};
-  if (morison) {
+  if (has("input")) {
+    forbid(joined(direct, {"drag", "stiffness", "morison"}), R"(does not go with "input")");
+    if (input.empty()) at("input").refuse("must be a name");
+  } else if (morison) {
     forbid(joined(direct, {"drag", "stiffness", "marginal", "record", "history", "terms", "mean"}),
            R"(does not go with "morison")");
   } else if (ground || load || support) {
     require_one_of(direct);
   } else if (drag.empty() && !stiffness) {
-    require_one_of(joined(direct, {"drag", "stiffness", "morison"}));
+    require_one_of(joined(direct, {"drag", "stiffness", "morison", "input"}));
   }
   require_one_of({"spectrum", "record", "history", "terms"});
   if (!spectrum) forbid({"harmonics"}, R"(goes with "spectrum")");

@@ -96,6 +96,7 @@ struct ComponentSpec : Part {
   OneOrList<DragSpec> drag;
   std::optional<MatrixSpec> stiffness;
   std::optional<MorisonSpec> morison;
+  std::string input;
 
   OneOf<SpectrumSpec> spectrum;
   std::optional<HarmonicsSpec> harmonics;

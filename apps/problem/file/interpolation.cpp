@@ -15,8 +15,8 @@ constexpr double most_frequencies = 2000;
 double ratio_of(const Problem& problem, const telm::SpectrumTable& table, std::optional<Index> component) {
   const telm::Spectrum straight = table.spectrum(1, telm::Interpolation::linear);
   const telm::Spectrum curved = table.spectrum(1, telm::Interpolation::log_log);
-  const double dofs = static_cast<double>(problem.structure.built().dofs());
-  if (component && dofs <= limits::dense_dofs) {
+  const double dofs = problem.system ? 0 : static_cast<double>(problem.structure.built().dofs());
+  if (component && !problem.system && dofs <= limits::dense_dofs) {
     constexpr double most_work = 1e9;  // Each frequency costs the cube of the size.
     constexpr double fewest_frequencies = 60;
     try {

@@ -65,6 +65,8 @@ class LoadBuilder {
       });
     } else if (entry.spectrum) {
       source.excitation = random_source(entry, process_of(entry, source));
+    } else if (entry.terms.empty()) {
+      source.excitation = telm::Deterministic(Matrix::Zero(time_.points(), 1), time_);
     } else {
       std::vector<AnyExcitation> terms;
       for (const TermSpec& term : entry.terms) terms.push_back(term_of_sum(term, source));

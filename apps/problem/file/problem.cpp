@@ -27,6 +27,8 @@ std::vector<telm::Action> actions_of(const ProblemFile& file, const Evaluation& 
 /// What a gradient stores for each time point.
 Index values_a_point(const Outline& problem) {
   const StructureModel& structure = problem.structure;
+  if (const std::optional<SystemSpec>& system = problem.file->system)
+    return std::ssize(problem.file->responses) + 2 * (std::ssize(problem.actions) + std::ssize(system->rates));
   return std::ssize(problem.file->responses) + std::ssize(problem.actions) + std::ssize(structure.elements) +
          (problem.file->structure.reduction ? std::min(structure.dofs(), limits::reduced_dofs)
                                             : structure.dofs());
@@ -93,6 +95,8 @@ void check_traits(const Outline& problem, const Analysis& analysis) {
   const auto require = [&](bool holds, const std::string& needs) {
     if (!holds) problem.refuse_for(analysis, needs);
   };
+  require(!traits.needs_structure || !problem.system,
+          R"(a "structure", with masses and laws; a "system" takes "telm", "statistics" and "first_passage")");
   require(!traits.needs_thresholds || !problem.thresholds.empty(), R"(a list of "thresholds")");
   require(traits.needs_key.empty() || problem.file->has(traits.needs_key),
           "the top-level key " + in_quotes(traits.needs_key));
@@ -149,7 +153,11 @@ Outline outline_of(std::shared_ptr<const ProblemFile> given, std::shared_ptr<con
   const ProblemFile& file = *problem.file;
   problem.random = random_model(file, {});
   const Evaluation at = problem.evaluation(problem.random.mean);
-  problem.structure = assemble_structure(file, at);
+  if (file.system) {
+    problem.system = compile_system(file, at);
+  } else {
+    problem.structure = assemble_structure(file, at);
+  }
   problem.actions = actions_of(file, at, problem.structure.dofs());
   problem.settings = settings_of(file, keeps_grid);
   problem.records = record_span(file, at);
@@ -157,13 +165,19 @@ Outline outline_of(std::shared_ptr<const ProblemFile> given, std::shared_ptr<con
   if (file.instant > problem.duration() * (1 + 1e-9))
     file.at("instant").refuse("must be at most the duration");
   check_history_size(problem);
-  for (const ResponseSpec& response : file.responses)
-    problem.responses.push_back(response.watched(problem.structure, file.labels, at));
+  for (const ResponseSpec& response : file.responses) {
+    problem.responses.push_back(file.system ? Watched{.name = printable(response.name), .quantity = telm::displacement(problem.responses.size())}
+                                            : response.watched(problem.structure, file.labels, at));
+  }
   set_thresholds(problem);
   problem.site = std::make_shared<const Site>(site_of(problem, at));
   choose_analyses(problem);
   check_sizes(problem);
   check_before_fitting(file, process_setting(problem, at));
+  if (file.system) {
+    check_start_of_system(problem);
+    return problem;
+  }
   finish_structure(file, *problem.inputs, problem.actions, problem.structure);
   if (problem.settings.stepping.refine && file.has_spectrum_with(&SpectrumSpec::Traits::has_target))
     problem.first_period = first_period_of(problem.structure);
@@ -183,11 +197,13 @@ Problem with_load(const Outline& outline) {
   return problem;
 }
 
-telm::AnyResponse response_of(const Problem& problem, const StructureModel& structure,
+/// `at` serves a system, and `structure` any other problem.
+telm::AnyResponse response_of(const Problem& problem, const StructureModel& structure, const Evaluation& at,
                               telm::Loading<telm::AnyExcitation> loading, const telm::Stepping& stepping) {
   std::vector<telm::Quantity> quantities;
   quantities.reserve(problem.responses.size());
   for (const Watched& response : problem.responses) quantities.push_back(response.quantity);
+  if (problem.system) return system_response(problem, at, loading, stepping).with_quantities(std::move(quantities));
   if (structure.reduction) {
     for (telm::Quantity& quantity : quantities) quantity = (*structure.reduction)(quantity);
     for (telm::Action& action : loading.actions) action = (*structure.reduction)(action);
@@ -250,27 +266,27 @@ Problem with_changes(const Problem& problem, const Changes& changes) {
   for (const auto& [slot, value] : changes) changed.changes[slot] = value;
   if (changes_under("random")) changed.random = random_model(file, changed.changes);
   const Evaluation at = changed.evaluation(changed.random.mean);
-  changed.structure = assemble_structure(file, at);
+  if (!file.system) changed.structure = assemble_structure(file, at);
   if (changes_under("excitation") || changes_under("coherence")) {
     changed.actions = actions_of(file, at, changed.structure.dofs());
     changed.first_load = load_at(changed, at, problem.first_load.sources);
     changed.loading = changed.first_load.loading;
   }
-  finish_structure(file, *changed.inputs, changed.actions, changed.structure);
+  if (!file.system) finish_structure(file, *changed.inputs, changed.actions, changed.structure);
   return changed;
 }
 
 telm::AnyResponse response_at(const Problem& problem, const Vector& parameters) {
   telm::Stepping stepping = problem.settings.stepping;
+  const Evaluation at = problem.evaluation(problem.has_random_structure() ? parameters : Vector());
   if (!problem.has_random_structure())
-    return response_of(problem, problem.structure, problem.loading, stepping);
-  const Evaluation at = problem.evaluation(parameters);
-  const StructureModel structure = structure_at(*problem.file, problem.structure, at);
-  if (!problem.file->randomness.in_load) return response_of(problem, structure, problem.loading, stepping);
+    return response_of(problem, problem.structure, at, problem.loading, stepping);
+  const StructureModel structure = problem.system ? StructureModel() : structure_at(*problem.file, problem.structure, at);
+  if (!problem.file->randomness.in_load) return response_of(problem, structure, at, problem.loading, stepping);
 
   const std::shared_ptr<const telm::Numerics> numerics = std::exchange(stepping.numerics, nullptr);
   const telm::AnyResponse response =
-      response_of(problem, structure, load_at(problem, at, problem.first_load.sources).loading, stepping);
+      response_of(problem, structure, at, load_at(problem, at, problem.first_load.sources).loading, stepping);
   return numerics ? telm::with_numerics(response, *numerics) : response;
 }
 

@@ -82,13 +82,13 @@ ProblemFile::ProblemFile() {
 }
 
 About ProblemFile::about() const {
-  return {"", "Problem", "A structure, its load, the response that is watched, and what is asked of it.", 4};
+  return {"", "Problem", "A structure or a system, its load, the response that is watched, and what is asked of it.", 4};
 }
 
 void ProblemFile::describe(Keys& keys) {
-  keys.required("structure", structure, "", "The structure.").random();
-  keys.required("excitation", excitation, "",
-                "The components of the load. They are independent unless there is a `coherence`.")
+  keys.optional("structure", structure, "", "The structure. It is needed unless there is a `system`.").random();
+  keys.optional("excitation", excitation, "",
+                "The components of the load. They are independent unless there is a `coherence`. Only a `system` can do without.")
       .random()
       .at_most(limits::components);
   keys.required(
@@ -96,6 +96,7 @@ void ProblemFile::describe(Keys& keys) {
           "The quantity that is watched. If there are several, the structure fails when any of them does.")
       .at_most(limits::responses);
   keys.optional("time", time, "", "The duration and its steps. Under records it may be left out.");
+  keys.optional("system", system, "", "First-order equations of your own, in place of `structure`.").random();
   keys.optional("thresholds", thresholds, "that of the response",
                 "Levels x of the response X, in any order. A positive x or 0 means the event X >= x, and a "
                 "negative one X <= x.")
@@ -140,6 +141,7 @@ void ProblemFile::describe(Keys& keys) {
 }
 
 void ProblemFile::check() const {
+  check_system_keys(*this);
   for (const ComponentSpec& entry : excitation) {
     check_record_units(entry, *this);
     check_load_units(entry, units);
@@ -188,6 +190,7 @@ std::shared_ptr<const ProblemFile> read_problem_file(SourceText text) {
   const auto file = std::make_shared<ProblemFile>();
   file->units = read_units(root);
   read_part(root, *file, {.numbers = &file->numbers, .units = &file->units});
+  if (file->excitation.empty()) file->excitation.emplace_back().place = file->place;
   UnitLabels& labels = file->labels;
   labels.length = printable(labels.length.empty() ? file->named_units.length : labels.length);
   labels.force = printable(labels.force.empty() ? file->named_units.force : labels.force);

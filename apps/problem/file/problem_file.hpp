@@ -18,6 +18,7 @@
 #include "problem/file/response.hpp"
 #include "problem/file/states.hpp"
 #include "problem/file/structure.hpp"
+#include "problem/file/system.hpp"
 #include "problem/file/time.hpp"
 
 namespace analyze {
@@ -38,6 +39,8 @@ const Parameter& parameter_named(const Placed<std::string>& name, const std::vec
 
 struct ProblemFile : Part {
   StructureSpec structure;
+  std::optional<SystemSpec> system;
+  /// A system that is given no load has one entry here, with no name and no source, whose load is 0.
   OneOrList<ComponentSpec> excitation;
   OneOrList<ResponseSpec> responses;
   TimeSpec time;
@@ -76,6 +79,8 @@ struct ProblemFile : Part {
 
   /// The place of a key, or that of the file if it lacks the key.
   [[nodiscard]] Place at_or_top(std::string_view key) const { return has(key) ? at(key) : place; }
+  /// The system if there is one, and otherwise the structure.
+  [[nodiscard]] const Part& model() const { return system ? static_cast<const Part&>(*system) : structure; }
   /// The numbers under these top-level keys, but for those of full matrices and of keys that are fixed.
   /// `with_defaults` adds the defaults that a state can change.
   [[nodiscard]] std::vector<Parameter> parameters_under(const Names& keys, bool with_defaults = false) const;

@@ -38,6 +38,7 @@ struct ResponseSpec : Part {
   OneOrList<Placed<Index>> dissipated_energy;
   std::optional<ParkAngSpec> park_ang;
   std::vector<ResponseSpec> length;
+  std::string formula;
   std::string name;
 
   [[nodiscard]] About about() const override;

@@ -18,6 +18,8 @@ constexpr double largest_quiet_misfit = 0.05;
 /// A structure with a shorter period feels the peak acceleration, which the longer periods have settled.
 constexpr double rigid_period = 0.05;
 
+constexpr std::size_t longest_shown_formula = 200;
+
 std::string counted(Index count, const std::string& one, const std::string& several) {
   return grouped(count) + ' ' + (count == 1 ? one : several);
 }
@@ -35,6 +37,7 @@ std::string load_text(const ComponentSpec& entry) {
   for (const auto& [key, words] : ways) {
     if (entry.has(key)) text.append(text.empty() ? "" : " and ").append(words);
   }
+  if (entry.has("input")) text = "the input " + printable(entry.input);
   if (entry.record) text += ", the record " + entry.record->file.name;
   if (entry.history) text += ", a known history";
   if (!entry.terms.empty()) text += ", a sum of random terms";
@@ -50,7 +53,7 @@ std::string numerics_line(const Problem& problem, const telm::Numerics* numerics
   if (numerics == nullptr) return line;
   line += numerics->start == telm::Start::stationary
               ? ", from a stationary start after a lead-in of " + general(numerics->lead_in, 3) + " s"
-              : ", from rest";
+              : problem.system ? ", from its initial state" : ", from rest";
   if (numerics->harmonics > 0)
     line += ", with " + counted(numerics->harmonics, "harmonic", "harmonics") + " up to " +
             general(numerics->cutoff, 3) + " rad/s";
@@ -114,16 +117,20 @@ struct Overview : Findings {
   void add_lines(Report& report) const {
     const Problem& problem = report.problem;
     std::vector<std::string>& lines = report.problem_lines;
-    lines = {counted(problem.structure.dofs(), "degree of freedom", "degrees of freedom") + ", " +
-                 counted(std::ssize(problem.structure.elements), "element", "elements") + ", " +
+    const std::optional<SystemSpec>& system = problem.file->system;
+    lines = {(system ? "A first-order system of " + counted(std::ssize(system->rates), "state", "states")
+                     : counted(problem.structure.dofs(), "degree of freedom", "degrees of freedom") + ", " +
+                 counted(std::ssize(problem.structure.elements), "element", "elements")) + ", " +
                  counted(std::ssize(problem.random.names), "random parameter", "random parameters"),
              numerics_line(problem, report.results.finest_numerics())};
+    for (std::size_t j = 0; system && j < std::min(system->rates.size(), most_plotted); ++j)
+      lines.push_back(system->rates[j].first + "' = " + shortened(system->rate_text(j), longest_shown_formula));
     if (problem.file->units.converts)
       lines.push_back("Where no unit is named, lengths are in " + problem.units().length +
                       (problem.units().force.empty() ? "" : ", forces in " + problem.units().force) +
                       " and times in s");
     const std::vector<ComponentSpec>& entries = problem.file->excitation;
-    for (std::size_t c = 0; c < std::min(entries.size(), most_plotted); ++c)
+    for (std::size_t c = 0; c < std::min(entries.size(), most_plotted) && problem.file->has("excitation"); ++c)
       lines.push_back((entries.size() > 1 ? "Load " + std::to_string(c) : "Load") + ": " +
                       load_text(entries[c]));
     for (const ComponentFit& fit : fits) {
@@ -208,9 +215,11 @@ void judge_fit(const Job& job, ComponentFit& fit, const std::vector<VibrationMod
 void add_overview(const Job& job) {
   const Problem& problem = job.problem;
   Overview& overview = job.results.add<Overview>();
-  for (const std::string& note : problem.structure.notes) job.results.note(note);
-  warn_of_wear(job);
-  overview.modes = modes_of(problem);
+  for (const std::string& note : problem.system ? system_notes(problem) : problem.structure.notes) job.results.note(note);
+  if (!problem.system) {
+    warn_of_wear(job);
+    overview.modes = modes_of(problem);
+  }
   warn_of_step(problem, job.results);
   for (const std::string& note : problem.site->notes) job.results.note(note);
   for (const Source& source : problem.first_load.sources) {
@@ -222,7 +231,7 @@ void add_overview(const Job& job) {
     overview.fits.push_back({c, fit});
     if (!fit->is_of_record()) judge_fit(job, overview.fits.back(), overview.modes);
   }
-  if (job.options.plots) add_load_plots(job);
+  if (job.options.plots && problem.file->has("excitation")) add_load_plots(job);
 }
 
 }  // namespace analyze

@@ -215,7 +215,7 @@ Page page_of(const Problem& problem, const Results& results, bool plots) {
   page.plots = std::move(drawn);
   page.load_files = results.files;
   if (!plots) return page;
-  page.sketch = structure_sketch(problem);
+  if (!problem.system) page.sketch = structure_sketch(problem);
   page.listing = problem.file->place.source->text;
   return page;
 }

@@ -30,7 +30,7 @@ class Jobs {
   struct Held {
     Held(Problem own, const RunOptions& options, Progress& progress, Results& results, Jobs& jobs)
         : problem(std::move(own)),
-          response(problem.file->structure.blame([&] { return response_at(problem, problem.random.mean); })),
+          response(problem.file->model().blame([&] { return response_at(problem, problem.random.mean); })),
           job{problem, response, options, progress, results, jobs} {}
 
     Problem problem;

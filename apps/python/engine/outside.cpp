@@ -25,7 +25,7 @@ constexpr std::string_view response_factor = "response";
 /// Returns whether a parameter is a mass, a part of the geometry or of the initial state, or a frequency that
 /// defines damping. These are taken as known, and are not fitted by default.
 bool is_known(const Parameter& parameter) {
-  const analyze::Names known{".mass", ".height", ".weight", ".static_load", ".initial_", ".omega"};
+  const analyze::Names known{".mass", ".height", ".weight", ".static_load", ".initial_", ".initial.", ".omega"};
   return parameter.key != "mass_factor" && std::ranges::any_of(known, [&](std::string_view key) {
            return parameter.path.find(key) != std::string::npos;
          });
@@ -35,7 +35,7 @@ bool is_known(const Parameter& parameter) {
 /// factor, so those that are 0 are left out.
 std::vector<Parameter> fitted_parameters(const analyze::Problem& problem,
                                          const std::optional<std::vector<std::string>>& named) {
-  std::vector<Parameter> all = problem.file->parameters_under({"structure"});
+  std::vector<Parameter> all = problem.file->parameters_under({"structure", "system"});
   std::erase_if(all, [](const Parameter& parameter) { return parameter.value == 0; });
   all.push_back({.path = std::string(response_factor), .key = "", .value = 1, .slot = -1});
   if (named) {

@@ -74,10 +74,10 @@ class WrittenFunctions final : public SystemFunctions<T> {
  public:
   explicit WrittenFunctions(S system) : system_(std::move(system)) {}
 
-  void rates(const T* at, T* rates) override { write(rates_at<T>(at), rates); }
-  void rate_slopes(const T* at, T* slopes) override { write_slopes(rates_at<Dual<T, n + m>>(at), slopes); }
-  void responses(const T* at, T* values) override { write(responses_at<T>(at), values); }
-  void response_slopes(const T* at, T* slopes) override { write_slopes(responses_at<Dual<T, n>>(at), slopes); }
+  void rates(T* at, T* rates) override { write(rates_at<T>(at), rates); }
+  void rate_slopes(T* at, T* slopes) override { write_slopes(rates_at<Dual<T, n + m>>(at), slopes); }
+  void responses(T* at, T* values) override { write(responses_at<T>(at), values); }
+  void response_slopes(T* at, T* slopes) override { write_slopes(responses_at<Dual<T, n>>(at), slopes); }
 
  private:
   static constexpr std::size_t n = S::states;
@@ -166,7 +166,7 @@ inline Loading<AnyExcitation> as_inputs(const AnyExcitation& excitation) {
 ///
 /// There is a quantity for each of the system's responses, and with_quantities knows response k as
 /// displacement(k). The `displacement` of its Motion holds the states. Throws InvalidArgument if the number
-/// of components is wrong, or a response is not finite at the start.
+/// of components is wrong, a response is not finite at the start, or a rate is not linear in white noise.
 ///
 ///     const AnyResponse tipping = driven(DoubleWell{}, WhiteNoise(level, time));
 template <FirstOrderSystem S>

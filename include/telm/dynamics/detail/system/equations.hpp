@@ -2,27 +2,29 @@
 // for all systems, whether they are written in C++ or typed as formulas.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "telm/core/scalar.hpp"
 
 namespace telm::detail {
 
-/// Evaluates a system's functions for one thread. `at` holds the states, then the loads, and then the time.
-/// Matrices are written row by row.
+/// Evaluates a system's functions for one thread. `at` holds the states, then the loads, and then the time,
+/// which stay as they are, and has SystemOutline::arguments() entries in all. Matrices are written row by row.
 template <Scalar T>
 class SystemFunctions {
  public:
   virtual ~SystemFunctions() = default;
 
-  virtual void rates(const T* at, T* rates) = 0;
+  virtual void rates(T* at, T* rates) = 0;
   /// Writes a row for each rate, with a column for each state and then for each load.
-  virtual void rate_slopes(const T* at, T* slopes) = 0;
-  virtual void responses(const T* at, T* values) = 0;
+  virtual void rate_slopes(T* at, T* slopes) = 0;
+  virtual void responses(T* at, T* values) = 0;
   /// Writes a row for each response, with a column for each state.
-  virtual void response_slopes(const T* at, T* slopes) = 0;
+  virtual void response_slopes(T* at, T* slopes) = 0;
 };
 
 /// What a system is made of, apart from its functions.
@@ -32,8 +34,10 @@ struct SystemOutline {
   Index responses = 0;
   bool reads_time = false;
   std::vector<std::string> names = {};  ///< Of the states and then of the loads, for messages.
+  Index room = 0;  ///< The entries of `at` that the functions use as working memory, if they do.
 
   [[nodiscard]] Index states() const { return initial.size(); }
+  [[nodiscard]] Index arguments() const { return std::max(states() + loads + 1, room); }
 };
 
 class SystemEquations {

@@ -56,7 +56,7 @@ class SystemStages {
         n_(system.outline.states()),
         m_(system.outline.loads),
         step_(step),
-        at_(n_ + m_ + 1, 0.0),
+        at_(system.outline.arguments(), 0.0),
         slopes_(n_ * (n_ + m_), 0.0),
         factors_(n_ * n_, 0.0),
         work_(end),
@@ -72,8 +72,8 @@ class SystemStages {
   [[nodiscard]] SystemFunctions<T>& functions() const { return *functions_; }
 
   /// Returns the arguments of the system's functions for the state x at a share of the step.
-  const T* arguments(const T* x, const T& share) {
-    std::copy_n(x, n_, at_.data());
+  T* arguments(const T* x, const T& share) {
+    for (Index j = 0; j < n_; ++j) at_[j] = x[j];
     move_to(share);
     return at_.data();
   }

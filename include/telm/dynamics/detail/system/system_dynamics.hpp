@@ -23,8 +23,9 @@ namespace telm::detail {
 inline std::string state_text(const SystemOutline& outline, const double* values, Index count) {
   constexpr Index most = 12;
   std::string text;
-  for (Index j = 0; j < std::min(count, most); ++j)
-    text += (j > 0 ? ", " : "") + outline.names[j] + " = " + to_text(values[j], 4);
+  for (Index j = 0; j < std::min(count, most); ++j) {
+    if (!outline.names[j].empty()) text += (j > 0 ? ", " : "") + outline.names[j] + " = " + to_text(values[j], 4);
+  }
   return text + (count > most ? ", ..." : "");
 }
 
@@ -221,17 +222,52 @@ class SystemDynamics final : public AnyDynamics::Interface {
   SteppedSystem system_;
 };
 
-/// Throws InvalidArgument if a response is not finite at the initial state.
-inline void check_start(const SystemEquations& equations) {
-  const SystemOutline& outline = equations.outline;
-  check_all_finite("driven", "the initial state", outline.initial);
-  Vector at = Vector::Zero(outline.states() + outline.loads + 1);
+/// Returns the arguments of a system's functions at its start, with no load.
+inline Vector initial_arguments(const SystemOutline& outline) {
+  Vector at = Vector::Zero(outline.arguments());
   at.head(outline.states()) = outline.initial;
-  Vector values(outline.responses);
-  equations.for_one()->responses(at.data(), values.data());
-  if (!values.allFinite())
-    refuse("driven", "a response is NaN or infinite at the initial state, " +
-                         state_text(outline, at.data(), outline.states()));
+  return at;
+}
+
+inline Vector initial_responses(const SystemEquations& equations) {
+  Vector values(equations.outline.responses);
+  equations.for_one()->responses(initial_arguments(equations.outline).data(), values.data());
+  return values;
+}
+
+/// Throws InvalidArgument unless the rates are straight in the loads that are white noise. Its square, for
+/// one, has no meaning: it grows without bound as the step falls.
+inline void check_white_loads(const SystemEquations& equations, const std::vector<Index>& white) {
+  // The rates are tried a little off the start, where a state of 0 might hide a term.
+  constexpr double offset = 0.0137;
+  constexpr double back = 0.618;
+  constexpr double tolerance = 1e-6;
+  if (white.empty()) return;
+  const SystemOutline& outline = equations.outline;
+  const Index n = outline.states();
+  const std::unique_ptr<SystemFunctions<double>> functions = equations.for_one();
+  Vector at = initial_arguments(outline);
+  for (Index j = 0; j < n; ++j)
+    at[j] += offset * std::sqrt(static_cast<double>(j + 1)) * (at[j] == 0 ? 1 : at[j]);
+  at[n + outline.loads] = offset;
+  const auto rates_under = [&](double size) {
+    for (const Index c : white) at[n + c] = size * std::sqrt(static_cast<double>(c + 1));
+    Vector rates(n);
+    functions->rates(at.data(), rates.data());
+    return rates;
+  };
+  const Vector unloaded = rates_under(0);
+  for (const double size : {1.0, 1e3}) {
+    const Vector ahead = rates_under(size);
+    const Vector behind = rates_under(-back * size);
+    for (Index j = 0; j < n; ++j) {
+      const double bend = back * ahead[j] + behind[j] - (1 + back) * unloaded[j];
+      if (std::abs(bend) > tolerance * (std::abs(ahead[j]) + std::abs(behind[j]) + std::abs(unloaded[j])))
+        refuse("driven", "the rate of " + outline.names[j] +
+                             " is not linear in its white noise, so it has no limit as the step falls: give "
+                             "the noise a cut-off or a filter");
+    }
+  }
 }
 
 /// Builds the response of a system, with a quantity for each of the system's responses.
@@ -241,11 +277,16 @@ inline AnyResponse system_response(std::shared_ptr<const SystemEquations> equati
   const AnyExcitation& load = loading.excitation;
   check_size("driven", "the excitation (a component for each of the system's loads)", load.components(),
              outline.loads);
-  check_start(*equations);
+  check_all_finite("driven", "the initial state", outline.initial);
+  if (!initial_responses(*equations).allFinite())
+    refuse("driven", "a response is NaN or infinite at the initial state, " +
+                         state_text(outline, outline.initial.data(), outline.states()));
+  std::vector<Index> white = white_components(load);
+  if (stepping.refine) check_white_loads(*equations, white);
   std::vector<Quantity> quantities(outline.responses);
   for (Index k = 0; k < outline.responses; ++k) quantities[k] = displacement(k);
   const auto dynamics = std::make_shared<const SystemDynamics>(
-      SteppedSystem{.equations = std::move(equations), .white = white_components(load)}, load.time().step(),
+      SteppedSystem{.equations = std::move(equations), .white = std::move(white)}, load.time().step(),
       loading.actions, stepping);
   return {AnyDynamics{dynamics}, {dynamics->as_felt(load), loading.actions}, quantities, stepping};
 }

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <concepts>
 #include <span>
-#include <string>
+#include <utility>
 #include <vector>
 
 #include "telm/dynamics/detail/gauge.hpp"
@@ -31,7 +31,8 @@ class SystemHistory {
         n_(system.outline().states()),
         m_(system.outline().loads),
         values_(system.outline().responses, 0.0),
-        slopes_(system.outline().responses * n_, 0.0) {}
+        slopes_(system.outline().responses * n_, 0.0),
+ at_(system.outline().arguments(), 0.0) {}
 
   [[nodiscard]] const SteppedSystem& system() const { return system_; }
   [[nodiscard]] SystemStep<T>& step() { return step_; }
@@ -155,7 +156,7 @@ class SystemHistory {
 
   /// Finds the slopes of the responses at a recorded point. They do not read the loads.
   void find_slopes(Index point) {
-    at_.assign(n_ + m_ + 1, T(static_cast<double>(point) * system_.step));
+    at_[n_ + m_] = static_cast<double>(point) * system_.step;
     std::copy_n(recorded(point), n_, at_.data());
     step_.functions().response_slopes(at_.data(), slopes_.data());
     for (T& entry : slopes_) entry = telm::select(telm::abs(entry) < singular_size, entry, 0.0);

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "telm/core/detail/lost_value.hpp"
@@ -61,7 +62,7 @@ class SystemStep {
   [[nodiscard]] T* next_load() { return stages_.load_after.data(); }
   [[nodiscard]] SystemFunctions<T>& functions() const { return stages_.functions(); }
   /// Returns the arguments of the system's functions at the present time point.
-  const T* arguments() {
+  T* arguments() {
     stages_.point = point();
     return stages_.arguments(state(), 0.0);
   }
