@@ -148,7 +148,7 @@ class AveragingAnalysis : public Analysis {
             .fixes_parameters = true,
             .ignores_instant = true,
             .needs_structure = true,
- .draws_tail = true};
+            .draws_tail = true};
   }
 
   void run(const Job& job) const override {

@@ -24,10 +24,10 @@ struct DesignSpec : Part {
         .positive();
     keys.optional("annual_rate", annual_rate, "1/year", "The rate under the `hazard` to design for.")
         .positive();
-    keys.optional(
-            "parameter", parameter, "",
-            "The path of a number in `structure`, `system`, `random` or `excitation`. Its value in the file is the "
-            "first guess.")
+    keys.optional("parameter", parameter, "",
+                  "The path of a number in `structure`, `system`, `random` or `excitation`. Its value in the "
+                  "file is the "
+                  "first guess.")
         .by_default("the threshold is designed");
     keys.optional("range", range, "", "The least and the greatest value to try.");
   }

@@ -107,7 +107,7 @@ class LinearizationAnalysis : public Analysis {
             .fixes_parameters = true,
             .ignores_instant = true,
             .needs_structure = true,
- .draws_tail = true};
+            .draws_tail = true};
   }
   void describe(Keys& keys) override {
     keys.optional("linearization", options_, "", "The options of the analysis `linearization`.");

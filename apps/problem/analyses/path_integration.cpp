@@ -143,8 +143,11 @@ class PathAnalysis : public Analysis {
             "noise."};
   }
   [[nodiscard]] Traits traits() const override {
-    return {.turn = 15, .needs = Needs::random_load, .fixes_parameters = true, .needs_structure = true,
- .draws_tail = true};
+    return {.turn = 15,
+            .needs = Needs::random_load,
+            .fixes_parameters = true,
+            .needs_structure = true,
+            .draws_tail = true};
   }
 
   void run(const Job& job) const override {

@@ -140,7 +140,8 @@ class SensitivityAnalysis : public Analysis {
  public:
   [[nodiscard]] About about() const override {
     return {"sensitivity", "",
-            "The derivatives of beta by the numbers of `structure`, `system` and `random`, with no new search. It "
+            "The derivatives of beta by the numbers of `structure`, `system` and `random`, with no new "
+            "search. It "
             "includes `telm`."};
   }
   [[nodiscard]] Traits traits() const override {

@@ -257,9 +257,9 @@ class StatisticsAnalysis : public Analysis {
       job.results.fall_short("statistics: " + grouped(found.unsolved) +
                              " samples could not be solved, and the moments describe only the others");
     if (found.unsolved > 0 && job.problem.system) {
-      const std::optional<std::string> cause = on_structure(job.on(Grid::resolved).problem, [](const auto& any) {
-        return telm::unsolved_cause(telm::ResponseFamily(any));
-      });
+      const std::optional<std::string> cause =
+          on_structure(job.on(Grid::resolved).problem,
+                       [](const auto& any) { return telm::unsolved_cause(telm::ResponseFamily(any)); });
       if (cause) job.results.note(*cause);
     }
     if (found.diverged > 0)

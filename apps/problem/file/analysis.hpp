@@ -40,7 +40,7 @@ class Analysis : public Part {
     std::string_view includes = {};   ///< Another analysis, which then runs too.
     bool fixes_parameters = false;    ///< It takes random parameters at their means.
     bool ignores_instant = false;     ///< It gives its exceedance at the end of the duration alone.
-    bool needs_structure = false;  ///< It cannot take a first-order system.
+    bool needs_structure = false;     ///< It cannot take a first-order system.
     bool draws_tail = false;          ///< It adds to the plots of probability against the threshold.
   };
 

@@ -145,7 +145,8 @@ About ComponentSpec::about() const {
   return {"", "Component",
           "One component f(t) of the load, which is scale x envelope x source + mean. It acts through one of "
           "`ground`, `load`, `support` and `morison`; `drag` and `stiffness` may stand alone or beside the "
-          "first three. On a `system` it acts through `input`. Its source is one of `spectrum`, `terms`, `record` and `history`."};
+          "first three. On a `system` it acts through `input`. Its source is one of `spectrum`, `terms`, "
+          "`record` and `history`."};
 }
 
 void ComponentSpec::describe(Keys& keys) {

@@ -28,7 +28,8 @@ std::vector<telm::Action> actions_of(const ProblemFile& file, const Evaluation& 
 Index values_a_point(const Outline& problem) {
   const StructureModel& structure = problem.structure;
   if (const std::optional<SystemSpec>& system = problem.file->system)
-    return std::ssize(problem.file->responses) + 2 * (std::ssize(problem.actions) + std::ssize(system->rates));
+    return std::ssize(problem.file->responses) +
+           2 * (std::ssize(problem.actions) + std::ssize(system->rates));
   return std::ssize(problem.file->responses) + std::ssize(problem.actions) + std::ssize(structure.elements) +
          (problem.file->structure.reduction ? std::min(structure.dofs(), limits::reduced_dofs)
                                             : structure.dofs());
@@ -95,8 +96,9 @@ void check_traits(const Outline& problem, const Analysis& analysis) {
   const auto require = [&](bool holds, const std::string& needs) {
     if (!holds) problem.refuse_for(analysis, needs);
   };
-  require(!traits.needs_structure || !problem.system,
-          R"(a "structure", with masses and laws; a "system" takes "telm", "statistics" and "first_passage")");
+  require(
+      !traits.needs_structure || !problem.system,
+      R"(a "structure", with masses and laws; a "system" takes "telm", "statistics" and "first_passage")");
   require(!traits.needs_thresholds || !problem.thresholds.empty(), R"(a list of "thresholds")");
   require(traits.needs_key.empty() || problem.file->has(traits.needs_key),
           "the top-level key " + in_quotes(traits.needs_key));
@@ -166,8 +168,10 @@ Outline outline_of(std::shared_ptr<const ProblemFile> given, std::shared_ptr<con
     file.at("instant").refuse("must be at most the duration");
   check_history_size(problem);
   for (const ResponseSpec& response : file.responses) {
-    problem.responses.push_back(file.system ? Watched{.name = printable(response.name), .quantity = telm::displacement(problem.responses.size())}
-                                            : response.watched(problem.structure, file.labels, at));
+    problem.responses.push_back(file.system
+                                    ? Watched{.name = printable(response.name),
+                                              .quantity = telm::displacement(problem.responses.size())}
+                                    : response.watched(problem.structure, file.labels, at));
   }
   set_thresholds(problem);
   problem.site = std::make_shared<const Site>(site_of(problem, at));
@@ -203,7 +207,8 @@ telm::AnyResponse response_of(const Problem& problem, const StructureModel& stru
   std::vector<telm::Quantity> quantities;
   quantities.reserve(problem.responses.size());
   for (const Watched& response : problem.responses) quantities.push_back(response.quantity);
-  if (problem.system) return system_response(problem, at, loading, stepping).with_quantities(std::move(quantities));
+  if (problem.system)
+    return system_response(problem, at, loading, stepping).with_quantities(std::move(quantities));
   if (structure.reduction) {
     for (telm::Quantity& quantity : quantities) quantity = (*structure.reduction)(quantity);
     for (telm::Action& action : loading.actions) action = (*structure.reduction)(action);
@@ -281,8 +286,10 @@ telm::AnyResponse response_at(const Problem& problem, const Vector& parameters) 
   const Evaluation at = problem.evaluation(problem.has_random_structure() ? parameters : Vector());
   if (!problem.has_random_structure())
     return response_of(problem, problem.structure, at, problem.loading, stepping);
-  const StructureModel structure = problem.system ? StructureModel() : structure_at(*problem.file, problem.structure, at);
-  if (!problem.file->randomness.in_load) return response_of(problem, structure, at, problem.loading, stepping);
+  const StructureModel structure =
+      problem.system ? StructureModel() : structure_at(*problem.file, problem.structure, at);
+  if (!problem.file->randomness.in_load)
+    return response_of(problem, structure, at, problem.loading, stepping);
 
   const std::shared_ptr<const telm::Numerics> numerics = std::exchange(stepping.numerics, nullptr);
   const telm::AnyResponse response =

@@ -41,7 +41,7 @@ struct Outline {
   telm::TimeGrid first_grid;  ///< On which the load is built.
   Changes changes = {};       ///< To the numbers of the file.
   RandomModel random = {};
-  StructureModel structure = {};           ///< At the means of the random parameters.
+  StructureModel structure = {};  ///< At the means of the random parameters.
   /// Null unless the file has a system. The structure is then empty.
   std::shared_ptr<const telm::FormulaSystem> system = {};
   std::vector<telm::Action> actions = {};  ///< Of the components, without any translation.

@@ -82,13 +82,16 @@ ProblemFile::ProblemFile() {
 }
 
 About ProblemFile::about() const {
-  return {"", "Problem", "A structure or a system, its load, the response that is watched, and what is asked of it.", 4};
+  return {"", "Problem",
+          "A structure or a system, its load, the response that is watched, and what is asked of it.", 4};
 }
 
 void ProblemFile::describe(Keys& keys) {
-  keys.optional("structure", structure, "", "The structure. It is needed unless there is a `system`.").random();
+  keys.optional("structure", structure, "", "The structure. It is needed unless there is a `system`.")
+      .random();
   keys.optional("excitation", excitation, "",
-                "The components of the load. They are independent unless there is a `coherence`. Only a `system` can do without.")
+                "The components of the load. They are independent unless there is a `coherence`. Only a "
+                "`system` can do without.")
       .random()
       .at_most(limits::components);
   keys.required(

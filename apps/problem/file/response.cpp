@@ -48,15 +48,18 @@ void ResponseSpec::describe(Keys& keys) {
       .at_most(limits::elements);
   keys.optional("park_ang", park_ang, "", "A damage index.");
   keys.optional("length", length, "", "Two responses x and y, for sqrt(x^2 + y^2).").at_most(2);
-  keys.optional("formula", formula, "", "For a `system`, and then alone: a formula of its states and the time.");
+  keys.optional("formula", formula, "",
+                "For a `system`, and then alone: a formula of its states and the time.");
   keys.optional("name", name, "", "A name for answers, tables and plots.");
 }
 
 void ResponseSpec::check() const {
   if (given.size() == (has("name") ? 1U : 0U))
     require_one_of({"displacement", "velocity", "absolute_acceleration", "element_deformation",
-                    "element_force", "residual_deformation", "dissipated_energy", "park_ang", "length", "formula"});
-  if (has("formula") && given.size() > (has("name") ? 2U : 1U)) at("formula").refuse("cannot be added to other terms");
+                    "element_force", "residual_deformation", "dissipated_energy", "park_ang", "length",
+                    "formula"});
+  if (has("formula") && given.size() > (has("name") ? 2U : 1U))
+    at("formula").refuse("cannot be added to other terms");
   for (const ResponseSpec& side : length) side.forbid({"formula"}, R"(cannot be a part of a "length")");
   if (length.size() == 1)
     at("length").refuse("must be a list of two responses, one for each direction in the plane");

@@ -37,7 +37,8 @@ Place place_of_label(const ProblemFile& file, std::string_view label) {
   return place;
 }
 
-/// Why a threshold fails at the start, and what to write for a passage the other way. It is empty if none does.
+/// Why a threshold fails at the start, and what to write for a passage the other way. It is empty if none
+/// does.
 std::pair<Index, std::string> threshold_passed_at_start(const Outline& problem) {
   if (problem.settings.stepping.start == telm::Start::stationary ||
       problem.settings.barrier != telm::Barrier::one_sided)
@@ -97,9 +98,11 @@ void check_system_keys(const ProblemFile& file) {
   }
   for (const ComponentSpec& entry : file.excitation) {
     if (!file.system) {
-      entry.forbid({"input"}, R"(goes with a "system"; a structure takes its load through "ground" or "load")");
+      entry.forbid({"input"},
+                   R"(goes with a "system"; a structure takes its load through "ground" or "load")");
     } else if (!entry.has("input")) {
-      entry.place.refuse(R"(a "system" takes its load through "input", the name by which its formulas know it)");
+      entry.place.refuse(
+          R"(a "system" takes its load through "input", the name by which its formulas know it)");
     }
   }
   for (const ResponseSpec& response : file.responses) {
@@ -115,7 +118,8 @@ void check_system_keys(const ProblemFile& file) {
 
 std::shared_ptr<const telm::FormulaSystem> compile_system(const ProblemFile& file, const Draw& at) {
   const SystemSpec& system = file.system.value();
-  telm::SystemFormulas formulas{{}, {}, {}, values_by_name(system.parameters, at), values_by_name(system.initial, at)};
+  telm::SystemFormulas formulas{
+      {}, {}, {}, values_by_name(system.parameters, at), values_by_name(system.initial, at)};
   for (std::size_t j = 0; j < system.rates.size(); ++j)
     formulas.rates.push_back({system.rates[j].first, system.rate_text(j)});
   for (const ComponentSpec& entry : file.excitation) formulas.loads.push_back(entry.input);

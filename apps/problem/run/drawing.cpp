@@ -182,7 +182,8 @@ std::vector<Plot> motion_plots(const Problem& problem, const std::vector<Trace>&
   };
   std::vector<Plot> plots;
   const std::vector<telm::Action>& actions = problem.loading.actions;
-  for (std::size_t c = 0; c < std::min(actions.size(), most_plotted) && problem.file->has("excitation"); ++c) {
+  for (std::size_t c = 0; c < std::min(actions.size(), most_plotted) && problem.file->has("excitation");
+       ++c) {
     const Axis load = load_axis(problem, c);
     const Plot plot = family({"excitation", "excitation", "", time_axis(), load}, [&](const Trace& trace) {
       return over_time(problem, "",
@@ -198,10 +199,17 @@ std::vector<Plot> motion_plots(const Problem& problem, const std::vector<Trace>&
   }));
   if (const std::optional<SystemSpec>& system = problem.file->system; system && system->rates.size() > 1) {
     const auto state = [&](const Trace& trace, Index j) {
-      return to_numbers(trace.motion.displacement.col(j).tail(trace.motion.displacement.rows() - problem.lead()));
+      return to_numbers(
+          trace.motion.displacement.col(j).tail(trace.motion.displacement.rows() - problem.lead()));
     };
-    plots.push_back(family({"states", "the first two states", "", {axis_label("State", system->rates[0].first)}, {axis_label("State", system->rates[1].first)}},
-                           [&](const Trace& trace) { return Series{"", state(trace, 0), state(trace, 1)}; }));
+    plots.push_back(family({"states",
+                            "the first two states",
+                            "",
+                            {axis_label("State", system->rates[0].first)},
+                            {axis_label("State", system->rates[1].first)}},
+                           [&](const Trace& trace) {
+                             return Series{"", state(trace, 0), state(trace, 1)};
+                           }));
   }
   for (const std::size_t e : plotted_elements(problem, traces)) {
     const Index number = problem.structure.origins[e].number;

@@ -53,7 +53,8 @@ std::string numerics_line(const Problem& problem, const telm::Numerics* numerics
   if (numerics == nullptr) return line;
   line += numerics->start == telm::Start::stationary
               ? ", from a stationary start after a lead-in of " + general(numerics->lead_in, 3) + " s"
-              : problem.system ? ", from its initial state" : ", from rest";
+          : problem.system ? ", from its initial state"
+                           : ", from rest";
   if (numerics->harmonics > 0)
     line += ", with " + counted(numerics->harmonics, "harmonic", "harmonics") + " up to " +
             general(numerics->cutoff, 3) + " rad/s";
@@ -120,17 +121,19 @@ struct Overview : Findings {
     const std::optional<SystemSpec>& system = problem.file->system;
     lines = {(system ? "A first-order system of " + counted(std::ssize(system->rates), "state", "states")
                      : counted(problem.structure.dofs(), "degree of freedom", "degrees of freedom") + ", " +
-                 counted(std::ssize(problem.structure.elements), "element", "elements")) + ", " +
-                 counted(std::ssize(problem.random.names), "random parameter", "random parameters"),
+                           counted(std::ssize(problem.structure.elements), "element", "elements")) +
+                 ", " + counted(std::ssize(problem.random.names), "random parameter", "random parameters"),
              numerics_line(problem, report.results.finest_numerics())};
     for (std::size_t j = 0; system && j < std::min(system->rates.size(), most_plotted); ++j)
-      lines.push_back(system->rates[j].first + "' = " + shortened(system->rate_text(j), longest_shown_formula));
+      lines.push_back(system->rates[j].first +
+                      "' = " + shortened(system->rate_text(j), longest_shown_formula));
     if (problem.file->units.converts)
       lines.push_back("Where no unit is named, lengths are in " + problem.units().length +
                       (problem.units().force.empty() ? "" : ", forces in " + problem.units().force) +
                       " and times in s");
     const std::vector<ComponentSpec>& entries = problem.file->excitation;
-    for (std::size_t c = 0; c < std::min(entries.size(), most_plotted) && problem.file->has("excitation"); ++c)
+    for (std::size_t c = 0; c < std::min(entries.size(), most_plotted) && problem.file->has("excitation");
+         ++c)
       lines.push_back((entries.size() > 1 ? "Load " + std::to_string(c) : "Load") + ": " +
                       load_text(entries[c]));
     for (const ComponentFit& fit : fits) {
@@ -215,7 +218,8 @@ void judge_fit(const Job& job, ComponentFit& fit, const std::vector<VibrationMod
 void add_overview(const Job& job) {
   const Problem& problem = job.problem;
   Overview& overview = job.results.add<Overview>();
-  for (const std::string& note : problem.system ? system_notes(problem) : problem.structure.notes) job.results.note(note);
+  for (const std::string& note : problem.system ? system_notes(problem) : problem.structure.notes)
+    job.results.note(note);
   if (!problem.system) {
     warn_of_wear(job);
     overview.modes = modes_of(problem);

@@ -25,7 +25,8 @@ constexpr std::string_view response_factor = "response";
 /// Returns whether a parameter is a mass, a part of the geometry or of the initial state, or a frequency that
 /// defines damping. These are taken as known, and are not fitted by default.
 bool is_known(const Parameter& parameter) {
-  const analyze::Names known{".mass", ".height", ".weight", ".static_load", ".initial_", ".initial.", ".omega"};
+  const analyze::Names known{".mass",     ".height",   ".weight", ".static_load",
+                             ".initial_", ".initial.", ".omega"};
   return parameter.key != "mass_factor" && std::ranges::any_of(known, [&](std::string_view key) {
            return parameter.path.find(key) != std::string::npos;
          });

@@ -12,7 +12,8 @@
 namespace telm {
 namespace detail {
 
-/// The type-erased form of Dynamics (see response.hpp), which a simulator or a first-order system can also stand behind.
+/// The type-erased form of Dynamics (see response.hpp), which a simulator or a first-order system can also
+/// stand behind.
 struct AnyDynamics {
   using Single = std::unique_ptr<SingleWorkspace>;
   using Many = std::unique_ptr<LaneWorkspace>;
@@ -70,8 +71,8 @@ AnyDynamics erased(const Dynamics<S>& given) {
 
 }  // namespace detail
 
-/// Holds any Response, or the response of a simulator or a first-order system, in one type. Copies are cheap. Passing it to the
-/// analyses compiles each of them once for all models.
+/// Holds any Response, or the response of a simulator or a first-order system, in one type. Copies are cheap.
+/// Passing it to the analyses compiles each of them once for all models.
 ///
 ///     const AnyResponse drift = Response(frame, ground_motion(shaking), displacement(0));
 class AnyResponse : public detail::ResponseBase<detail::AnyDynamics, AnyExcitation> {
@@ -105,7 +106,9 @@ class AnyResponse : public detail::ResponseBase<detail::AnyDynamics, AnyExcitati
     return {detail::ResponseAccess::dynamics(*this).with_step(
                 loading.excitation.time().step(),
                 detail::under_steady_mean(loading.actions, loading.excitation), other),
-            {as_felt(loading.excitation), loading.actions}, quantities(), other};
+            {as_felt(loading.excitation), loading.actions},
+            quantities(),
+            other};
   }
 
   /// \cond

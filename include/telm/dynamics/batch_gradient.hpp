@@ -113,7 +113,8 @@ class BatchGradient {
     for (Index c = 0; c < gradient.cols(); ++c) {
       const std::optional<Translation>& translation = response_.actions()[c].translation;
       if (!translation) continue;
-      for (Index i = 0; i <= latest_; ++i) gradient(i, c) *= translation->slope(load_(sample, c * points + i));
+      for (Index i = 0; i <= latest_; ++i)
+        gradient(i, c) *= translation->slope(load_(sample, c * points + i));
     }
     return gradient;
   }

@@ -43,17 +43,16 @@ concept HasResponsesInTime = requires(const S& system, const Values<double, S::s
 /// A system x' = f(x, t, load), as a type with these members:
 ///
 ///     static constexpr std::size_t states = 1, loads = 1;
-///     template <Scalar T> Values<T, states> rates(const Values<T, states>& x, const Values<T, loads>& load) const;
-///     template <Scalar T> Values<T, 2> responses(const Values<T, states>& x) const;  // Optional: any number.
-///     Values<double, states> initial() const;                                        // Optional.
+///     template <Scalar T> Values<T, states> rates(const Values<T, states>& x, const Values<T, loads>& load)
+///     const; template <Scalar T> Values<T, 2> responses(const Values<T, states>& x) const;  // Optional: any
+///     number. Values<double, states> initial() const;                                        // Optional.
 ///
 /// Either template may take the time as `const T& t` after x. Without `responses` the states are the
 /// responses, and without `initial` they start at 0. The templates may use the functions of core/scalar.hpp,
 /// and must be safe to call from several threads at once.
 template <class S>
-concept FirstOrderSystem = std::copy_constructible<S> && S::states > 0 && S::loads > 0 &&
-                           (detail::HasSteadyRates<S, detail::Lanes> ||
-                            detail::HasRatesInTime<S, detail::Lanes>);
+concept FirstOrderSystem = std::copy_constructible<S> && S::states >
+0 && S::loads > 0 && (detail::HasSteadyRates<S, detail::Lanes> || detail::HasRatesInTime<S, detail::Lanes>);
 
 namespace detail {
 

@@ -1,5 +1,5 @@
-// A first-order system that is given as text at run time. Its formulas are differentiated exactly and run over
-// the SIMD lanes, and it then goes wherever a system that is written in C++ does.
+// A first-order system that is given as text at run time. Its formulas are differentiated exactly and run
+// over the SIMD lanes, and it then goes wherever a system that is written in C++ does.
 #pragma once
 
 #include <algorithm>
@@ -43,8 +43,9 @@ class FormulaEquations final : public SystemEquations {
  public:
   FormulaEquations(SystemOutline given, SystemPrograms compiled)
       : SystemEquations(std::move(given)), programs(std::move(compiled)) {
-    outline.room = static_cast<Index>(std::max({programs.rates.slots(), programs.rate_slopes.slots(),
-                                                programs.responses.slots(), programs.response_slopes.slots()}));
+    outline.room =
+        static_cast<Index>(std::max({programs.rates.slots(), programs.rate_slopes.slots(),
+                                     programs.responses.slots(), programs.response_slopes.slots()}));
   }
 
   [[nodiscard]] std::unique_ptr<SystemFunctions<double>> for_one() const override {
@@ -154,10 +155,10 @@ class FormulaSystem {
     const detail::SystemPrograms& own = equations_->programs;
     FormulaSystem other = *this;
     other.equations_ = std::make_shared<const detail::FormulaEquations>(
-        std::move(outline),
-        detail::SystemPrograms{own.rates.with_parameters(parameters), own.rate_slopes.with_parameters(parameters),
-                               own.responses.with_parameters(parameters),
-                               own.response_slopes.with_parameters(parameters)});
+        std::move(outline), detail::SystemPrograms{own.rates.with_parameters(parameters),
+                                                   own.rate_slopes.with_parameters(parameters),
+                                                   own.responses.with_parameters(parameters),
+                                                   own.response_slopes.with_parameters(parameters)});
     return other;
   }
 
@@ -197,7 +198,7 @@ class FormulaSystem {
       if (found == states.end())
         throw FormulaError("initial." + state, 0,
                            "\"" + state + "\" is no state, since it has no rate; the nearest one is \"" +
-                               std::string(nearest_name(state, {states.begin(), states.end()})) + '"');
+                               std::string(nearest_name(state, states)) + '"');
       outline.initial[found - states.begin()] = detail::check_finite(name, "an initial value", value);
     }
   }

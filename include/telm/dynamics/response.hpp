@@ -202,7 +202,8 @@ class Response : public detail::ResponseBase<detail::Dynamics<detail::StructureO
       : Base(std::move(dynamics), std::move(loading), std::move(quantities), stepping) {}
 };
 
-/// A Response or an AnyResponse. To analyse a model of your own, make an AnyResponse of it with `driven` or `simulated`.
+/// A Response or an AnyResponse. To analyse a model of your own, make an AnyResponse of it with `driven` or
+/// `simulated`.
 template <class R>
 concept ResponseModel =
     std::derived_from<R, detail::ResponseBase<typename R::DynamicsType, typename R::ExcitationType>>;

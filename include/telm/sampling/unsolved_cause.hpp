@@ -1,5 +1,5 @@
-// Finds out why some samples of a first-order system cannot be solved. A batch of samples keeps no message, so
-// one such sample is looked for and run alone.
+// Finds out why some samples of a first-order system cannot be solved. A batch of samples keeps no message,
+// so one such sample is looked for and run alone.
 #pragma once
 
 #include <cmath>

@@ -64,8 +64,9 @@ struct Passage {
     if (barrier_overshoot.size() > 0)
       return {safe.lower + barrier_overshoot(level, 2 * quantity),
               safe.upper - barrier_overshoot(level, 2 * quantity + 1)};
-    return overshoot.size() > 0 ? SafeInterval{safe.lower + overshoot[quantity], safe.upper - overshoot[quantity]}
-                                : safe;
+    return overshoot.size() > 0
+               ? SafeInterval{safe.lower + overshoot[quantity], safe.upper - overshoot[quantity]}
+               : safe;
   }
 
   [[nodiscard]] bool is_safe(Index level, Index quantity, double x) const {
@@ -80,7 +81,8 @@ struct Passage {
 
   [[nodiscard]] Passage at_half_step() const {
     const double root = std::sqrt(0.5);
-    return {levels, 2 * first, 2 * last, 2 * begin, root * overshoot, extrapolation, keeps_failing, root * barrier_overshoot};
+    return {levels,           2 * first,     2 * last,      2 * begin,
+            root * overshoot, extrapolation, keeps_failing, root * barrier_overshoot};
   }
 
   /// Returns how a history passes a level at a time point that `scan` has reported. value(q, p) is quantity q

@@ -32,10 +32,8 @@ inline std::vector<QuantityBarrier> failure_modes_of(Index quantities, const Pas
   std::vector<QuantityBarrier> failure_modes;
   for (Index q = 0; q < quantities; ++q) {
     const SafeInterval moved = passage.barriers(passage.size() - 1, q);
-    if (std::isfinite(safe.upper))
-      failure_modes.push_back({q, moved.upper, relative ? 1 / safe.upper : 1});
-    if (std::isfinite(safe.lower))
-      failure_modes.push_back({q, moved.lower, relative ? 1 / safe.lower : -1});
+    if (std::isfinite(safe.upper)) failure_modes.push_back({q, moved.upper, relative ? 1 / safe.upper : 1});
+    if (std::isfinite(safe.lower)) failure_modes.push_back({q, moved.lower, relative ? 1 / safe.lower : -1});
   }
   return failure_modes;
 }

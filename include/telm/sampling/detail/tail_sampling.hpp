@@ -42,7 +42,8 @@ inline SplittingAttempt splitting_of(std::string_view function, SamplingRun& run
     const std::optional<SteppedFamily> in_steps = stepped(family, passage);
     if (!in_steps) {
       check(!chosen, function,
-            "splitting needs a structure or a first-order system, a random load that has a step-by-step form, and time to split in");
+            "splitting needs a structure or a first-order system, a random load that has a step-by-step "
+            "form, and time to split in");
       return std::nullopt;
     }
     Pilot pilot(run, *in_steps, passage);

@@ -1,5 +1,5 @@
-// A first-order system x' = f(x, load, t) without its type. Its solver sees only this, and so is compiled once
-// for all systems, whether they are written in C++ or typed as formulas.
+// A first-order system x' = f(x, load, t) without its type. Its solver sees only this, and so is compiled
+// once for all systems, whether they are written in C++ or typed as formulas.
 #pragma once
 
 #include <algorithm>
@@ -13,7 +13,8 @@
 namespace telm::detail {
 
 /// Evaluates a system's functions for one thread. `at` holds the states, then the loads, and then the time,
-/// which stay as they are, and has SystemOutline::arguments() entries in all. Matrices are written row by row.
+/// which stay as they are, and has SystemOutline::arguments() entries in all. Matrices are written row by
+/// row.
 template <Scalar T>
 class SystemFunctions {
  public:

@@ -24,7 +24,8 @@ inline std::string state_text(const SystemOutline& outline, const double* values
   constexpr Index most = 12;
   std::string text;
   for (Index j = 0; j < std::min(count, most); ++j) {
-    if (!outline.names[j].empty()) text += (j > 0 ? ", " : "") + outline.names[j] + " = " + to_text(values[j], 4);
+    if (!outline.names[j].empty())
+      text += (j > 0 ? ", " : "") + outline.names[j] + " = " + to_text(values[j], 4);
   }
   return text + (count > most ? ", ..." : "");
 }
@@ -160,8 +161,10 @@ class SystemLanes final : public LaneWorkspace {
     const Index load_points = load.cols() / history_.system().outline().loads;
     history_.run(
         starts, points,
-        [&](Index i, Index c) TELM_INLINE_LAMBDA { return Lanes::load(&load.coeffRef(0, c * load_points + i)); },
-        outputs, [&](Index i, Index q, const Lanes& value) TELM_INLINE_LAMBDA { value.store(&x(0, q * points + i)); },
+        [&](Index i, Index c)
+            TELM_INLINE_LAMBDA { return Lanes::load(&load.coeffRef(0, c * load_points + i)); },
+        outputs,
+        [&](Index i, Index q, const Lanes& value) TELM_INLINE_LAMBDA { value.store(&x(0, q * points + i)); },
         records);
     if (primitive::all(history_.ending() <= StepEnd::finished)) return;
     for (int lane = 0; lane < Lanes::width; ++lane) {
@@ -211,7 +214,9 @@ class SystemDynamics final : public AnyDynamics::Interface {
     check_quantity(quantity, system_.outline().responses, 0);
     return {Signal{quantity, {}}};
   }
-  [[nodiscard]] AnyDynamics::Single single() const override { return std::make_unique<SystemSingle>(system_); }
+  [[nodiscard]] AnyDynamics::Single single() const override {
+    return std::make_unique<SystemSingle>(system_);
+  }
   [[nodiscard]] AnyDynamics::Many many() const override { return std::make_unique<SystemLanes>(system_); }
   [[nodiscard]] AnyDynamics with_step(double step, const std::vector<Action>& actions,
                                       const Stepping& stepping) const override {

@@ -32,7 +32,7 @@ class SystemHistory {
         m_(system.outline().loads),
         values_(system.outline().responses, 0.0),
         slopes_(system.outline().responses * n_, 0.0),
- at_(system.outline().arguments(), 0.0) {}
+        at_(system.outline().arguments(), 0.0) {}
 
   [[nodiscard]] const SteppedSystem& system() const { return system_; }
   [[nodiscard]] SystemStep<T>& step() { return step_; }
@@ -91,7 +91,8 @@ class SystemHistory {
         const Mask<T> counts = alive && telm::abs(weight) > 0.0;
         if (primitive::all(!counts)) continue;
         if (!std::exchange(has_slopes, true)) find_slopes(i);
-        for (Index j = 0; j < n_; ++j) gradient[j] += telm::select(counts, weight * slope(outputs[q], j), 0.0);
+        for (Index j = 0; j < n_; ++j)
+          gradient[j] += telm::select(counts, weight * slope(outputs[q], j), 0.0);
       }
       step_.pull_back(before.data(), after.data(), gradient.data());
       for (Index c = 0; c < m_; ++c) write(i, c, std::exchange(after[c], std::exchange(before[c], T(0.0))));

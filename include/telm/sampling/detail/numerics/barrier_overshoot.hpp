@@ -1,7 +1,7 @@
-// The overshoot of a rough response at its barriers. Where noise multiplies the state of a first-order system,
-// a history is rougher or smoother at a distant barrier than at the ordinary peaks that Numerics::overshoot
-// is measured at. So the load is made stronger until some histories reach the barrier, and the adjoint gives
-// the standard deviation that one pulse of the true noise has there.
+// The overshoot of a rough response at its barriers. Where noise multiplies the state of a first-order
+// system, a history is rougher or smoother at a distant barrier than at the ordinary peaks that
+// Numerics::overshoot is measured at. So the load is made stronger until some histories reach the barrier,
+// and the adjoint gives the standard deviation that one pulse of the true noise has there.
 #pragma once
 
 #include <algorithm>
@@ -98,7 +98,8 @@ inline Matrix barrier_overshoot(const AnyResponse& response, const Passage& pass
       for (Index level = 0; level < passage.size(); ++level) {
         const double barrier = side == 0 ? passage.levels[level].lower : passage.levels[level].upper;
         if (std::isinf(barrier)) continue;
-        if (!overshoot) overshoot.emplace(response.with_quantities({response.quantities()[q]}), passage.first);
+        if (!overshoot)
+          overshoot.emplace(response.with_quantities({response.quantities()[q]}), passage.first);
         all(level, 2 * q + side) = overshoot->at(barrier).value_or(passage.overshoot[q]);
       }
     }

@@ -107,7 +107,8 @@ class NumericsChoice {
           "this load has no form with a lead-in, so it cannot start stationary");
     const bool lasts =
         (outline_.sea_or_wind && !outline_.transient) || (options_.steady_state && is_always_alike());
-    if (asked == Start::rest || (asked == Start::automatic && (!has_lead_in_ || is_released(response_) || !lasts)))
+    if (asked == Start::rest ||
+        (asked == Start::automatic && (!has_lead_in_ || is_released(response_) || !lasts)))
       return;
     chosen_.start = Start::stationary;
     chosen_.settles = is_stationary(load()) &&

@@ -287,7 +287,8 @@ class Pilot {
       if (squares(q, 1) == 0) continue;
       const double own = 2 * pi * std::sqrt(squares(q, 0) / squares(q, 1));
       const bool is_rough = squares(q, 1) > squares(q, 0) && system_of(family_->family().median()) != nullptr;
-      period = std::min(period, is_rough ? std::max(own, relaxations_a_period * squares(q, 2) / squares(q, 0)) : own);
+      period = std::min(period,
+                        is_rough ? std::max(own, relaxations_a_period * squares(q, 2) / squares(q, 0)) : own);
     }
     const auto steps = static_cast<double>(passage_.last);
     const double interval = std::clamp(steps / usual_renewals, period / most_renewals_a_period,
