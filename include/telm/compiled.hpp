@@ -6,6 +6,7 @@
 
 #include "telm/averaging/detail/paths/study.hpp"
 #include "telm/core/detail/student.hpp"
+#include "telm/dynamics/detail/system/system_dynamics.hpp"
 #include "telm/excitation/detail/state_space_algebra.hpp"
 #include "telm/formula/detail/algebra.hpp"
 #include "telm/formula/detail/compiler.hpp"

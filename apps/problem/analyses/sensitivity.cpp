@@ -20,7 +20,7 @@ struct SensitivityOptions : Part {
                   "Paths such as `structure.storeys[0].stiffness` and `random.strength.mean`.")
         .at_most(limits::design_parameters)
         .by_default(
-            "all, up to 500, except zeros, the weights of a deformation and the entries of a full matrix");
+            "all, up to 500, except zeros other than a system's parameters, the weights of a deformation and the entries of a full matrix");
   }
 };
 
@@ -96,6 +96,23 @@ Differenced differenced(const R& response, const telm::ResponseDesignPoint& poin
   return at;
 }
 
+/// A parameter of 0 does not show its size. So smaller and smaller sizes are tried, until two slopes agree.
+double slope_at_zero(const std::function<double(double)>& margin, const telm::DesignPoint& point) {
+  constexpr int most_sizes = 12;
+  constexpr double shrinking = 1e-2;
+  constexpr double agreement = 1e-2;
+  double before = std::numeric_limits<double>::quiet_NaN();
+  for (int k = 0; k < most_sizes; ++k) {
+    try {
+      const double slope = telm::beta_slope(margin, 0, point, std::pow(shrinking, k));
+      if (std::abs(slope - before) <= agreement * std::abs(slope)) return before;
+      before = slope;
+    } catch (const telm::StepFailure&) {  // At this size the system blows up.
+    }
+  }
+  throw BadInput("the slopes at 0 do not agree");
+}
+
 /// A parameter takes two changed problems, and two histories for each design point.
 template <telm::FixedOrRandomResponse R>
 void add_slopes(const Job& job, const TelmFindings& first_order, const std::vector<Parameter>& parameters,
@@ -120,7 +137,8 @@ void add_slopes(const Job& job, const TelmFindings& first_order, const std::vect
           moved.emplace(value, build(with_changes(job.problem, {{parameter.slot, value}})));
         return margin_of(moved.at(value), at);
       };
-      return where_it_applies([&] { return telm::beta_slope(margin, parameter.value, *at.point, 0); });
+      return where_it_applies([&] { 
+        return parameter.value == 0 ? slope_at_zero(margin, *at.point) : telm::beta_slope(margin, parameter.value, *at.point, 0); });
     };
     for (const auto& [k, at] : critical) {
       if (const std::optional<double> slope = slope_at(at)) {
@@ -175,7 +193,7 @@ class SensitivityAnalysis : public Analysis {
  private:
   [[nodiscard]] std::vector<Parameter> parameters_of(const Outline& problem) const {
     std::vector<Parameter> all = problem.file->parameters_under({"structure", "system", "random"});
-    std::erase_if(all, [](const Parameter& number) { return number.value == 0; });
+    std::erase_if(all, [](const Parameter& number) { return number.value == 0 && !number.path.starts_with("system.parameters"); });
     if (options_.parameters.empty()) return all;
     std::vector<Parameter> listed;
     for (const Placed<std::string>& path : options_.parameters) listed.push_back(parameter_named(path, all));

@@ -127,6 +127,7 @@ from ._structures import (
     storey_drift,
     velocity,
 )
+from ._systems import first_order_system, of_states, system_input
 from ._tables import (
     DesignSpectrumTable,
     HazardTable,
@@ -184,9 +185,11 @@ __all__ = [
     "element_force",
     "element_to_ground",
     "failure_probability",
+    "first_order_system",
     "ground_motion",
     "history",
     "instructions",
+    "of_states",
     "oscillator",
     "outside_first_passage",
     "read_matrices",
@@ -199,6 +202,7 @@ __all__ = [
     "sample_loads",
     "shear_building",
     "storey_drift",
+    "system_input",
     "velocity",
 ]
 # write-keys: exports

@@ -20,7 +20,7 @@ class Harmonics(Part):
 Excitation: TypeAlias = Spectrum | Harmonics | Deterministic | Record | Keys
 
 
-def _component_from(source: Excitation) -> Component:
+def component_from(source: Excitation) -> Component:
     """Returns a component that has only its source."""
     if isinstance(source, Harmonics):
         return Component(spectrum=source.spectrum, harmonics=FrequencyBands(count=source.count, cutoff=source.cutoff))
@@ -46,7 +46,7 @@ class Loading(Shorthand[Component]):
 
     def _entries(self) -> dict[str, Any]:
         shaping = Component(envelope=self.envelope, scale=self.scale, mean=self.mean)
-        return {self.action: self.pattern, **_component_from(self.excitation)._entries(), **shaping._entries()}
+        return {self.action: self.pattern, **component_from(self.excitation)._entries(), **shaping._entries()}
 
 
 def ground_motion(

@@ -25,8 +25,9 @@ class Problem(_keys.Problem):
     def _entries(self) -> dict[str, Any]:
         """Returns the keys of the file. A single threshold becomes a list, and each `Loading` gets a pattern."""
         entries = super()._entries()
-        loads = self.excitation if isinstance(self.excitation, Sequence) else [self.excitation]
-        entries["excitation"] = [self._with_pattern(load) for load in loads]
+        if self.excitation is not None:
+            loads = self.excitation if isinstance(self.excitation, Sequence) else [self.excitation]
+            entries["excitation"] = [self._with_pattern(load) for load in loads]
         if isinstance(plain(self.thresholds, "thresholds"), int | float | str):
             entries["thresholds"] = [self.thresholds]
         return entries
@@ -34,6 +35,8 @@ class Problem(_keys.Problem):
     def _with_pattern(self, load: Part | Keys) -> Part | Keys:
         if not isinstance(load, Loading) or load.pattern is not None:
             return load
+        if self.structure is None:
+            raise ValueError("a ground motion or a force needs a structure: give a system its load by system_input")
         return replace(load, pattern=[1] * _degrees_of_freedom(plain(self.structure)))
 
 

@@ -10,8 +10,18 @@
 #include <memory>
 #include <string>
 #include <utility>
+#include <vector>
 
+#include "telm/dynamics/any_response.hpp"
+
+#ifdef TELM_SEPARATE_COMPILATION
+namespace telm::detail {
+Vector initial_responses(const SystemEquations&);
+AnyResponse system_response(std::shared_ptr<const SystemEquations>, const Loading<AnyExcitation>&, const Stepping&);
+}  // namespace telm::detail
+#else
 #include "telm/dynamics/detail/system/system_dynamics.hpp"
+#endif
 
 namespace telm {
 

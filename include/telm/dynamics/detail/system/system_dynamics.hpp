@@ -234,7 +234,7 @@ inline Vector initial_arguments(const SystemOutline& outline) {
   return at;
 }
 
-inline Vector initial_responses(const SystemEquations& equations) {
+TELM_COMPILED Vector initial_responses(const SystemEquations& equations) {
   Vector values(equations.outline.responses);
   equations.for_one()->responses(initial_arguments(equations.outline).data(), values.data());
   return values;
@@ -276,7 +276,7 @@ inline void check_white_loads(const SystemEquations& equations, const std::vecto
 }
 
 /// Builds the response of a system, with a quantity for each of the system's responses.
-inline AnyResponse system_response(std::shared_ptr<const SystemEquations> equations,
+TELM_COMPILED AnyResponse system_response(std::shared_ptr<const SystemEquations> equations,
                                    const Loading<AnyExcitation>& loading, const Stepping& stepping) {
   const SystemOutline& outline = equations->outline;
   const AnyExcitation& load = loading.excitation;

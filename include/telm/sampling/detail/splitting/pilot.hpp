@@ -18,6 +18,7 @@
 
 #include "telm/core/interruption.hpp"
 #include "telm/sampling/detail/run.hpp"
+#include "telm/sampling/detail/splitting/decorrelation.hpp"
 #include "telm/sampling/detail/splitting/pilot_run.hpp"
 #include "telm/tels/response_family.hpp"
 
@@ -97,8 +98,6 @@ class Pilot {
   static constexpr double usual_renewals = 600;
   static constexpr double most_renewals_a_period = 8;
   static constexpr double fewest_renewals_a_period = 2.5;
-  /// A rough quantity's period counts as this many of its relaxation times.
-  static inline const double relaxations_a_period = getenv("RELAX") ? atof(getenv("RELAX")) : 3;
   /// The largest factor by which the noise changes from one run to the next, so that the last fit still
   /// steers well.
   static constexpr double cooling = 1.3;
@@ -256,8 +255,7 @@ class Pilot {
 
   /// Returns the time steps between renewals. It runs a few paths to find the shortest period of the
   /// quantities, which is 2 pi times the ratio of the root mean squares of their first and second
-  /// differences. A rough quantity of a first-order system has no period, and the time in which it forgets
-  /// its past stands in.
+  /// differences. A rough quantity of a first-order system has no such period; see Decorrelation.
   [[nodiscard]] Index renewal_interval() {
     const StepForm& form = family_->form();
     const Index count = std::clamp<Index>(passage_.last, 1, longest_interval);
@@ -266,35 +264,37 @@ class Pilot {
     Matrix normals(Lanes::width, form.states + form.noises);
     stream.fill_normals(0, normals);
     paths.start(normals);
-    Matrix squares = Matrix::Zero(paths.quantities(), 3);  // Last, those of the differences between paths.
+    Matrix squares = Matrix::Zero(paths.quantities(), 2);
+    Decorrelation decorrelation(paths.quantities(), count);
     normals.resize(Lanes::width, count * form.noises);
     for (Index first = 1; first + count <= passage_.last + 1; first += count) {
       stream.fill_normals(static_cast<std::uint64_t>(first * Lanes::width), normals);
       paths.advance(first, count, normals);
       const Matrix& x = paths.histories();
+      decorrelation.add(x.topRows(Lanes::width));
       for (Index j = 0; j < x.cols(); ++j) {
         for (Index row = 0; row < Lanes::width && j % count >= 2; ++row) {
           if (!std::isfinite(x(row, x.cols() - 1))) continue;
           squares(j / count, 0) += std::pow(x(row, j) - x(row, j - 1), 2);
           squares(j / count, 1) += std::pow(x(row, j) - 2 * x(row, j - 1) + x(row, j - 2), 2);
-          if (std::isfinite(x(row ^ 1, j))) squares(j / count, 2) += std::pow(x(row, j) - x(row ^ 1, j), 2);
         }
       }
     }
     run_->spend(Lanes::width, 0);
     auto period = static_cast<double>(passage_.last);
+    Index longest = std::clamp<Index>(passage_.last / fewest_renewals, 1, longest_interval);
     for (Index q = 0; q < squares.rows(); ++q) {
-      if (squares(q, 1) == 0) continue;
-      const double own = 2 * pi * std::sqrt(squares(q, 0) / squares(q, 1));
-      const bool is_rough = squares(q, 1) > squares(q, 0) && system_of(family_->family().median()) != nullptr;
-      period = std::min(period,
-                        is_rough ? std::max(own, relaxations_a_period * squares(q, 2) / squares(q, 0)) : own);
+      // A Brownian motion's second differences are larger than its first.
+      if (squares(q, 1) > squares(q, 0) && system_of(family_->family().median()) != nullptr) {
+        longest = std::min(longest, decorrelation.steps(q));
+      } else if (squares(q, 1) > 0) {
+        period = std::min(period, 2 * pi * std::sqrt(squares(q, 0) / squares(q, 1)));
+      }
     }
     const auto steps = static_cast<double>(passage_.last);
     const double interval = std::clamp(steps / usual_renewals, period / most_renewals_a_period,
                                        period / fewest_renewals_a_period);
-    return std::clamp<Index>(std::llround(interval), 1,
-                             std::clamp<Index>(passage_.last / fewest_renewals, 1, longest_interval));
+    return std::clamp<Index>(std::llround(interval), 1, longest);
   }
 
   /// Sets the noise to a strength at which a plain path fails about once within the last horizon, and returns
