@@ -183,7 +183,10 @@ TELM_INLINE T tanh(const T& x) {
     const T q = 2027025.0 + square * (945945.0 + square * (51975.0 + square * (630.0 + square)));
     const T half_p2 = p * q;
     const T half_q2 = 0.5 * (p * p + q * q);
-    return (2.0 * half_p2) * half_q2 * detail::primitive::reciprocal(half_p2 * half_p2 + half_q2 * half_q2);
+    // Lanes share the division, so a NaN is kept out of it. It still comes through the numerator.
+    const T sum = half_p2 * half_p2 + half_q2 * half_q2;
+    const T divisor = telm::select(sum > 0.0, sum, 1.0);
+    return (2.0 * half_p2) * half_q2 * detail::primitive::reciprocal(divisor);
   }
 }
 
