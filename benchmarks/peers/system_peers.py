@@ -83,30 +83,38 @@ def by_numba(is_heun: bool, samples: int, steps: int) -> float:
     return float(compiled_loop(np.random.Generator(np.random.SFC64(0)), is_heun, samples, steps))
 
 
+class NoiseOnVelocity(diffrax.ControlTerm):  # type: ignore[misc]
+    """Adds a Brownian motion to the second state, with no product of matrices."""
+
+    def vf_prod(self, t: Any, y: Any, args: Any, control: Any) -> Any:
+        none = jax.numpy.zeros_like(control)
+        return none, NOISE * control, none
+
+
 @functools.cache
 def diffrax_batch(is_heun: bool, steps: int) -> Callable[[Any], Any]:
-    """Returns a compiled function from keys to the number of their samples that fail."""
+    """Returns a compiled function from a key to the number of BATCH samples that fail."""
     area = diffrax.BrownianIncrement if is_heun else diffrax.SpaceTimeLevyArea
+    solver = diffrax.Heun() if is_heun else diffrax.ShARK()
+    h = DURATION / steps
 
-    def fails(key: Any) -> Any:
+    def failures(key: Any) -> Any:
         terms = diffrax.MultiTerm(
             diffrax.ODETerm(lambda t, y, args: harvester_rates(*y, 0.0)),
-            diffrax.ControlTerm(lambda t, y, args: (0.0, NOISE, 0.0), diffrax.UnsafeBrownianPath((), key, area)),
+            NoiseOnVelocity(lambda t, y, args: NOISE, diffrax.UnsafeBrownianPath((BATCH,), key, area)),
         )
-        solver = diffrax.Heun() if is_heun else diffrax.ShARK()
-        h = DURATION / steps
 
-        # Stepping the solver in a scan is quicker than diffeqsolve, and stores no history.
+        # Stepping the solver in a scan stores no history.
         def step(carried: Any, t: Any) -> tuple[Any, None]:
             y, state, safe = carried
             y, _, _, state, _ = solver.step(terms, t, t + h, y, None, state, False)
             return (y, state, safe & (y[0] > 0)), None
 
-        start = tuple(map(jax.numpy.asarray, (1.0, 0.0, 0.0)))
-        carried = (start, solver.init(terms, 0.0, h, start, None), True)
-        return ~jax.lax.scan(step, carried, h * jax.numpy.arange(steps))[0][2]
+        start = tuple(jax.numpy.full(BATCH, value, dtype=float) for value in (1, 0, 0))
+        carried = (start, solver.init(terms, 0.0, h, start, None), start[0] > 0)
+        return BATCH - jax.lax.scan(step, carried, h * jax.numpy.arange(steps))[0][2].sum()
 
-    batch: Callable[[Any], Any] = jax.jit(lambda key: jax.vmap(fails)(jax.random.split(key, BATCH)).sum())
+    batch: Callable[[Any], Any] = jax.jit(failures)
     return batch
 
 

@@ -135,6 +135,12 @@ class SystemStages {
     return sum < singular_size;
   }
 
+  /// Returns the fastest rate at the last stage of the explicit rule, which reaches the farthest.
+  [[nodiscard]] T fastest_rate_at_last_stage() {
+    find_slopes();
+    return fastest_rate();
+  }
+
   /// Returns about the largest eigenvalue of the last slopes. It does not depend on the units of the states.
   [[nodiscard]] T fastest_rate() const {
     T fastest = 0.0;

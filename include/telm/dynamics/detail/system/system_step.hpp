@@ -146,7 +146,7 @@ class SystemStep {
 
  private:
   /// A piece is explicit if its length times the fastest rate is within the first of these at its start. It
-  /// then stands if that is within the second at its end. The explicit rule is stable up to 2.78.
+  /// then stands if that is within the second at its last stage and at its end. The explicit rule is stable up to 2.78.
   static constexpr double longest_explicit = 1, longest_stable = 2;
   /// A shorter share of a step would soon be lost in rounding.
   static constexpr double shortest_piece = 0x1p-48;
@@ -176,6 +176,11 @@ class SystemStep {
 
   T go_in_pieces(const Mask<T>& wanted) {
     functions().rates(stages_.arguments(state(), 0.0), first_rates_.data());
+    // The fastest rate is out of date in a lane that has been taking the usual steps.
+    if (const Mask<T> stale = wanted && fastest() * step_ <= longest_explicit; !primitive::all(!stale)) {
+      static_cast<void>(stages_.look_at(state(), 0.0));
+      fastest() = telm::select(stale, stages_.fastest_rate(), fastest());
+    }
     done_ = 0.0;
     T size = 1.0;
     T growth = 2.0;
@@ -204,6 +209,7 @@ class SystemStep {
     Mask<T> stiff = open && !mild;
     if (!primitive::all(!mild)) {
       stages_.go_explicitly(state(), piece);
+      mild = mild && stages_.fastest_rate_at_last_stage() * h <= longest_stable;
       mild = stages_.look_at(stages_.end.data(), piece.from + piece.size) && mild;
       const T rate = stages_.fastest_rate();
       mild = mild && rate * h <= longest_stable;
