@@ -1,5 +1,5 @@
-// How to analyse a first-order system of your own. This one rests in the left well of a double-well potential,
-// until white noise tips it into the right one.
+// How to analyse a first-order system of your own. This one rests in the left well of a double-well
+// potential, until white noise tips it into the right one.
 #include <iostream>
 #include <telm/dynamics/first_order_system.hpp>
 #include <telm/excitation/white_noise.hpp>
@@ -17,7 +17,8 @@ struct DoubleWell {
 };
 
 int main() {
-  const telm::WhiteNoise noise(telm::two_sided_per_radian(0.006), telm::TimeGrid({.step = 0.1, .duration = 20}));
+  const telm::WhiteNoise noise(telm::two_sided_per_radian(0.006),
+                               telm::TimeGrid({.step = 0.1, .duration = 20}));
   const telm::AnyResponse x = telm::driven(DoubleWell{.tilt = 0.02}, noise);
   const telm::SampledProbability tips = telm::first_passage(x, 0.5);
   std::cout << tips;

@@ -86,9 +86,12 @@ def by_numba(is_heun: bool, samples: int, steps: int) -> float:
 class NoiseOnVelocity(diffrax.ControlTerm):  # type: ignore[misc]
     """Adds a Brownian motion to the second state, with no product of matrices."""
 
-    def vf_prod(self, t: Any, y: Any, args: Any, control: Any) -> Any:
+    def prod(self, vf: Any, control: Any) -> Any:
         none = jax.numpy.zeros_like(control)
-        return none, NOISE * control, none
+        return none, vf * control, none
+
+    def vf_prod(self, t: Any, y: Any, args: Any, control: Any) -> Any:
+        return self.prod(NOISE, control)
 
 
 @functools.cache

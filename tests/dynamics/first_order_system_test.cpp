@@ -89,18 +89,17 @@ TEST_CASE("a smooth system converges at fourth order, and a stiff one at second"
 
 TEST_CASE("stiff systems give their known values at long steps") {
   // Robertson's reaction at t = 40, by SciPy's Radau at a tolerance of 1e-12.
-  const Matrix y = history_of({.rates = {{"a", "-0.04*a + 1e4*b*c"},
-                                         {"b", "0.04*a - 1e4*b*c - 3e7*b^2"},
-                                         {"c", "3e7*b^2"}},
-                               .initial = {{"a", 1}}},
-                              40, 100);
+  const Matrix y = history_of(
+      {.rates = {{"a", "-0.04*a + 1e4*b*c"}, {"b", "0.04*a - 1e4*b*c - 3e7*b^2"}, {"c", "3e7*b^2"}},
+       .initial = {{"a", 1}}},
+      40, 100);
   CHECK_THAT(y(100, 0), within_rel(0.7158271, 1e-4));
   CHECK_THAT(y(100, 1), within_rel(9.185535e-6, 1e-3));
   CHECK_THAT(y.row(100).sum(), within_rel(1, 1e-9));
 
   // Van der Pol's period is (3 - 2 ln 2) mu + 7.014 mu^(-1/3) for a large mu.
-  const Matrix x = history_of(
-      {.rates = {{"x", "v"}, {"v", "1000*(1 - x^2)*v - x"}}, .initial = {{"x", 2}}}, 5000, 2500);
+  const Matrix x =
+      history_of({.rates = {{"x", "v"}, {"v", "1000*(1 - x^2)*v - x"}}, .initial = {{"x", 2}}}, 5000, 2500);
   std::vector<double> rises;
   for (Index i = 1; i < x.rows(); ++i) {
     if (x(i - 1, 0) < 0 && x(i, 0) >= 0) rises.push_back(2.0 * static_cast<double>(i));
@@ -110,8 +109,8 @@ TEST_CASE("stiff systems give their known values at long steps") {
   CHECK_THAT(x.col(0).cwiseAbs().maxCoeff(), within_rel(2, 0.005));
 
   // A stable system whose diagonal has a large positive entry: x = 2 exp(-t) - exp(-1000 t).
-  const Matrix z =
-      history_of({.rates = {{"x", "998*x + 1998*y"}, {"y", "-999*x - 1999*y"}}, .initial = {{"x", 1}}}, 1, 50);
+  const Matrix z = history_of(
+      {.rates = {{"x", "998*x + 1998*y"}, {"y", "-999*x - 1999*y"}}, .initial = {{"x", 1}}}, 1, 50);
   CHECK_THAT(z(50, 0), within_rel(2 / std::numbers::e, 1e-4));
 }
 
@@ -169,12 +168,15 @@ TEST_CASE("a system's adjoint equals its direct derivatives and differences, als
         const Probe probe{k % 2, 55 - k};
         Vector gradient(u.rows());
         adjoint.value_and_gradient(u.col(k), gradient, probe);
-        CHECK((batch.load_gradient(k) - adjoint.load_gradient()).norm() < 1e-8 * adjoint.load_gradient().norm());
+        CHECK((batch.load_gradient(k) - adjoint.load_gradient()).norm() <
+              1e-8 * adjoint.load_gradient().norm());
         const Vector along = RandomStream(4).normals(k, u.rows());
         const double slope = gradient.dot(along);
-        CHECK_THAT(adjoint.history_sensitivity(u.col(k), along, probe.quantity)[probe.point], within_rel(slope, 1e-9));
+        CHECK_THAT(adjoint.history_sensitivity(u.col(k), along, probe.quantity)[probe.point],
+                   within_rel(slope, 1e-9));
         const double h = 1e-6;
-        const double rise = adjoint.value(u.col(k) + h * along, probe) - adjoint.value(u.col(k) - h * along, probe);
+        const double rise =
+            adjoint.value(u.col(k) + h * along, probe) - adjoint.value(u.col(k) - h * along, probe);
         CHECK_THAT(rise / (2 * h), within_rel(slope, 1e-5));
       }
     }
@@ -183,7 +185,10 @@ TEST_CASE("a system's adjoint equals its direct derivatives and differences, als
 
 TEST_CASE("a system that blows up collapses, at the time when it does") {
   // Each has a pole at t = 1, but for the last, which passes any size in its own time.
-  for (const auto& [rate, end] : {std::pair{"(1 + x)^2", 1.0}, {"exp(x)", 1.0}, {"1/(3*(1 - x)^2)", 1.0}, {"50*x + 50", std::log(1e30) / 50}}) {
+  for (const auto& [rate, end] : {std::pair{"(1 + x)^2", 1.0},
+                                  {"exp(x)", 1.0},
+                                  {"1/(3*(1 - x)^2)", 1.0},
+                                  {"50*x + 50", std::log(1e30) / 50}}) {
     INFO(rate);
     const AnyResponse response = unloaded({.rates = {{"x", rate}}}, 2.01, 200);
     CHECK_THROWS_WITH(response.history(Vector()), contains("blows up"));

@@ -28,7 +28,8 @@ struct Diffusion {
 
   [[nodiscard]] AnyResponse response() const {
     return driven(FormulaSystem({.rates = {{"x", rate}}, .loads = {"w"}, .initial = {{"x", start}}}),
-                  WhiteNoise(two_sided_per_radian(diffusion / std::numbers::pi), TimeGrid::from_steps(duration / 200, 200)));
+                  WhiteNoise(two_sided_per_radian(diffusion / std::numbers::pi),
+                             TimeGrid::from_steps(duration / 200, 200)));
   }
 
   /// Solves P_t = drift P' + diffusion gain (gain P')', with P = 1 at the barrier, by backward Euler.
@@ -58,12 +59,26 @@ struct Diffusion {
 };
 
 Diffusion tipping() {
-  return {"x - x^3 + w", [](double x) { return x - x * x * x; }, [](double) { return 1.0; }, 0.02, -1, 0.5, -2, 20};
+  return {"x - x^3 + w",
+          [](double x) { return x - x * x * x; },
+          [](double) { return 1.0; },
+          0.02,
+          -1,
+          0.5,
+          -2,
+          20};
 }
 
 /// The noise at the barrier is three times that at the start.
 Diffusion multiplied() {
-  return {"-x + sqrt(1 + x^2)*w", [](double x) { return -x; }, [](double x) { return std::sqrt(1 + x * x); }, 0.1, 0, 3, -5, 5};
+  return {"-x + sqrt(1 + x^2)*w",
+          [](double x) { return -x; },
+          [](double x) { return std::sqrt(1 + x * x); },
+          0.1,
+          0,
+          3,
+          -5,
+          5};
 }
 
 /// Returns the number of seeds whose interval holds the truth.
@@ -73,22 +88,25 @@ Index covered(const Diffusion& system, Index seeds, bool prints) {
   Index count = 0;
   Vector ratios(seeds);
   for (Index seed = 0; seed < seeds; ++seed) {
-    const SampledProbability found = first_passage(response, system.barrier, {.seed = static_cast<std::uint64_t>(seed)});
+    const SampledProbability found =
+        first_passage(response, system.barrier, {.seed = static_cast<std::uint64_t>(seed)});
     CHECK(found.converged());
     count += found.interval[0] <= truth && truth <= found.interval[1] ? 1 : 0;
     ratios[seed] = found.probability / truth;
     CHECK(std::abs(std::log(ratios[seed])) < 0.25);
   }
   if (prints)
-    std::cout << system.rate << ": truth " << truth << ", covered " << count << " of " << seeds << ", mean over truth "
-              << ratios.mean() << ", scatter " << std::sqrt((ratios.array() - ratios.mean()).square().mean()) << std::endl;
+    std::cout << system.rate << ": truth " << truth << ", covered " << count << " of " << seeds
+              << ", mean over truth " << ratios.mean() << ", scatter "
+              << std::sqrt((ratios.array() - ratios.mean()).square().mean()) << std::endl;
   return count;
 }
 
 TEST_CASE("the backward Kolmogorov equation is solved well enough to be the truth") {
   // The reflection principle, for the logarithm of a geometric Brownian motion.
   const Diffusion geometric{"", [](double) { return 0.0; }, [](double x) { return x; }, 0.05, 1, 4, 0.25, 1};
-  CHECK_THAT(geometric.kolmogorov(1500, 16000), support::within_rel(std::erfc(std::log(4.0) / std::sqrt(0.2)), 0.005));
+  CHECK_THAT(geometric.kolmogorov(1500, 16000),
+             support::within_rel(std::erfc(std::log(4.0) / std::sqrt(0.2)), 0.005));
   for (const Diffusion& system : {tipping(), multiplied()})
     CHECK_THAT(system.truth(), support::within_rel(system.kolmogorov(4000, 4000), 0.002));
 }

@@ -20,7 +20,8 @@ struct SensitivityOptions : Part {
                   "Paths such as `structure.storeys[0].stiffness` and `random.strength.mean`.")
         .at_most(limits::design_parameters)
         .by_default(
-            "all, up to 500, except zeros other than a system's parameters, the weights of a deformation and the entries of a full matrix");
+            "all, up to 500, except zeros other than a system's parameters, the weights of a deformation and "
+            "the entries of a full matrix");
   }
 };
 
@@ -137,8 +138,10 @@ void add_slopes(const Job& job, const TelmFindings& first_order, const std::vect
           moved.emplace(value, build(with_changes(job.problem, {{parameter.slot, value}})));
         return margin_of(moved.at(value), at);
       };
-      return where_it_applies([&] { 
-        return parameter.value == 0 ? slope_at_zero(margin, *at.point) : telm::beta_slope(margin, parameter.value, *at.point, 0); });
+      return where_it_applies([&] {
+        return parameter.value == 0 ? slope_at_zero(margin, *at.point)
+                                    : telm::beta_slope(margin, parameter.value, *at.point, 0);
+      });
     };
     for (const auto& [k, at] : critical) {
       if (const std::optional<double> slope = slope_at(at)) {
@@ -193,7 +196,9 @@ class SensitivityAnalysis : public Analysis {
  private:
   [[nodiscard]] std::vector<Parameter> parameters_of(const Outline& problem) const {
     std::vector<Parameter> all = problem.file->parameters_under({"structure", "system", "random"});
-    std::erase_if(all, [](const Parameter& number) { return number.value == 0 && !number.path.starts_with("system.parameters"); });
+    std::erase_if(all, [](const Parameter& number) {
+      return number.value == 0 && !number.path.starts_with("system.parameters");
+    });
     if (options_.parameters.empty()) return all;
     std::vector<Parameter> listed;
     for (const Placed<std::string>& path : options_.parameters) listed.push_back(parameter_named(path, all));

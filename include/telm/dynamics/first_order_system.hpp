@@ -17,7 +17,8 @@
 #ifdef TELM_SEPARATE_COMPILATION
 namespace telm::detail {
 Vector initial_responses(const SystemEquations&);
-AnyResponse system_response(std::shared_ptr<const SystemEquations>, const Loading<AnyExcitation>&, const Stepping&);
+AnyResponse system_response(std::shared_ptr<const SystemEquations>, const Loading<AnyExcitation>&,
+                            const Stepping&);
 }  // namespace telm::detail
 #else
 #include "telm/dynamics/detail/system/system_dynamics.hpp"
@@ -83,9 +84,9 @@ class WrittenFunctions final : public SystemFunctions<T> {
  public:
   explicit WrittenFunctions(S system) : system_(std::move(system)) {}
 
-  void rates(T* at, T* rates) override { write(rates_at<T>(at), rates); }
+  void rates_in_place(T* at) override { write(rates_at<T>(at), at + n + m + 1); }
   void rate_slopes(T* at, T* slopes) override { write_slopes(rates_at<Dual<T, n + m>>(at), slopes); }
-  void responses(T* at, T* values) override { write(responses_at<T>(at), values); }
+  void responses_in_place(T* at) override { write(responses_at<T>(at), at + n + m + 1); }
   void response_slopes(T* at, T* slopes) override { write_slopes(responses_at<Dual<T, n>>(at), slopes); }
 
  private:
@@ -156,6 +157,10 @@ class WrittenSystem final : public SystemEquations {
     }
     for (std::size_t j = 0; j < S::states; ++j) outline.names.push_back("x[" + std::to_string(j) + ']');
     for (std::size_t c = 0; c < S::loads; ++c) outline.names.push_back("load[" + std::to_string(c) + ']');
+    const Index results = S::states + S::loads + 1;  // They follow the arguments.
+    for (Index j = 0; j < outline.states(); ++j) outline.rate_slots.push_back(results + j);
+    for (Index k = 0; k < outline.responses; ++k) outline.response_slots.push_back(results + k);
+    outline.room = results + std::max(outline.states(), outline.responses);
     return outline;
   }
 

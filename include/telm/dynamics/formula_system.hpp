@@ -46,6 +46,8 @@ class FormulaEquations final : public SystemEquations {
     outline.room =
         static_cast<Index>(std::max({programs.rates.slots(), programs.rate_slopes.slots(),
                                      programs.responses.slots(), programs.response_slopes.slots()}));
+    outline.rate_slots = slots_of(programs.rates, outline.states());
+    outline.response_slots = slots_of(programs.responses, outline.responses);
   }
 
   [[nodiscard]] std::unique_ptr<SystemFunctions<double>> for_one() const override {
@@ -58,6 +60,12 @@ class FormulaEquations final : public SystemEquations {
   SystemPrograms programs;
 
  private:
+  static std::vector<Index> slots_of(const FormulaProgram& program, Index outputs) {
+    std::vector<Index> slots(outputs);
+    for (Index k = 0; k < outputs; ++k) slots[k] = static_cast<Index>(program.output(k));
+    return slots;
+  }
+
   /// It refers to the equations, which its workspace keeps alive.
   template <Scalar T>
   class Functions final : public SystemFunctions<T> {
@@ -68,16 +76,16 @@ class FormulaEquations final : public SystemEquations {
           m_(equations.outline.loads),
           responses_(equations.outline.responses) {}
 
-    void rates(T* at, T* rates) override { run(programs_->rates, at, rates, n_); }
+    void rates_in_place(T* at) override { programs_->rates.run(at); }
     void rate_slopes(T* at, T* slopes) override { run(programs_->rate_slopes, at, slopes, n_ * (n_ + m_)); }
-    void responses(T* at, T* values) override { run(programs_->responses, at, values, responses_); }
+    void responses_in_place(T* at) override { programs_->responses.run(at); }
     void response_slopes(T* at, T* slopes) override {
       run(programs_->response_slopes, at, slopes, responses_ * n_);
     }
 
    private:
-    TELM_INLINE static void run(const FormulaProgram& program, T* slots, T* outputs, std::size_t count) {
-      if (program.instructions() > 0) program.run(slots);
+    static void run(const FormulaProgram& program, T* slots, T* outputs, std::size_t count) {
+      program.run(slots);
       for (std::size_t k = 0; k < count; ++k) outputs[k] = slots[program.output(k)];
     }
 

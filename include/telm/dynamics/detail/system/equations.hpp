@@ -20,10 +20,12 @@ class SystemFunctions {
  public:
   virtual ~SystemFunctions() = default;
 
-  virtual void rates(T* at, T* rates) = 0;
+  /// Leaves the rates in `at`, at SystemOutline::rate_slots.
+  virtual void rates_in_place(T* at) = 0;
   /// Writes a row for each rate, with a column for each state and then for each load.
   virtual void rate_slopes(T* at, T* slopes) = 0;
-  virtual void responses(T* at, T* values) = 0;
+  /// Leaves the responses in `at`, at SystemOutline::response_slots.
+  virtual void responses_in_place(T* at) = 0;
   /// Writes a row for each response, with a column for each state.
   virtual void response_slopes(T* at, T* slopes) = 0;
 };
@@ -35,7 +37,9 @@ struct SystemOutline {
   Index responses = 0;
   bool reads_time = false;
   std::vector<std::string> names = {};  ///< Of the states and then of the loads, for messages.
-  Index room = 0;  ///< The entries of `at` that the functions use as working memory, if they do.
+  Index room = 0;  ///< The entries of `at` that the functions use, with their results and working memory.
+  std::vector<Index> rate_slots = {};
+  std::vector<Index> response_slots = {};
 
   [[nodiscard]] Index states() const { return initial.size(); }
   [[nodiscard]] Index arguments() const { return std::max(states() + loads + 1, room); }

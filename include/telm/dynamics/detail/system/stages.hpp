@@ -53,6 +53,7 @@ class SystemStages {
         k(ButcherTableau::most_stages * system.outline.states(), 0.0),
         end(system.outline.states(), 0.0),
         functions_(system.functions<T>()),
+        rate_slots_(system.outline.rate_slots),
         n_(system.outline.states()),
         m_(system.outline.loads),
         step_(step),
@@ -71,11 +72,11 @@ class SystemStages {
 
   [[nodiscard]] SystemFunctions<T>& functions() const { return *functions_; }
 
-  /// Returns the arguments of the system's functions for the state x at a share of the step.
-  T* arguments(const T* x, const T& share) {
-    for (Index j = 0; j < n_; ++j) at_[j] = x[j];
+  /// Writes the rates at the state x and a share of the step.
+  void rates_at(const T* x, const T& share, T* rates) {
+    std::copy_n(x, n_, at_.data());
     move_to(share);
-    return at_.data();
+    find_rates(rates);
   }
 
   /// Takes a piece from x by the explicit rule.
@@ -87,15 +88,15 @@ class SystemStages {
     T* const rate = k.data();
     for (Index j = 0; j < n; ++j) at[j] = x[j];
     move_to(piece.from);
-    functions_->rates(at, rate);
+    find_rates(rate);
     for (Index j = 0; j < n; ++j) at[j] = x[j] + half * rate[j];
     move_to(piece.from + 0.5 * piece.size);
-    functions_->rates(at, rate + n);
+    find_rates(rate + n);
     for (Index j = 0; j < n; ++j) at[j] = x[j] + half * rate[n + j];
-    functions_->rates(at, rate + 2 * n);
+    find_rates(rate + 2 * n);
     for (Index j = 0; j < n; ++j) at[j] = x[j] + h * rate[2 * n + j];
     move_to(piece.from + piece.size);
-    functions_->rates(at, rate + 3 * n);
+    find_rates(rate + 3 * n);
     const T sixth = h / 6.0;
     for (Index j = 0; j < n; ++j)
       end[j] = x[j] + sixth * (rate[j] + rate[3 * n + j] + 2.0 * (rate[n + j] + rate[2 * n + j]));
@@ -128,7 +129,7 @@ class SystemStages {
 
   /// Finds the slopes at the state x and a share of the step. Returns where the rates there are numbers.
   Mask<T> look_at(const T* x, const T& share) {
-    functions_->rates(arguments(x, share), work_.data());
+    rates_at(x, share, work_.data());
     find_slopes();
     T sum = 0.0;
     for (const T& rate : work_) sum += telm::abs(rate);
@@ -217,6 +218,11 @@ class SystemStages {
     }
   }
 
+  void find_rates(T* rates) {
+    functions_->rates_in_place(at_.data());
+    for (Index j = 0; j < n_; ++j) rates[j] = at_[rate_slots_[j]];
+  }
+
   /// A slope that does not exist, as that of a root at 0, counts as 0.
   void find_slopes() {
     functions_->rate_slopes(at_.data(), slopes_.data());
@@ -243,7 +249,7 @@ class SystemStages {
     constexpr double rounding = 1e-13;
     Mask<T> converged = wanted;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
-      functions_->rates(at_.data(), work_.data());
+      find_rates(work_.data());
       find_slopes();
       factor(own);
       for (Index j = 0; j < n_; ++j) work_[j] = end[j] + own * work_[j] - at_[j];
@@ -302,6 +308,7 @@ class SystemStages {
   }
 
   std::unique_ptr<SystemFunctions<T>> functions_;
+  std::vector<Index> rate_slots_;
   Index n_;  ///< The states.
   Index m_;  ///< The loads.
   double step_;

@@ -234,10 +234,16 @@ inline Vector initial_arguments(const SystemOutline& outline) {
   return at;
 }
 
+inline Vector entries_at(const Vector& all, const std::vector<Index>& slots) {
+  Vector entries(std::ssize(slots));
+  for (Index k = 0; k < entries.size(); ++k) entries[k] = all[slots[k]];
+  return entries;
+}
+
 TELM_COMPILED Vector initial_responses(const SystemEquations& equations) {
-  Vector values(equations.outline.responses);
-  equations.for_one()->responses(initial_arguments(equations.outline).data(), values.data());
-  return values;
+  Vector at = initial_arguments(equations.outline);
+  equations.for_one()->responses_in_place(at.data());
+  return entries_at(at, equations.outline.response_slots);
 }
 
 /// Throws InvalidArgument unless the rates are straight in the loads that are white noise. Its square, for
@@ -257,9 +263,8 @@ inline void check_white_loads(const SystemEquations& equations, const std::vecto
   at[n + outline.loads] = offset;
   const auto rates_under = [&](double size) {
     for (const Index c : white) at[n + c] = size * std::sqrt(static_cast<double>(c + 1));
-    Vector rates(n);
-    functions->rates(at.data(), rates.data());
-    return rates;
+    functions->rates_in_place(at.data());
+    return entries_at(at, outline.rate_slots);
   };
   const Vector unloaded = rates_under(0);
   for (const double size : {1.0, 1e3}) {
@@ -277,7 +282,7 @@ inline void check_white_loads(const SystemEquations& equations, const std::vecto
 
 /// Builds the response of a system, with a quantity for each of the system's responses.
 TELM_COMPILED AnyResponse system_response(std::shared_ptr<const SystemEquations> equations,
-                                   const Loading<AnyExcitation>& loading, const Stepping& stepping) {
+                                          const Loading<AnyExcitation>& loading, const Stepping& stepping) {
   const SystemOutline& outline = equations->outline;
   const AnyExcitation& load = loading.excitation;
   check_size("driven", "the excitation (a component for each of the system's loads)", load.components(),

@@ -30,7 +30,6 @@ class SystemHistory {
         step_(system),
         n_(system.outline().states()),
         m_(system.outline().loads),
-        values_(system.outline().responses, 0.0),
         slopes_(system.outline().responses * n_, 0.0),
         at_(system.outline().arguments(), 0.0) {}
 
@@ -50,6 +49,7 @@ class SystemHistory {
     reached_ = static_cast<double>(points);
     const std::size_t size = step_.carried().size();
     if (records) record_.resize(points * size);
+    const Index* const slots = system_.outline().response_slots.data();
     Mask<T> alive = ending_ <= StepEnd::finished;
     for (Index i = 0; i < points; ++i) {
       interruption_point(i);
@@ -59,11 +59,11 @@ class SystemHistory {
       } else if (const T end = step_.advance(alive); !primitive::all(end <= StepEnd::finished)) {
         alive = lose(end, i);
       }
-      step_.functions().responses(step_.arguments(), values_.data());
+      const T* const values = step_.responses();
       for (Index q = 0; q < std::ssize(outputs); ++q) {
         T x = 0.0;
         for (const Weight& weight : outputs[q].linear.quantity.displacement)
-          x += weight.value * values_[weight.index];
+          x += weight.value * values[slots[weight.index]];
         if (const Mask<T> sound = telm::abs(x) < singular_size; !primitive::all(sound || !alive)) {
           const T cause = telm::select(telm::abs(x) > 0.0, T(StepEnd::runs_away), StepEnd::not_a_number);
           alive = lose(telm::select(sound, T(StepEnd::finished), cause), i);
@@ -174,7 +174,6 @@ class SystemHistory {
   SystemStep<T> step_;
   Index n_;  ///< The states.
   Index m_;  ///< The loads.
-  std::vector<T> values_;
   std::vector<T> slopes_;
   std::vector<T> at_;
   std::vector<T> record_;

@@ -1,6 +1,6 @@
 // One time step of a first-order system, for one sample or for one in each SIMD lane.
 //
-// The usual step is one of the explicit rule, and needs no slopes. If its stages disagree, or the system was
+// The usual step (usual_step.hpp) is explicit, and needs no slopes. If its stages disagree, or the system was
 // stiff when last looked at, the step is taken in pieces: each lane halves and doubles its own, and takes the
 // implicit rule for those that are too long for the explicit one. Pieces keep a history stable, and carry it
 // through a sudden jump. Its accuracy is left to the choice of the step (sampling/numerics.hpp).
@@ -15,6 +15,7 @@
 #include "telm/core/detail/lost_value.hpp"
 #include "telm/core/interruption.hpp"
 #include "telm/dynamics/detail/system/stages.hpp"
+#include "telm/dynamics/detail/system/usual_step.hpp"
 #include "telm/excitation/translation.hpp"
 
 namespace telm::detail {
@@ -44,6 +45,8 @@ class SystemStep {
   explicit SystemStep(const SteppedSystem& system)
       : stages_(*system.equations, system.step),
         white_(system.white),
+        is_white_(system.outline().loads, 0),
+        reads_time_(system.outline().reads_time),
         n_(system.outline().states()),
         m_(system.outline().loads),
         step_(system.step),
@@ -52,25 +55,33 @@ class SystemStep {
         largest_(runaway_size * std::max(1.0, initial_.cwiseAbs().maxCoeff())),
         carried_(2 * n_ + m_ + 2, 0.0),
         first_rates_(n_, 0.0),
-        before_(m_, 0.0) {}
+        before_(m_, 0.0),
+        usual_(system.outline(), stages_.functions(), step_, largest_) {
+    for (const Index c : white_) is_white_[c] = 1;
+  }
 
   /// Returns all that goes from one step to the next: the states, their recent sizes, the loads, the number
   /// of the time point, and the fastest rate when it was last looked at.
-  [[nodiscard]] std::vector<T>& carried() { return carried_; }
+  [[nodiscard]] std::vector<T>& carried() {
+    is_shown_ = false;
+    return carried_;
+  }
   [[nodiscard]] T* state() { return carried_.data(); }
   /// Returns where to put the loads of the next time point.
   [[nodiscard]] T* next_load() { return stages_.load_after.data(); }
   [[nodiscard]] SystemFunctions<T>& functions() const { return stages_.functions(); }
-  /// Returns the arguments of the system's functions at the present time point.
-  T* arguments() {
-    stages_.point = point();
-    return stages_.arguments(state(), 0.0);
+  /// Returns the responses at the present time point, at SystemOutline::response_slots.
+  TELM_INLINE const T* responses() {
+    T* const at = usual_.first_arguments();
+    show_state();
+    if (reads_time_) at[n_ + m_] = point() * step_;
+    functions().responses_in_place(at);
+    return at;
   }
-  /// Returns the share of the last step that was done before it failed.
-  [[nodiscard]] const T& done() const { return done_; }
 
   /// Begins a history at time 0, under next_load().
   void start() {
+    is_shown_ = false;
     for (Index j = 0; j < n_; ++j) {
       state()[j] = initial_[j];
       scale()[j] = std::abs(initial_[j]);
@@ -84,40 +95,29 @@ class SystemStep {
 
   /// Puts the lanes that are `lost` back to the initial state, so that they hold ordinary numbers.
   void reset(const Mask<T>& lost) {
+    is_shown_ = false;
     for (Index j = 0; j < n_; ++j) state()[j] = telm::select(lost, T(initial_[j]), state()[j]);
   }
 
   /// Goes to the next time point in the lanes that are `alive`, and returns a StepEnd. With `keeps_pieces`,
   /// push_forward or pull_back can follow.
-  T advance(const Mask<T>& alive, bool keeps_pieces = false) {
-    // A third difference of the stages within this share of a state's size shows a step far from unstable.
-    constexpr double most_disagreement = 0.01;
-    // A state's size is forgotten over some hundreds of steps.
-    constexpr double memory = 0.99;
-    keeps_pieces_ = keeps_pieces;
-    rules_.clear();
-    tape_.clear();
-    for (Index c = 0; c < m_; ++c) stages_.load_before[c] = std::exchange(load()[c], next_load()[c]);
-    for (const Index c : white_) stages_.load_before[c] = next_load()[c];
-    stages_.point = point();
-    Mask<T> open = alive && point() >= waits_;
-    point() += 1.0;
-    for (Index j = 0; j < n_; ++j) scale()[j] = telm::max(memory * scale()[j], telm::abs(state()[j]));
-
-    Mask<T> calm = open && fastest() * step_ <= longest_explicit;
-    if (!primitive::all(!calm)) {
-      stages_.go_explicitly(state(), {0.0, 1.0});
-      const T* const k = stages_.k.data();
-      for (Index j = 0; j < n_; ++j) {
-        const T size = telm::abs(stages_.end[j]);
-        calm = calm && size < largest_ &&
-               telm::abs(k[j] + k[3 * n_ + j] - 2.0 * k[2 * n_ + j]) <=
-                   (most_disagreement / step_) * (scale()[j] + size);
-      }
-      accept(explicit_rule, {0.0, 1.0}, calm);
-      open = open && !calm;
+  TELM_INLINE T advance(const Mask<T>& alive, bool keeps_pieces = false) {
+    T* const before = stages_.load_before.data();
+    for (Index c = 0; c < m_; ++c) {
+      before[c] = is_white_[c] != 0 ? next_load()[c] : load()[c];
+      load()[c] = next_load()[c];
     }
-    return primitive::all(!open) ? T(StepEnd::finished) : go_in_pieces(open);
+    const T from = point();
+    point() = from + 1.0;
+    const Mask<T> open = alive && from >= waits_;
+    const Mask<T> mild = open && fastest() * step_ <= longest_explicit;
+    if (!keeps_pieces && primitive::all(mild)) {
+      show_state();
+      if (usual_.go(from, before, next_load(), state(), scale())) return StepEnd::finished;
+    }
+    stages_.point = from;
+    keeps_pieces_ = keeps_pieces;
+    return go_lane_by_lane(open, mild);
   }
 
   /// Carries a small change of the state over the last step, given those of the loads at its two ends.
@@ -146,7 +146,8 @@ class SystemStep {
 
  private:
   /// A piece is explicit if its length times the fastest rate is within the first of these at its start. It
-  /// then stands if that is within the second at its last stage and at its end. The explicit rule is stable up to 2.78.
+  /// then stands if that is within the second at its last stage and at its end. The explicit rule is stable
+  /// up to 2.78.
   static constexpr double longest_explicit = 1, longest_stable = 2;
   /// A shorter share of a step would soon be lost in rounding.
   static constexpr double shortest_piece = 0x1p-48;
@@ -174,8 +175,35 @@ class SystemStep {
     for (const T& rate : stages_.k) tape_.push_back(telm::select(taken, rate, 0.0));
   }
 
+  TELM_INLINE void show_state() {
+    if (std::exchange(is_shown_, true)) return;
+    for (Index j = 0; j < n_; ++j) usual_.first_arguments()[j] = state()[j];
+  }
+
+  /// Takes the usual step in those of the `mild` lanes that are calm, and pieces in the other `open` ones.
+  [[gnu::noinline]] T go_lane_by_lane(Mask<T> open, const Mask<T>& mild) {
+    is_shown_ = false;
+    rules_.clear();
+    tape_.clear();
+    if (!primitive::all(!mild)) {
+      stages_.go_explicitly(state(), {0.0, 1.0});
+      const T* const k = stages_.k.data();
+      Mask<T> calm = mild;
+      for (Index j = 0; j < n_; ++j) {
+        const T& end = stages_.end[j];
+        calm = calm && telm::abs(end) < largest_ &&
+               stages_agree(k[j], k[2 * n_ + j], k[3 * n_ + j], recent_size(scale()[j], end), step_);
+      }
+      accept(explicit_rule, {0.0, 1.0}, calm);
+      open = open && !calm;
+    }
+    const T end = primitive::all(!open) ? T(StepEnd::finished) : go_in_pieces(open);
+    for (Index j = 0; j < n_; ++j) scale()[j] = recent_size(scale()[j], state()[j]);
+    return end;
+  }
+
   T go_in_pieces(const Mask<T>& wanted) {
-    functions().rates(stages_.arguments(state(), 0.0), first_rates_.data());
+    stages_.rates_at(state(), 0.0, first_rates_.data());
     // The fastest rate is out of date in a lane that has been taking the usual steps.
     if (const Mask<T> stale = wanted && fastest() * step_ <= longest_explicit; !primitive::all(!stale)) {
       static_cast<void>(stages_.look_at(state(), 0.0));
@@ -235,7 +263,7 @@ class SystemStep {
   /// and would carry its state far beyond its size. Elsewhere it has met the edge of a function's domain.
   [[nodiscard]] Mask<T> has_exploded() {
     constexpr double far = 1e3;
-    functions().rates(stages_.arguments(state(), done_), stages_.end.data());
+    stages_.rates_at(state(), done_, stages_.end.data());
     T count = 0.0;
     for (Index j = 0; j < n_; ++j) {
       const T rate = telm::abs(stages_.end[j]);
@@ -247,6 +275,8 @@ class SystemStep {
 
   SystemStages<T> stages_;
   std::vector<Index> white_;
+  std::vector<char> is_white_;
+  bool reads_time_;
   Index n_;  ///< The states.
   Index m_;  ///< The loads.
   double step_;
@@ -256,6 +286,8 @@ class SystemStep {
   std::vector<T> carried_;
   std::vector<T> first_rates_;
   std::vector<T> before_;
+  UsualStep<T> usual_;
+  bool is_shown_ = false;  ///< Whether the state is in the first arguments of the usual step.
   T done_ = 0.0;
   bool keeps_pieces_ = false;
   std::vector<const ButcherTableau*> rules_;  ///< Those of the pieces that were kept.

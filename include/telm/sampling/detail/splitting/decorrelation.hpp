@@ -33,7 +33,8 @@ class Decorrelation {
   [[nodiscard]] Index steps(Index quantity) const {
     constexpr double share = 0.44;  // 2 (1 - exp(-1/4)).
     Index lag = 1;
-    while (lag + 1 < changes_.rows() && changes_(lag + 1, quantity) <= share * scatter_(lag + 1, quantity)) ++lag;
+    while (lag + 1 < changes_.rows() && changes_(lag + 1, quantity) <= share * scatter_(lag + 1, quantity))
+      ++lag;
     return lag;
   }
 

@@ -1,0 +1,114 @@
+// The step that a first-order system takes nearly always: the explicit rule over a whole time step, with a
+// check that it is far from unstable. Its time goes into moving numbers, so each stage has arguments of its
+// own, and its rates are read where the system's functions leave them.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "telm/dynamics/detail/system/equations.hpp"
+
+namespace telm::detail {
+
+/// Returns where the stages of an explicit step agree so well that it is far from unstable. The step times
+/// their third difference is (step x eigenvalue)^4 / 4 of the state, and is compared with the state's `size`.
+template <Scalar T>
+TELM_INLINE Mask<T> stages_agree(const T& first, const T& third, const T& fourth, const T& size,
+                                 double step) {
+  constexpr double most_disagreement = 0.03;
+  return telm::abs(first + fourth - 2.0 * third) <= (most_disagreement / step) * size;
+}
+
+/// Returns a state's size once it has the value x. A size is forgotten over some hundreds of steps.
+template <Scalar T>
+TELM_INLINE T recent_size(const T& size, const T& x) {
+  constexpr double memory = 0.99;
+  return telm::max(telm::abs(x), memory * size);
+}
+
+template <Scalar T>
+class UsualStep {
+ public:
+  /// A state beyond `largest` has run away.
+  UsualStep(const SystemOutline& outline, SystemFunctions<T>& functions, double step, double largest)
+      : outline_(&outline),
+        functions_(&functions),
+        step_(step),
+        largest_(largest),
+        room_(outline.arguments()),
+        arguments_(stages * room_, 0.0),
+        sizes_(outline.states(), 0.0) {}
+
+  /// Returns the arguments of the first stage. The caller puts the state there before go().
+  [[nodiscard]] T* first_arguments() { return arguments_.data(); }
+
+  /// Takes the step from the time point `point`, under loads that are straight from `before` to `after`. If
+  /// every lane is calm, it updates x, its sizes and first_arguments(). Otherwise it returns false.
+  TELM_INLINE bool go(const T& point, const T* before, const T* after, T* x, T* sizes) {
+    const Index n = outline_->states();
+    const Index m = outline_->loads;
+    const Index* const slots = outline_->rate_slots.data();
+    const double h = step_;
+    T* const first = arguments_.data();
+    T* const second = first + room_;
+    T* const third = second + room_;
+    T* const fourth = third + room_;
+    for (Index c = 0; c < m; ++c) {
+      const T from = before[c];
+      const T to = after[c];
+      const T middle = 0.5 * (from + to);
+      first[n + c] = from;
+      second[n + c] = middle;
+      third[n + c] = middle;
+      fourth[n + c] = to;
+    }
+    if (outline_->reads_time) {
+      first[n + m] = point * h;
+      second[n + m] = third[n + m] = (point + 0.5) * h;
+      fourth[n + m] = (point + 1.0) * h;
+    }
+    const auto lead = [&](T* from, double by, T* to) TELM_INLINE_LAMBDA {
+      functions_->rates_in_place(from);
+      for (Index j = 0; j < n; ++j) to[j] = x[j] + by * from[slots[j]];
+    };
+    lead(first, h / 2, second);
+    lead(second, h / 2, third);
+    lead(third, h, fourth);
+    functions_->rates_in_place(fourth);
+
+    Mask<T> calm = point >= 0.0;
+    for (Index j = 0; j < n; ++j) {
+      const Index k = slots[j];
+      const T start = first[k];
+      const T middle = third[k];
+      const T last = fourth[k];
+      const T end = x[j] + (h / 6) * (start + last + 2.0 * (second[k] + middle));
+      const T size = recent_size(sizes[j], end);
+      calm = calm && telm::abs(end) < largest_ && stages_agree(start, middle, last, size, h);
+      x[j] = end;
+      sizes_[j] = size;
+    }
+    if (!primitive::all(calm)) {
+      for (Index j = 0; j < n; ++j) x[j] = first[j];
+      return false;
+    }
+    for (Index j = 0; j < n; ++j) {
+      first[j] = x[j];
+      sizes[j] = sizes_[j];
+    }
+    return true;
+  }
+
+ private:
+  static constexpr Index stages = 4;
+
+  const SystemOutline* outline_;
+  SystemFunctions<T>* functions_;
+  double step_;
+  double largest_;
+  Index room_;
+  std::vector<T> arguments_;
+  std::vector<T> sizes_;
+};
+
+}  // namespace telm::detail
