@@ -16,7 +16,8 @@ namespace telm {
 namespace detail {
 
 /// The forms that the loop of a program holds inline, in the slots a, b, c and d and the coefficients p and
-/// q. `pab_qc` is p a b + q c.
+/// q. `pab_qc` is p a b + q c. The last two add to the result of the instruction before, which is then not
+/// stored.
 enum class Fused : std::uint8_t {
   none,
   p,
@@ -30,7 +31,9 @@ enum class Fused : std::uint8_t {
   aaa,
   a_to_p,
   abs_a,
-  sign_a
+  sign_a,
+  plus_pa,
+  plus_pab
 };
 
 struct Instruction {

@@ -32,6 +32,7 @@ class FormulaProgram::Compiler {
     }
     for (const Term part : parts) pending_[part.index] = sum_of(part);
     for (const Term output : outputs) program_.outputs_.push_back(slot_of(output));
+    chain_sums();
     assign_slots();
     program_.plan_ = std::make_shared<const detail::ProgramPlan>(plan());
   }
@@ -116,6 +117,33 @@ class FormulaProgram::Compiler {
     return {emit(instruction)};
   }
 
+  /// Lets a long sum stay in registers: an instruction that adds one product to the result before it, which
+  /// nothing else needs, continues that instruction.
+  void chain_sums() {
+    std::vector<detail::Instruction>& code = program_.code_;
+    std::vector<int> readers(inputs_ + code.size());
+    for (const std::uint32_t slot : program_.outputs_) ++readers[slot];
+    for (const detail::Instruction& step : code) {
+      for (const std::uint32_t slot : step.slots) ++readers[slot];
+    }
+    for (std::size_t i = 1; i < code.size(); ++i) {
+      detail::Instruction& step = code[i];
+      const std::uint32_t sum = code[i - 1].result;
+      // A product of one factor names its slot twice.
+      if (code[i - 1].fused == Fused::none || code[i - 1].fused == Fused::a_to_p || readers[sum] != 2)
+        continue;
+      const auto [a, b, c, d] = step.slots;
+      const auto [p, q] = coefficients_[i];
+      if (step.fused == Fused::pa_qc && a == sum && p == one_) {
+        step = {.fused = Fused::plus_pa, .result = step.result, .slots = {c, c, c, c}};
+        coefficients_[i] = {q, {}};
+      } else if ((step.fused == Fused::pa_qc || step.fused == Fused::pab_qc) && c == sum && q == one_) {
+        step.fused = step.fused == Fused::pa_qc ? Fused::plus_pa : Fused::plus_pab;
+        step.slots = {a, b, a, b};
+      }
+    }
+  }
+
   /// Lets each result take the slot of a value that is no longer needed, so that the slots stay in the cache.
   void assign_slots() {
     std::vector<detail::Instruction>& code = program_.code_;
@@ -140,6 +168,7 @@ class FormulaProgram::Compiler {
         }
         slot = assigned[slot];
       }
+      if (i + 1 < code.size() && code[i + 1].fused >= Fused::plus_pa) continue;
       if (free.empty()) free.push_back(count++);
       code[i].result = assigned[inputs_ + i] = free.back();
       free.pop_back();

@@ -26,11 +26,12 @@ template <Scalar T>
 
 template <Scalar T>
 TELM_INLINE void run_instructions(const std::vector<Instruction>& code, const ProgramPlan& plan, T* slots) {
-  for (const Instruction& step : code) {
-    const auto at = [&](std::size_t k) TELM_INLINE_LAMBDA -> const T& { return slots[step.slots[k]]; };
-    const auto& [p, q] = step.coefficients;
-    T& result = slots[step.result];
-    switch (step.fused) {
+  const Instruction* const end = code.data() + code.size();
+  for (const Instruction* step = code.data(); step != end; ++step) {
+    const auto at = [&](std::size_t k) TELM_INLINE_LAMBDA -> const T& { return slots[step->slots[k]]; };
+    const auto& [p, q] = step->coefficients;
+    T result;
+    switch (step->fused) {
       case Fused::p:
         result = p;
         break;
@@ -65,8 +66,18 @@ TELM_INLINE void run_instructions(const std::vector<Instruction>& code, const Pr
         result = operations::sign(at(0));
         break;
       default:
-        run_unfused(step, plan, slots);
+        run_unfused(*step, plan, slots);
+        continue;
     }
+    while (step + 1 != end && step[1].fused >= Fused::plus_pa) {
+      ++step;
+      if (step->fused == Fused::plus_pa) {
+        result += step->coefficients[0] * at(0);
+      } else {
+        result += step->coefficients[0] * at(0) * at(1);
+      }
+    }
+    slots[step->result] = result;
   }
 }
 
