@@ -100,7 +100,8 @@ class SystemSingle final : public SingleWorkspace {
   [[noreturn]] void fail() {
     const SteppedSystem& system = history_.system();
     const SystemOutline& outline = system.outline();
-    std::vector<double> at(history_.step().state(), history_.step().state() + outline.states());
+    std::vector<double> at = history_.step().carried();
+    at.resize(outline.states());
     at.insert(at.end(), history_.step().next_load(), history_.step().next_load() + outline.loads);
     const std::string where = " by t = " + to_text(history_.reached() * system.step) + ", at " +
                               state_text(outline, at.data(), std::ssize(at));
@@ -128,12 +129,13 @@ class SystemLanes final : public LaneWorkspace {
 
   void advance(bool starts, ConstMatrixRef load, const std::vector<Output>& outputs, MatrixRef state,
                MatrixRef x) override {
-    std::vector<Lanes>& carried = history_.step().carried();
     for (Index row = 0; row < x.rows(); row += Lanes::width) {
-      for (Index j = 0; j < carried_.all && !starts; ++j) carried[j] = Lanes::load(&state(row, j));
+      Lanes* const before = history_.step().carried().data();
+      for (Index j = 0; j < carried_.all && !starts; ++j) before[j] = Lanes::load(&state(row, j));
       MatrixRef rows = x.middleRows(row, Lanes::width);
       step_through(starts, load.middleRows(row, Lanes::width), outputs, rows, false);
-      for (Index j = 0; j < carried_.all; ++j) carried[j].store(&state(row, j));
+      const Lanes* const after = history_.step().carried().data();
+      for (Index j = 0; j < carried_.all; ++j) after[j].store(&state(row, j));
     }
   }
 

@@ -30,6 +30,7 @@ class SystemHistory {
         step_(system),
         n_(system.outline().states()),
         m_(system.outline().loads),
+        carried_size_(std::ssize(step_.carried())),
         slopes_(system.outline().responses * n_, 0.0),
         at_(system.outline().arguments(), 0.0) {}
 
@@ -47,8 +48,7 @@ class SystemHistory {
            bool records) {
     ending_ = StepEnd::finished;
     reached_ = static_cast<double>(points);
-    const std::size_t size = step_.carried().size();
-    if (records) record_.resize(points * size);
+    if (records) record_.resize(points * carried_size_);
     const Index* const slots = system_.outline().response_slots.data();
     Mask<T> alive = ending_ <= StepEnd::finished;
     for (Index i = 0; i < points; ++i) {
@@ -70,7 +70,7 @@ class SystemHistory {
         }
         write(i, q, x);
       }
-      if (records) std::copy_n(step_.carried().data(), size, &record_[i * size]);
+      if (records) std::copy_n(step_.carried().data(), carried_size_, &record_[i * carried_size_]);
       if (primitive::all(!alive)) return;
     }
   }
@@ -121,7 +121,7 @@ class SystemHistory {
   }
 
   /// Returns what was carried at a point of the record, which begins with the states.
-  [[nodiscard]] const T* recorded(Index point) { return &record_[point * step_.carried().size()]; }
+  [[nodiscard]] const T* recorded(Index point) const { return &record_[point * carried_size_]; }
 
  private:
   [[nodiscard]] TELM_INLINE T translated(Index c, const T& load) const {
@@ -149,7 +149,8 @@ class SystemHistory {
   /// Takes the recorded step that ends at `point` again, and returns the lanes that finished it.
   Mask<T> retake(Index point) {
     const Mask<T> alive = reached_ > static_cast<double>(point);
-    std::copy_n(recorded(point - 1), step_.carried().size(), step_.carried().data());
+    std::vector<T>& carried = step_.carried();
+    std::copy_n(recorded(point - 1), carried.size(), carried.data());
     std::copy_n(recorded(point) + 2 * n_, m_, step_.next_load());
     step_.advance(alive, true);
     return alive;
@@ -174,6 +175,7 @@ class SystemHistory {
   SystemStep<T> step_;
   Index n_;  ///< The states.
   Index m_;  ///< The loads.
+  Index carried_size_;
   std::vector<T> slopes_;
   std::vector<T> at_;
   std::vector<T> record_;

@@ -63,17 +63,16 @@ class SystemStep {
   /// Returns all that goes from one step to the next: the states, their recent sizes, the loads, the number
   /// of the time point, and the fastest rate when it was last looked at.
   [[nodiscard]] std::vector<T>& carried() {
-    is_shown_ = false;
+    take_state_back();
     return carried_;
   }
-  [[nodiscard]] T* state() { return carried_.data(); }
   /// Returns where to put the loads of the next time point.
   [[nodiscard]] T* next_load() { return stages_.load_after.data(); }
   [[nodiscard]] SystemFunctions<T>& functions() const { return stages_.functions(); }
   /// Returns the responses at the present time point, at SystemOutline::response_slots.
   TELM_INLINE const T* responses() {
     T* const at = usual_.first_arguments();
-    show_state();
+    lend_state();
     if (reads_time_) at[n_ + m_] = point() * step_;
     functions().responses_in_place(at);
     return at;
@@ -81,7 +80,7 @@ class SystemStep {
 
   /// Begins a history at time 0, under next_load().
   void start() {
-    is_shown_ = false;
+    is_in_usual_ = false;
     for (Index j = 0; j < n_; ++j) {
       state()[j] = initial_[j];
       scale()[j] = std::abs(initial_[j]);
@@ -95,7 +94,7 @@ class SystemStep {
 
   /// Puts the lanes that are `lost` back to the initial state, so that they hold ordinary numbers.
   void reset(const Mask<T>& lost) {
-    is_shown_ = false;
+    take_state_back();
     for (Index j = 0; j < n_; ++j) state()[j] = telm::select(lost, T(initial_[j]), state()[j]);
   }
 
@@ -107,14 +106,17 @@ class SystemStep {
       before[c] = is_white_[c] != 0 ? next_load()[c] : load()[c];
       load()[c] = next_load()[c];
     }
+    // A state's size is forgotten over some hundreds of steps.
+    constexpr double memory = 0.99;
+    lend_state();
+    for (Index j = 0; j < n_; ++j)
+      scale()[j] = telm::max(telm::abs(usual_.first_arguments()[j]), memory * scale()[j]);
     const T from = point();
     point() = from + 1.0;
     const Mask<T> open = alive && from >= waits_;
     const Mask<T> mild = open && fastest() * step_ <= longest_explicit;
-    if (!keeps_pieces && primitive::all(mild)) {
-      show_state();
-      if (usual_.go(from, before, next_load(), state(), scale())) return StepEnd::finished;
-    }
+    if (!keeps_pieces && primitive::all(mild) && usual_.go(from, before, next_load(), scale()))
+      return StepEnd::finished;
     stages_.point = from;
     keeps_pieces_ = keeps_pieces;
     return go_lane_by_lane(open, mild);
@@ -153,6 +155,7 @@ class SystemStep {
   static constexpr double shortest_piece = 0x1p-48;
   static constexpr Index most_pieces = 20'000;
 
+  [[nodiscard]] T* state() { return carried_.data(); }
   [[nodiscard]] T* scale() { return state() + n_; }
   [[nodiscard]] T* load() { return state() + 2 * n_; }
   [[nodiscard]] T& point() { return carried_[2 * n_ + m_]; }
@@ -175,14 +178,18 @@ class SystemStep {
     for (const T& rate : stages_.k) tape_.push_back(telm::select(taken, rate, 0.0));
   }
 
-  TELM_INLINE void show_state() {
-    if (std::exchange(is_shown_, true)) return;
-    for (Index j = 0; j < n_; ++j) usual_.first_arguments()[j] = state()[j];
+  TELM_INLINE void lend_state() {
+    if (!is_in_usual_) std::copy_n(state(), n_, usual_.first_arguments());
+    is_in_usual_ = true;
+  }
+
+  void take_state_back() {
+    if (std::exchange(is_in_usual_, false)) std::copy_n(usual_.first_arguments(), n_, state());
   }
 
   /// Takes the usual step in those of the `mild` lanes that are calm, and pieces in the other `open` ones.
   [[gnu::noinline]] T go_lane_by_lane(Mask<T> open, const Mask<T>& mild) {
-    is_shown_ = false;
+    take_state_back();
     rules_.clear();
     tape_.clear();
     if (!primitive::all(!mild)) {
@@ -192,14 +199,12 @@ class SystemStep {
       for (Index j = 0; j < n_; ++j) {
         const T& end = stages_.end[j];
         calm = calm && telm::abs(end) < largest_ &&
-               stages_agree(k[j], k[2 * n_ + j], k[3 * n_ + j], recent_size(scale()[j], end), step_);
+               stages_agree(k[j], k[2 * n_ + j], k[3 * n_ + j], scale()[j] + telm::abs(end), step_);
       }
       accept(explicit_rule, {0.0, 1.0}, calm);
       open = open && !calm;
     }
-    const T end = primitive::all(!open) ? T(StepEnd::finished) : go_in_pieces(open);
-    for (Index j = 0; j < n_; ++j) scale()[j] = recent_size(scale()[j], state()[j]);
-    return end;
+    return primitive::all(!open) ? T(StepEnd::finished) : go_in_pieces(open);
   }
 
   T go_in_pieces(const Mask<T>& wanted) {
@@ -287,7 +292,8 @@ class SystemStep {
   std::vector<T> first_rates_;
   std::vector<T> before_;
   UsualStep<T> usual_;
-  bool is_shown_ = false;  ///< Whether the state is in the first arguments of the usual step.
+  bool is_in_usual_ =
+      false;  ///< Whether the state is in the arguments of the usual step, and not in carried_.
   T done_ = 0.0;
   bool keeps_pieces_ = false;
   std::vector<const ButcherTableau*> rules_;  ///< Those of the pieces that were kept.

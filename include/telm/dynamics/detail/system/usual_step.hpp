@@ -3,7 +3,7 @@
 // own, and its rates are read where the system's functions leave them.
 #pragma once
 
-#include <array>
+#include <utility>
 #include <vector>
 
 #include "telm/dynamics/detail/system/equations.hpp"
@@ -19,13 +19,6 @@ TELM_INLINE Mask<T> stages_agree(const T& first, const T& third, const T& fourth
   return telm::abs(first + fourth - 2.0 * third) <= (most_disagreement / step) * size;
 }
 
-/// Returns a state's size once it has the value x. A size is forgotten over some hundreds of steps.
-template <Scalar T>
-TELM_INLINE T recent_size(const T& size, const T& x) {
-  constexpr double memory = 0.99;
-  return telm::max(telm::abs(x), memory * size);
-}
-
 template <Scalar T>
 class UsualStep {
  public:
@@ -36,21 +29,22 @@ class UsualStep {
         step_(step),
         largest_(largest),
         room_(outline.arguments()),
-        arguments_(stages * room_, 0.0),
-        sizes_(outline.states(), 0.0) {}
+        arguments_((stages + 1) * room_, 0.0),
+        end_(stages * room_) {}
 
   /// Returns the arguments of the first stage. The caller puts the state there before go().
-  [[nodiscard]] T* first_arguments() { return arguments_.data(); }
+  [[nodiscard]] T* first_arguments() { return arguments_.data() + first_; }
 
   /// Takes the step from the time point `point`, under loads that are straight from `before` to `after`. If
-  /// every lane is calm, it updates x, its sizes and first_arguments(). Otherwise it returns false.
-  TELM_INLINE bool go(const T& point, const T* before, const T* after, T* x, T* sizes) {
+  /// every lane is calm, first_arguments() then holds the new state. Otherwise it returns false.
+  TELM_INLINE bool go(const T& point, const T* before, const T* after, const T* sizes) {
     const Index n = outline_->states();
     const Index m = outline_->loads;
     const Index* const slots = outline_->rate_slots.data();
     const double h = step_;
-    T* const first = arguments_.data();
-    T* const second = first + room_;
+    T* const first = first_arguments();
+    T* const next = arguments_.data() + end_;
+    T* const second = arguments_.data() + room_;
     T* const third = second + room_;
     T* const fourth = third + room_;
     for (Index c = 0; c < m; ++c) {
@@ -69,7 +63,7 @@ class UsualStep {
     }
     const auto lead = [&](T* from, double by, T* to) TELM_INLINE_LAMBDA {
       functions_->rates_in_place(from);
-      for (Index j = 0; j < n; ++j) to[j] = x[j] + by * from[slots[j]];
+      for (Index j = 0; j < n; ++j) to[j] = first[j] + by * from[slots[j]];
     };
     lead(first, h / 2, second);
     lead(second, h / 2, third);
@@ -82,20 +76,13 @@ class UsualStep {
       const T start = first[k];
       const T middle = third[k];
       const T last = fourth[k];
-      const T end = x[j] + (h / 6) * (start + last + 2.0 * (second[k] + middle));
-      const T size = recent_size(sizes[j], end);
-      calm = calm && telm::abs(end) < largest_ && stages_agree(start, middle, last, size, h);
-      x[j] = end;
-      sizes_[j] = size;
+      const T end = first[j] + (h / 6) * (start + last + 2.0 * (second[k] + middle));
+      calm = calm && telm::abs(end) < largest_ &&
+             stages_agree(start, middle, last, sizes[j] + telm::abs(end), h);
+      next[j] = end;
     }
-    if (!primitive::all(calm)) {
-      for (Index j = 0; j < n; ++j) x[j] = first[j];
-      return false;
-    }
-    for (Index j = 0; j < n; ++j) {
-      first[j] = x[j];
-      sizes[j] = sizes_[j];
-    }
+    if (!primitive::all(calm)) return false;
+    std::swap(first_, end_);
     return true;
   }
 
@@ -107,8 +94,9 @@ class UsualStep {
   double step_;
   double largest_;
   Index room_;
-  std::vector<T> arguments_;
-  std::vector<T> sizes_;
+  std::vector<T> arguments_;  ///< Those of each stage, and room for the first of the next step.
+  Index first_ = 0;  ///< Where those of the first stage begin. It changes places with end_ at each step.
+  Index end_;
 };
 
 }  // namespace telm::detail
