@@ -199,6 +199,26 @@ TEST_CASE("a system that blows up collapses, at the time when it does") {
   }
 }
 
+TEST_CASE("a step whose stages agree by chance is not believed") {
+  // A pulse makes x' = 2 x^2 for one step. From -1 that ends at -1/3, but the explicit rule at 1/3, with a
+  // third difference of 0.
+  const WhiteNoise noise(two_sided_per_radian(1), TimeGrid::from_steps(1, 2));
+  const FormulaSystem system({.rates = {{"x", "x^2*w"}}, .loads = {"w"}, .initial = {{"x", -1}}});
+  CHECK_THAT(driven(system, noise).history_under(Matrix{{0.0}, {0.0}, {2.0}})(2, 0),
+             within_rel(-1.0 / 3, 0.05));
+}
+
+TEST_CASE("a pulse that multiplies a state is judged by its own size, and not by that of the one before") {
+  const WhiteNoise noise(two_sided_per_radian(1), TimeGrid::from_steps(1, 2));
+  const FormulaSystem system({.rates = {{"x", "x^2*w"}}, .loads = {"w"}, .initial = {{"x", -1}}});
+  for (int tenths = 0; tenths < 200; ++tenths) {
+    const double pulse = 0.1 * tenths;
+    const double x = driven(system, noise).history_under(Matrix{{0.0}, {-0.45}, {pulse}})(2, 0);
+    // Pieces are judged by the size that the state has had, which is 1.8.
+    CHECK_THAT(x, within_abs(-1 / (0.55 + pulse), 0.02));
+  }
+}
+
 TEST_CASE("a NaN is unsolved, and is reported with its state") {
   const AnyResponse rate = unloaded({.rates = {{"h", "-1"}, {"q", "sqrt(h)"}}, .initial = {{"h", 1}}}, 2, 7);
   CHECK_THROWS_AS(rate.history(Vector()), UnsolvedStep);

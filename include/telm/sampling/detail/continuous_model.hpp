@@ -38,7 +38,8 @@ class ContinuousModel {
     numerics.overshoot *= std::sqrt(response.family.time().step() / numerics.step);
     if (passage.first < passage.last) passage.overshoot = scale * numerics.overshoot;
     if (system_of(response.family.median()) != nullptr)
-      passage.barrier_overshoot = barrier_overshoot(response.family.median(), passage);
+      passage.barrier_overshoot =
+          barrier_overshoot(response.family.median(), response.family.origin(), passage);
     SamplingOptions at_step = options;
     const bool corrects = numerics.refined && options.check_step && numerics.doubt.empty();
     if (numerics.refined) at_step.check_step = corrects;

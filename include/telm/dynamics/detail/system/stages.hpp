@@ -136,8 +136,9 @@ class SystemStages {
     return sum < singular_size;
   }
 
-  /// Returns the fastest rate at the last stage of the explicit rule, which reaches the farthest.
-  [[nodiscard]] T fastest_rate_at_last_stage() {
+  /// Returns the fastest rate where the rates were last found. After the explicit rule that is its last
+  /// stage, which reaches the farthest.
+  [[nodiscard]] T fastest_rate_at_last_rates() {
     find_slopes();
     return fastest_rate();
   }

@@ -106,8 +106,8 @@ class SystemStep {
       before[c] = is_white_[c] != 0 ? next_load()[c] : load()[c];
       load()[c] = next_load()[c];
     }
-    // A state's size is forgotten over some hundreds of steps.
-    constexpr double memory = 0.99;
+    // A state's size is forgotten over some tens of steps.
+    constexpr double memory = 0.9;
     lend_state();
     for (Index j = 0; j < n_; ++j)
       scale()[j] = telm::max(telm::abs(usual_.first_arguments()[j]), memory * scale()[j]);
@@ -198,8 +198,9 @@ class SystemStep {
       Mask<T> calm = mild;
       for (Index j = 0; j < n_; ++j) {
         const T& end = stages_.end[j];
-        calm = calm && telm::abs(end) < largest_ &&
-               stages_agree(k[j], k[2 * n_ + j], k[3 * n_ + j], scale()[j] + telm::abs(end), step_);
+        calm =
+            calm && telm::abs(end) < largest_ &&
+            stages_agree(k[j], k[n_ + j], k[2 * n_ + j], k[3 * n_ + j], scale()[j] + telm::abs(end), step_);
       }
       accept(explicit_rule, {0.0, 1.0}, calm);
       open = open && !calm;
@@ -208,12 +209,9 @@ class SystemStep {
   }
 
   T go_in_pieces(const Mask<T>& wanted) {
+    // The fastest rate is out of date after usual steps, or where a new pulse multiplies the state.
     stages_.rates_at(state(), 0.0, first_rates_.data());
-    // The fastest rate is out of date in a lane that has been taking the usual steps.
-    if (const Mask<T> stale = wanted && fastest() * step_ <= longest_explicit; !primitive::all(!stale)) {
-      static_cast<void>(stages_.look_at(state(), 0.0));
-      fastest() = telm::select(stale, stages_.fastest_rate(), fastest());
-    }
+    fastest() = telm::select(wanted, stages_.fastest_rate_at_last_rates(), fastest());
     done_ = 0.0;
     T size = 1.0;
     T growth = 2.0;
@@ -228,6 +226,10 @@ class SystemStep {
       size = telm::select(open, size, 0.0);
       open = open && done_ < 1.0 && size >= shortest_piece && is_bounded();
     }
+    // A state that has fallen by orders of magnitude must not be judged by the size that it had.
+    constexpr double most_fall = 30;
+    for (Index j = 0; j < n_; ++j)
+      scale()[j] = telm::select(wanted, telm::min(scale()[j], most_fall * telm::abs(state()[j])), scale()[j]);
     const Mask<T> finished = !wanted || (done_ >= 1.0 && is_bounded());
     if (primitive::all(finished)) return StepEnd::finished;
     const T cause = telm::select(open, T(StepEnd::too_many_pieces), StepEnd::not_a_number);
@@ -242,7 +244,7 @@ class SystemStep {
     Mask<T> stiff = open && !mild;
     if (!primitive::all(!mild)) {
       stages_.go_explicitly(state(), piece);
-      mild = mild && stages_.fastest_rate_at_last_stage() * h <= longest_stable;
+      mild = mild && stages_.fastest_rate_at_last_rates() * h <= longest_stable;
       mild = stages_.look_at(stages_.end.data(), piece.from + piece.size) && mild;
       const T rate = stages_.fastest_rate();
       mild = mild && rate * h <= longest_stable;

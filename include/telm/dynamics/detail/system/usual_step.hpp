@@ -10,13 +10,13 @@
 
 namespace telm::detail {
 
-/// Returns where the stages of an explicit step agree so well that it is far from unstable. The step times
-/// their third difference is (step x eigenvalue)^4 / 4 of the state, and is compared with the state's `size`.
+/// Returns where the rates a, b, c and d of an explicit step's stages agree so well that it is far from
+/// unstable. With z = step x eigenvalue, the step times a + d - 2 c is z^4 / 4 of the state, and that times
+/// c - b is z^3 / 4 of it. Either alone may vanish by chance in a step that is far from linear.
 template <Scalar T>
-TELM_INLINE Mask<T> stages_agree(const T& first, const T& third, const T& fourth, const T& size,
-                                 double step) {
-  constexpr double most_disagreement = 0.03;
-  return telm::abs(first + fourth - 2.0 * third) <= (most_disagreement / step) * size;
+TELM_INLINE Mask<T> stages_agree(const T& a, const T& b, const T& c, const T& d, const T& size, double step) {
+  constexpr double most_disagreement = 0.04;
+  return telm::abs(a + d - 2.0 * c) + 0.25 * telm::abs(c - b) <= (most_disagreement / step) * size;
 }
 
 template <Scalar T>
@@ -78,7 +78,7 @@ class UsualStep {
       const T last = fourth[k];
       const T end = first[j] + (h / 6) * (start + last + 2.0 * (second[k] + middle));
       calm = calm && telm::abs(end) < largest_ &&
-             stages_agree(start, middle, last, sizes[j] + telm::abs(end), h);
+             stages_agree(start, second[k], middle, last, sizes[j] + telm::abs(end), h);
       next[j] = end;
     }
     if (!primitive::all(calm)) return false;

@@ -88,8 +88,10 @@ class BarrierOvershoot {
   int growths_ = 0;
 };
 
-/// Returns Passage::barrier_overshoot for a first-order system.
-inline Matrix barrier_overshoot(const AnyResponse& response, const Passage& passage) {
+/// Returns Passage::barrier_overshoot for a first-order system. `origin` is its history at u = 0.
+inline Matrix barrier_overshoot(const AnyResponse& response, const Matrix& origin, const Passage& passage) {
+  // Near a pole one pulse moves a state by more than its size, and the slope says nothing of that.
+  constexpr double most_of_the_way = 0.25;
   Matrix all = Matrix::Zero(passage.size(), 2 * passage.overshoot.size());
   for (Index q = 0; q < passage.overshoot.size(); ++q) {
     if (passage.overshoot[q] == 0) continue;
@@ -100,7 +102,9 @@ inline Matrix barrier_overshoot(const AnyResponse& response, const Passage& pass
         if (std::isinf(barrier)) continue;
         if (!overshoot)
           overshoot.emplace(response.with_quantities({response.quantities()[q]}), passage.first);
-        all(level, 2 * q + side) = overshoot->at(barrier).value_or(passage.overshoot[q]);
+        all(level, 2 * q + side) =
+            std::min(overshoot->at(barrier).value_or(passage.overshoot[q]),
+                     std::max(passage.overshoot[q], most_of_the_way * std::abs(barrier - origin(0, q))));
       }
     }
   }
