@@ -29,7 +29,7 @@ Sampler = Callable[[int, int], float]
 #: The error of the step that is allowed in the probability. SAMPLES know the probability to a third of that.
 ALLOWED_ERROR = 0.015
 SAMPLES = 200_000
-STEPS = (50, 71, 100, 141, 200, 283, 400, 566, 800)
+STEPS = (141, 200, 283, 400, 566, 800)
 TARGET_COV = 0.05
 #: From the backward Kolmogorov equation, as tests/sampling/system_coverage_test.cpp solves it.
 TIPPING_PROBABILITY = 1.257e-5
@@ -68,30 +68,42 @@ def our_samples(program: str, samples: int, steps: int) -> float:
     return float(passage["probability"])
 
 
-def seconds_at_equal_error(name: str, sampler: Sampler, truth: float) -> float:
-    """Returns the time of SAMPLES histories at the longest step whose error is allowed, and that of the next too."""
-    passed: tuple[int, float, float] | None = None
+def fewest_steps(name: str, sampler: Sampler, truth: float) -> int:
+    """Returns the fewest steps whose error is allowed, if that of the next number is too."""
+    passed = None
     for steps in STEPS:
-        sampler(system_peers.BATCH, steps)  # A peer compiles now, which is not timed.
-        probability, seconds = timed(functools.partial(sampler, SAMPLES, steps))
-        if abs(probability / truth - 1) > ALLOWED_ERROR:
+        if abs(sampler(SAMPLES, steps) / truth - 1) > ALLOWED_ERROR:
             passed = None
         elif passed is None:
-            passed = (steps, probability, seconds)
+            passed = steps
         else:
-            seconds = min(passed[2], timed(functools.partial(sampler, SAMPLES, passed[0]))[1])
-            print(f"{name}: {passed[0]} steps, error {passed[1] / truth - 1:+.1%}, {seconds:.3f} s", flush=True)
-            return seconds
+            return passed
     sys.exit(f"{name} does not agree with the probability {truth:.4f}")
 
 
+def least_seconds(name: str, sampler: Sampler, steps: int, truth: float) -> float:
+    """Returns the least of three times. A peer compiles in the first."""
+    runs = [timed(functools.partial(sampler, SAMPLES, steps)) for _ in range(3)]
+    error, seconds = runs[0][0] / truth - 1, min(seconds for _, seconds in runs)
+    print(f"{name}: {steps} steps, error {error:+.1%}, {seconds:.3f} s", flush=True)
+    if abs(error) > 2 * ALLOWED_ERROR:
+        sys.exit(f"{name} does not agree with the probability {truth:.4f}")
+    return seconds
+
+
 def race_samples(program: str) -> None:
-    truth = our_samples(program, 4 * SAMPLES, STEPS[-1])
+    sampler = functools.partial(our_samples, program)
+    truth = sampler(8 * SAMPLES, STEPS[-1])
     print(f"The harvester leaves its well with the probability {truth:.4f}")
-    ours = seconds_at_equal_error("telm", functools.partial(our_samples, program), truth)
+    our_steps = fewest_steps("telm", lambda samples, steps: sampler(8 * samples, steps), truth)
+    ours = least_seconds("telm", sampler, our_steps, truth)
     for peer, samplers in system_peers.samplers().items():
-        best = min(seconds_at_equal_error(f"{peer}, {rule}", one, truth) for rule, one in samplers.items())
-        print(f"{peer} / telm: {best / ours:.1f}", flush=True)
+        times = []
+        for rule, one in samplers.items():
+            # RK4 is telm's own rule, so it has the same error at the same step.
+            steps = our_steps if rule == "RK4" else fewest_steps(peer, one, truth)
+            times.append(least_seconds(f"{peer}, {rule}", one, steps, truth))
+        print(f"{peer} / telm: {min(times) / ours:.1f}", flush=True)
 
 
 def race_tipping(program: str) -> None:

@@ -137,13 +137,14 @@ struct Passage {
           continue;
         if (lost && start < begin && is_collapsed(x(row, std::min(begin - start, end) - 1))) level = size();
         Index i = std::min(from, end - 1);
-        for (; i < end && std::isfinite(x(row, i)); ++i) {
+        if (level < size()) i = first_unsafe(x, row, quantities, count, level, i, end);
+        for (; i < end && std::isfinite(x(row, i)) && (lost || level < size()); ++i) {
           for (Index q = 0; q < quantities; ++q) {
             const double value = x(row, q * count + i);
             while (level < size() && !is_safe(level, q, value)) cross(row, level++, start + i);
           }
         }
-        if (i == end) continue;
+        if (i == end || std::isfinite(x(row, i))) continue;
         const bool unsolved = is_unsolved(x(row, i));
         if (!unsolved || level < size()) losses.push_back({row, level, curve_entry(start + i), unsolved});
         for (; level < size(); ++level) {
@@ -152,6 +153,19 @@ struct Passage {
       }
     }
     return losses;
+  }
+
+  /// Returns the first point from `from` on at which a row of `scan` is beyond a level or lost, or else
+  /// `end`.
+  [[nodiscard]] Index first_unsafe(const Matrix& x, Index row, Index quantities, Index count, Index level,
+                                   Index from, Index end) const {
+    for (Index q = 0; q < quantities; ++q) {
+      const SafeInterval safe = barriers(level, q);
+      Index i = from;
+      while (i < end && x(row, q * count + i) > safe.lower && x(row, q * count + i) < safe.upper) ++i;
+      end = i;
+    }
+    return end;
   }
 };
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <concepts>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -56,8 +57,8 @@ class SystemHistory {
       for (Index c = 0; c < m_; ++c) step_.next_load()[c] = translated(c, load(i, c));
       if (i == 0 && starts) {
         step_.start();
-      } else if (const T end = step_.advance(alive); !primitive::all(end <= StepEnd::finished)) {
-        alive = lose(end, i);
+      } else if (const std::optional<T> end = step_.advance(alive)) {
+        alive = lose(*end, i);
       }
       const T* const values = step_.responses();
       for (Index q = 0; q < std::ssize(outputs); ++q) {

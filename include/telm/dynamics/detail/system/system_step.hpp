@@ -80,6 +80,7 @@ class SystemStep {
 
   /// Begins a history at time 0, under next_load().
   void start() {
+    was_usual_ = false;
     is_in_usual_ = false;
     for (Index j = 0; j < n_; ++j) {
       state()[j] = initial_[j];
@@ -98,9 +99,9 @@ class SystemStep {
     for (Index j = 0; j < n_; ++j) state()[j] = telm::select(lost, T(initial_[j]), state()[j]);
   }
 
-  /// Goes to the next time point in the lanes that are `alive`, and returns a StepEnd. With `keeps_pieces`,
-  /// push_forward or pull_back can follow.
-  TELM_INLINE T advance(const Mask<T>& alive, bool keeps_pieces = false) {
+  /// Goes to the next time point in the lanes that are `alive`, and returns a StepEnd if any fails. With
+  /// `keeps_pieces`, push_forward or pull_back can follow.
+  TELM_INLINE std::optional<T> advance(const Mask<T>& alive, bool keeps_pieces = false) {
     T* const before = stages_.load_before.data();
     for (Index c = 0; c < m_; ++c) {
       before[c] = is_white_[c] != 0 ? next_load()[c] : load()[c];
@@ -113,13 +114,16 @@ class SystemStep {
       scale()[j] = telm::max(telm::abs(usual_.first_arguments()[j]), memory * scale()[j]);
     const T from = point();
     point() = from + 1.0;
+    // Only other steps change which lanes are open and mild, so a run of usual steps asks once.
+    if (!keeps_pieces && (was_usual_ || primitive::all(alive && from >= waits_ && is_mild()))) {
+      was_usual_ = usual_.go(from, before, next_load(), scale());
+      if (was_usual_) return {};
+    }
     const Mask<T> open = alive && from >= waits_;
-    const Mask<T> mild = open && fastest() * step_ <= longest_explicit;
-    if (!keeps_pieces && primitive::all(mild) && usual_.go(from, before, next_load(), scale()))
-      return StepEnd::finished;
     stages_.point = from;
     keeps_pieces_ = keeps_pieces;
-    return go_lane_by_lane(open, mild);
+    const T end = go_lane_by_lane(open, open && is_mild());
+    return primitive::all(end <= StepEnd::finished) ? std::nullopt : std::optional(end);
   }
 
   /// Carries a small change of the state over the last step, given those of the loads at its two ends.
@@ -160,6 +164,7 @@ class SystemStep {
   [[nodiscard]] T* load() { return state() + 2 * n_; }
   [[nodiscard]] T& point() { return carried_[2 * n_ + m_]; }
   [[nodiscard]] T& fastest() { return carried_.back(); }
+  [[nodiscard]] Mask<T> is_mild() { return fastest() * step_ <= longest_explicit; }
   [[nodiscard]] std::size_t piece_size() const { return 2 + (1 + ButcherTableau::most_stages) * n_; }
 
   /// Moves the lanes that have `taken` the last attempt to its end.
@@ -184,6 +189,7 @@ class SystemStep {
   }
 
   void take_state_back() {
+    was_usual_ = false;
     if (std::exchange(is_in_usual_, false)) std::copy_n(usual_.first_arguments(), n_, state());
   }
 
@@ -295,7 +301,8 @@ class SystemStep {
   std::vector<T> before_;
   UsualStep<T> usual_;
   bool is_in_usual_ =
-      false;  ///< Whether the state is in the arguments of the usual step, and not in carried_.
+      false;                ///< Whether the state is in the arguments of the usual step, and not in carried_.
+  bool was_usual_ = false;  ///< Whether every lane took the usual step last time.
   T done_ = 0.0;
   bool keeps_pieces_ = false;
   std::vector<const ButcherTableau*> rules_;  ///< Those of the pieces that were kept.
