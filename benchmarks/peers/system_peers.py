@@ -103,7 +103,7 @@ def diffrax_batch(is_heun: bool, steps: int) -> Callable[[Any], Any]:
 
     def failures(key: Any) -> Any:
         terms = diffrax.MultiTerm(
-            diffrax.ODETerm(lambda t, y, args: harvester_rates(*y, 0.0)),
+            diffrax.ODETerm(lambda t, y, args: harvester_rates(y[0], y[1], y[2], 0.0)),
             NoiseOnVelocity(lambda t, y, args: NOISE, diffrax.UnsafeBrownianPath((BATCH,), key, area)),
         )
 

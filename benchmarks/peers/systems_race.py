@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
 import system_peers
 from system_peers import HARVESTER, TIPPING
 
@@ -29,7 +30,7 @@ Sampler = Callable[[int, int], float]
 #: The error of the step that is allowed in the probability. SAMPLES know the probability to a third of that.
 ALLOWED_ERROR = 0.015
 SAMPLES = 200_000
-STEPS = (141, 200, 283, 400, 566, 800)
+STEPS = (168, 200, 238, 283, 336, 400, 476, 566, 673, 800)
 TARGET_COV = 0.05
 #: From the backward Kolmogorov equation, as tests/sampling/system_coverage_test.cpp solves it.
 TIPPING_PROBABILITY = 1.257e-5

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+
 import telm
 
 NOISE = telm.system_input("w", telm.WhiteNoise(level=0.02))

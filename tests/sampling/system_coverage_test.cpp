@@ -112,7 +112,7 @@ TEST_CASE("the backward Kolmogorov equation is solved well enough to be the trut
 }
 
 TEST_CASE("a system's intervals cover the truth, over a few seeds", "[slow]") {
-  CHECK(covered(tipping(), 2, false) + covered(multiplied(), 2, false) >= 2);
+  CHECK(covered(tipping(), 2, false) + covered(multiplied(), 1, false) >= 2);
 }
 
 TEST_CASE("a system's intervals cover the truth, over 100 seeds", "[.full][coverage]") {

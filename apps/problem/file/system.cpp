@@ -37,6 +37,15 @@ Place place_of_label(const ProblemFile& file, std::string_view label) {
   return place;
 }
 
+std::string advice_on_start(const std::string& formula, double start, double level) {
+  const std::string distance = general(std::abs(start), 10);
+  const std::string other = level < 0 ? '(' + formula + ") + " + distance : distance + " - (" + formula + ')';
+  return "stands for the event X " + std::string(level < 0 ? "<= " : ">= ") + general(level, 6) +
+         ", which holds from the start, where X is " + general(start, 6) + ". To ask for a " +
+         (level < 0 ? "rise" : "fall") + " to that level, watch the formula " + in_quotes(other) +
+         " with the threshold " + general(std::abs(start - level), 10);
+}
+
 /// Why a threshold fails at the start, and what to write for a passage the other way. It is empty if none
 /// does.
 std::pair<Index, std::string> threshold_passed_at_start(const Outline& problem) {
@@ -48,13 +57,7 @@ std::pair<Index, std::string> threshold_passed_at_start(const Outline& problem) 
     const double level = problem.thresholds[k];
     for (Index q = 0; q < starts.size(); ++q) {
       if (level < 0 ? starts[q] >= level : starts[q] <= level) continue;
-      const std::string formula = '(' + problem.file->responses[q].formula + ')';
-      const std::string distance = general(std::abs(starts[q]), 10);
-      return {k, "stands for the event X " + std::string(level < 0 ? "<= " : ">= ") + general(level, 6) +
-                     ", which holds from the start, where X is " + general(starts[q], 6) + ". To ask for a " +
-                     (level < 0 ? "rise" : "fall") + " to that level, watch the formula " +
-                     in_quotes(level < 0 ? formula + " + " + distance : distance + " - " + formula) +
-                     " with the threshold " + general(std::abs(starts[q] - level), 10)};
+      return {k, advice_on_start(problem.file->responses[q].formula, starts[q], level)};
     }
   }
   return {};

@@ -11,7 +11,6 @@ from ._loads import Excitation, component_from
 from ._structures import Quantity
 from ._tracing import TraceError, trace
 
-
 #: The engine takes no longer one.
 _LONGEST_FORMULA = 10_000
 
@@ -40,7 +39,9 @@ def first_order_system(
     result = [traced.result] if isinstance(traced.result, str) else traced.result
     if isinstance(result, list) and len(result) == len(states):
         result = dict(zip(states, result, strict=True))
-    formulas = {name: text for name, text in result.items() if isinstance(text, str)} if isinstance(result, dict) else {}
+    formulas = (
+        {name: text for name, text in result.items() if isinstance(text, str)} if isinstance(result, dict) else {}
+    )
     if formulas.keys() != set(states):
         raise TraceError(f"the function must return one rate for each state of `initial`: {', '.join(states)}")
     return System({name: formulas[name] for name in states}, initial, parameters, definitions=traced.definitions)
