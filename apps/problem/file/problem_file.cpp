@@ -206,6 +206,8 @@ std::string problem_schema() {
   ProblemFile file;
   Schema schema;
   write_top(file, schema);
+  schema.root["if"].set_texts("required", {"system"});
+  schema.root["else"].set_texts("required", {"structure", "excitation"});
   const Json analyses = schema.root["x-analyses"];
   for (const std::shared_ptr<Analysis>& one : file.analyses) {
     const Analysis::Traits traits = one->traits();
