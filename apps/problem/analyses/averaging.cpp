@@ -147,6 +147,7 @@ class AveragingAnalysis : public Analysis {
             .needs = Needs::random_load,
             .fixes_parameters = true,
             .ignores_instant = true,
+            .needs_structure = true,
             .draws_tail = true};
   }
 

@@ -106,6 +106,7 @@ class LinearizationAnalysis : public Analysis {
             .needs = Needs::random_load,
             .fixes_parameters = true,
             .ignores_instant = true,
+            .needs_structure = true,
             .draws_tail = true};
   }
   void describe(Keys& keys) override {

@@ -128,6 +128,7 @@ from ._structures import (
     storey_drift,
     velocity,
 )
+from ._systems import first_order_system, of_states, system_input
 from ._tables import (
     DesignSpectrumTable,
     HazardTable,
@@ -185,9 +186,11 @@ __all__ = [
     "element_force",
     "element_to_ground",
     "failure_probability",
+    "first_order_system",
     "ground_motion",
     "history",
     "instructions",
+    "of_states",
     "oscillator",
     "outside_first_passage",
     "read_matrices",
@@ -200,6 +203,7 @@ __all__ = [
     "sample_loads",
     "shear_building",
     "storey_drift",
+    "system_input",
     "velocity",
 ]
 # write-keys: exports

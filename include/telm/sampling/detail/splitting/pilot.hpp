@@ -18,6 +18,7 @@
 
 #include "telm/core/interruption.hpp"
 #include "telm/sampling/detail/run.hpp"
+#include "telm/sampling/detail/splitting/decorrelation.hpp"
 #include "telm/sampling/detail/splitting/pilot_run.hpp"
 #include "telm/tels/response_family.hpp"
 
@@ -42,7 +43,7 @@ class Pilot {
   [[nodiscard]] bool learn() {
     steering_.interval = renewal_interval();
     const ModelOutline* const outline = ResponseAccess::dynamics(family_->family().median()).outline();
-    bool guarded = outline->toppling && set_guard(1);
+    bool guarded = outline != nullptr && outline->toppling && set_guard(1);
     std::optional<StateSample> states = find_wide_noise();
     if (!guarded && saw_collapse_ && set_guard(1)) {
       guarded = true;
@@ -254,7 +255,7 @@ class Pilot {
 
   /// Returns the time steps between renewals. It runs a few paths to find the shortest period of the
   /// quantities, which is 2 pi times the ratio of the root mean squares of their first and second
-  /// differences.
+  /// differences. A rough quantity of a first-order system has no such period; see Decorrelation.
   [[nodiscard]] Index renewal_interval() {
     const StepForm& form = family_->form();
     const Index count = std::clamp<Index>(passage_.last, 1, longest_interval);
@@ -264,11 +265,13 @@ class Pilot {
     stream.fill_normals(0, normals);
     paths.start(normals);
     Matrix squares = Matrix::Zero(paths.quantities(), 2);
+    Decorrelation decorrelation(paths.quantities(), count);
     normals.resize(Lanes::width, count * form.noises);
     for (Index first = 1; first + count <= passage_.last + 1; first += count) {
       stream.fill_normals(static_cast<std::uint64_t>(first * Lanes::width), normals);
       paths.advance(first, count, normals);
       const Matrix& x = paths.histories();
+      decorrelation.add(x.topRows(Lanes::width));
       for (Index j = 0; j < x.cols(); ++j) {
         for (Index row = 0; row < Lanes::width && j % count >= 2; ++row) {
           if (!std::isfinite(x(row, x.cols() - 1))) continue;
@@ -279,14 +282,19 @@ class Pilot {
     }
     run_->spend(Lanes::width, 0);
     auto period = static_cast<double>(passage_.last);
+    Index longest = std::clamp<Index>(passage_.last / fewest_renewals, 1, longest_interval);
     for (Index q = 0; q < squares.rows(); ++q) {
-      if (squares(q, 1) > 0) period = std::min(period, 2 * pi * std::sqrt(squares(q, 0) / squares(q, 1)));
+      // A Brownian motion's second differences are larger than its first.
+      if (squares(q, 1) > squares(q, 0) && system_of(family_->family().median()) != nullptr) {
+        longest = std::min(longest, decorrelation.steps(q));
+      } else if (squares(q, 1) > 0) {
+        period = std::min(period, 2 * pi * std::sqrt(squares(q, 0) / squares(q, 1)));
+      }
     }
     const auto steps = static_cast<double>(passage_.last);
     const double interval = std::clamp(steps / usual_renewals, period / most_renewals_a_period,
                                        period / fewest_renewals_a_period);
-    return std::clamp<Index>(std::llround(interval), 1,
-                             std::clamp<Index>(passage_.last / fewest_renewals, 1, longest_interval));
+    return std::clamp<Index>(std::llround(interval), 1, longest);
   }
 
   /// Sets the noise to a strength at which a plain path fails about once within the last horizon, and returns
