@@ -82,6 +82,20 @@ class FormulaLaws(Case):
         self.assert_refused(on(changed(TYPED, {"states.e": "z*v"}), analyses=["linearization"]), "several states")
         self.assert_refused(moored(timed), "cannot start stationary")
 
+    def test_a_formula_without_a_value_is_reported_with_its_state(self):
+        found = self.result(moored({"law": "formula", "deformation": [1], "force": "d + d^1.5"}), status=1)
+        self.assertEqual(found["statistics"]["diverged"], 0)
+        self.assertIn("the force gives NaN at d = -", " ".join(found["notes"]))
+
+    def test_a_logistic_switch_that_overflows_answers_as_its_tanh(self):
+        forces = ("40*d + 0.5/(1 + exp(-(d - 0.5)/1e-4))", "40*d + 0.25*(1 + tanh((d - 0.5)/2e-4))")
+        by_exp, by_tanh = (self.entry(on({"law": "formula", "deformation": [1], "force": force})) for force in forces)
+        self.assert_close(by_exp["beta"], by_tanh["beta"], 1e-6)
+
+    def test_a_table_that_falls_at_its_end_is_noted(self):
+        falling = {**CURVE, "deformations": [-1, 0, 1, 2], "forces": [-40, 0, 40, 30]}
+        self.assertIn("beyond 5 it pushes", " ".join(self.result(on(falling))["notes"]))
+
     def test_a_doubtful_table_is_refused_or_noted(self):
         self.write(CURVE_FILE, "curve.csv")
         self.assert_refused(moored(BY_FILE), "nothing converts")

@@ -53,3 +53,14 @@ def test_mistakes_say_what_to_write():
         telm.analyze(problem(system, telm.of_states("x"), thresholds=[1]))
     with pytest.raises(ValueError, match="system_input"):
         telm.Problem(system=system, excitation=telm.applied_load(telm.WhiteNoise(level=1)), response={}).to_dict()
+
+
+def test_what_could_be_read_in_two_ways_is_refused():
+    with pytest.raises(TypeError, match="same order"):
+        telm.first_order_system(lambda x, v, w: (v, w - x), {"v": 0, "x": 1})
+    with pytest.raises(TypeError, match="is the time"):
+        telm.first_order_system(lambda x, w, t=0.01: w - t * x, {"x": 1})
+    with pytest.raises(TypeError, match="default"):
+        telm.of_states(lambda e, leak=0.3: leak * e)
+    with pytest.raises(TypeError, match="rise"):
+        telm.first_order_system(lambda x, w: w - np.interp(x, [2, 1, 0], [0, 1, 2]), {"x": 1})

@@ -256,7 +256,7 @@ class StatisticsAnalysis : public Analysis {
     if (100 * found.unsolved > found.samples)
       job.results.fall_short("statistics: " + grouped(found.unsolved) +
                              " samples could not be solved, and the moments describe only the others");
-    if (found.unsolved > 0 && job.problem.system) {
+    if (found.unsolved > 0) {
       const std::optional<std::string> cause =
           on_structure(job.on(Grid::resolved).problem,
                        [](const auto& any) { return telm::unsolved_cause(telm::ResponseFamily(any)); });

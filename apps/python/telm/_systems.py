@@ -38,6 +38,12 @@ def first_order_system(
     traced = trace(rates, [*states, *inputs, "t"], parameters)
     result = [traced.result] if isinstance(traced.result, str) else traced.result
     if isinstance(result, list) and len(result) == len(states):
+        taken = [name for name in inspect.signature(rates).parameters if name in initial]
+        if taken != [name for name in states if name in taken]:
+            raise TraceError(
+                f"the function takes {', '.join(taken)}, but `initial` has {', '.join(states)}, so the order of its "
+                "rates is open. Give both the same order, or return a dict by state"
+            )
         result = dict(zip(states, result, strict=True))
     formulas = (
         {name: text for name, text in result.items() if isinstance(text, str)} if isinstance(result, dict) else {}
@@ -63,6 +69,12 @@ def of_states(response: str | Callable[..., object]) -> Quantity:
     """A formula or a plain function of a system's states, its parameters and the time `t`, each by its name."""
     if isinstance(response, str):
         return Quantity(Response(formula=response)._entries())
+    for name, argument in inspect.signature(response).parameters.items():
+        if argument.default is not argument.empty:
+            raise TraceError(
+                f"{name!r} has a default, which would hide a state or a parameter of that name. Leave the default "
+                "out, or make it a constant inside the function"
+            )
     traced = trace(response, _other_arguments(response, []))
     if not isinstance(traced.result, str):
         raise TraceError("the function must return one value. For several responses, give a list of them")

@@ -157,6 +157,8 @@ class Symbol:
             return functools.reduce(lambda total, coefficient: total * args[1] + coefficient, args[0])
         if name == "interp" and given.keys() == {"x", "xp", "fp"}:
             x, points, values = given["x"], given["xp"], given["fp"]
+            if len(points) != len(values) or not np.all(np.diff(np.asarray(points, dtype=float)) > 0):
+                raise TraceError("np.interp needs points that rise, and a value for each")
             segments = zip(points, points[1:], values, values[1:])
             return sum(((fb - fa) / (b - a) * (np.clip(x, a, b) - a) for a, b, fa, fb in segments), values[0])
         raise TraceError(f"np.{name} cannot be traced. Write it with arithmetic, np.where and functions such as np.sin")
@@ -177,6 +179,8 @@ class Tracer:
             if argument.kind is argument.VAR_KEYWORD:
                 taken = inspect.signature(function).parameters
                 named.update({known: Symbol(self, known) for known in self.names if known not in taken})
+            elif name == "t" and name in self.names and isinstance(argument.default, numbers.Real):
+                raise TraceError("`t` is the time, and would not keep its default. Give a constant another name")
             elif name in self.names and argument.kind is argument.POSITIONAL_ONLY:
                 positional.append(Symbol(self, name))
             elif name in self.names:

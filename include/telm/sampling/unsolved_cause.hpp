@@ -1,5 +1,5 @@
-// Finds out why some samples of a first-order system cannot be solved. A batch of samples keeps no message,
-// so one such sample is looked for and run alone.
+// Finds out why some samples of a structure or a first-order system cannot be solved. A batch of samples
+// keeps no message, so one such sample is looked for and run alone.
 #pragma once
 
 #include <cmath>
@@ -11,13 +11,14 @@
 
 namespace telm {
 
-/// Returns a sentence with the state at which a sample of a first-order system could not be solved, such as
+/// Returns a sentence with the state at which a sample could not be solved, such as
 /// by a root of a negative number. It tries some hundreds of samples from a fixed seed, spread up to five
-/// times as widely as they should be. Returns nothing if all are solved, or the model is no such system.
+/// times as widely as they should be. Returns nothing if all are solved, or the model is a simulator.
 inline std::optional<std::string> unsolved_cause(const ResponseFamily& family) {
   constexpr int rounds = 10;
   constexpr double growth = 1.2;
-  if (detail::system_of(family.median()) == nullptr) return std::nullopt;
+  if (!detail::has_structure(family.median()) && detail::system_of(family.median()) == nullptr)
+    return std::nullopt;
   Matrix u(detail::block_rows, family.variables());
   for (int round = 0; round < rounds; ++round) {
     RandomStream(0).fill_normals(static_cast<std::uint64_t>(round * detail::block_rows), u);

@@ -59,10 +59,29 @@ class TableLawSpec : public LawSpec {
       found.push_back(place.path +
                       R"( has forces of the opposite sign to its points, so it pushes the motion on. )"
                       R"(If they are meant to resist it, add "scale": -1.)");
+    if (const std::optional<double> zero = sign_change_beyond(points, given.forces))
+      found.push_back(place.path + " falls at its end and goes on straight, so beyond " + general(*zero, 3) +
+                      " it pushes the motion on. To keep it level, add a last point with the same force.");
     return found;
   }
 
  private:
+  /// Returns where a force that resists at an end of the table changes its sign beyond that end.
+  static std::optional<double> sign_change_beyond(const Numbers& points, const Numbers& forces) {
+    std::vector<std::pair<double, double>> curve;
+    for (std::size_t i = 0; i < std::min(points.size(), forces.size()); ++i)
+      curve.emplace_back(points[i], forces[i]);
+    std::ranges::sort(curve);
+    if (curve.size() < 2) return std::nullopt;
+    for (const auto& [end, inner] :
+         {std::pair(curve.back(), curve.rbegin()[1]), std::pair(curve[0], curve[1])}) {
+      const double slope = (end.second - inner.second) / (end.first - inner.first);
+      const bool is_outer = (end.first - inner.first) * end.first > 0;
+      if (is_outer && slope < 0 && end.first * end.second > 0) return end.first - end.second / slope;
+    }
+    return std::nullopt;
+  }
+
   [[nodiscard]] std::shared_ptr<const telm::ForceColumns> columns(const FileName& file,
                                                                   const Evaluation& draw) const {
     return draw.inputs->contents(file, place.path, [&](const std::string& path) {

@@ -212,8 +212,16 @@ TELM_COMPILED Term FormulaGraph::slope_of(Term term, const std::array<Term, 3>& 
       return add(dx, dy);
     case Operation::multiply:
       return add(multiply(dx, y), multiply(x, dy));
-    case Operation::divide:
-      return apply(Operation::divide, subtract(dx, multiply(term, dy)), y);
+    case Operation::divide: {
+      const Term slope = apply(Operation::divide, subtract(dx, multiply(term, dy)), y);
+      // An exponential overflows in the denominator of a logistic switch. The quotient is then 0 and level.
+      const bool may_overflow = std::ranges::any_of(parts({&own.operands[1], 1}), [&](Term part) {
+        const Operation operation = node(part).operation;
+        return node(part).varies && (operation == Operation::exp || operation == Operation::function ||
+                                     (operation == Operation::power && node(node(part).operands[1]).varies));
+      });
+      return may_overflow ? expand("if(abs(x) > 1e200, 0, y)", {y, slope}) : slope;
+    }
     case Operation::power:
     case Operation::finite_power: {
       const Term lower = apply(Operation::finite_power, x, subtract(y, number(1)));

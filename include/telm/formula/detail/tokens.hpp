@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <numbers>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -96,7 +97,16 @@ class FormulaText {
       if (rest.starts_with(module) && name_length(rest.substr(module.size())) > 0) prefix = module.size();
     }
     if (const std::size_t length = name_length(rest.substr(prefix)); length > 0) {
-      tokens_.push_back({FormulaToken::Kind::name, rest.substr(prefix, length), at});
+      const std::string_view name = rest.substr(prefix, length);
+      const std::size_t after = rest.find_first_not_of(' ', prefix + length);
+      const bool is_call = after < rest.size() && rest[after] == '(';
+      if (prefix > 0 && name == "e") {
+        tokens_.push_back({FormulaToken::Kind::number, name, at, std::numbers::e});
+      } else if (prefix > 0 && !is_call && name != "pi") {
+        refuse(at, "only a function, pi or e may follow " + quoted(rest.substr(0, prefix)));
+      } else {
+        tokens_.push_back({FormulaToken::Kind::name, name, at});
+      }
       return prefix + length;
     }
     return read_symbol(at);

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "telm/core/random.hpp"
 #include "telm/dynamics/any_response.hpp"
 #include "telm/dynamics/detail/system/system_history.hpp"
 #include "telm/excitation/modulated.hpp"
@@ -250,34 +251,39 @@ TELM_COMPILED Vector initial_responses(const SystemEquations& equations) {
 
 /// Throws InvalidArgument unless the rates are straight in the loads that are white noise. Its square, for
 /// one, has no meaning: it grows without bound as the step falls.
-inline void check_white_loads(const SystemEquations& equations, const std::vector<Index>& white) {
-  // The rates are tried a little off the start, where a state of 0 might hide a term.
-  constexpr double offset = 0.0137;
-  constexpr double back = 0.618;
+inline void check_white_loads(const SystemEquations& equations, const std::vector<Index>& white,
+                              double duration) {
+  // A term may act only in some states or at some times. So the rates are tried on both sides of the start,
+  // at distances over eight decades, and all through the duration. The odd factors avoid round values.
+  constexpr int trials = 64;
+  constexpr double nearest = 1.37e-4, decades = 8, golden = 0.618034;
   constexpr double tolerance = 1e-6;
   if (white.empty()) return;
   const SystemOutline& outline = equations.outline;
   const Index n = outline.states();
   const std::unique_ptr<SystemFunctions<double>> functions = equations.for_one();
   Vector at = initial_arguments(outline);
-  for (Index j = 0; j < n; ++j)
-    at[j] += offset * std::sqrt(static_cast<double>(j + 1)) * (at[j] == 0 ? 1 : at[j]);
-  at[n + outline.loads] = offset;
   const auto rates_under = [&](double size) {
     for (const Index c : white) at[n + c] = size * std::sqrt(static_cast<double>(c + 1));
     functions->rates_in_place(at.data());
     return entries_at(at, outline.rate_slots);
   };
-  const Vector unloaded = rates_under(0);
-  for (const double size : {1.0, 1e3}) {
-    const Vector ahead = rates_under(size);
-    const Vector behind = rates_under(-back * size);
-    for (Index j = 0; j < n; ++j) {
-      const double bend = back * ahead[j] + behind[j] - (1 + back) * unloaded[j];
-      if (std::abs(bend) > tolerance * (std::abs(ahead[j]) + std::abs(behind[j]) + std::abs(unloaded[j])))
-        refuse("driven", "the rate of " + outline.names[j] +
-                             " is not linear in its white noise, so it has no limit as the step falls: give "
-                             "the noise a cut-off or a filter");
+  for (int trial = 0; trial < trials; ++trial) {
+    at.head(n) = outline.initial +
+                 nearest * std::pow(10.0, decades * trial / trials) * RandomStream(0).normals(trial, n);
+    at[n + outline.loads] = duration * std::fmod(golden * (trial + 1), 1.0);
+    const Vector unloaded = rates_under(0);
+    for (const double size : {1.0, 1e3}) {
+      const Vector ahead = rates_under(size);
+      const Vector behind = rates_under(-golden * size);
+      for (Index j = 0; j < n; ++j) {
+        const double bend = golden * ahead[j] + behind[j] - (1 + golden) * unloaded[j];
+        if (std::abs(bend) > tolerance * (std::abs(ahead[j]) + std::abs(behind[j]) + std::abs(unloaded[j])))
+          refuse("driven",
+                 "the rate of " + outline.names[j] +
+                     " is not linear in its white noise, so it has no limit as the step falls: give "
+                     "the noise a cut-off or a filter");
+      }
     }
   }
 }
@@ -294,7 +300,7 @@ TELM_COMPILED AnyResponse system_response(std::shared_ptr<const SystemEquations>
     refuse("driven", "a response is NaN or infinite at the initial state, " +
                          state_text(outline, outline.initial.data(), outline.states()));
   std::vector<Index> white = white_components(load);
-  if (stepping.refine) check_white_loads(*equations, white);
+  if (stepping.refine) check_white_loads(*equations, white, load.time().duration());
   std::vector<Quantity> quantities(outline.responses);
   for (Index k = 0; k < outline.responses; ++k) quantities[k] = displacement(k);
   const auto dynamics = std::make_shared<const SystemDynamics>(

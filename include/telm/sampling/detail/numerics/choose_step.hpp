@@ -269,6 +269,34 @@ struct ChosenStep {
   Vector overshoot = {};
 };
 
+/// Returns the response at a step, at half of it and at a quarter.
+inline std::array<AnyResponse, 3> halvings_of(const AnyResponse& whole) {
+  const auto halve = [](const AnyResponse& response) {
+    return response.with_excitation(at_half_step(response.excitation()));
+  };
+  const AnyResponse half = halve(whole);
+  return {whole, half, halve(half)};
+}
+
+/// Tells whether a formula of the time varies between the points of a step and of its halves, as a sine does
+/// whose zeros they all meet. A step that is no round share of it then gives far other histories.
+inline bool hides_forcing(const TrialModel& model, double step, double cutoff, Index rows, bool is_known) {
+  constexpr double odd_share = 0.618034;
+  // This many times the tolerance is far more than a jump in time makes of the error.
+  constexpr double gross_excess = 50;
+  const AnyResponse& response = model.response();
+  const bool reads_time =
+      has_structure(response)
+          ? std::ranges::any_of(structure_of({}, response).elements, &ElementOutline::reads_time)
+          : system_of(response) != nullptr && system_of(response)->reads_time;
+  if (!reads_time || !response.excitation().regridded({TimeGrid::from_steps(odd_share * step, 2)}))
+    return false;
+  const std::array<AnyResponse, 3> levels = halvings_of(model.at(odd_share * step, cutoff));
+  const Matrix u =
+      is_known ? Matrix(Matrix::Zero(1, levels[2].variables())) : trial_normals(levels[2].variables(), rows);
+  return StepComparison(levels, u, model.lead()).excess() > gross_excess;
+}
+
 /// Returns `step`, halved as often as needed. `cutoff` is that of the load's harmonics.
 inline ChosenStep choose_step(const TrialModel& model, double step, double cutoff, const StepNeeds& needs) {
   // Twelve halvings or more are beyond what any history has memory for.
@@ -287,12 +315,8 @@ inline ChosenStep choose_step(const TrialModel& model, double step, double cutof
   for (int round = 0; round < most_rounds; ++round) {
     const Index rows = model.compared_rows(4 * model.steps(step));
     if (rows == 0) break;
-    const auto halve = [](const AnyResponse& response) {
-      return response.with_excitation(at_half_step(response.excitation()));
-    };
     const AnyResponse whole = model.at(step, cutoff);
-    const AnyResponse half = halve(whole);
-    const std::array<AnyResponse, 3> levels{whole, half, halve(half)};
+    const std::array<AnyResponse, 3> levels = halvings_of(whole);
     Matrix u = needs.is_known ? Matrix(Matrix::Zero(1, levels[2].variables()))
                               : trial_normals(levels[2].variables(), rows);
 
@@ -308,6 +332,7 @@ inline ChosenStep choose_step(const TrialModel& model, double step, double cutof
       if (factor > worth_a_trial)
         excess = std::max(excess, StepComparison(levels, u *= factor, model.lead()).excess());
     }
+    if (excess <= 1 && hides_forcing(model, step, cutoff, rows, needs.is_known)) excess = 2 * two_halvings;
     const double for_contacts = is_linear ? step : step_for_contacts(whole, u);
     chosen.is_settled = excess <= 1 && step <= for_contacts;
     if (chosen.is_settled || step / 2 < needs.shortest) break;

@@ -77,8 +77,8 @@ class PeakGoal {
 
   /// Returns the message for a history that has no peak.
   [[nodiscard]] std::string runaway_text(Index reached) const {
-    return "the response runs away at t = " + to_text(step_ * static_cast<double>(reached + 1)) +
-           " without having passed the threshold";
+    return "the response runs away, or its step cannot be solved, at t = " +
+           to_text(step_ * static_cast<double>(reached + 1)) + " without having passed the threshold";
   }
 
   /// Returns g, and turns `gradient` from that of the peak's height times the side into that of g.
