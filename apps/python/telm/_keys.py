@@ -5,7 +5,7 @@ scripts/write-keys makes this file from `telm-analyze --schema`. Do not edit it:
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, TypeAlias
 
@@ -16,13 +16,15 @@ from ._document import FilePath, Keys, Part, Shorthand
 
 @dataclass(frozen=True)
 class Problem(Part):
-    """A structure, its load, the response that is watched, and what is asked of it.
+    """A structure or a system, its load, the response that is watched, and what is asked of it.
 
     Args:
-        structure: The structure.
-        excitation: The components of the load. They are independent unless there is a `coherence`.
+        structure: The structure. It is needed unless there is a `system`.
+        excitation: The components of the load. They are independent unless there is a `coherence`. Only a `system` can
+            do without.
         response: The quantity that is watched. If there are several, the structure fails when any of them does.
         time: The duration and its steps. Under records it may be left out.
+        system: First-order equations of your own, in place of `structure`.
         thresholds: Levels x of the response X, in any order. A positive x or 0 means the event X >= x, and a negative
             one X <= x. Unit: that of the response.
         barrier: With `double`, first passage and reliability count a crossing on either side: abs(X) >= abs(x).
@@ -60,11 +62,12 @@ class Problem(Part):
     """
 
     _renamed = {"schema": "$schema"}
-    structure: Structure | Keys
-    excitation: Component | Shorthand[Component] | Keys | Sequence[Component | Shorthand[Component] | Keys]
-    response: Response | Shorthand[Response] | Keys | Sequence[Response | Shorthand[Response] | Keys]
+    structure: Structure | Keys | None = None
+    excitation: Component | Shorthand[Component] | Keys | Sequence[Component | Shorthand[Component] | Keys] | None = None
+    response: Response | Shorthand[Response] | Keys | Sequence[Response | Shorthand[Response] | Keys] | None = None
     time: TimeGrid | Keys | None = None
     _: KW_ONLY
+    system: System | Keys | None = None
     thresholds: ArrayLike | Sequence[float | str] | None = None
     barrier: Literal["single", "double"] | None = None
     analyses: Analysis | Sequence[Analysis] | None = None
@@ -196,7 +199,7 @@ class Storey(Part):
 
     _merged = ["law"]
     mass: Number | str
-    law: Law | Keys
+    law: Law | Keys | Callable[..., object]
     dashpot: Number | str | None = None
     height: Number | str | None = None
     weight: Number | str | None = None
@@ -359,6 +362,25 @@ class FlagShaped(Law):
     beta: Number
 
 
+@dataclass(frozen=True)
+class FormulaLaw(Law):
+    """A law of your own formulas, in the deformation `d`, its rate `v`, the time `t` and the names below.
+
+    Args:
+        force: The force R.
+        states: From the name of each state to its rate. States start at 0.
+        parameters: From names to numbers. Unit: that of its use in the formulas.
+        definitions: From names to formulas, which the others may use.
+    """
+
+    _tag = {"law": "formula"}
+    force: Formula | Callable[..., object]
+    _: KW_ONLY
+    states: Mapping[str, Formula | Callable[..., object]] | None = None
+    parameters: Mapping[int, Number | str] | Keys | None = None
+    definitions: Mapping[str, Formula | Callable[..., object]] | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class FrictionPendulum(Law):
     """A sliding bearing in a plane. Its `deformation` is a list of two vectors, and it counts as two elements.
@@ -469,6 +491,34 @@ class PolynomialDamper(Law):
 
 
 @dataclass(frozen=True, kw_only=True)
+class TableLaw(Law):
+    """A curve of force against deformation or velocity, from lists or a `file`. It is straight between its points and
+    beyond its ends.
+
+    Args:
+        deformations: The points of a spring. Unit: length.
+        velocities: The points of a damper. Unit: length/s.
+        forces: The force at each point. Unit: force.
+        file: A table of both, whose headings may name their units.
+        against: What the file's forces depend on. Default: as its headings say, or else `deformation`.
+        column: The heading of one of the file's curves, a part of it, or its number from 0. Default: the only one, or
+            the mean.
+        symmetric: Whether each point (x, R) also stands for (-x, -R). Default: `false`.
+        scale: A factor on all forces, which may be random or designed. Default: 1.
+    """
+
+    _tag = {"law": "table"}
+    deformations: ArrayLike | Sequence[Number | str] | None = None
+    velocities: ArrayLike | Sequence[Number | str] | None = None
+    forces: ArrayLike | Sequence[Number | str] | None = None
+    file: FilePath | None = None
+    against: Literal["deformation", "velocity"] | None = None
+    column: str | float | None = None
+    symmetric: bool | None = None
+    scale: Number | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class PowerLawDamper(Law):
     """A fluid damper: R = coefficient sgn(v) abs(v)^exponent.
 
@@ -492,7 +542,7 @@ class Element(Part):
     """
 
     _merged = ["law"]
-    law: Law | Keys
+    law: Law | Keys | Callable[..., object]
     deformation: Vector | Sequence[Vector]
 
 
@@ -543,8 +593,8 @@ class VectorFile(Part):
 @dataclass(frozen=True, kw_only=True)
 class Component(Part):
     """One component f(t) of the load, which is scale x envelope x source + mean. It acts through one of `ground`,
-    `load`, `support` and `morison`; `drag` and `stiffness` may stand alone or beside the first three. Its source is one
-    of `spectrum`, `terms`, `record` and `history`.
+    `load`, `support` and `morison`; `drag` and `stiffness` may stand alone or beside the first three. On a `system` it
+    acts through `input`. Its source is one of `spectrum`, `terms`, `record` and `history`.
 
     Args:
         ground: The influence vector i: the load is -M i f(t), and displacements are relative to the ground.
@@ -553,6 +603,7 @@ class Component(Part):
         drag: Makes f the speed of a flow, which drags on the structure.
         stiffness: A matrix Kp: the stiffness is K + f(t) Kp.
         morison: Makes f the elevation of a sea, whose waves act on a pile.
+        input: For a `system`: the name by which its formulas know f.
         spectrum: A random process. Without `harmonics` it is made from a pulse at each step if it has that form, and
             its filter starts as the structure does; otherwise its harmonics are chosen.
         harmonics: Makes the `spectrum` from harmonics.
@@ -561,7 +612,7 @@ class Component(Part):
         history: A known load.
         envelope: A factor that changes in time.
         scale: A constant factor. Default: 1.
-        mean: A constant that is added. The structure starts in equilibrium under it. Unit: that of f. Default: 0.
+        mean: A constant that is added. A structure starts in equilibrium under it. Unit: that of f. Default: 0.
         marginal: A distribution that is not Gaussian.
     """
 
@@ -571,6 +622,7 @@ class Component(Part):
     drag: Drag | Keys | Sequence[Drag | Keys] | None = None
     stiffness: Matrix | None = None
     morison: Morison | Keys | None = None
+    input: str | None = None
     spectrum: Spectrum | Keys | None = None
     harmonics: FrequencyBands | Keys | None = None
     terms: Sequence[Term | Keys] | None = None
@@ -1116,6 +1168,7 @@ class Response(Part):
         dissipated_energy: The numbers of elements, for the sum of the energy that they have dissipated.
         park_ang: A damage index.
         length: Two responses x and y, for sqrt(x^2 + y^2).
+        formula: For a `system`, and then alone: a formula of its states and the time.
         name: A name for answers, tables and plots.
     """
 
@@ -1128,6 +1181,7 @@ class Response(Part):
     dissipated_energy: int | Sequence[int] | None = None
     park_ang: ParkAng | Keys | None = None
     length: Sequence[Response | Shorthand[Response] | Keys] | None = None
+    formula: str | None = None
     name: str | None = None
 
 
@@ -1170,6 +1224,25 @@ class TimeGrid(Part):
     scheme: Literal["smooth", "backward_euler"] | None = None
     refine: bool | None = None
     start: Literal["rest", "stationary"] | None = None
+
+
+@dataclass(frozen=True)
+class System(Part):
+    """A first-order system x' = f(x, t, load). Its formulas may use the states, the time `t`, the `input` of each load,
+    the parameters and the definitions. Noise is physical, that is Stratonovich's.
+
+    Args:
+        rates: From the name of each state to the formula of its rate of change.
+        initial: From the names of states to their values at the start. Default: 0 for each.
+        parameters: From names to numbers.
+        definitions: From names to formulas, which other formulas may use.
+    """
+
+    rates: Mapping[str, str | float]
+    initial: Mapping[int, Number] | Keys | None = None
+    parameters: Mapping[int, Number] | Keys | None = None
+    _: KW_ONLY
+    definitions: Mapping[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -1503,7 +1576,8 @@ class SensitivityOptions(Part):
 
     Args:
         parameters: Paths such as `structure.storeys[0].stiffness` and `random.strength.mean`. Default: all, up to 500,
-            except zeros, the weights of a deformation and the entries of a full matrix.
+            except zeros other than a system's parameters, the weights of a deformation and the entries of a full
+            matrix.
     """
 
     parameters: str | Sequence[str] | None = None
@@ -1556,8 +1630,8 @@ class DesignOptions(Part):
     Args:
         probability: The probability of first passage to design for.
         annual_rate: The rate under the `hazard` to design for. Unit: 1/year.
-        parameter: The path of a number in `structure`, `random` or `excitation`. Its value in the file is the first
-            guess. Default: the threshold is designed.
+        parameter: The path of a number in `structure`, `system`, `random` or `excitation`. Its value in the file is the
+            first guess. Default: the threshold is designed.
         range: The least and the greatest value to try.
     """
 
@@ -1609,6 +1683,8 @@ Matrix: TypeAlias = (
     | Sequence[Number | str]
     | Sequence[Sequence[Number | str]]
 )
+#: The text of a formula, or a number.
+Formula: TypeAlias = str | float
 #: A list with a number for each degree of freedom, or an object of the entries that are not 0, such as `{"3": -1, "4":
 #: 1}`.
 Vector: TypeAlias = ArrayLike | Sequence[Number | str] | Mapping[int, Number | str] | Keys

@@ -49,17 +49,17 @@ class TableLawSpec : public LawSpec {
   [[nodiscard]] std::vector<std::string> notes(const Evaluation& draw) const override {
     std::vector<std::string> found;
     if (file_) found = notes_of(*file_, columns(*file_, draw)->notes);
-    const telm::ForceTable given = table(draw);
-    const Numbers& points = given.velocities.empty() ? given.deformations : given.velocities;
+    const telm::ForceTable curve = table(draw);
+    const Numbers& points = curve.velocities.empty() ? curve.deformations : curve.velocities;
     if (std::ranges::min(points) >= 0 && !has("symmetric"))
       found.push_back(place.path +
                       R"( has no point below 0, where its first segment goes on straight. If it )"
                       R"(acts alike in both directions, add "symmetric": true.)");
-    if (std::inner_product(points.begin(), points.end(), given.forces.begin(), 0.0) < 0)
+    if (std::inner_product(points.begin(), points.end(), curve.forces.begin(), 0.0) < 0)
       found.push_back(place.path +
                       R"( has forces of the opposite sign to its points, so it pushes the motion on. )"
                       R"(If they are meant to resist it, add "scale": -1.)");
-    if (const std::optional<double> zero = sign_change_beyond(points, given.forces))
+    if (const std::optional<double> zero = sign_change_beyond(points, curve.forces))
       found.push_back(place.path + " falls at its end and goes on straight, so beyond " + general(*zero, 3) +
                       " it pushes the motion on. To keep it level, add a last point with the same force.");
     return found;
