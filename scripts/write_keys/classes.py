@@ -120,6 +120,16 @@ def _docstring(part: Part) -> list[str]:
     return [*lines, '    """']
 
 
+def _field(name: str, annotation: str, optional: str) -> str:
+    line = f"    {name}: {annotation}{optional}"
+    if len(line) <= _WIDTH or not optional:
+        return line
+    start = line.removesuffix("None")
+    if len(start) < _WIDTH:
+        return f"{start}(\n        None\n    )"
+    return f"    {name}: (\n        {annotation} | None\n    ) = None"
+
+
 def _class(part: Part, types: _Types) -> str:
     head = [f"class {part.name}({part.family.name if part.family else 'Part'}):", *_docstring(part)]
     if part.is_family:
@@ -136,7 +146,7 @@ def _class(part: Part, types: _Types) -> str:
         # Python lets no positional field without a default follow one with a default.
         follows_optional = position < part.positional and not all(one.is_required for one in part.keys[:position])
         optional = "" if key.is_required and not follows_optional else " | None = None"
-        body.append(f"    {field_name(key)}: {types.of(key.node, key.name)}{optional}")
+        body.append(_field(field_name(key), types.of(key.node, key.name), optional))
     decorator = "@dataclass(frozen=True)" if part.positional else "@dataclass(frozen=True, kw_only=True)"
     return "\n".join([decorator, *head, "", *body])
 

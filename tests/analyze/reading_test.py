@@ -106,7 +106,9 @@ class Shown(Case):
     def test_the_schema_names_each_key_with_its_help(self):
         schema = json.loads(call("--schema").stdout)
         self.assertEqual(schema["required"], ["response"])
-        self.assertEqual((schema["if"]["required"], schema["else"]["required"]), (["system"], ["structure", "excitation"]))
+        self.assertEqual(
+            (schema["if"]["required"], schema["else"]["required"]), (["system"], ["structure", "excitation"])
+        )
         alpha = schema["$defs"]["Bilinear"]["properties"]["alpha"]
         self.assertIn("after yield", alpha["description"])
         self.assertEqual(schema["$defs"]["SamplingOptions"]["properties"]["cov"]["default"], 0.05)

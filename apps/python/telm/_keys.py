@@ -63,7 +63,9 @@ class Problem(Part):
 
     _renamed = {"schema": "$schema"}
     structure: Structure | Keys | None = None
-    excitation: Component | Shorthand[Component] | Keys | Sequence[Component | Shorthand[Component] | Keys] | None = None
+    excitation: Component | Shorthand[Component] | Keys | Sequence[Component | Shorthand[Component] | Keys] | None = (
+        None
+    )
     response: Response | Shorthand[Response] | Keys | Sequence[Response | Shorthand[Response] | Keys] | None = None
     time: TimeGrid | Keys | None = None
     _: KW_ONLY

@@ -22,7 +22,7 @@ inline constexpr Index most_system_states = 200;
 /// definitions. Only the rates may use the loads.
 struct SystemFormulas {
   std::vector<NamedFormula> rates;          ///< The name of each state, with its rate of change.
-  std::vector<std::string> loads;           ///< The name of each component of the excitation.
+  std::vector<std::string> loads = {};      ///< The name of each component of the excitation.
   std::vector<std::string> responses = {};  ///< The default is the states.
   std::vector<NamedValue> parameters = {};
   std::vector<NamedValue> initial = {};        ///< States that are not listed start at 0.

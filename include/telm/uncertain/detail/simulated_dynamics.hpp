@@ -70,6 +70,7 @@ class SimulatorWorkspace final : public SingleWorkspace, public LaneWorkspace {
            x.data() - 1;
   }
 
+  using LaneWorkspace::adjoint;
   void adjoint(const Output& output, Index point, std::span<const double> shares, Matrix& gradient) override {
     const Matrix load = load_.topRows(point + 1);
     Vector in_time = Vector::Zero(point + 1);

@@ -22,13 +22,13 @@ inline double relative_change(const std::vector<double>& from, const std::vector
 }
 
 /// Watches the shares of the slabs and the hazard over equal windows of time, and counts time in those.
-class Forecast {
+class DecayForecast {
  public:
   /// The relative error that a forecast may have.
   static constexpr double tolerance = 5e-4;
 
   /// Shares far below `negligible` are not watched.
-  explicit Forecast(double negligible) : negligible_(negligible) {}
+  explicit DecayForecast(double negligible) : negligible_(negligible) {}
 
   /// Takes the shares at the end of a window, and the hazard gained in it. Returns whether the forecast holds
   /// for `left` more windows, if no mode that is still unseen lasts for more than `lasting` of them.

@@ -140,7 +140,8 @@ class PathMarch {
       density_ /= grid_.area.dot(density_);
       const std::vector<double> before = shares();
       for (Index i = 0; static_cast<double>(i) < steps; ++i) advance(swing, noise_.peak(), run_.step);
-      if (relative_change(before, shares(), negligible()) * in_memory / steps < Forecast::tolerance) break;
+      if (relative_change(before, shares(), negligible()) * in_memory / steps < DecayForecast::tolerance)
+        break;
     }
     last_step_ = run_.step;
     if (!question_.safe) return;
@@ -170,7 +171,7 @@ class PathMarch {
     const double lasting = plan_.settles_soon() ? std::max(3 * plan_.memory() / window_, 3.0)
                                                 : std::numeric_limits<double>::infinity();
     Swing swing(grid_, exits_, step);
-    Forecast forecast(negligible());
+    DecayForecast forecast(negligible());
     double gained = 0;
     for (Index i = 1; static_cast<double>(i) <= count && hazard_ < certain; ++i) {
       // A kick stands for the time from the middle of the last swing to that of the next.
@@ -209,8 +210,8 @@ class PathMarch {
   double time_ = 0;
   double last_step_ = 0;
   double hazard_ = 0;
-  double window_ = 0;                 ///< The time between two looks at the density.
-  std::optional<Forecast> forecast_;  ///< Once it holds, it takes over from `time_`.
+  double window_ = 0;                      ///< The time between two looks at the density.
+  std::optional<DecayForecast> forecast_;  ///< Once it holds, it takes over from `time_`.
 };
 
 }  // namespace telm::detail
