@@ -14,7 +14,7 @@ endfunction()
 # The headers come last first, which is the opposite of their order in tests/headers.cmake.
 file(GLOB_RECURSE headers include/*.hpp)
 list(REVERSE headers)
-file(GLOB_RECURSE tests tests/*_test.cpp tests/*_fuzzer.cpp)
+file(GLOB_RECURSE tests tests/*_test.cpp tests/readers_fuzzer.cpp)
 file(GLOB support tests/support/*.cpp)
 list(FILTER tests EXCLUDE REGEX "/mpi[^/]*$")
 list(FILTER support EXCLUDE REGEX "/main\\.cpp$")
@@ -29,8 +29,8 @@ file(GLOB pages README.md docs/*.md)
 telm_extract_blocks(documented cpp cpp ${pages})
 telm_tidy_unit(all_code INCLUDED ${headers} ${apps} ${support} ${tests} IN_NAMESPACES ${programs} ${documented})
 
-# This defines main() too.
-file(GLOB apart benchmarks/support/*.cpp )
+# Each of these defines an entry point that the large unit has too.
+file(GLOB apart benchmarks/support/*.cpp tests/fuzz/formula_fuzzer.cpp)
 set(units ${PROJECT_BINARY_DIR}/all_code.cpp ${apart})
 string(JOIN "\n" lines ${units})
 file(WRITE ${PROJECT_BINARY_DIR}/tidy_units.txt "${lines}\n")

@@ -27,7 +27,7 @@ struct Diffusion {
   double duration;
 
   [[nodiscard]] AnyResponse response() const {
-    return driven(FormulaSystem({.rates = {{"x", rate}}, .loads = {"w"}, .initial = {{"x", start}}}),
+    return telm::driven(FormulaSystem({.rates = {{"x", rate}}, .loads = {"w"}, .initial = {{"x", start}}}),
                   WhiteNoise(two_sided_per_radian(diffusion / std::numbers::pi),
                              TimeGrid::from_steps(duration / 200, 200)));
   }
