@@ -28,8 +28,8 @@ struct Diffusion {
 
   [[nodiscard]] AnyResponse response() const {
     return telm::driven(FormulaSystem({.rates = {{"x", rate}}, .loads = {"w"}, .initial = {{"x", start}}}),
-                  WhiteNoise(two_sided_per_radian(diffusion / std::numbers::pi),
-                             TimeGrid::from_steps(duration / 200, 200)));
+                        WhiteNoise(two_sided_per_radian(diffusion / std::numbers::pi),
+                                   TimeGrid::from_steps(duration / 200, 200)));
   }
 
   /// Solves P_t = drift P' + diffusion gain (gain P')', with P = 1 at the barrier, by backward Euler.
