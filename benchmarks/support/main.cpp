@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
+#include <chrono>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
@@ -179,8 +180,11 @@ bool run_suite(const std::string& name, const std::function<void(Table&)>& body)
 double seconds(const Work& work) { return best_times({&work}).front(); }
 
 double seconds_once(const Work& work) {
+  const auto wall_start = std::chrono::steady_clock::now();
   const std::clock_t start = std::clock();
   work.run();
+  if (work.clock == Clock::wall)
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - wall_start).count();
   return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
 }
 

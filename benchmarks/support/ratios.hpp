@@ -60,7 +60,7 @@ struct Work {
 /// The time of one call: the best of a few repetitions.
 double seconds(const Work& work);
 
-/// The CPU time of a single call, for work that is too long to repeat.
+/// The time of a single call on the work's clock, for work that is too long to repeat.
 double seconds_once(const Work& work);
 
 /// Whether the run was asked to be --careful, and may take many minutes.
