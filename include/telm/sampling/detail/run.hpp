@@ -143,8 +143,10 @@ class SamplingRun {
   }
   /// Returns the histories that may be spent now. The default budget is large, so only a method that is
   /// trusted gets all of it.
-  [[nodiscard]] Index remaining() const {
-    if (trusted_ || options_.max_samples != default_max_samples) return budget_left();
+  [[nodiscard]] Index remaining() const { return trusted_ ? budget_left() : remaining_in_doubt(); }
+  /// Returns the histories that a method may spend before it is trusted.
+  [[nodiscard]] Index remaining_in_doubt() const {
+    if (options_.max_samples != default_max_samples) return budget_left();
     return std::clamp<Index>(budget_in_doubt - cost_, 0, budget_left());
   }
   /// Says whether the checks of the running method pass.

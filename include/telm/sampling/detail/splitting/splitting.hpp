@@ -64,8 +64,8 @@ class Splitting {
         if (needed <= 1) return true;
       }
       const bool slow = (needed - 1) * histories_ > other_cost(estimate().probability);
-      // Once most of the budget is spent, no other method could make up for the estimate that would be lost.
-      const bool is_too_late = saw_failure() && run_->budget_left() < run_->cost();
+      // A method that is left less than has been spent could not make up for the estimate that would be lost.
+      const bool is_too_late = saw_failure() && run_->remaining_in_doubt() < run_->cost();
       if (run_->cost() >= patience && (!sound || slow) && !is_too_late) return false;
       for (int k = 0; k < 2 && (needed > slow_progress || !sound) && refinements < most_refinements;
            ++k, ++refinements)
