@@ -80,8 +80,8 @@ class Modulated : public ExcitationWrapper<E> {
   }
 
   [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
-    const auto delayed = [q = envelope_, lead = grid.lead_in()](double t) {
-      return q(std::max(t - lead, 0.0));
+    const auto delayed = [q = envelope_, lead = grid.lead_in(), stretch = grid.stretch](double t) {
+      return q(std::max(t - lead, 0.0) / stretch);
     };
     return this->wrapped_regridded(
         grid, [&](const AnyExcitation& other) { return Modulated<AnyExcitation>(other, delayed); });

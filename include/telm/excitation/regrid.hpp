@@ -69,6 +69,8 @@ struct Regrid {
   /// Whether the response is known to feel nothing above the cut-off. The load's step form may then include
   /// more of the spectrum.
   bool open_ended = false;
+  /// The factor by which envelopes are stretched in time. Frequencies and known histories stay as they are.
+  double stretch = 1;
 
   /// Returns the length of the lead-in, as a time.
   [[nodiscard]] double lead_in() const { return time.at(lead); }

@@ -89,7 +89,12 @@ class RezaeianDerKiureghian {
   /// before time 0.
   [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
     if (grid.lead > 0) return std::nullopt;
-    return RezaeianDerKiureghian(shared_->parameters, grid.time);
+    Parameters stretched = shared_->parameters;
+    stretched.arias_intensity *= grid.stretch;
+    stretched.significant_duration *= grid.stretch;
+    stretched.mid_time *= grid.stretch;
+    stretched.omega_rate /= grid.stretch;
+    return RezaeianDerKiureghian(stretched, grid.time);
   }
 
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
