@@ -4,13 +4,15 @@
 //   h_i(t) = w_i / sqrt(1 - z^2) exp(-z w_i (t - t_i)) sin(w_i sqrt(1 - z^2) (t - t_i)) for t > t_i,
 //
 // with w_i = omega_mid + omega_rate (t_i - mid_time) and a gamma envelope q. A critically damped high pass
-// follows, so that the ground comes to rest. There is one variable a step, as for WhiteNoise.
+// follows, so that the ground comes to rest, together with any filter that shapes the spectrum. There is one
+// variable a step, as for WhiteNoise.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <complex>
 #include <memory>
+#include <optional>
 
 #include "telm/excitation/detail/filter_recursion.hpp"
 #include "telm/excitation/detail/recombined.hpp"
@@ -35,6 +37,9 @@ class RezaeianDerKiureghian {
     /// The corner frequency of the high pass, in rad/s. 0 leaves the high pass out.
     double omega_high_pass = 2 * detail::pi * 0.15;
     double gravity = 9.80665;  ///< The acceleration of gravity, in the unit of the load.
+    /// A further filter on the motion. fit_rezaeian_der_kiureghian sets it, so that the motion has the
+    /// response spectrum of a record.
+    std::optional<Filter> shaping = {};
   };
 
   /// Throws InvalidArgument if a parameter is out of range, or the filter's frequency reaches pi / dt within
@@ -42,7 +47,7 @@ class RezaeianDerKiureghian {
   RezaeianDerKiureghian(const Parameters& parameters, const TimeGrid& time)
       : time_(time), shared_(prepare(parameters, time)) {}
 
-  /// Returns the envelope q(t), which is the standard deviation of the acceleration before the high pass.
+  /// Returns the envelope q(t), which is the standard deviation of the acceleration before the filters.
   [[nodiscard]] const GammaEnvelope& envelope() const { return shared_->envelope; }
 
   [[nodiscard]] const TimeGrid& time() const { return time_; }
@@ -55,12 +60,12 @@ class RezaeianDerKiureghian {
     shared_->pulses.run<double>(
         [&](Index i) { return u[i]; },
         [&](Index j, const detail::Phasor<double>& part) { f(j + 1, 0) += part.im * scales[j]; });
-    shared_->high_pass.apply(f.data(), f.rows());
+    shared_->filters.apply(f.data(), f.rows());
   }
 
   void apply_transpose(ConstMatrixRef f, VectorRef u) const {
     Matrix g = f;
-    shared_->high_pass.apply_transpose(g.data(), g.rows());
+    shared_->filters.apply_transpose(g.data(), g.rows());
     for (Index j = 0; j < variables(); ++j) g(j + 1, 0) *= shared_->scales[j];
     shared_->pulses.transpose_imaginary(g.data() + 1, u.data());
   }
@@ -76,12 +81,12 @@ class RezaeianDerKiureghian {
                                       group.set(f, j + 1, group.get(f, j + 1) + part.im * scales[j]);
                                     });
     }
-    shared_->high_pass.apply_rows(f);
+    shared_->filters.apply_rows(f);
   }
 
   [[nodiscard]] std::optional<StepForm> step_form() const {
     const Vector angles = angles_per_step(shared_->parameters, time_);
-    return shared_->high_pass.after(
+    return shared_->filters.after(
         detail::SweptSum::step_form(pole_of(shared_->parameters), angles, angles, shared_->scales), 1);
   }
 
@@ -109,8 +114,8 @@ class RezaeianDerKiureghian {
     Parameters parameters;
     GammaEnvelope envelope;
     detail::SweptSum pulses;
-    Vector scales;  // q over the deviation of the pulses' sum.
-    detail::FilterRecursion high_pass;
+    Vector scales;                    // q over the deviation of the pulses' sum.
+    detail::FilterRecursion filters;  // The shaping filter and the high pass.
   };
 
   static std::shared_ptr<const Shared> prepare(const Parameters& p, const TimeGrid& time) {
@@ -128,8 +133,10 @@ class RezaeianDerKiureghian {
     for (Index j = 0; j < scales.size(); ++j) {
       scales[j] = scales[j] > 0 ? envelope(time.at(j + 1)) / std::sqrt(scales[j]) : 0;
     }
+    // In this order the shaping filter's states stay uncoupled, which keeps a step cheap.
+    const Filter filters = p.shaping ? p.shaping->then(high_pass) : high_pass;
     return std::make_shared<const Shared>(
-        Shared{p, envelope, {c, angles, angles}, std::move(scales), {high_pass, time.step()}});
+        Shared{p, envelope, {c, angles, angles}, std::move(scales), {filters, time.step()}});
   }
 
   /// Returns the filter's pole for a frequency of 1.

@@ -2,8 +2,8 @@
 //
 // The envelope takes the record's Arias intensity, significant duration and time of 45% of the intensity. The
 // frequency and its rate come from a parabola through the running count of zero up-crossings, at nine times
-// between 1% and 99% of the intensity. The bandwidth zeta is that at which the model has as many inner
-// extrema as the record between 5% and 95%. Inner extrema are negative maxima and positive minima.
+// between 1% and 99% of the intensity. The bandwidth and a shaping filter are fitted to the record's response
+// spectrum (detail/record_spectrum_fit.hpp).
 #pragma once
 
 #include <algorithm>
@@ -15,24 +15,34 @@
 #include <utility>
 #include <vector>
 
-#include "telm/core/detail/bisection.hpp"
-#include "telm/core/random.hpp"
 #include "telm/excitation/rezaeian_der_kiureghian.hpp"
+#include "telm/linear/detail/record_spectrum_fit.hpp"
 #include "telm/linear/sampled_motions.hpp"
 
 namespace telm {
 
-/// The options of fit_rezaeian_der_kiureghian.
+/// The options of fit_rezaeian_der_kiureghian. A parameter that is given is used in place of the fitted or
+/// the default one, and the load still gets the record's spectrum.
 struct RezaeianFitOptions {
   double gravity = 9.80665;         ///< The acceleration of gravity, in the unit of the record.
-  std::optional<double> zeta = {};  ///< If given, it is used and the bandwidth is not fitted.
+  std::optional<double> zeta = {};  ///< The filter's damping ratio.
+  std::optional<double> significant_duration = {};  ///< The time from 5% of the Arias intensity to 95%.
+  std::optional<double> mid_time = {};         ///< The time at which 45% of the Arias intensity is reached.
+  std::optional<double> omega_rate = {};       ///< The rate of change of the filter's frequency, in rad/s^2.
+  std::optional<double> omega_least = {};      ///< The filter's lowest frequency, in rad/s.
+  std::optional<double> omega_high_pass = {};  ///< The corner frequency of the high pass, in rad/s.
 };
 
 /// The result of fit_rezaeian_der_kiureghian.
 struct RezaeianFit {
-  RezaeianDerKiureghian::Parameters parameters = {};  ///< The fitted parameters.
+  RezaeianDerKiureghian::Parameters parameters = {};  ///< The fitted parameters, with their shaping filter.
   /// A sentence for each way in which the model cannot follow the record.
   std::vector<std::string> notes = {};
+  Vector periods = {};  ///< The periods that were fitted, in seconds.
+  Vector target = {};   ///< The record's spectral acceleration at each, smoothed over half an octave.
+  /// The model's median spectral acceleration at each, from samples that the fit did not use. Each is good to
+  /// about 2%.
+  Vector median = {};
 
   friend std::ostream& operator<<(std::ostream& out, const RezaeianFit& fit) {
     using detail::to_text;
@@ -40,7 +50,9 @@ struct RezaeianFit {
     out << "Arias intensity " << to_text(p.arias_intensity, 4) << ", significant duration "
         << to_text(p.significant_duration, 4) << ", mid time " << to_text(p.mid_time, 4) << ", omega "
         << to_text(p.omega_mid, 4) << " changing by " << to_text(p.omega_rate, 3) << ", zeta "
-        << to_text(p.zeta, 2) << '\n';
+        << to_text(p.zeta, 2);
+    if (p.shaping) out << ", shaped by a filter of order " << std::to_string(p.shaping->order());
+    out << '\n';
     for (const std::string& note : fit.notes) out << "  " << note << '\n';
     return out;
   }
@@ -53,20 +65,6 @@ inline double up_crossings(ConstVectorRef a, double step, double time) {
   double count = 0;
   for (Index i = 1; i < a.size() && static_cast<double>(i) * step <= time; ++i)
     count += a[i - 1] < 0 && a[i] >= 0 ? 1 : 0;
-  return count;
-}
-
-/// Returns the number of negative maxima and positive minima between two times. The flat top of a coarsely
-/// digitised record counts once.
-inline double inner_extrema(ConstVectorRef a, double step, double from, double to) {
-  double count = 0;
-  double slope = 0;
-  for (Index i = 0; i + 1 < a.size() && static_cast<double>(i) * step <= to; ++i) {
-    const double next = a[i + 1] - a[i];
-    if (next == 0) continue;
-    if (static_cast<double>(i) * step >= from && slope * next < 0 && next * a[i] > 0) count += 1;
-    slope = next;
-  }
   return count;
 }
 
@@ -87,89 +85,44 @@ inline std::pair<double, double> fitted_frequency(ConstVectorRef a, double step,
   return {2 * pi * (linear + 2 * quadratic * (time - middle)), 4 * pi * quadratic};
 }
 
-/// Returns the model's mean count of inner extrema, with no envelope or high pass. The count grows as the
-/// step shrinks, so it is taken at the record's own step.
-inline double mean_inner_extrema(RezaeianDerKiureghian::Parameters p, double step, double from, double to) {
-  constexpr Index samples = 32;  // Their mean scatters far less than the one record that it is compared with.
-  p.omega_high_pass = 0;
-  const TimeGrid time = TimeGrid::from_steps(step, static_cast<Index>(to / step) + 2);
-  const RezaeianDerKiureghian model(p, time);
-  Matrix u(samples, model.variables());
-  Matrix f(samples, time.points());
-  RandomStream(0x2e2a).fill_normals(0, u);
-  model.apply_batch(u, f);
-  for (Index i = 1; i < f.cols(); ++i) f.col(i) /= std::max(model.envelope()(time.at(i)), 1e-300);
-  double sum = 0;
-  for (Index row = 0; row < samples; ++row) sum += inner_extrema(f.row(row).transpose(), step, from, to);
-  return sum / samples;
+/// Shortens the envelope if the shaping filter rings for so long that the motions last clearly longer than
+/// it, as under a velocity pulse. The two durations add about as their squares.
+inline void allow_for_ringing(const RecordSpectrumFit& spectrum, RezaeianDerKiureghian::Parameters& p) {
+  constexpr double clearly_longer = 1.12;  // About the scatter of the duration from one motion to the next.
+  constexpr double least_share = 0.5;      // A shorter envelope would only make the filter ring more.
+  const double ratio = spectrum.duration(p) / p.significant_duration;
+  if (ratio < clearly_longer) return;
+  p.significant_duration *= std::sqrt(std::max(2 - ratio * ratio, least_share * least_share));
+  p.shaping = spectrum.shaping(p);
 }
 
-/// Sets the zeta at which the model has `extrema` inner extrema, by bisection on its logarithm. Adds a note
-/// if it ends at a bound.
-inline void fit_bandwidth(RezaeianFit& fit, double extrema, double step, double from, double to) {
-  constexpr double least_zeta = 0.02;  // The model needs a zeta strictly between 0 and 1.
-  constexpr double most_zeta = 0.98;
-  constexpr int trials = 9;  // They give zeta to 1%, far within the scatter of one record's count.
-  RezaeianDerKiureghian::Parameters& p = fit.parameters;
-  int trials_too_low = 0;
-  // Each trial sets p.zeta, and the last one tried is kept.
-  const auto is_too_low = [&](double log_zeta) {
-    p.zeta = std::exp(log_zeta);
-    const bool too_low = mean_inner_extrema(p, step, from, to) < extrema;
-    trials_too_low += too_low ? 1 : 0;
-    return too_low;
-  };
-  bisect(std::log(least_zeta), std::log(most_zeta), is_too_low, trials);
-  if (trials_too_low == 0 || trials_too_low == trials) {
-    fit.notes.push_back(std::string("The record is ") + (p.zeta < 0.5 ? "smoother" : "rougher") +
-                        " from sample to sample than the model at any bandwidth, so zeta is " +
-                        to_text(p.zeta, 2) + ". Compare the two response spectra.");
+/// Adds a note if the model's spectrum misses the record's over some octave.
+inline void note_spectrum_gap(RezaeianFit& fit) {
+  constexpr Index octave = RecordSpectrumFit::periods_an_octave;
+  constexpr double notable_factor = 1.25;  // Twice the worst gap of the fit to a usual record.
+  const Vector gap = fit.target.cwiseQuotient(fit.median).array().log();
+  double worst = 0;
+  double period = 0;
+  for (Index j = 0; j + octave <= gap.size(); ++j) {
+    const double mean = gap.segment(j, octave).mean();
+    if (fit.periods[j] < RecordSpectrumFit::short_period || std::abs(mean) <= std::abs(worst)) continue;
+    worst = mean;
+    period = fit.periods[j + octave / 2];
   }
-}
-
-/// Returns the logarithm of the record's response spectrum divided by the model's median one.
-inline Vector spectrum_gap(const RezaeianDerKiureghian::Parameters& p, const TimeGrid& time,
-                           const Vector& periods, const Vector& recorded) {
-  const SampledMotions motions = sample_motions(
-      RezaeianDerKiureghian(p, time), periods,
-      {.samples = 32, .seed = 0x2e2b, .executor = Threads(1), .measures = WantedMeasures::none});
-  return recorded.cwiseQuotient(motions.spectrum()).array().log();
-}
-
-/// Adds a note if the record's response spectrum is far above the model's in some octave. The counts of
-/// crossings and extrema cannot show that, since they reflect only a record's highest frequencies.
-inline void check_spectrum(RezaeianFit& fit, ConstVectorRef a, double step, double duration) {
-  constexpr Index band = 5;  // So many periods make an octave, over which one record's scatter is about 25%.
-  const TimeGrid time = TimeGrid::from_steps(step, static_cast<Index>(duration / step) + 2);
-  const Vector periods = log_spaced_periods(0.1, 3, 25);
-  const Vector recorded = spectral_accelerations(a, step, periods);
-  const Vector gap = spectrum_gap(fit.parameters, time, periods, recorded);
-  Index worst = 0;
-  for (Index j = 0; j + band <= gap.size(); ++j)
-    worst = gap.segment(j, band).mean() > gap.segment(worst, band).mean() ? j : worst;
-  const double factor = std::exp(gap.segment(worst, band).mean());
-  constexpr double notable_factor = 2;    // Far beyond the scatter of one record.
-  constexpr double clearly_better = 0.7;  // Another zeta is suggested only if it halves the squared error.
-  if (factor < notable_factor) return;
-  RezaeianDerKiureghian::Parameters other = fit.parameters;
-  std::pair best(clearly_better * gap.norm(), 0.0);
-  for (const double zeta : {0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9}) {
-    other.zeta = zeta;
-    best = std::min(best, {spectrum_gap(other, time, periods, recorded).norm(), zeta});
-  }
-  fit.notes.push_back("Near a period of " + to_text(periods[worst + band / 2], 2) +
-                      " s the record's response spectrum is " + to_text(factor, 2) +
-                      " times the fitted model's median, which is unsafe for a structure of that period." +
-                      (best.second > 0 ? " A zeta of " + to_text(best.second) + " in place of " +
-                                             to_text(fit.parameters.zeta, 2) + " follows it better."
-                                       : ""));
+  if (std::abs(worst) < std::log(notable_factor)) return;
+  fit.notes.push_back("Near a period of " + to_text(period, 2) + " s the record's response spectrum is " +
+                      to_text(std::exp(worst), 2) + " times the fitted model's median" +
+                      (worst > 0 ? ", which is unsafe for a structure of that period." : "."));
 }
 
 }  // namespace detail
 
-/// Fits the model to a record whose samples are `step` apart. The high pass is not fitted, and keeps its
-/// default. Throws InvalidArgument if the strong part of the record has fewer than three cycles, or the
-/// fitted frequency is not positive.
+/// Fits the model to a record whose samples are `step` apart. The fitted load has the record's duration of
+/// strong shaking, and its median response spectrum follows the record's from 0.1 to 10 s. The fit has its
+/// own fixed seeds, so it depends on the arguments alone.
+///
+/// Throws InvalidArgument if the strong part of the record has fewer than three cycles, the fitted frequency
+/// is not positive, or an option is out of the model's range.
 inline RezaeianFit fit_rezaeian_der_kiureghian(ConstVectorRef acceleration, double step,
                                                const RezaeianFitOptions& options = {}) {
   using detail::to_text;
@@ -185,7 +138,8 @@ inline RezaeianFit fit_rezaeian_der_kiureghian(ConstVectorRef acceleration, doub
   RezaeianFit fit{{measures.arias_intensity, measures.significant_duration, measures.mid_time}};
   RezaeianDerKiureghian::Parameters& p = fit.parameters;
   p.gravity = options.gravity;
-  if (p.significant_duration > widest * p.mid_time) {
+  p.significant_duration = options.significant_duration.value_or(p.significant_duration);
+  if (p.significant_duration > widest * p.mid_time && !options.mid_time) {
     p.mid_time = p.significant_duration / widest;
     fit.notes.push_back("The record reaches 45% of its Arias intensity at " + to_text(measures.mid_time, 3) +
                         " s, sooner than the model's envelope can: it does so at " + to_text(p.mid_time, 3) +
@@ -193,14 +147,26 @@ inline RezaeianFit fit_rezaeian_der_kiureghian(ConstVectorRef acceleration, doub
   }
   std::tie(p.omega_mid, p.omega_rate) = detail::fitted_frequency(acceleration, step, energy, p.mid_time);
   detail::check(p.omega_mid > 0, name, "the record's rate of zero crossings follows no straight line");
-  p.omega_least = std::min(p.omega_least, p.omega_mid / 2);
+  p.omega_least = options.omega_least.value_or(std::min(p.omega_least, p.omega_mid / 2));
+  p.omega_rate = options.omega_rate.value_or(p.omega_rate);
+  p.omega_high_pass = options.omega_high_pass.value_or(p.omega_high_pass);
+  p.mid_time = options.mid_time.value_or(p.mid_time);
+  detail::check_positive(name, "significant_duration", p.significant_duration);
+  detail::check_positive(name, "mid_time", p.mid_time);
+  detail::check_finite(name, "omega_rate", p.omega_rate);
+  detail::check_positive(name, "omega_least", p.omega_least);
 
-  if (options.zeta) {
-    p.zeta = *options.zeta;
-  } else {
-    detail::fit_bandwidth(fit, detail::inner_extrema(acceleration, step, from, to), step, from, to);
-  }
-  detail::check_spectrum(fit, acceleration, step, to);
+  // A motion that is made later or longer than the record needs that much more time.
+  const double added = std::max(options.mid_time.value_or(0) - measures.mid_time, 0.0) +
+                       std::max(p.significant_duration - measures.significant_duration, 0.0);
+  const detail::RecordSpectrumFit spectrum(acceleration, step, p, added);
+  p.zeta = options.zeta ? *options.zeta : spectrum.best_zeta(p);
+  p.shaping = spectrum.shaping(p);
+  if (!options.significant_duration) detail::allow_for_ringing(spectrum, p);
+  fit.periods = spectrum.periods();
+  fit.target = spectrum.target();
+  fit.median = spectrum.median(p);
+  detail::note_spectrum_gap(fit);
   return fit;
 }
 
