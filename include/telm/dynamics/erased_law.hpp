@@ -7,6 +7,7 @@
 #include <array>
 #include <cstddef>
 #include <memory>
+#include <optional>
 
 #include "telm/structure/law.hpp"
 
@@ -16,11 +17,17 @@ namespace telm {
 class ErasedLaw {
  public:
   template <Law L>
-  explicit ErasedLaw(const L& law) : held_(std::make_shared<const Holder<L>>(law)) {}
+  explicit ErasedLaw(const L& law) : held_(std::make_shared<const Holder<L>>(law)) {
+    if constexpr (CollapsingLaw<L>) collapse_variable_ = L::collapse_variable;
+  }
+
+  /// Returns the collapse_variable of a CollapsingLaw, and otherwise nothing.
+  [[nodiscard]] std::optional<std::size_t> collapse_variable() const { return collapse_variable_; }
 
   /// Evaluates the law at each row of `states`, whose columns are the deformation, the velocity and the
   /// internal variables. `output` 0 selects the force, and 1 + i the rate of internal variable i. The results
-  /// go to `values`, which must have room for one number a row. Sizes are not checked.
+  /// go to `values`, which must have room for one number a row. Sizes are not checked. A law
+  /// that has follow() has no rates, so `output` must be 0 for it.
   void evaluate(ConstMatrixRef states, Index output, double* values) const {
     held_->evaluate(states, output, values);
   }
@@ -58,7 +65,7 @@ class ErasedLaw {
 
     [[nodiscard]] detail::Lanes output_at(const LawState<detail::Lanes, count>& state,
                                           [[maybe_unused]] Index output) const {
-      if constexpr (count > 0) {
+      if constexpr (count > 0 && !detail::FollowsRules<L>) {
         if (output > 0) return law.rate(state)[static_cast<std::size_t>(output - 1)];
       }
       return law.force(state);
@@ -68,6 +75,7 @@ class ErasedLaw {
   };
 
   std::shared_ptr<const Interface> held_;
+  std::optional<std::size_t> collapse_variable_;
 };
 
 }  // namespace telm

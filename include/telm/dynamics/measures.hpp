@@ -1,6 +1,6 @@
 // Response quantities that go beyond a weighted sum of the structure's state: lengths in a plane, dissipated
-// energy, residual deformation and a damage index. They can be added and scaled like any other Quantity. d
-// and R are an element's deformation and force, and k is its initial stiffness.
+// energy, residual deformation and indices of damage and collapse. They can be added and scaled like any
+// other Quantity. d and R are an element's deformation and force, and k is its initial stiffness.
 #pragma once
 
 #include <memory>
@@ -50,6 +50,14 @@ inline Quantity park_ang(Index element, const ParkAng& capacity) {
                             detail::check_positive("park_ang", "yield_force", capacity.yield_force);
   const Quantity peak{.measures = {{.kind = detail::Measure::Kind::peak_deformation, .element = element}}};
   return 1 / ultimate * (peak + per_energy * dissipated_energy(element));
+}
+
+/// Returns how near an element has come to collapse so far. It is 0 at rest, never falls, and reaches 1 when
+/// the element can no longer carry load. An Imk element does so at its ultimate deformation, at the end of
+/// its backbone, or when it has used up its energy capacity. A Response refuses it for an element whose law
+/// is no CollapsingLaw; see can_collapse.
+inline Quantity collapse_index(Index element) {
+  return {.measures = {{.kind = detail::Measure::Kind::collapse_index, .element = element}}};
 }
 
 }  // namespace telm

@@ -18,7 +18,7 @@ namespace detail {
 
 /// One term of a quantity that a function in measures.hpp has made.
 struct Measure {
-  enum class Kind { length, dissipated_energy, peak_deformation, residual_deformation };
+  enum class Kind { length, dissipated_energy, peak_deformation, residual_deformation, collapse_index };
 
   Kind kind;
   double weight = 1;                       ///< The factor on the term.
@@ -41,6 +41,7 @@ struct Quantity {
   Weights element_force = {};          ///< Indexed by element.
   Index dofs = dynamic;  ///< The length of the weights if they were given in full, for a Response to check.
   std::vector<detail::Measure> measures = {};  ///< The terms from measures.hpp.
+  Weights internal = {};                       ///< Set only by the integrators, for a collapse_index.
 
   friend Quantity operator*(double factor, Quantity scaled) {
     for (Weights* weights :

@@ -19,6 +19,7 @@
 #include "telm/structure/laws/flag_shaped.hpp"
 #include "telm/structure/laws/formula_law.hpp"
 #include "telm/structure/laws/generalized_bouc_wen.hpp"
+#include "telm/structure/laws/imk.hpp"
 #include "telm/structure/laws/springs.hpp"
 #include "telm/structure/laws/state_dependent_loads.hpp"
 #include "telm/structure/laws/tangent_damped.hpp"
@@ -30,7 +31,12 @@ using AnyLaw =
     std::variant<BoucWen, GeneralizedBoucWen, Bilinear, CubicSpring, LinearSpring, PolynomialDamper,
                  PowerLawDamper, BaberNoori, FlagShaped, GapSpring, MaxwellDamper, Drag, ParametricSpring,
                  Direction<BiaxialBoucWen>, Direction<FrictionPendulum>, FormulaLaw<0>, FormulaLaw<1>,
-                 FormulaLaw<most_formula_states>>;
+                 FormulaLaw<most_formula_states>, Imk>;
+
+/// Returns whether a law can collapse, so that its element has a collapse_index.
+inline bool can_collapse(const AnyLaw& law) {
+  return std::visit([]<Law L>(const L& /*held*/) { return CollapsingLaw<L>; }, law);
+}
 
 /// Returns a law of formulas or of a table, with as little room for states as AnyLaw offers.
 inline AnyLaw formula_law(const LawProgram& program) {
@@ -45,7 +51,7 @@ using AnyStructure =
               TangentDamped<CubicSpring>, LinearSpring, PolynomialDamper, PowerLawDamper,
               TangentDamped<BaberNoori>, TangentDamped<FlagShaped>, GapSpring, MaxwellDamper, Drag,
               ParametricSpring, Direction<BiaxialBoucWen>, Direction<FrictionPendulum>, FormulaLaw<0>,
-              FormulaLaw<1>, FormulaLaw<most_formula_states>>;
+              FormulaLaw<1>, FormulaLaw<most_formula_states>, Imk>;
 
 /// An element whose law is chosen at run time.
 struct AnyElement {
@@ -58,7 +64,7 @@ struct AnyElement {
 ///
 /// `tangent_damping` is a time. Every spring, except gap and parametric springs, bearings, formulas and
 /// tables, gets damping of that time multiplied by its tangent stiffness. Throws InvalidArgument if it is
-/// negative, and as Structure does.
+/// negative or there is an Imk element beside it, and as Structure does.
 ///
 ///     const auto frame = any_structure({.mass = {1e5}}, {{LinearSpring({.stiffness = 4e7}), {{0, 1.0}}}});
 inline AnyStructure any_structure(const LinearParts& parts, const std::vector<AnyElement>& elements,
@@ -78,6 +84,10 @@ inline AnyStructure any_structure(const LinearParts& parts, const std::vector<An
                                std::same_as<L, BaberNoori>) {
             add(TangentDamped(law, tangent_damping));
           } else {
+            detail::check(tangent_damping == 0 || !std::same_as<L, Imk>, "any_structure", "tangent_damping",
+                          tangent_damping,
+                          "0 with an IMK law, whose falling branch would make the damping negative. Use "
+                          "Rayleigh or modal damping");
             add(law);
           }
         },

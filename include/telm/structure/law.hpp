@@ -50,6 +50,21 @@ TELM_INLINE LawState<T, Internal> law_state(const T& deformation, const T& veloc
   return state;
 }
 
+/// The path of a deformation over one time step, for a law that has follow().
+template <Scalar T>
+struct Stroke {
+  T turn;  ///< The deformation at which the motion reverses. It equals `end` if the motion does not reverse.
+  T end;   ///< The deformation at the end of the step.
+};
+
+/// The force at the end of a Stroke, and its slopes. They only steer Newton's method, and may be approximate.
+template <Scalar T>
+struct Reaction {
+  T force;
+  T by_turn;  ///< The slope of the force in Stroke::turn.
+  T by_end;   ///< The slope of the force in Stroke::end.
+};
+
 /// The number of internal variables of a law: `L::internal_variables`, or 0 if L does not declare that.
 template <class L>
 inline constexpr std::size_t internal_variables_of = 0;
@@ -67,6 +82,12 @@ concept HasForce = requires(const L& law, const LawState<T, internal_variables_o
 template <class L, class T>
 concept HasRate = requires(const L& law, const LawState<T, internal_variables_of<L>>& state) {
   { law.rate(state) } -> std::same_as<std::array<T, internal_variables_of<L>>>;
+};
+
+/// A law that updates its internal variables by follow().
+template <class L>
+concept FollowsRules = requires(const L& law, const Stroke<double>& stroke, double* internal) {
+  { law.follow(stroke, internal) } -> std::same_as<Reaction<double>>;
 };
 }  // namespace detail
 
@@ -91,6 +112,11 @@ concept HasRate = requires(const L& law, const LawState<T, internal_variables_of
 /// - `std::array<T, Z> advance(const std::array<T, Z>& z, const T& change) const` returns the exact z after a
 ///   monotonic change of deformation, and time steps then use it in place of rate(). It may take the
 ///   deformation after the change as a third argument.
+/// - `Reaction<T> follow(const Stroke<T>& stroke, Memory z) const` is for a law of rules with many internal
+///   variables, and takes the place of rate(). It is a template on Memory too, a view such as `T*`. It
+///   updates z in place, and returns the force that force() would then give.
+/// - `static constexpr std::size_t collapse_variable` is the number of an internal variable that reaches 1
+///   when the element can no longer carry load. See collapse_index.
 /// - `bool steep_at_rest() const` and `T velocity_at(const T& force) const` are for a damper whose slope can
 ///   be infinite at v = 0. The first says whether it is, and the second is the inverse of force(). A law
 ///   without memory, such as dry friction, may have the first alone.
@@ -104,8 +130,14 @@ concept HasRate = requires(const L& law, const LawState<T, internal_variables_of
 template <class L>
 concept Law = detail::HasForce<L, double> && std::copy_constructible<L> &&
     detail::HasForce<L, detail::Dual<double, 1>> &&
-    (internal_variables_of<L> == 0 ||
+    (internal_variables_of<L> == 0 || detail::FollowsRules<L> ||
      (detail::HasRate<L, double> && detail::HasRate<L, detail::Dual<double, 1>>));
+
+/// A law that can collapse, so that its element has a collapse_index.
+template <class L>
+concept CollapsingLaw = Law<L> && requires {
+  requires L::collapse_variable < internal_variables_of<L>;
+};
 
 namespace detail {
 
@@ -116,9 +148,9 @@ concept AdvancesByChange = requires(const L& law,
   law.advance(internal, 0.0);
 };
 
-/// A law that has advance() in either form.
+/// A law that has advance() in either form, or follow().
 template <class L>
-concept AdvancesExactly = AdvancesByChange<L> ||
+concept AdvancesExactly = AdvancesByChange<L> || FollowsRules<L> ||
     requires(const L& law, const std::array<double, internal_variables_of<L>>& internal) {
   law.advance(internal, 0.0, 0.0);
 };
@@ -176,6 +208,13 @@ RestTangent rest_tangent(const L& law) {
   state.deformation = D::variable(0, 0);
   const D force = law.force(state);
   return {force.slope[0], force.slope[1]};
+}
+
+template <Law L>
+requires FollowsRules<L> RestTangent rest_tangent(const L& law) {
+  std::array<double, internal_variables_of<L>> internal{};
+  const Reaction<double> reaction = law.follow(Stroke<double>{0, 0}, internal.data());
+  return {reaction.by_turn + reaction.by_end, 0};
 }
 
 }  // namespace detail

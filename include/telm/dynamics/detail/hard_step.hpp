@@ -234,7 +234,7 @@ class HardStep {
                                                        state.cross.data() + link.first_cross) &&
                     converged && solved;
         if (!solved) element.imbalance = std::numeric_limits<double>::quiet_NaN();
-      } else if constexpr (internal_variables_of<L> == 0) {
+      } else if constexpr (internal_variables_of<L> == 0 || FollowsRules<L>) {
         converged = hold_if_pinned(state, e, linearise(law, link, step, element, z)) && converged;
       } else {
         LawTangent<L> tangent(law, link.rule,

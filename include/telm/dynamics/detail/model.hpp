@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "telm/dynamics/detail/initial_state.hpp"
+#include "telm/dynamics/detail/rule_step.hpp"
 #include "telm/dynamics/detail/toppling.hpp"
 
 namespace telm::detail {
@@ -106,7 +107,15 @@ class Model {
       for (std::size_t i = 0; i != internal.size(); ++i)
         end.internal.data()[link.first_internal + i] = internal[i].value;
     };
-    if constexpr (!IsDirection<L>) {
+    if constexpr (FollowsRules<L>) {
+      Internal<double, L> z = internal_of<L>(start, e);
+      const Reaction<double> reaction =
+          law.follow(stroke_of(link.rule.theta, leg(outline_.elements[e].deformation)).stroke, z.data());
+      const auto own = static_cast<Index>(e);
+      end.force[own] = reaction.force;
+      if (held) end.stiffness.push_back({own, own, reaction.by_turn + reaction.by_end});
+      std::ranges::copy(z, end.internal.data() + link.first_internal);
+    } else if constexpr (!IsDirection<L>) {
       LawTangent<L> tangent(law, link.rule, leg(outline_.elements[e].deformation), internal_of<L>(start, e));
       const bool solved = tangent.solve();
       keep(solved, std::array{held ? tangent.held_force() : tangent.force()}, tangent.internal());

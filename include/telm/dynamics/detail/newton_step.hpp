@@ -9,6 +9,7 @@
 
 #include "telm/dynamics/detail/lane_pieces.hpp"
 #include "telm/dynamics/detail/model.hpp"
+#include "telm/dynamics/detail/rule_step.hpp"
 #include "telm/dynamics/detail/spring_step.hpp"
 #include "telm/dynamics/detail/steep_step.hpp"
 #include "telm/dynamics/detail/vector_pass.hpp"
@@ -91,6 +92,12 @@ Mask<T> linearise(const L& law, const ElementConstants& link, double step, Eleme
   element.tangent = tangent;
   element.imbalance = imbalance;
   return converged;
+}
+
+template <Law L, Scalar T>
+requires FollowsRules<L> Mask<T> linearise(const L& law, const ElementConstants& link, double step,
+                                           ElementState<T>& element, InternalState<T>* z) {
+  return linearise_rules(law, link, step, step_tolerance<T, L>, element, z);
 }
 
 /// Returns `within`, made false where the element's trial step is not valid: where z has passed the law's

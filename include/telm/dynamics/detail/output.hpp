@@ -35,9 +35,18 @@ inline void add_element_measure(const ModelOutline& model, const Measure& measur
         output.linear.quantity + measure.weight * (deformation - compliance * element_force(number));
     return;
   }
+  const Vector none = Vector::Zero(output.linear.feedthrough.size());
+  if (measure.kind == Measure::Kind::collapse_index) {
+    check(element.law.collapse_variable().has_value(), "Response",
+          name + " has a law that cannot collapse, so it has no collapse index");
+    std::size_t variable = *element.law.collapse_variable();
+    for (Index e = 0; e < number; ++e) variable += model.elements[e].internal_variables;
+    const Signal index{{.internal = {{static_cast<Index>(variable), 1.0}}}, none};
+    output.gauges.push_back({Measure::Kind::peak_deformation, measure.weight, {index, Signal{{}, none}}});
+    return;
+  }
   check(measure.kind != Measure::Kind::dissipated_energy || dissipates(element), "Response",
         name + " neither yields nor damps, so it dissipates no energy");
-  const Vector none = Vector::Zero(output.linear.feedthrough.size());
   output.gauges.push_back(
       {measure.kind, measure.weight, {Signal{deformation, none}, {element_force(number), none}}, compliance});
 }
@@ -68,7 +77,8 @@ inline void check_classical(std::string_view function, const Equation& equation,
   check(equation.translations.empty(), function, "the load is a translation process" + advice);
   for (const Quantity& quantity : quantities) {
     check(quantity.measures.empty(), function,
-          "a response is a length, an energy, a residual deformation or a damage index" + advice);
+          "a response is a length, an energy, a residual deformation or an index of damage or collapse" +
+              advice);
   }
 }
 

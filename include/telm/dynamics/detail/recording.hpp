@@ -52,6 +52,10 @@ TELM_INLINE void record_law(const L& law, const ElementConstants& link, double s
     for (double& value : end) value = z++->trial;
     tangent.solve_at(end);
     tangent.write_blocks(blocks);
+  } else if constexpr (FollowsRules<L>) {
+    record_rules(law, link.rule.theta,
+                 {elements->deformation, elements->velocity, elements->trial_velocity, step},
+                 internal_field<L>(z, &InternalState<double>::value), blocks);
   } else {
     record_block(law, link, step, *elements, z, blocks);
   }

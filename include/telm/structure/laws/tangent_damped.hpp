@@ -13,6 +13,8 @@ namespace telm {
 /// The law L with tangent-stiffness damping added. It inherits all the optional members of L.
 template <Law L>
 class TangentDamped : public L {
+  static_assert(!detail::FollowsRules<L>, "a law that has follow() cannot be given tangent damping");
+
  public:
   /// Adds damping of `coefficient`, which is a time, multiplied by the tangent stiffness. Throws
   /// InvalidArgument if it is negative.
