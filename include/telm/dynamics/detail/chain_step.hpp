@@ -84,7 +84,7 @@ class ChainStep {
         for (std::size_t i = 0; i != internal_variables_of<L>; ++i)
           z[i].trial = z[i].value + z[i].slope * element.velocity;
       } else if constexpr (!IsDirection<L>) {  // A chain has no VectorLaw.
-        converged = converged && linearise(law, links[e], step, element, z);
+        converged = linearise(law, links[e], step, element, z) && converged;
         element.trial_force += element.imbalance;
         held = element.trial_force - element.tangent * element.trial_velocity;
       }
