@@ -9,7 +9,9 @@
 #include <mutex>
 #include <optional>
 #include <utility>
+#include <vector>
 
+#include "telm/excitation/detail/harmonic_pairs.hpp"
 #include "telm/excitation/harmonics.hpp"
 #include "telm/excitation/state_space.hpp"
 
@@ -25,8 +27,12 @@ class FilteredHarmonics {
 
   /// Makes `components` components from the source. Throws InvalidArgument if the transfer function is not
   /// finite at one of the source's frequencies.
-  FilteredHarmonics(Harmonics source, Index components, Transfer transfer)
-      : source_(std::move(source)), transfer_(std::move(transfer)) {
+  ///
+  /// `kinds` may give each component a number. Those with the same number are parts of one force, so the step
+  /// form measures the error of each against the largest of them.
+  FilteredHarmonics(Harmonics source, Index components, Transfer transfer, std::vector<Index> kinds = {})
+      : source_(std::move(source)), transfer_(std::move(transfer)), kinds_(std::move(kinds)) {
+    if (!kinds_.empty()) detail::check_size(name, "kinds", std::ssize(kinds_), components);
     shared_->gains.resize(source_.count(), detail::check_count(name, "components", components));
     for (Index c = 0; c < components; ++c) {
       for (Index k = 0; k < source_.count(); ++k) {
@@ -34,6 +40,8 @@ class FilteredHarmonics {
         detail::check_finite(name, "a value of the transfer function", std::abs(shared_->gains(k, c)));
       }
     }
+    shared_->sums = std::make_unique<const detail::HarmonicPairs>(
+        time(), source_.spacing(), source_.sigmas().asDiagonal() * shared_->gains);
   }
 
   [[nodiscard]] const Harmonics& source() const { return source_; }
@@ -41,24 +49,9 @@ class FilteredHarmonics {
   [[nodiscard]] Index variables() const { return source_.variables(); }
   [[nodiscard]] Index components() const { return shared_->gains.cols(); }
 
-  void apply(ConstVectorRef u, MatrixRef f) const {
-    for (Index c = 0; c < components(); ++c) source_.apply(turned(u.transpose(), c, 1).transpose(), f.col(c));
-  }
-
-  void apply_transpose(ConstMatrixRef f, VectorRef u) const {
-    Vector own(variables());
-    u.setZero();
-    for (Index c = 0; c < components(); ++c) {
-      source_.apply_transpose(f.col(c), own);
-      u += turned(own.transpose(), c, -1).transpose();
-    }
-  }
-
-  void apply_batch(ConstMatrixRef u, MatrixRef f) const {
-    const Index points = time().points();
-    for (Index c = 0; c < components(); ++c)
-      source_.apply_batch(turned(u, c, 1), f.middleCols(c * points, points));
-  }
+  void apply(ConstVectorRef u, const MatrixRef& f) const { shared_->sums->apply(u, f); }
+  void apply_transpose(ConstMatrixRef f, const VectorRef& u) const { shared_->sums->apply_transpose(f, u); }
+  void apply_batch(ConstMatrixRef u, const MatrixRef& f) const { shared_->sums->apply_rows(u, f); }
 
   [[nodiscard]] ComplexMatrix cross_spectrum(double omega) const {
     ComplexMatrix gains(components(), 1);
@@ -77,15 +70,22 @@ class FilteredHarmonics {
       for (Index c = 0; c < components(); ++c)
         covariances.col(c) =
             source_.covariance(source_.sigmas().cwiseProduct(shared_->gains.col(c).cwiseAbs2()));
+      Vector least = Vector::Zero(components());
+      for (Index c = 0; c < std::ssize(kinds_); ++c) {
+        for (Index other = 0; other < components(); ++other) {
+          if (kinds_[other] == kinds_[c]) least[c] = std::max(least[c], covariances(0, other));
+        }
+      }
       shared_->form = detail::stationary_form(source_.spectrum(), {source_.cutoff()}, time().step(),
-                                              covariances, transfer_);
+                                              covariances, transfer_, least);
     });
     return shared_->form;
   }
 
   [[nodiscard]] std::optional<AnyExcitation> at_half_step() const {
-    std::call_once(shared_->halved,
-                   [&] { shared_->finer = FilteredHarmonics(source_.halved(), components(), transfer_); });
+    std::call_once(shared_->halved, [&] {
+      shared_->finer = FilteredHarmonics(source_.halved(), components(), transfer_, kinds_);
+    });
     return shared_->finer;
   }
 
@@ -94,7 +94,7 @@ class FilteredHarmonics {
   }
   [[nodiscard]] std::optional<AnyExcitation> regridded(const Regrid& grid) const {
     return shared_->regridded.get(
-        grid, [&] { return FilteredHarmonics(source_.on(grid), components(), transfer_); });
+        grid, [&] { return FilteredHarmonics(source_.on(grid), components(), transfer_, kinds_); });
   }
 
  private:
@@ -102,6 +102,7 @@ class FilteredHarmonics {
 
   struct Shared {
     ComplexMatrix gains;  ///< A row for each harmonic.
+    std::unique_ptr<const detail::HarmonicPairs> sums;
     std::once_flag made;
     std::optional<StepForm> form;
     std::once_flag halved;
@@ -109,24 +110,9 @@ class FilteredHarmonics {
     detail::RegridCache regridded;
   };
 
-  /// Returns the amplitudes in each row of u multiplied by one component's complex gains, or by their
-  /// conjugates if `sense` is -1.
-  [[nodiscard]] Matrix turned(ConstMatrixRef u, Index component, double sense) const {
-    const Index n = source_.count();
-    Matrix result(u.rows(), u.cols());
-    for (Index k = 0; k < n; ++k) {
-      const double real = shared_->gains(k, component).real();
-      const double imaginary = sense * shared_->gains(k, component).imag();
-      for (Index i = 0; i < u.rows(); ++i) {
-        result(i, k) = real * u(i, k) - imaginary * u(i, n + k);
-        result(i, n + k) = real * u(i, n + k) + imaginary * u(i, k);
-      }
-    }
-    return result;
-  }
-
   Harmonics source_;
   Transfer transfer_;
+  std::vector<Index> kinds_;
   std::shared_ptr<Shared> shared_ = std::make_shared<Shared>();
 };
 

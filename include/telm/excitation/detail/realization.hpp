@@ -37,6 +37,8 @@ inline constexpr double realization_tolerance = 2e-5;
 inline constexpr double filtered_realization_tolerance = 2e-4;
 /// Bounds the cost of a step, which grows as the square of the number of states.
 inline constexpr Index most_realization_states = 96;
+/// Filtered kernels need further states for their delay.
+inline constexpr Index most_filtered_states = 192;
 
 /// Returns the causal kernel of minimum phase whose squared gain is power(angle), where the angle is the
 /// frequency times the time step. `size` is the length of the transforms, and the kernel has half of it.
@@ -67,17 +69,30 @@ inline Vector minimum_phase_kernel(const std::function<double(double)>& power, I
 
 /// Returns an orthonormal basis that spans the shifts of h to within `tolerance`, by Gram-Schmidt with
 /// pivoting. Neighbouring late shifts are much alike, so only some of them are tried.
-inline std::vector<Vector> forecast_basis(const Vector& h, Index outputs, double tolerance) {
+inline std::vector<Vector> forecast_basis(const Vector& h, Index outputs, double tolerance, bool is_delayed) {
   constexpr Index thinning = 24;  // Every early shift is taken, and later ones 1/24 of their lag apart.
+  // A delayed kernel has its bulk later, and the shifts up to there count as early. Of those, some six to a
+  // radian of its mean frequency are enough.
+  constexpr double early_angle = 0.15;
+  Index bulk = 0;
+  if (is_delayed) h.cwiseAbs().maxCoeff(&bulk);
+  const double angle = (h.tail(h.size() - outputs) - h.head(h.size() - outputs)).norm() / h.norm();
+  const auto early_stride = static_cast<Index>(std::clamp<double>(early_angle / (angle + tiny), 1, thinning));
+  const auto stride = [&](Index lag) {
+    const Index usual = 1 + lag / outputs / thinning;
+    return is_delayed ? std::min(usual, early_stride + std::max<Index>(lag - bulk, 0) / outputs / thinning)
+                      : usual;
+  };
   std::vector<Vector> shifts;
-  for (Index lag = 0; lag < h.size(); lag += outputs * (1 + lag / outputs / thinning)) {
+  for (Index lag = 0; lag < h.size(); lag += outputs * stride(lag)) {
     shifts.emplace_back(Vector::Zero(h.size()));
     shifts.back().head(h.size() - lag) = h.tail(h.size() - lag);
   }
   std::vector<Vector> basis;
   const double least = tolerance * h.norm();
+  const Index most_states = is_delayed ? most_filtered_states : most_realization_states;
   Index pivot = 0;
-  for (double left = h.norm(); left > least && std::ssize(basis) < most_realization_states;) {
+  for (double left = h.norm(); left > least && std::ssize(basis) < most_states;) {
     interruption_point();
     const Vector& direction = basis.emplace_back(shifts[pivot] / left);
     left = 0;
@@ -94,15 +109,15 @@ inline std::vector<Vector> forecast_basis(const Vector& h, Index outputs, double
 
 /// Returns the matrix of a LinearRecursion whose impulse response is close to the kernel. The kernel has
 /// `outputs` entries for each step.
-inline Matrix realization_of(const Vector& kernel, Index outputs = 1,
-                             double tolerance = realization_tolerance) {
+inline Matrix realization_of(const Vector& kernel, Index outputs = 1, bool is_filtered = false) {
+  const double tolerance = is_filtered ? filtered_realization_tolerance : realization_tolerance;
   Index length = kernel.size();
   const double spare = tolerance * tolerance * kernel.squaredNorm();
   for (double lost = 0;
        length > outputs && (lost += kernel.segment(length - outputs, outputs).squaredNorm()) <= spare;)
     length -= outputs;
   const Vector h = kernel.head(length);
-  const std::vector<Vector> basis = forecast_basis(h, outputs, tolerance);
+  const std::vector<Vector> basis = forecast_basis(h, outputs, tolerance, is_filtered);
   const Index n = std::ssize(basis);
   Matrix step = Matrix::Zero(n + outputs, n + 1);
   for (Index i = 0; i < n; ++i) {
@@ -122,14 +137,58 @@ struct StackedKernel {
   Vector sizes;    ///< The norm of each output's kernel, or a floor if that is very small.
 };
 
+/// Returns a filter whose impulse response is cut short, if that of `gains` lingers. A table has corners and
+/// ends, which ring for minutes before and after a wave. The load would then have to be delayed by as long,
+/// in more states than there may be. The shortest window is taken that leaves the output's spectrum right.
+///
+/// `gains` and the input's `power` are at all the frequencies of the transform `forward`. Errors are
+/// measured against the output's variance, or `least_variance` if that is larger. `period` is that of the
+/// cut-off, in steps.
+inline ComplexVector shortened(const ComplexVector& gains, const Vector& power, const ChirpZ& forward,
+                               double period, double least_variance) {
+  // In shares of the variance, and within what has_covariance allows.
+  constexpr double covariance_tolerance = 3e-3;
+  constexpr double spectrum_tolerance = 1.5e-2;  // For the sum of the errors' sizes, those of phase included.
+  constexpr double bearable_reach = 20;  // In periods. A filter that has died away by then is kept whole.
+  constexpr double growth = 1.4;
+  constexpr double edge = 0.3;  // The width of the window's edge, as a share of its reach.
+  const Index size = gains.size();
+  const double variance = power.dot(gains.cwiseAbs2());
+  const double scale = std::max(variance, least_variance * static_cast<double>(size));
+  const ComplexVector response = forward(gains.conjugate()) / static_cast<double>(size);
+  const auto windowed = [&](double reach) {
+    interruption_point();
+    ComplexVector x(size);
+    for (Index k = 0; k < size; ++k)
+      x[k] =
+          response[k].real() * std::erfc((static_cast<double>(std::min(k, size - k)) / reach - 1) / edge) / 2;
+    return forward(x);
+  };
+  const double left = power.dot((windowed(bearable_reach * period) - gains).cwiseAbs2());
+  if (left <= std::pow(filtered_realization_tolerance, 2) * scale) return gains;
+  for (double reach = period; 8 * reach < static_cast<double>(size) && variance > 0; reach *= growth) {
+    ComplexVector smooth = windowed(reach);
+    smooth *= std::sqrt(variance / power.dot(smooth.cwiseAbs2()));
+    if (!(2 * power.dot((smooth - gains).cwiseProduct(gains).cwiseAbs()) <= spectrum_tolerance * scale))
+      continue;
+    const Vector lost = power.cwiseProduct(smooth.cwiseAbs2() - gains.cwiseAbs2());
+    if (forward(lost.cast<std::complex<double>>()).real().cwiseAbs().maxCoeff() >
+        covariance_tolerance * scale)
+      continue;
+    return smooth;
+  }
+  return gains;
+}
+
 /// Returns the kernel passed through each filter. The filters are faded out beyond the cut-off, where the
 /// kernel's spectrum is only the floor that minimum_phase_kernel added.
-inline StackedKernel filtered_kernel(const Vector& kernel, const TransferFunctions& transfer, Index outputs,
-                                     double cutoff, double step) {
+inline StackedKernel filtered_kernel(const Vector& kernel, const TransferFunctions& transfer,
+                                     const Vector& least_variances, double cutoff, double step) {
   // In units of the cut-off. The fade is complete within an octave, and has barely begun at the cut-off.
   constexpr double fade_middle = 1.5;
   constexpr double fade_width = 0.15;
   constexpr double least_size = 1e-2;  // Of the size that the filter's largest gain would give the output.
+  const Index outputs = least_variances.size();
   const Index size = 2 * kernel.size();
   const auto n = static_cast<double>(size);
   const ChirpZ forward(-2 * pi / n, 0, size, size);
@@ -145,13 +204,15 @@ inline StackedKernel filtered_kernel(const Vector& kernel, const TransferFunctio
       const double fade = std::erfc((omega / cutoff - fade_middle) / fade_width) / 2;
       const std::complex<double> gain = fade < 1e-15 ? 0.0 : fade * transfer(c, omega);
       if (omega <= cutoff) largest = std::max(largest, std::abs(gain));
-      x[(size - k) % size] = gain * spectrum[k] / n;
-      x[k] = std::conj(x[(size - k) % size]);
+      x[(size - k) % size] = std::conj(gain);
+      x[k] = gain;
     }
-    x = forward(x);
+    x = shortened(x, spectrum.cwiseAbs2(), forward, 2 * pi / (cutoff * step), least_variances[c]);
+    x = forward(x.cwiseProduct(spectrum).conjugate() / n);
     for (Index k = 0; k < size; ++k) kernels(c, (k + size / 2) % size) = x[k].real();
     // An output that the process hardly reaches is needed only roughly.
-    sizes[c] = std::max({kernels.row(c).norm(), least_size * largest * kernel.norm(), tiny});
+    sizes[c] = std::max(
+        {kernels.row(c).norm(), least_size * largest * kernel.norm(), std::sqrt(least_variances[c]), tiny});
     kernels.row(c) /= sizes[c];
   }
   Index first = 0;
@@ -208,10 +269,12 @@ struct FormBand {
 
 /// Returns the step form of a stationary process with a two-sided spectrum up to a cut-off or, if `transfer`
 /// is given, of that process through each filter. Column c of `covariances` is the autocovariance that output
-/// c must have. If the system that is found misses it, the result is nothing.
+/// c must have. If the system that is found misses it, the result is nothing. A filtered output
+/// is needed only as exactly as if it had its entry of `least_variances`.
 inline std::optional<StepForm> stationary_form(const std::function<double(double)>& spectrum, FormBand band,
                                                double step, const Matrix& covariances,
-                                               const TransferFunctions& transfer = {}) {
+                                               const TransferFunctions& transfer = {},
+                                               const Vector& least_variances = {}) {
   const double cutoff = band.cutoff;
   // The cut-off is rounded off over this share of itself. A sharp one would make the kernel ring for ever.
   constexpr double edge = 0.005;
@@ -231,13 +294,12 @@ inline std::optional<StepForm> stationary_form(const std::function<double(double
   StackedKernel kernel{minimum_phase_kernel(power, size), Vector::Ones(1)};
   if (transfer && kernel.entries.size() == 1) return std::nullopt;
   if (transfer) {
-    kernel = filtered_kernel(kernel.entries, transfer, outputs, cutoff, step);
+    kernel = filtered_kernel(kernel.entries, transfer, least_variances, cutoff, step);
   } else {  // The state is then the same for any level of the spectrum, which may be a random parameter.
     kernel.sizes[0] = std::max(kernel.entries.norm(), tiny);
     kernel.entries /= kernel.sizes[0];
   }
-  Matrix system = realization_of(kernel.entries, outputs,
-                                 transfer ? filtered_realization_tolerance : realization_tolerance);
+  Matrix system = realization_of(kernel.entries, outputs, transfer != nullptr);
   const Index n = system.cols() - 1;
   const Matrix of_state = stationary_covariance(system);
   Matrix one_output = system.topRows(n + 1);
