@@ -52,7 +52,8 @@ class Batch {
       if (rows < batch_width) load_.setZero();
       detail::apply_batch(response_.excitation(), u.middleRows(first, rows), load_.topRows(rows));
       for (Index j = 0; j < mean_.size(); ++j) {
-        for (Index i = 0; i < batch_width; ++i) load_(i, j) += mean_.data()[j];
+        const double mean = mean_.data()[j];
+        if (mean != 0) (detail::Lanes::load(&load_(0, j)) + mean).store(&load_(0, j));
       }
       if (rows == batch_width) {
         integrator_->run(load_, outputs, x.middleRows(first, rows));

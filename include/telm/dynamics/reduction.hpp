@@ -120,13 +120,17 @@ class Reduction {
     mass.diagonal() += lent_mass_;
     Matrix damping = projected(whole.damping);
     damping.diagonal() = damping.diagonal().cwiseMax(0);
+    std::vector<MemoryTerm> memory = parts.memory;
+    for (MemoryTerm& term : memory) term.on = (*this)(term.on);
+    std::erase_if(memory, [](const MemoryTerm& term) { return term.on.empty(); });
     return {.mass = detail::without_rounding(mass),
             .damping = MatrixInput(detail::without_rounding(damping)).as_whole(),
             .stiffness = MatrixInput(detail::without_rounding(projected(whole.stiffness))).as_whole(),
             .static_load = weighed(basis_, parts.static_load.values),
             .initial_displacement = weighed(dual_, parts.initial_displacement.values),
             .initial_velocity = weighed(dual_, parts.initial_velocity.values),
-            .finds_supports = false};
+            .finds_supports = false,
+            .memory = memory};
   }
 
   /// Returns the weights on q that give the same sum as `weights` on y, as for an element's deformation.

@@ -84,12 +84,16 @@ struct LinearEquation {
       : mass(equation.mass),
         damping(equation.damping),
         stiffness(equation.stiffness),
-        load(equation.load),
-        ground(equation.ground),
-        by_displacement(Matrix::Zero(std::ssize(quantities), equation.dofs)),
+        own_dofs(equation.dofs),
+        load(Matrix::Zero(own_dofs + 2 * std::ssize(equation.memory), equation.load.cols())),
+        ground(load),
+        by_displacement(Matrix::Zero(std::ssize(quantities), dofs())),
         by_velocity(by_displacement),
         by_acceleration(by_displacement) {
     check_classical("LinearStructure::at_rest", equation, quantities);
+    load.topRows(own_dofs) = equation.load;
+    ground.topRows(own_dofs) = equation.ground;
+    for (Index k = 0; k < std::ssize(equation.memory); ++k) add_memory(equation.memory[k], own_dofs + 2 * k);
     for (Index e = 0; e < std::ssize(elements); ++e) elements[e].rest = usable_tangent(elements[e], e, idle);
     for (const ElementOutline& element : elements) {
       const Weights force = equation.force_pattern(element.deformation);
@@ -101,7 +105,7 @@ struct LinearEquation {
       for (const MatrixEntry& entry : *matrix)
         check_finite("LinearStructure", "a tangent at rest", entry.value);
     }
-    for (Index i = 0; i < equation.dofs; ++i) {
+    for (Index i = 0; i < dofs(); ++i) {
       if (!equation.is_support(i)) free.push_back(i);
     }
     for (Index q = 0; q < std::ssize(quantities); ++q) add_quantity(q, quantities[q], elements);
@@ -121,6 +125,7 @@ struct LinearEquation {
   Entries mass;
   Entries damping;
   Entries stiffness;
+  Index own_dofs;  ///< Those of the structure. Two more follow for each term of its memory.
   Matrix load;
   Matrix ground;
   Matrix by_displacement;
@@ -129,8 +134,22 @@ struct LinearEquation {
   std::vector<Index> free;  ///< The degrees of freedom that are not supports.
 
  private:
+  /// Makes the term's two resonators the degrees of freedom from `first` on. They have the mass 1, and the
+  /// structure drives the first through a damping that is not symmetric.
+  void add_memory(const MemoryTerm& term, Index first) {
+    const double band = 2 * term.zeta * term.omega;
+    for (const Index own : {first, first + 1}) {
+      mass.push_back({own, own, 1});
+      damping.push_back({own, own, band});
+      stiffness.push_back({own, own, term.omega * term.omega});
+      add_outer(term.on, 0.5, {{own, 1}}, damping);
+    }
+    add_outer({{first, 1}}, -band, term.on, damping);
+    damping.push_back({first + 1, first, -band});
+  }
+
   void add_quantity(Index q, const Quantity& quantity, const std::vector<ElementOutline>& elements) {
-    check_quantity(quantity, dofs(), std::ssize(elements));
+    check_quantity(quantity, own_dofs, std::ssize(elements));
     for (const auto& [dof, weight] : quantity.displacement) by_displacement(q, dof) += weight;
     for (const auto& [dof, weight] : quantity.velocity) by_velocity(q, dof) += weight;
     for (const auto& [dof, weight] : quantity.absolute_acceleration) by_acceleration(q, dof) += weight;
@@ -236,7 +255,7 @@ class LinearStructure {
         detail::LinearEquation(structure.equation, structure.elements, response.quantities(), idle));
   }
 
-  [[nodiscard]] Index dofs() const { return equation_.dofs(); }
+  [[nodiscard]] Index dofs() const { return equation_.own_dofs; }
   [[nodiscard]] Index components() const { return equation_.load.cols(); }
   [[nodiscard]] Index quantities() const { return equation_.by_displacement.rows(); }
 
@@ -291,13 +310,13 @@ class LinearStructure {
     detail::Entries left = e.mass;
     detail::add_scaled(e.damping, h, left);
     detail::add_scaled(e.stiffness, h * h, left);
-    const detail::SparseFactors factors(dofs(), left);
+    const detail::SparseFactors factors(e.dofs(), left);
     const SparseMatrix by_displacement = e.by_displacement.middleRows(first, count).sparseView();
     const SparseMatrix by_velocity = e.by_velocity.middleRows(first, count).sparseView();
     const SparseMatrix by_acceleration = e.by_acceleration.middleRows(first, count).sparseView();
     std::vector<M> responses(count, M(lags.points(), components()));
     for (Index c = 0; c < components(); ++c) {
-      Vector y = Vector::Zero(dofs());
+      Vector y = Vector::Zero(e.dofs());
       Vector v = y;
       Vector a = y;
       for (Index k = 0; k < lags.points(); ++k) {

@@ -30,6 +30,9 @@ inline void check_classical_model(std::string_view function, const ModelOutline&
                                   const std::vector<Quantity>& quantities) {
   check_classical(function, structure.equation, quantities);
   check_linearizable(function, structure.elements);
+  check(structure.equation.memory.empty(), function,
+        "the structure has a memory, as a floating body has, which this method cannot take; use TELM or "
+        "sampling");
 }
 
 /// Throws unless the rate of a quantity has a finite variance, which Rice's formula needs.

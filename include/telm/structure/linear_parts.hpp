@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "telm/structure/memory.hpp"
 #include "telm/structure/triangles.hpp"
 
 namespace telm {
@@ -25,6 +26,8 @@ struct LinearParts {
   /// The degrees of freedom that are fixed to the ground. They keep their numbers, and need no mass.
   std::vector<Index> fixed = {};
   bool finds_supports = true;  ///< Whether those that the matrices mark are fixed too; see find_supports().
+  /// Linear forces that depend on the past velocities. They are 0 at the start.
+  std::vector<MemoryTerm> memory = {};
 };
 
 namespace detail {

@@ -32,6 +32,7 @@ class CheckedParts {
   /// Those, and the supports that are harmless as they stand.
   [[nodiscard]] const std::vector<Index>& supports() const { return supports_; }
   [[nodiscard]] bool finds_supports() const { return finds_supports_; }
+  [[nodiscard]] const std::vector<MemoryTerm>& memory() const { return memory_; }
 
  protected:
   CheckedParts(const LinearParts& parts, Index size)
@@ -41,8 +42,14 @@ class CheckedParts {
         initial_velocity_(checked(parts.initial_velocity, "initial_velocity")),
         fixed_(united(parts.fixed, {})),
         supports_(fixed_),
-        finds_supports_(parts.finds_supports && size > 1) {
+        finds_supports_(parts.finds_supports && size > 1),
+        memory_(parts.memory) {
     for (const Index dof : fixed_) check_index(name, "a fixed degree of freedom", dof, size);
+    for (const MemoryTerm& term : memory_) {
+      check_deformation(term.on, dynamic);
+      check_positive(name, "a memory term's omega", term.omega);
+      check(term.zeta > 0 && term.zeta < 1, name, "a memory term's zeta", term.zeta, "above 0 and below 1");
+    }
   }
 
   /// Fixes the supports, which can be found only once the elements are known, and then checks the matrices.
@@ -50,6 +57,7 @@ class CheckedParts {
     if (finds_supports_) {
       for (const Vector* start : {&initial_displacement_, &initial_velocity_})
         clues.loads.push_back(sparse_weights(*start));
+      for (const MemoryTerm& term : memory_) clues.links.push_back(term.on);
       // A harmless mark is left as it stands, so that a response on it is right if it is real after all.
       const Supports found = find_supports(mass(), damping(), stiffness(), clues);
       std::ranges::set_difference(found.all, found.harmless, std::back_inserter(fixed_));
@@ -98,6 +106,7 @@ class CheckedParts {
   std::vector<Index> fixed_;
   std::vector<Index> supports_;
   bool finds_supports_;
+  std::vector<MemoryTerm> memory_;
 };
 
 }  // namespace detail
@@ -161,6 +170,7 @@ LinearParts linear_parts_of(const S& system) {
     for (MatrixInput* matrix : {&parts.damping, &parts.stiffness}) *matrix = matrix->as_whole();
     parts.fixed = system.fixed();
     parts.finds_supports = system.finds_supports();
+    parts.memory = system.memory();
   }
   return parts;
 }

@@ -14,6 +14,7 @@
 
 #include "telm/dynamics/detail/algebra.hpp"
 #include "telm/dynamics/detail/equation.hpp"
+#include "telm/dynamics/detail/memory_step.hpp"
 #include "telm/dynamics/detail/vector_step.hpp"
 #include "telm/dynamics/erased_law.hpp"
 #include "telm/dynamics/stepping.hpp"
@@ -31,6 +32,7 @@ struct ElementOutline {
   ErasedLaw law;
   std::optional<SpringStiffness> spring = {};  ///< Set if the force is linear in d and z.
   std::optional<Index> load_component = {};    ///< The load component that its law reads, if any.
+  std::vector<Index> further_components = {};  ///< Those that set its further internal variables.
   std::string_view refuses_linearization = {};
   bool relaxes = false;
   bool self_centring = false;
@@ -67,6 +69,8 @@ ElementOutline outline_of(const Element<L>& element) {
   if constexpr (SmoothSpring<L>) outline.spring = element.law.spring_stiffness();
   if constexpr (requires { element.law.load_component(); })
     outline.load_component = element.law.load_component();
+  if constexpr (requires { element.law.further_components(); })
+    outline.further_components = element.law.further_components();
   if constexpr (requires { L::refuses_linearization; })
     outline.refuses_linearization = L::refuses_linearization;
   outline.relaxes = Relaxes<L>;
@@ -167,6 +171,11 @@ struct Discretisation {
     typename Algebra::Coupling coupling;  ///< s_to b_from'
   };
 
+  /// The step of one term of the memory, with its weights.
+  struct Memory : MemoryStep {
+    typename Algebra::Pattern on;
+  };
+
   /// The constants of spring_step.hpp, for a structure whose only element has the force k_d d + k_z z.
   struct LoneSpring {
     SpringStiffness stiffness;
@@ -187,6 +196,10 @@ struct Discretisation {
     add_scaled(equation.mass, 1 / half, inertial);
     add_scaled(equation.damping, 1, inertial);
     add_scaled(equation.stiffness, half, inertial);
+    for (const MemoryTerm& term : equation.memory) {
+      memory.push_back({{term.omega, term.zeta, half}, algebra.pattern(term.on)});
+      add_outer(term.on, memory.back().gain(), term.on, inertial);
+    }
     Entries negated;
     add_scaled(equation.stiffness, -1, negated);
     base = algebra.gather(inertial);
@@ -223,6 +236,7 @@ struct Discretisation {
   std::vector<typename Algebra::Pattern> acceleration_by_load;  ///< The columns of M^-1 P, for time 0.
   std::vector<Link> links;
   std::vector<Crossing> crossings;
+  std::vector<Memory> memory;
   std::vector<LoadReading> readings;
   std::optional<LoneSpring> lone_spring;  ///< Set if spring_step.hpp applies.
   std::vector<Floor> chain;               ///< Not empty if chain_step.hpp applies.
@@ -237,6 +251,7 @@ struct Discretisation {
     Entries pattern = equation.mass;
     add_scaled(equation.damping, 1, pattern);
     add_scaled(equation.stiffness, 1, pattern);
+    for (const MemoryTerm& term : equation.memory) add_outer(term.on, 1, term.on, pattern);
     std::size_t expected = 0;
     for (std::size_t e = 0; e < outlines.size(); ++e) {
       const ElementOutline& outline = outlines[e];
@@ -309,9 +324,13 @@ struct Discretisation {
                                      .carry = elastic > 0 ? (elastic - viscous) / (elastic + viscous) : -1};
     links.push_back(
         {constants, algebra.pattern(outline.deformation), algebra.pattern(force), algebra.coupling(outer)});
-    if (outline.load_component)
-      readings.push_back({internal_variables, check_index("Response", "the component that an element reads",
-                                                          *outline.load_component, equation.load.cols())});
+    std::size_t next = internal_variables;
+    const auto read = [&](Index component) {
+      readings.push_back({next++, check_index("Response", "the component that an element reads", component,
+                                              equation.load.cols())});
+    };
+    if (outline.load_component) read(*outline.load_component);
+    for (const Index component : outline.further_components) read(component);
     internal_variables += outline.internal_variables;
     tangent_size += tangent_block_size(outline.internal_variables);
   }

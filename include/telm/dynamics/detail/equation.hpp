@@ -2,7 +2,7 @@
 //   M a + C v + K y + sum_e s_e R_e = static load + P f(t).
 // The force pattern s_e of an element equals its deformation weights b_e, except at supports. A support's
 // acceleration is prescribed, so its row of the equation is replaced by m a = m f, and s_e has no entry
-// there.
+// there. The forces of any memory stand beside those of the elements.
 #pragma once
 
 #include <algorithm>
@@ -65,7 +65,8 @@ struct Equation {
         static_load(parts.static_load().size() > 0 ? parts.static_load() : Vector::Zero(dofs)),
         load(Matrix::Zero(dofs, std::ssize(actions))),
         ground(load),
-        steady(steady_load_of(actions)) {
+        steady(steady_load_of(actions)),
+        memory(parts.memory()) {
     for (const Action& action : actions) {
       if (action.kind != Action::Kind::support) continue;
       check_index("Response", "a support's degree of freedom", action.dof, dofs);
@@ -77,6 +78,9 @@ struct Equation {
       std::erase_if(*matrix, [&](const MatrixEntry& entry) { return is_support(entry.row); });
     }
     for (const Index support : supports) static_load[support] = 0;
+    for (const MemoryTerm& term : memory)
+      check(force_pattern(term.on).size() == term.on.size(), "Response",
+            "a moving support cannot have a memory");
     for (Index c = 0; c < load.cols(); ++c) add_action(actions[static_cast<std::size_t>(c)], c, parts);
   }
 
@@ -116,6 +120,7 @@ struct Equation {
   Matrix load;    ///< P
   Matrix ground;  ///< The absolute acceleration is a + ground f.
   Vector steady;  ///< The f under which the structure starts in equilibrium.
+  std::vector<MemoryTerm> memory;
   std::vector<Index> supports;
   std::vector<std::pair<Index, Translation>> translations;  ///< Each with the number of its component.
 

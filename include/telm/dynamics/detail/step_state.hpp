@@ -44,6 +44,7 @@ class StepState {
   using Scratch = typename Algebra::template Scratch<T>;
   using Link = typename Discretisation<Algebra>::Link;
   using Crossing = typename Discretisation<Algebra>::Crossing;
+  using Memory = typename Discretisation<Algebra>::Memory;
 
   explicit StepState(const Discretisation<Algebra>& discrete)
       : displacement(discrete.algebra.template zeros<T>()),
@@ -54,6 +55,8 @@ class StepState {
         internal(discrete.internal_variables),
         cross(discrete.cross_slopes, T(0.0)),
         load(discrete.load.size(), T(0.0)),
+        memory(discrete.memory.size(), {0.0, 0.0, 0.0, 0.0}),
+        recalled(displacement),
         discrete_(&discrete),
         factors_(discrete.algebra.template factors<T>()),
         work_(displacement) {}
@@ -76,7 +79,18 @@ class StepState {
                      .force = initial.force.data()[e]};
     }
     for (std::size_t i = 0; i < internal.size(); ++i) internal[i] = {.value = initial.internal.data()[i]};
+    for (MemoryState<T>& z : memory) z.fill(0.0);
+    recall();
     forget_tangents();
+  }
+
+  /// Sets `recalled` from the memory's states and the velocities.
+  void recall() {
+    for (T& entry : recalled) entry = 0.0;
+    for (std::size_t k = 0; k < memory.size(); ++k) {
+      const Memory& term = discrete_->memory[k];
+      Algebra::add(term.on, -term.known_force(memory[k], Algebra::dot(term.on, velocity)), recalled);
+    }
   }
 
   /// Resets the tangents to those of the unloaded laws, for when the last ones are no guide.
@@ -105,7 +119,7 @@ class StepState {
     add_from_last_step(q);
   }
 
-  /// q += M (v0 / h + a0) - K (y0 + h v0)
+  /// q += M (v0 / h + a0) - K (y0 + h v0), and what is known of the memory's force.
   TELM_INLINE void add_from_last_step(Dofs& q) const {
     const Discretisation<Algebra>& d = *discrete_;
     Algebra::add_product(
@@ -113,6 +127,8 @@ class StepState {
     Algebra::add_product(
         d.minus_stiffness,
         [&](std::size_t i) TELM_INLINE_LAMBDA { return displacement[i] + d.half * velocity[i]; }, q);
+    if (memory.empty()) return;
+    for (std::size_t i = 0; i < d.algebra.size(); ++i) q[i] += recalled[i];
   }
 
   /// Sets the first trial. Each element continues along the tangent of its last step, so the matrix need not
@@ -185,6 +201,7 @@ class StepState {
 
   /// Makes the trial the start of the next step.
   TELM_INLINE void commit() {
+    if (!memory.empty()) remember();
     const double half = discrete_->half;
     const double rate = discrete_->rate;
     for (std::size_t i = 0; i < discrete_->algebra.size(); ++i) {
@@ -219,6 +236,12 @@ class StepState {
       element.deformation = end.elements[e].deformation - half * (element.velocity + element.trial_velocity);
     }
     for (std::size_t i = 0; i < internal.size(); ++i) internal[i].trial = end.internal[i].value;
+    for (std::size_t k = 0; k < memory.size(); ++k) {
+      const Memory& term = discrete_->memory[k];
+      memory[k] = end.memory[k];
+      term.reversed().advance(memory[k],
+                              Algebra::dot(term.on, velocity) + Algebra::dot(term.on, end.velocity));
+    }
     forget_tangents();
   }
 
@@ -262,6 +285,11 @@ class StepState {
     }
     for (std::size_t k = 0; k < cross.size(); ++k) pair(cross[k], other.cross[k]);
     for (std::size_t c = 0; c < load.size(); ++c) pair(load[c], other.load[c]);
+    if (memory.empty()) return;
+    for (std::size_t i = 0; i < recalled.size(); ++i) pair(recalled[i], other.recalled[i]);
+    for (std::size_t k = 0; k < memory.size(); ++k) {
+      for (std::size_t i = 0; i < memory[k].size(); ++i) pair(memory[k][i], other.memory[k][i]);
+    }
   }
 
   /// Calls visit(number) on every number that is carried from one step to the next: first the motion, and
@@ -281,13 +309,19 @@ class StepState {
       for (T* entry : {&z.slope, &z.last_change}) visit(*entry);
     }
     for (T& slope : cross) visit(slope);
+    if (memory.empty()) return;
+    for (T& entry : recalled) visit(entry);
+    for (MemoryState<T>& z : memory) {
+      for (T& entry : z) visit(entry);
+    }
   }
 
   /// Returns how many numbers for_each_carried visits.
   [[nodiscard]] CarriedSize carried_size() const {
     const Index motion = 2 * std::ssize(displacement) + std::ssize(internal) + std::ssize(elements);
-    return {motion, motion + std::ssize(acceleration) + 4 * std::ssize(elements) + 2 * std::ssize(internal) +
-                        std::ssize(cross)};
+    const Index of_memory = memory.empty() ? 0 : std::ssize(recalled) + 4 * std::ssize(memory);
+    return {motion, motion + of_memory + std::ssize(acceleration) + 4 * std::ssize(elements) +
+                        2 * std::ssize(internal) + std::ssize(cross)};
   }
 
   Dofs displacement;
@@ -296,11 +330,24 @@ class StepState {
   Dofs trial_velocity;
   std::vector<ElementState<T>> elements;
   std::vector<InternalState<T>> internal;
-  std::vector<T> cross;     ///< The slopes between the directions of each VectorLaw.
-  std::vector<T> load;      ///< f at the end of the step.
+  std::vector<T> cross;  ///< The slopes between the directions of each VectorLaw.
+  std::vector<T> load;   ///< f at the end of the step.
+  std::vector<MemoryState<T>> memory;
+  Dofs recalled;            ///< The memory's load at the end of the step, but for its share of A v1.
   bool has_slopes = false;  ///< Whether the tangents come from a solved step, and not from rest.
 
  private:
+  /// Takes the memory through the solved step, and sets `recalled` for the next.
+  void remember() {
+    for (T& entry : recalled) entry = 0.0;
+    MemoryState<T>* z = memory.data();
+    for (const Memory& term : discrete_->memory) {
+      const T after = Algebra::dot(term.on, trial_velocity);
+      term.advance(*z, Algebra::dot(term.on, velocity) + after);
+      Algebra::add(term.on, -term.known_force(*z++, after), recalled);
+    }
+  }
+
   /// Moves the trial force and z1 of one direction with the velocity of another.
   void follow(const Crossing& crossing, const T& for_force, const T& for_internal) {
     const Link& link = discrete_->links[crossing.to];

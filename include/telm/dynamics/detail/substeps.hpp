@@ -51,6 +51,7 @@ class RetriedStep {
   StepOutcome solve_in_substeps(State& whole, Finer& finer, int count) {
     State& state = finer.state;
     whole.zip(state, [](double& given, double& copy) { copy = given; });
+    state.recall();
     const typename State::Dofs at_start = balanced_load(whole);
     const typename State::Dofs& constant = model_->discrete().static_load;
     for (int k = 1; k <= count; ++k) {
@@ -79,6 +80,8 @@ class RetriedStep {
     add(equation.stiffness, state.displacement);
     for (std::size_t e = 0; e < state.elements.size(); ++e)
       Algebra::add(state.discrete().links[e].force, state.elements[e].force, load);
+    for (std::size_t k = 0; k < state.memory.size(); ++k)
+      Algebra::add(state.discrete().memory[k].on, (state.memory[k][0] + state.memory[k][2]) / 2, load);
     return load;
   }
 

@@ -35,6 +35,7 @@ class Tape {
       : discrete_(&discrete),
         change_(discrete),
         factors_(discrete.algebra.template factors<T>()),
+        by_memory_(change_.velocity),
         step_(is_compact ? discrete.tangent_size : 0) {}
 
   void reserve(Index steps) {
@@ -236,6 +237,7 @@ class Tape {
     for (std::size_t i = 0; i < size; ++i) {
       s.trial_velocity[i] = s.velocity[i] + d.half * s.displacement[i] + rate * s.acceleration[i];
     }
+    if (!d.memory.empty()) retreat_through_memory();
     for (std::size_t e = 0; e < d.links.size(); ++e) {
       const Link& link = d.links[e];
       Algebra::add(link.deformation,
@@ -254,6 +256,10 @@ class Tape {
     Algebra::add_transposed_product(d.minus_stiffness, s.trial_velocity, s.displacement);
     for (std::size_t i = 0; i < size; ++i)
       s.velocity[i] = d.half * s.displacement[i] + rate * s.acceleration[i];
+    for (std::size_t i = 0; i < size && !d.memory.empty(); ++i) {
+      s.velocity[i] += by_memory_[i];
+      s.recalled[i] = s.trial_velocity[i];
+    }
     for (std::size_t e = 0; e < d.links.size(); ++e) {
       const Link& link = d.links[e];
       const T force = s.elements[e].force - Algebra::dot(link.force, s.trial_velocity);
@@ -266,6 +272,20 @@ class Tape {
                       s.elements[crossing.to].trial_force);
     }
     for (InternalState<T>& z : s.internal) z.value = std::exchange(z.trial, 0.0);
+  }
+
+  /// Applies the transpose of StepState::remember. It adds to the adjoint of v1, and leaves what it adds to
+  /// that of v0 in `by_memory_`.
+  void retreat_through_memory() {
+    StepState<Algebra, T>& s = change_;
+    for (T& entry : by_memory_) entry = 0.0;
+    MemoryState<T>* z = s.memory.data();
+    for (const typename Discretisation<Algebra>::Memory& term : discrete_->memory) {
+      const T force = -Algebra::dot(term.on, s.recalled);
+      const T input = term.retreat(*z++, force);
+      Algebra::add(term.on, input + term.gain() * force, s.trial_velocity);
+      Algebra::add(term.on, input, by_memory_);
+    }
   }
 
   /// Applies the transpose of one block. It takes the adjoints of R1, which is `force`, and of z1 of the
@@ -298,6 +318,7 @@ class Tape {
   std::size_t capacity_ = 0;
   StepState<Algebra, T> change_;
   typename Algebra::template Factors<T> factors_;
+  typename Algebra::template Dofs<T> by_memory_;
   std::vector<T> step_;  ///< The blocks of one step of a compact tape.
 };
 

@@ -90,6 +90,7 @@ inline bool is_held_and_damped(const AnyResponse& response) {
   if (!has_structure(response)) return false;
   const ModelOutline& model = structure_of({}, response);
   const bool is_damped =
+      !model.equation.memory.empty() ||
       std::ranges::any_of(model.equation.damping, [](const MatrixEntry& entry) { return entry.value > 0; }) ||
       std::ranges::any_of(model.elements,
                           [](const ElementOutline& element) { return element.rest.damping > 0; });
