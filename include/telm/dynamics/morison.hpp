@@ -2,11 +2,12 @@
 // diameter D and cross-section B that moves at the velocity v, in water of density rho that moves at V,
 // carries per unit of length the force
 //   rho B ((1 + Ca) dV/dt - Ca dv/dt) + rho Cd D (V - v) |V - v| / 2.
-// The water's motion is taken up to the still water level, with no stretching to the wave's surface.
+// The water's motion is taken up to the still water level, or stretched to the surface by Wheeler's method.
 #pragma once
 
 #include <cmath>
 #include <complex>
+#include <map>
 #include <utility>
 #include <vector>
 
@@ -14,6 +15,7 @@
 #include "telm/excitation/deterministic.hpp"
 #include "telm/excitation/filtered_harmonics.hpp"
 #include "telm/structure/laws/state_dependent_loads.hpp"
+#include "telm/structure/laws/stretched_morison.hpp"
 
 namespace telm {
 
@@ -56,7 +58,13 @@ struct PileSegment {
   double diameter = 0;
   double position = 0;  ///< Its horizontal position, in the direction in which the waves travel.
   double current = 0;   ///< The velocity of a steady current there, in the same direction.
+  /// The rate at which `on` changes with the height, which stretching needs. If it is empty, it is found from
+  /// the segments before and after this one, where they touch it, and is otherwise 0.
+  Weights slope = {};
 };
+
+/// How far up the waves load a pile: to the still water level, or to the surface by Wheeler's method.
+enum class Stretching { none, wheeler };
 
 /// Gives the three things that waves add to a model: added mass, drag elements and a loading.
 ///
@@ -74,8 +82,12 @@ class Morison {
 
   /// Throws InvalidArgument if there is no segment, a number is out of range, or a segment's middle is not in
   /// the water.
-  Morison(const Water& water, const Coefficients& coefficients, std::vector<PileSegment> segments)
-      : water_(water), coefficients_(coefficients), segments_(std::move(segments)) {
+  Morison(const Water& water, const Coefficients& coefficients, std::vector<PileSegment> segments,
+          Stretching stretching = Stretching::none)
+      : water_(water),
+        coefficients_(coefficients),
+        segments_(std::move(segments)),
+        is_stretched_(stretching == Stretching::wheeler) {
     detail::check_positive(name, "depth", water.depth);
     detail::check_positive(name, "density", water.density);
     detail::check_positive(name, "gravity", water.gravity);
@@ -92,8 +104,8 @@ class Morison {
   }
 
   /// Returns the number of components of the sea's excitation. They are the water's velocity at each segment,
-  /// followed by its acceleration at each segment.
-  [[nodiscard]] Index components() const { return 2 * std::ssize(segments_); }
+  /// followed by its acceleration at each segment and, with stretching, the elevation above each.
+  [[nodiscard]] Index components() const { return (is_stretched_ ? 3 : 2) * std::ssize(segments_); }
 
   /// Returns the matrix to add to the mass of a structure with `dofs` degrees of freedom. Throws
   /// InvalidArgument if a segment refers to one beyond those.
@@ -108,23 +120,52 @@ class Morison {
   }
 
   /// Returns the drag elements to add to the structure: one for each segment, or none if Cd is 0. `first` is
-  /// the number of the sea's first component, in case other loads come before it in the excitation.
+  /// the number of the sea's first component, in case other loads come before it in the excitation. Throws
+  /// InvalidArgument with stretching, which has stretched_forces() in their place.
   [[nodiscard]] std::vector<Element<Drag>> drag(Index first = 0) const {
+    detail::check(!is_stretched_, name,
+                  "with stretching, the elements are stretched_forces() and not drag()");
     std::vector<Element<Drag>> elements;
     for (const PileSegment& segment : segments_) {
-      const double coefficient = water_.density * coefficients_.drag * segment.diameter * segment.length / 2;
+      const double coefficient = drag_of(segment);
       if (coefficient > 0) elements.push_back({Drag({coefficient, first++}), segment.on});
     }
     return elements;
   }
 
-  /// Returns the water's velocities and accelerations, in the order of components() and without the current.
+  /// Returns the elements that take the place of drag() with stretching: one for each segment, and then one
+  /// for each whose `on` changes with the height. Throws InvalidArgument without stretching.
+  [[nodiscard]] std::vector<Element<StretchedMorison>> stretched_forces(Index first = 0) const {
+    detail::check(is_stretched_, name,
+                  "without stretching, the elements are drag() and not stretched_forces()");
+    const Index count = std::ssize(segments_);
+    std::vector<Element<StretchedMorison>> elements;
+    const auto add = [&](Index k, double rise, const Weights& weights) {
+      const PileSegment& at = segments_[k];
+      elements.push_back({StretchedMorison({drag_of(at),
+                                            (1 + coefficients_.added_mass) * displaced_mass(at),
+                                            water_.depth,
+                                            rise,
+                                            {first + k, first + count + k, first + 2 * count + k}}),
+                          weights});
+    };
+    for (Index k = 0; k < count; ++k) add(k, 0, segments_[k].on);
+    for (Index k = 0; k < count; ++k) {
+      const Weights slope = slope_of(k);
+      const double rise = 1 + segments_[k].height / water_.depth;
+      if (!slope.empty() && rise > 0) add(k, rise, slope);
+    }
+    return elements;
+  }
+
+  /// Returns the water's motion, in the order of components() and without the current.
   /// `elevation` is the height of the sea's surface at position 0.
   [[nodiscard]] FilteredHarmonics kinematics(const Harmonics& elevation) const {
     return {elevation, components(), [water = water_, segments = segments_](Index component, double omega) {
               const PileSegment& at = segments[component % std::ssize(segments)];
-              const std::complex<double> velocity =
-                  std::polar(water.velocity_ratio(omega, at.height), -water.wave_number(omega) * at.position);
+              const std::complex<double> wave = std::polar(1.0, -water.wave_number(omega) * at.position);
+              if (component >= 2 * std::ssize(segments)) return wave;
+              const std::complex<double> velocity = water.velocity_ratio(omega, at.height) * wave;
               return component < std::ssize(segments) ? velocity : std::complex(0.0, omega) * velocity;
             }};
   }
@@ -139,7 +180,7 @@ class Morison {
     return {current.isZero(0) ? kinematics : with_mean(kinematics, current), actions(dofs)};
   }
 
-  /// Returns how each component of that loading acts: first the velocities, and then the accelerations.
+  /// Returns how each component of that loading acts: only the accelerations do so directly.
   [[nodiscard]] std::vector<Action> actions(Index dofs) const {
     std::vector<Action> all(segments_.size(), Action::none());
     for (const PileSegment& segment : segments_) {
@@ -150,6 +191,7 @@ class Morison {
       }
       all.push_back(Action::load(pattern));
     }
+    all.resize(components(), Action::none());
     return all;
   }
 
@@ -160,9 +202,41 @@ class Morison {
     return water_.density * detail::pi / 4 * segment.diameter * segment.diameter * segment.length;
   }
 
+  [[nodiscard]] double drag_of(const PileSegment& segment) const {
+    return water_.density * coefficients_.drag * segment.diameter * segment.length / 2;
+  }
+
+  /// Returns the slope of segment k: its own, or the difference between its neighbours on the same pile.
+  [[nodiscard]] Weights slope_of(Index k) const {
+    constexpr double slack = 0.05;  // Heights and lengths may have been rounded.
+    const PileSegment& own = segments_[k];
+    if (!own.slope.empty()) return own.slope;
+    const auto neighbour = [&](Index j) -> const PileSegment& {
+      if (j < 0 || j >= std::ssize(segments_) || segments_[j].position != own.position) return own;
+      const double touching = (segments_[j].length + own.length) / 2;
+      return std::abs(std::abs(segments_[j].height - own.height) - touching) <= slack * touching
+                 ? segments_[j]
+                 : own;
+    };
+    const PileSegment& before = neighbour(k - 1);
+    // Two neighbours on one side are of two piles.
+    const bool turns = (neighbour(k + 1).height - own.height) * (before.height - own.height) > 0;
+    const PileSegment& after = turns ? own : neighbour(k + 1);
+    if (&before == &after) return {};
+    std::map<Index, double> sums;
+    for (const auto& [dof, weight] : after.on) sums[dof] += weight;
+    for (const auto& [dof, weight] : before.on) sums[dof] -= weight;
+    Weights slope;
+    for (const auto& [dof, sum] : sums) {
+      if (sum != 0) slope.push_back({dof, sum / (after.height - before.height)});
+    }
+    return slope;
+  }
+
   Water water_;
   Coefficients coefficients_;
   std::vector<PileSegment> segments_;
+  bool is_stretched_;
 };
 
 }  // namespace telm

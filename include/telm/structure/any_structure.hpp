@@ -22,6 +22,7 @@
 #include "telm/structure/laws/imk.hpp"
 #include "telm/structure/laws/springs.hpp"
 #include "telm/structure/laws/state_dependent_loads.hpp"
+#include "telm/structure/laws/stretched_morison.hpp"
 #include "telm/structure/laws/tangent_damped.hpp"
 
 namespace telm {
@@ -31,7 +32,7 @@ using AnyLaw =
     std::variant<BoucWen, GeneralizedBoucWen, Bilinear, CubicSpring, LinearSpring, PolynomialDamper,
                  PowerLawDamper, BaberNoori, FlagShaped, GapSpring, MaxwellDamper, Drag, ParametricSpring,
                  Direction<BiaxialBoucWen>, Direction<FrictionPendulum>, FormulaLaw<0>, FormulaLaw<1>,
-                 FormulaLaw<most_formula_states>, Imk>;
+                 FormulaLaw<most_formula_states>, Imk, StretchedMorison>;
 
 /// Returns whether a law can collapse, so that its element has a collapse_index.
 inline bool can_collapse(const AnyLaw& law) {
@@ -51,7 +52,7 @@ using AnyStructure =
               TangentDamped<CubicSpring>, LinearSpring, PolynomialDamper, PowerLawDamper,
               TangentDamped<BaberNoori>, TangentDamped<FlagShaped>, GapSpring, MaxwellDamper, Drag,
               ParametricSpring, Direction<BiaxialBoucWen>, Direction<FrictionPendulum>, FormulaLaw<0>,
-              FormulaLaw<1>, FormulaLaw<most_formula_states>, Imk>;
+              FormulaLaw<1>, FormulaLaw<most_formula_states>, Imk, StretchedMorison>;
 
 /// An element whose law is chosen at run time.
 struct AnyElement {
