@@ -8,6 +8,7 @@
 #include "telm/dynamics/erased_law.hpp"
 #include "telm/dynamics/evaluator.hpp"
 #include "telm/dynamics/first_order_system.hpp"
+#include "telm/dynamics/floating_body.hpp"
 #include "telm/dynamics/formula_system.hpp"
 #include "telm/dynamics/measures.hpp"
 #include "telm/dynamics/morison.hpp"

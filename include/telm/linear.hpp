@@ -9,5 +9,6 @@
 #include "telm/linear/evolving.hpp"
 #include "telm/linear/half_space_union.hpp"
 #include "telm/linear/local_peaks.hpp"
+#include "telm/linear/response_amplitudes.hpp"
 #include "telm/linear/rezaeian_fit.hpp"
 #include "telm/linear/structure_spectra.hpp"

@@ -125,10 +125,16 @@ class Translation {
     return translation;
   }
 
+  /// Returns the square of the load, of which slow drift is made. It is the one translation that does not
+  /// rise, and it holds for a Gaussian load of any size.
+  [[nodiscard]] static Translation square() { return {}; }
+  [[nodiscard]] bool is_square() const { return knots_ == nullptr; }
+
   /// Returns the translation for a Gaussian load whose standard deviation is `factor` times as large. A
   /// translation from to_moments then gives a load that is as much wider. Any other keeps its distribution.
   [[nodiscard]] Translation for_deviation_times(double factor) const {
     Translation other = *this;
+    if (is_square()) return other;
     other.per_load_ /= detail::check_positive(name, "the factor on the deviation", factor);
     if (!keeps_deviation_) return other;
     std::vector<Knot> knots = *knots_;
@@ -159,8 +165,11 @@ class Translation {
     double slope;
   };
 
+  Translation() = default;
+
   template <Scalar T>
   [[nodiscard]] T at(const T& load) const {
+    if (is_square()) return load * load;
     const T x = (load - mean_) * per_load_ + double{last_knot};
     if (!(value_of(x) > 0)) return knots_->front().value + knots_->front().slope * x;
     if (value_of(x) >= 2 * last_knot)
@@ -173,8 +182,8 @@ class Translation {
     return left.value + t * (left.slope + t * (right.value - left.value - left.slope - cubic + t * cubic));
   }
 
-  double mean_;
-  double per_load_;
+  double mean_ = 0;
+  double per_load_ = 1;
   std::shared_ptr<const std::vector<Knot>> knots_;
   bool keeps_deviation_ = false;
 };

@@ -32,7 +32,8 @@ template <FixedOrRandomResponse R>
 ScaledResponses scaled_responses(std::string_view function, const R& response) {
   check(median_of(response).variables() > 0, function, "it needs a random load to scale");
   for (const Action& action : median_of(response).actions())
-    check(!action.translation, function, "a scale would change the shape of a translated load");
+    check(!action.translation || action.translation->is_square(), function,
+          "a scale would change the shape of a translated load");
   return [response](double scale) { return sampled(intensified(response, scale)); };
 }
 

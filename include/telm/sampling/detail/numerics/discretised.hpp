@@ -58,7 +58,7 @@ inline std::vector<Action> retranslated(std::vector<Action> actions, const AnyEx
                                         const AnyExcitation& to, const Numerics& numerics) {
   for (Index c = 0; c < std::ssize(actions); ++c) {
     std::optional<Translation>& translation = actions[c].translation;
-    if (!translation) continue;
+    if (!translation || translation->is_square()) continue;
     const double beyond = numerics.open_ended ? deviation_beyond(from, c, numerics.cutoff) : 1;
     translation = translation->for_deviation_times(beyond * Translation::Gaussian::of(to, c).deviation /
                                                    Translation::Gaussian::of(from, c).deviation);
