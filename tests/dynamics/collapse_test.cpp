@@ -11,6 +11,7 @@
 #include "telm/dynamics/measures.hpp"
 #include "telm/dynamics/parameter_sensitivity.hpp"
 #include "telm/linearization/stationary.hpp"
+#include "telm/sampling/detail/numerics/structure_traits.hpp"
 #include "telm/sampling/probability.hpp"
 #include "telm/tels/critical_point.hpp"
 
@@ -166,8 +167,8 @@ TEST_CASE("TELM finds a design point of collapse, nearer than any failing sample
   REQUIRE(point.converged());
   CHECK_THAT(response.history(point.u).maxCoeff(), within_rel(1, 1e-3));
   for (std::uint64_t k = 0; k < 50; ++k) {
-    const Vector near = point.u + 0.02 * RandomStream(6).normals(k, point.u.size());
-    CHECK(response.history(0.99 * point.beta() * near.normalized()).maxCoeff() < 1);
+    const Vector beside = point.u + 0.02 * RandomStream(6).normals(k, point.u.size());
+    CHECK(response.history(0.99 * point.beta() * beside.normalized()).maxCoeff() < 1);
   }
 }
 
@@ -181,6 +182,16 @@ TEST_CASE("Splitting agrees with plain Monte Carlo on the probability of collaps
   REQUIRE(plain.probability < 0.03);
   REQUIRE(split.converged());
   CHECK_THAT(split.probability, within_rel(plain.probability, 3.5 * std::hypot(plain.cov, split.cov)));
+}
+
+TEST_CASE("An IMK element has no stationary state, even beside a spring that pulls it back") {
+  const auto drifts = [](const AnyLaw& law) {
+    return detail::drifts_or_degrades(any_response({.mass = 1, .damping = 1, .stiffness = 5},
+                                                   {{law, {{0, 1}}}}, support::white_ground(0.1, 0.02, 1),
+                                                   {displacement(0)}));
+  };
+  CHECK(drifts(Imk(storey(bilinear))));
+  CHECK_FALSE(drifts(Bilinear({40, 0, 0.05})));
 }
 
 TEST_CASE("Only a law that can collapse has a collapse index, and IMK is refused where it cannot serve") {

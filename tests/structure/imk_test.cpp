@@ -2,7 +2,10 @@
 // hand.
 #include "telm/structure/laws/imk.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <optional>
 #include <vector>
 
 #include "support/catch.hpp"

@@ -7,7 +7,6 @@
 #include <array>
 #include <cstddef>
 #include <memory>
-#include <optional>
 
 #include "telm/structure/law.hpp"
 
@@ -17,12 +16,7 @@ namespace telm {
 class ErasedLaw {
  public:
   template <Law L>
-  explicit ErasedLaw(const L& law) : held_(std::make_shared<const Holder<L>>(law)) {
-    if constexpr (CollapsingLaw<L>) collapse_variable_ = L::collapse_variable;
-  }
-
-  /// Returns the collapse_variable of a CollapsingLaw, and otherwise nothing.
-  [[nodiscard]] std::optional<std::size_t> collapse_variable() const { return collapse_variable_; }
+  explicit ErasedLaw(const L& law) : held_(std::make_shared<const Holder<L>>(law)) {}
 
   /// Evaluates the law at each row of `states`, whose columns are the deformation, the velocity and the
   /// internal variables. `output` 0 selects the force, and 1 + i the rate of internal variable i. The results
@@ -75,7 +69,6 @@ class ErasedLaw {
   };
 
   std::shared_ptr<const Interface> held_;
-  std::optional<std::size_t> collapse_variable_;
 };
 
 }  // namespace telm

@@ -73,7 +73,7 @@ class StepDefects {
     double sum =
         weigh(q.displacement, motion_.displacement, point) + weigh(q.velocity, motion_.velocity, point) +
         weigh(q.absolute_acceleration, relative_, point) + weigh(q.element_force, motion_.force, point) +
-        weigh(internal_weights(signal), motion_.internal, point);
+        weigh(signal.internal, motion_.internal, point);
     for (Index c = 0; c < load_.cols(); ++c) sum += signal.feedthrough[c] * load_(point, c);
     return sum;
   }
@@ -138,7 +138,7 @@ Vector history_change(Tape<typename Model<S>::Algebra>& tape, const Output& outp
       tape.advance(i, &source);
     }
     for (Index k = 0; k < std::ssize(signals); ++k) {
-      const double half = observe(tape.change(), signals[k]) / 2;
+      const double half = tape.change().observe(signals[k]) / 2;
       in_below(i, k) = below.observe(of_below[k], i) - half;
       in_above(i, k) = above.observe(of_above[k], i) + half;
     }

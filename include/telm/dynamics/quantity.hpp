@@ -41,7 +41,6 @@ struct Quantity {
   Weights element_force = {};          ///< Indexed by element.
   Index dofs = dynamic;  ///< The length of the weights if they were given in full, for a Response to check.
   std::vector<detail::Measure> measures = {};  ///< The terms from measures.hpp.
-  Weights internal = {};                       ///< Set only by the integrators, for a collapse_index.
 
   friend Quantity operator*(double factor, Quantity scaled) {
     for (Weights* weights :

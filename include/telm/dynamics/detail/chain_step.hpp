@@ -81,7 +81,7 @@ class ChainStep {
       if constexpr (Predicts) {
         element.trial_velocity = 0.0;
         element.trial_force = held = element.force + links[e].carry * element.tangent * element.velocity;
-        for (std::size_t i = 0; i != internal_variables_of<L>; ++i)
+        for (std::size_t i = 0; i != (FollowsRules<L> ? 0 : internal_variables_of<L>); ++i)
           z[i].trial = z[i].value + z[i].slope * element.velocity;
       } else if constexpr (!IsDirection<L>) {  // A chain has no VectorLaw.
         converged = linearise(law, links[e], step, element, z) && converged;
@@ -118,7 +118,7 @@ class ChainStep {
       element.trial_velocity = velocity - below;
       element.trial_force += element.tangent * change;
       InternalState<T>* const z = internal + links[e].first_internal;
-      for (std::size_t i = 0, count = links[e].internal_variables; i < count; ++i)
+      for (std::size_t i = 0, count = links[e].sloped_variables; i < count; ++i)
         z[i].trial += z[i].slope * change;
       velocity = below;
     }

@@ -36,6 +36,8 @@ struct ElementOutline {
   std::string_view refuses_linearization = {};
   bool relaxes = false;
   bool self_centring = false;
+  bool follows_rules = false;
+  std::optional<std::size_t> collapse_variable = {};
   std::size_t direction = 0;   ///< Which direction of a VectorLaw it is.
   std::size_t directions = 1;  ///< How many directions its law has.
   std::function<std::string(const double* internal)> worn_out = {};
@@ -74,6 +76,8 @@ ElementOutline outline_of(const Element<L>& element) {
   if constexpr (requires { L::refuses_linearization; })
     outline.refuses_linearization = L::refuses_linearization;
   outline.relaxes = Relaxes<L>;
+  outline.follows_rules = FollowsRules<L>;
+  if constexpr (CollapsingLaw<L>) outline.collapse_variable = L::collapse_variable;
   if constexpr (requires { L::self_centring; }) outline.self_centring = L::self_centring;
   if constexpr (requires { &L::worn_out; }) {
     outline.worn_out = [law = element.law](const double* internal) {
@@ -111,6 +115,8 @@ struct LoadReading {
 struct ElementConstants {
   std::size_t first_internal;  ///< Where its internal variables start among all of them.
   std::size_t internal_variables;
+  /// How many of them Newton's method moves along their slopes: all, or none for a law that has follow().
+  std::size_t sloped_variables;
   std::size_t first_tangent;  ///< Where its block of derivatives starts within one step of the Tape.
   std::size_t first_cross;    ///< Where the slopes of its law's crossings start in StepState::cross.
   StepRule rule;
@@ -312,16 +318,18 @@ struct Discretisation {
     if (outline.formulas) elastic = std::min(elastic, steepest_damper / mobility);
     const double viscous = std::clamp(outline.rest.damping, 0.0, steepest_damper / mobility);
     const double pace = whole_step_share * leg / step;
-    const ElementConstants constants{.first_internal = internal_variables,
-                                     .internal_variables = outline.internal_variables,
-                                     .first_tangent = tangent_size,
-                                     .first_cross = cross_slopes,
-                                     .rule = {smooth ? 0.5 : 1.0, leg},
-                                     .whole_step_pace = pace * pace,
-                                     .internal_limit = outline.internal_limit,
-                                     .impedance = 1 / mobility,
-                                     .rest_tangent = elastic + viscous,
-                                     .carry = elastic > 0 ? (elastic - viscous) / (elastic + viscous) : -1};
+    const ElementConstants constants{
+        .first_internal = internal_variables,
+        .internal_variables = outline.internal_variables,
+        .sloped_variables = outline.follows_rules ? 0 : outline.internal_variables,
+        .first_tangent = tangent_size,
+        .first_cross = cross_slopes,
+        .rule = {smooth ? 0.5 : 1.0, leg},
+        .whole_step_pace = pace * pace,
+        .internal_limit = outline.internal_limit,
+        .impedance = 1 / mobility,
+        .rest_tangent = elastic + viscous,
+        .carry = elastic > 0 ? (elastic - viscous) / (elastic + viscous) : -1};
     links.push_back(
         {constants, algebra.pattern(outline.deformation), algebra.pattern(force), algebra.coupling(outer)});
     std::size_t next = internal_variables;

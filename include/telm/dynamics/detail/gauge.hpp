@@ -14,29 +14,16 @@ namespace telm::detail {
 
 /// A quantity that is linear in the state and the load.
 struct Signal {
-  Quantity quantity;   ///< Only its weights count, and not its measures.
-  Vector feedthrough;  ///< The factor with which each load component enters directly.
+  Quantity quantity;      ///< Only its weights count, and not its measures.
+  Vector feedthrough;     ///< The factor with which each load component enters directly.
+  Weights internal = {};  ///< The weights of the internal variables, numbered over all elements.
+
+  /// Returns false if the signal is always 0, as is the linear part of a quantity that has only gauges.
+  [[nodiscard]] bool has_weights() const {
+    return !(quantity.displacement.empty() && quantity.velocity.empty() &&
+             quantity.absolute_acceleration.empty() && quantity.element_force.empty() && internal.empty());
+  }
 };
-
-/// Returns the weights of a signal's internal variables, which are numbered over all elements.
-inline const Weights& internal_weights(const Signal& signal) { return signal.quantity.internal; }
-
-/// Returns the value of a signal in a StepState, with its internal variables.
-template <class State>
-TELM_INLINE auto observe(const State& state, const Signal& signal) {
-  auto sum = state.observe(signal);
-  for (const auto& [variable, weight] : internal_weights(signal))
-    sum += weight * state.internal[variable].value;
-  return sum;
-}
-
-/// Adds `share` times a signal's weights to the adjoint state of a Tape.
-template <class Tape, Scalar T>
-TELM_INLINE void seed(Tape& tape, const Signal& signal, const T& share) {
-  tape.seed(signal.quantity, share);
-  for (const auto& [variable, weight] : internal_weights(signal))
-    tape.change().internal[variable].value += share * weight;
-}
 
 /// One term of a quantity that is a length, a dissipated energy, or the peak of a deformation or of a
 /// law's collapse variable.
@@ -118,10 +105,10 @@ inline std::size_t count_gauges(std::span<const Output> outputs) {
 /// advanced past that of its last. `starts` is true at the first time point.
 template <class State, Scalar T>
 TELM_INLINE T observe(const State& state, const Output& output, Gauge::Memory<T>*& memory, bool starts) {
-  T x = observe(state, output.linear);
+  T x = state.observe(output.linear);
   for (const Gauge& gauge : output.gauges) {
     std::array<T, 2> inputs;
-    for (std::size_t k = 0; k < 2; ++k) inputs[k] = observe(state, gauge.inputs[k]);
+    for (std::size_t k = 0; k < 2; ++k) inputs[k] = state.observe(gauge.inputs[k]);
     x += gauge.read(*memory++, inputs[0], inputs[1], starts);
   }
   return x;

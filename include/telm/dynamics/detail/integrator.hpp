@@ -116,18 +116,16 @@ class Integrator final : public SingleWorkspace {
   }
 
   void adjoint(const Output& output, Index point, std::span<const double> shares, Matrix& gradient) override {
-    tape_.adjoint(output.linear, point, shares, gradient);
+    if (output.linear.has_weights()) {
+      tape_.adjoint(output.linear, point, shares, gradient);
+    } else {
+      gradient.setZero();
+    }
     for (std::size_t g = 0; g < output.gauges.size(); ++g) {
       const Matrix slopes = output.gauges[g].slopes(gauge_inputs_[g], point, shares);
       Matrix part(gradient.rows(), gradient.cols());
       for (Index k = 0; k < 2; ++k) {
         if (slopes.col(k).isZero(0)) continue;
-        if (const Signal& input = output.gauges[g].inputs[k]; !internal_weights(input).empty()) {
-          tape_.sweep_back(
-              point, [&](Index i) { seed(tape_, input, slopes(point - i, k)); },
-              [&](Index i, Index c, double slope) { gradient(i, c) += slope; });
-          continue;
-        }
         tape_.adjoint(output.gauges[g].inputs[k], point, {&slopes(0, k), static_cast<std::size_t>(point + 1)},
                       part);
         gradient += part;
@@ -157,7 +155,7 @@ class Integrator final : public SingleWorkspace {
       x[i] = change.observe(output.linear);
       for (std::size_t g = 0; g < memories.size(); ++g) {
         const auto input = [&](Index k) {
-          return D::variable(gauge_inputs_[g](i, k), 0, observe(change, output.gauges[g].inputs[k]));
+          return D::variable(gauge_inputs_[g](i, k), 0, change.observe(output.gauges[g].inputs[k]));
         };
         x[i] += output.gauges[g].read(memories[g], input(0), input(1), i == 0).slope[0];
       }
@@ -175,7 +173,7 @@ class Integrator final : public SingleWorkspace {
     memories_.resize(output.gauges.size());
     if (room > 0 && point == 0) gauge_inputs_.assign(output.gauges.size(), Matrix(room, 2));
     for (std::size_t g = 0; g < output.gauges.size() && room > 0; ++g) {
-      for (Index k = 0; k < 2; ++k) gauge_inputs_[g](point, k) = observe(state_, output.gauges[g].inputs[k]);
+      for (Index k = 0; k < 2; ++k) gauge_inputs_[g](point, k) = state_.observe(output.gauges[g].inputs[k]);
     }
     Gauge::Memory<double>* memory = memories_.data();
     return observe(state_, output, memory, point == 0);

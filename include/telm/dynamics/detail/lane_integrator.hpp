@@ -54,7 +54,7 @@ class LaneIntegrator final : public LaneWorkspace {
     tape_.sweep_back(
         last,
         [&](Index i) {
-          for (Index k = 0; k < std::ssize(signals); ++k) seed(tape_, signals[k].linear, share(k, i));
+          for (Index k = 0; k < std::ssize(signals); ++k) tape_.seed(signals[k].linear, share(k, i));
         },
         [&](Index i, Index c, Lanes slope) {
           for (Index k = 0; k < std::ssize(signals); ++k) {

@@ -37,11 +37,11 @@ inline void add_element_measure(const ModelOutline& model, const Measure& measur
   }
   const Vector none = Vector::Zero(output.linear.feedthrough.size());
   if (measure.kind == Measure::Kind::collapse_index) {
-    check(element.law.collapse_variable().has_value(), "Response",
+    check(element.collapse_variable.has_value(), "Response",
           name + " has a law that cannot collapse, so it has no collapse index");
-    std::size_t variable = *element.law.collapse_variable();
+    std::size_t variable = *element.collapse_variable;
     for (Index e = 0; e < number; ++e) variable += model.elements[e].internal_variables;
-    const Signal index{{.internal = {{static_cast<Index>(variable), 1.0}}}, none};
+    const Signal index{{}, none, {{static_cast<Index>(variable), 1.0}}};
     output.gauges.push_back({Measure::Kind::peak_deformation, measure.weight, {index, Signal{{}, none}}});
     return;
   }

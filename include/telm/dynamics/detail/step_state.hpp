@@ -153,7 +153,7 @@ class StepState {
       const T trial = Algebra::dot(link.deformation, trial_velocity);
       element.trial_velocity = trial;
       element.trial_force += element.tangent * trial;
-      for (std::size_t i = 0; i < link.internal_variables; ++i) {
+      for (std::size_t i = 0; i < link.sloped_variables; ++i) {
         InternalState<T>& z = internal[link.first_internal + i];
         z.trial = z.value + z.slope * (element.velocity + trial);
       }
@@ -179,7 +179,7 @@ class StepState {
       const T drop = Algebra::dot(link.deformation, work_);
       element.trial_velocity -= drop;
       element.trial_force += element.imbalance - element.tangent * drop;
-      for (std::size_t i = 0; i < link.internal_variables; ++i) {
+      for (std::size_t i = 0; i < link.sloped_variables; ++i) {
         InternalState<T>& z = internal[link.first_internal + i];
         z.trial -= z.slope * drop;
       }
@@ -247,11 +247,12 @@ class StepState {
 
   /// Returns the value of a signal in the present state.
   [[nodiscard]] TELM_INLINE T observe(const Signal& signal) const {
-    const auto& [quantity, feedthrough] = signal;
+    const auto& [quantity, feedthrough, variables] = signal;
     T sum = 0.0;
     for (const Weight& weight : quantity.displacement) sum += weight.value * displacement[weight.index];
     for (const Weight& weight : quantity.velocity) sum += weight.value * velocity[weight.index];
     for (const Weight& weight : quantity.element_force) sum += weight.value * elements[weight.index].force;
+    for (const Weight& weight : variables) sum += weight.value * internal[weight.index].value;
     if (quantity.absolute_acceleration.empty()) return sum;
     for (const Weight& weight : quantity.absolute_acceleration)
       sum += weight.value * acceleration[weight.index];
@@ -305,8 +306,10 @@ class StepState {
       for (T* entry : {&element.velocity, &element.force, &element.peak_force, &element.tangent})
         visit(*entry);
     }
-    for (InternalState<T>& z : internal) {
-      for (T* entry : {&z.slope, &z.last_change}) visit(*entry);
+    for (const Link& link : discrete_->links) {
+      for (std::size_t i = link.first_internal; i < link.first_internal + link.sloped_variables; ++i) {
+        for (T* entry : {&internal[i].slope, &internal[i].last_change}) visit(*entry);
+      }
     }
     for (T& slope : cross) visit(slope);
     if (memory.empty()) return;
@@ -318,10 +321,12 @@ class StepState {
 
   /// Returns how many numbers for_each_carried visits.
   [[nodiscard]] CarriedSize carried_size() const {
+    Index sloped = 0;
+    for (const Link& link : discrete_->links) sloped += static_cast<Index>(link.sloped_variables);
     const Index motion = 2 * std::ssize(displacement) + std::ssize(internal) + std::ssize(elements);
     const Index of_memory = memory.empty() ? 0 : std::ssize(recalled) + 4 * std::ssize(memory);
-    return {motion, motion + of_memory + std::ssize(acceleration) + 4 * std::ssize(elements) +
-                        2 * std::ssize(internal) + std::ssize(cross)};
+    return {motion, motion + of_memory + std::ssize(acceleration) + 4 * std::ssize(elements) + 2 * sloped +
+                        std::ssize(cross)};
   }
 
   Dofs displacement;

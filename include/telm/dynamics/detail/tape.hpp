@@ -123,7 +123,7 @@ class Tape {
     sweep_back(
         point,
         [&](Index i) {
-          if (point - i < std::ssize(shares)) seed(signal.quantity, shares[point - i]);
+          if (point - i < std::ssize(shares)) seed(signal, shares[point - i]);
         },
         [&](Index i, Index c, double slope) { gradient(i, c) = slope; });
     for (Index c = 0; c < gradient.cols(); ++c) {
@@ -162,9 +162,11 @@ class Tape {
       keep(0, c, Algebra::dot(d.acceleration_by_load[c], s.acceleration));
   }
 
-  /// Adds `share` times a quantity's weights to the adjoint state.
-  void seed(const Quantity& quantity, const T& share) {
+  /// Adds `share` times a signal's weights to the adjoint state.
+  void seed(const Signal& signal, const T& share) {
     StepState<Algebra, T>& s = change_;
+    const Quantity& quantity = signal.quantity;
+    for (const auto& [variable, weight] : signal.internal) s.internal[variable].value += share * weight;
     for (const auto& [dof, weight] : quantity.displacement) s.displacement[dof] += share * weight;
     for (const auto& [dof, weight] : quantity.velocity) s.velocity[dof] += share * weight;
     for (const auto& [dof, weight] : quantity.absolute_acceleration) s.acceleration[dof] += share * weight;

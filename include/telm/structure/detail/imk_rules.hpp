@@ -1,87 +1,14 @@
 // The rules by which the Ibarra-Medina-Krawinkler law follows one stroke. docs/imk.md states them in words.
-//
-// Forces are divided by the initial stiffness, so they are lengths, and energies are shares of the capacity.
-// An excursion lasts from one crossing of zero force to the next. Its side is called the own side, and is
-// mirrored to be positive. Its furthest point is the tip. Short of the tip the spring is elastic. Beyond it,
-// the force follows a route: straight to the pinch, to the waypoint and to the target, and then the backbone.
+// imk_state.hpp defines the terms.
 //
 // The literature switches rules at each turn and crossing, however slight. Here each takes effect in
 // proportion over a short deformation, the blend, which keeps the force continuous in the load.
 #pragma once
 
-#include <array>
-#include <cstddef>
-
+#include "telm/structure/detail/imk_state.hpp"
 #include "telm/structure/law.hpp"
 
 namespace telm::detail::imk {
-
-/// The internal variables. All are 0 at rest.
-enum Variable : std::size_t {
-  force,      ///< In the user's units, with its sign.
-  collapse,   ///< How near the present state is to collapse.
-  lost,       ///< The share of the force that collapse has taken away.
-  side,       ///< 0 in a positive excursion, and 1 in a negative one.
-  tip_at,     ///< The tip's deformation.
-  tip_force,  ///< The tip's force.
-  spent,      ///< The energy dissipated so far.
-  charged,    ///< The part of it that belongs to earlier excursions.
-  softening,  ///< The unloading compliance before the latest turn, less 1.
-  armed,      ///< The slip since the last turn, in blends, up to 1.
-  depth,      ///< How far the spring has unloaded from the tip, in blends, up to 1.
-  progress,   ///< The length of this excursion, in blends, up to 1.
-  beta,       ///< The deterioration of the own side at the last crossing.
-  weakening,  ///< The share of its strength that the own side had lost before that.
-  overreach,  ///< How far its target then lay beyond first yield.
-  pinch_at,
-  pinch_force,
-  waypoint_at,
-  waypoint_force,
-  other_weakening,
-  other_overreach,
-  other_pinch_at,
-  other_pinch_force,
-  other_turn_at,  ///< With the next, the last turn on the other side.
-  other_turn_force,
-  variables,
-
-  // The bilinear form has no route, and keeps these in its place.
-  broken = overreach,            ///< The share of its strength that the own side has lost by breaking.
-  flattening = pinch_at,         ///< The slope that the hardening line has lost.
-  lift = pinch_force,            ///< How far a pivot has moved that line at the yield deformation.
-  old_flattening = waypoint_at,  ///< The flattening before the last crossing.
-  on_residual = waypoint_force,  ///< The slip along the residual strength, in blends, up to 1.
-  other_broken = other_overreach,
-  other_flattening = other_pinch_at,
-  other_lift = other_pinch_force,
-  other_next_flattening = other_turn_at  ///< The flattening from which its next crossing starts.
-};
-
-/// The undeteriorated backbone of one side.
-struct Side {
-  double yield;
-  double hardening;  ///< The slope of the hardening line.
-  double falling;    ///< Minus the slope of the falling line.
-  double intercept;  ///< The falling line's force at a deformation of 0.
-  double residual;
-  double fall_per_strength;  ///< In the bilinear form, `falling` over the yield force above the residual.
-  double per_limit;          ///< 1 over the deformation at which the side breaks.
-  double per_span;   ///< 1 over the way from yield to zero force, or 0 if there is a residual strength.
-  double end_share;  ///< The deformation at zero force, times per_span.
-};
-
-/// All that the rules need to know of a law.
-struct Constants {
-  std::array<Side, 2> sides;  ///< The positive and the negative one.
-  double stiffness;
-  double per_energy;  ///< 1 over the energy capacity.
-  double per_blend;
-  bool is_bilinear;
-  bool is_pinched;
-  bool has_end;  ///< Whether a backbone falls to zero force.
-  double pinch_force;
-  double pinch_deformation;
-};
 
 /// The force fades to 0 while a measure of collapse rises from 1 by this much.
 inline constexpr double fade = 0.002;
@@ -92,6 +19,9 @@ inline constexpr double residual_compliance = 2;
 /// A route is never steeper than this many times the initial stiffness, so that it cannot jump.
 inline constexpr double steepest_route = 10;
 
+/// A turn is a waypoint in full once its force is this many blends below the target's. Cycles of equal size
+/// bring the two forces close, so a whole blend would depart from OpenSees by up to 4% of the yield force.
+inline constexpr double waypoint_blend = 0.1;
 /// Two rules compare forces that are often equal: those of a turn and the target on the residual branch, and
 /// those of a slipping tip and the backbone. Their corners lie this many blends aside, where they cannot
 /// spoil the differences of parameter_sensitivity.
@@ -339,8 +269,8 @@ class Rules {
     const T waypoint = telm::max(pinch, telm::min(z_[other_turn_at], goal));
     const T direct = blend(pinched, goal_force, ratio(waypoint - pinch, goal - pinch));
     const T through = telm::min(turn_force, pinched + steepest_route * (waypoint - pinch));
-    const T raised = direct + telm::max(through - direct, 0.0) *
-                                  share((goal_force - turn_force) * law_.per_blend - margin);
+    const T below = ((goal_force - turn_force) * law_.per_blend - margin) / waypoint_blend;
+    const T raised = direct + telm::max(through - direct, 0.0) * share(below);
     const T resumed = (1.0 - weight) * turn_force;
     const T tip = start + resumed * compliance;
     const T old_at = z_[other_pinch_at];

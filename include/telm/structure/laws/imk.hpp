@@ -92,11 +92,6 @@ class Imk {
     return detail::imk::Rules<T, Memory>(constants_, z).follow(stroke);
   }
 
-  /// Returns a phrase that says so if the spring has collapsed, and otherwise an empty string.
-  [[nodiscard]] std::string worn_out(const std::array<double, internal_variables>& internal) const {
-    return internal[collapse_variable] < 1 ? "" : "an IMK element collapses";
-  }
-
  private:
   static constexpr std::string_view name = "Imk";
   /// A turn or an excursion counts in full once it is this share of the yield deformation long.

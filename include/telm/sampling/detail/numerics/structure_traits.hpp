@@ -67,8 +67,8 @@ inline bool is_released(const AnyResponse& response) {
   return has_structure(response) && structure_of({}, response).initial.is_given;
 }
 
-/// Returns whether a response has no stationary state: a law wears out, a quantity accumulates, or nothing
-/// pulls a yielded structure back.
+/// Returns whether a response has no stationary state: a law wears out or breaks, a quantity accumulates, or
+/// nothing pulls a yielded structure back.
 inline bool drifts_or_degrades(const AnyResponse& response) {
   if (!has_structure(response)) return false;
   const ModelOutline& model = structure_of({}, response);
@@ -77,8 +77,9 @@ inline bool drifts_or_degrades(const AnyResponse& response) {
                             [](const Gauge& gauge) { return gauge.kind != Measure::Kind::length; }))
       return true;
   }
-  if (std::ranges::any_of(model.elements,
-                          [](const ElementOutline& element) { return element.worn_out != nullptr; }))
+  if (std::ranges::any_of(model.elements, [](const ElementOutline& element) {
+        return element.worn_out || element.collapse_variable;
+      }))
     return true;
   if (std::ranges::none_of(model.elements, yields)) return false;
   return !is_held(model, true);
