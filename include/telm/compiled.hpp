@@ -1,9 +1,10 @@
 // Separate compilation, which shortens the build of a program that has several source files. Formulas, the
-// samplers, path integration and the search for the critical instant do not depend on your types, so they
-// need to be compiled only once. Define TELM_SEPARATE_COMPILATION in every source file, and include this
+// samplers, suites, path integration and the search for the critical instant do not depend on your types, so
+// they need to be compiled only once. Define TELM_SEPARATE_COMPILATION in every source file, and include this
 // header in exactly one of them.
 #pragma once
 
+#include "telm/assessment/detail/suite/stripes.hpp"
 #include "telm/averaging/detail/paths/study.hpp"
 #include "telm/core/detail/student.hpp"
 #include "telm/dynamics/detail/system/system_dynamics.hpp"

@@ -8,7 +8,7 @@
 
 #include "telm/assessment/inverse_design.hpp"
 #include "telm/assessment/risk.hpp"
-#include "telm/core/detail/bisection.hpp"
+#include "telm/assessment/suite_analysis.hpp"
 
 namespace telm {
 
@@ -55,9 +55,7 @@ inline DesignValue value_for_rate(const RiskAt& risk_at, double annual_rate, con
 template <FixedOrRandomResponse R>
 DesignValue threshold_for_rate(const R& response, const HazardCurve& hazard, double annual_rate,
                                const LoadIntensity& load = {}, DesignOptions options = {}) {
-  const double intensity =
-      std::exp(detail::bisect(std::log(hazard.lowest()), std::log(hazard.highest()),
-                              [&](double x) { return hazard(std::exp(x)) > annual_rate; }));
+  const double intensity = hazard.level_at(annual_rate);
   const double scale =
       intensity / detail::check_positive("threshold_for_rate", "the load's intensity", load.value);
   options.start =
@@ -65,6 +63,35 @@ DesignValue threshold_for_rate(const R& response, const HazardCurve& hazard, dou
           .of(0.5);
   const auto risk_at = [&](double threshold, const SamplingOptions& sampling) {
     return annual_risk(response, {threshold}, hazard, {.load = load, .sampling = sampling}).front();
+  };
+  return value_for_rate(risk_at, annual_rate, options);
+}
+
+/// Finds the threshold that a response passes at the target `annual_rate` under a suite of motions. `site`
+/// gives the measure and the hazard, and `options` the sampling. The search starts from the median peak at
+/// the intensity that is exceeded at the target rate. Throws InvalidArgument if `site` has no hazard.
+template <FixedOrRandomResponse R>
+DesignValue threshold_for_rate(const R& response, const Suite& suite, double annual_rate, SuiteOptions site,
+                               DesignOptions options = {}) {
+  constexpr Index few_motions = 32;
+  detail::check(site.hazard.has_value(), "threshold_for_rate", "the options need a hazard");
+  const SuiteAnalysis stripe =
+      multiple_stripe_analysis(response, suite, Vector(),
+                               {.measure = site.measure,
+                                .intensities = {site.hazard.value().level_at(annual_rate)},
+                                .motions = few_motions,
+                                .sampling = options.sampling});
+  const double side = detail::side_of(options.range ? (*options.range)[0] : options.start);
+  Vector peaks(std::ssize(stripe.motions));
+  for (Index i = 0; i < peaks.size(); ++i) {
+    const MotionRun& run = stripe.motions[i].runs.front();
+    peaks[i] = run.share_of(side, options.sampling.barrier, 0, run.highest.size());
+  }
+  const double median = detail::fractile_of(peaks, 0.5);
+  options.start = side * (median > 0 ? median : 1);
+  const auto risk_at = [&](double threshold, const SamplingOptions& sampling) {
+    site.sampling = sampling;
+    return incremental_dynamic_analysis(response, suite, {threshold}, site).fragilities.front().risk.value();
   };
   return value_for_rate(risk_at, annual_rate, options);
 }

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "telm/core/detail/bisection.hpp"
 #include "telm/excitation/excitation.hpp"
 
 namespace telm {
@@ -64,6 +65,12 @@ class HazardCurve {
     const Index i = std::upper_bound(levels_.begin() + 1, levels_.end() - 1, level) - levels_.begin();
     return rates_[i - 1] * std::pow(rates_[i] / rates_[i - 1],
                                     std::log(level / levels_[i - 1]) / std::log(levels_[i] / levels_[i - 1]));
+  }
+
+  /// Returns the intensity that is exceeded at an annual rate, or else the nearer end of the table.
+  [[nodiscard]] double level_at(double rate) const {
+    return std::exp(detail::bisect(std::log(lowest()), std::log(highest()),
+                                   [&](double x) { return (*this)(std::exp(x)) > rate; }));
   }
 
  private:

@@ -3,6 +3,7 @@
 // intensity s is the given load times s over the given load's own intensity.
 #pragma once
 
+#include "telm/assessment/motion_intensity.hpp"
 #include "telm/excitation/full_detail.hpp"
 #include "telm/excitation/half_step.hpp"
 #include "telm/excitation/step_warnings.hpp"
@@ -20,21 +21,30 @@ struct LoadIntensity {
   double cov = 0;    ///< Its coefficient of variation, which the interval of a risk includes.
 };
 
-/// The measure of a ground motion that serves as its intensity.
-struct IntensityMeasure {
-  /// The peak ground acceleration, the peak ground velocity, or an ordinate of the response spectrum.
-  enum class Kind { peak_acceleration, peak_velocity, spectral_acceleration };
-
-  Kind kind = Kind::peak_acceleration;  ///< Which measure it is.
-  double period = 0;                    ///< For a spectral acceleration, the oscillator's period in seconds.
-  double damping = 0.05;                ///< For a spectral acceleration, the oscillator's damping ratio.
-  Index component = 0;                  ///< The component of the load that is measured.
-  /// If true, the load is measured in continuous time. If false, it is taken as linear between its time
-  /// points.
-  bool refine = true;
-};
-
 namespace detail {
+
+/// Returns the intensities of the first samples of a load, from a fixed seed.
+inline Vector sampled_intensities(const AnyExcitation& load, const IntensityMeasure& measure, Index count,
+                                  const AnyExecutor& executor) {
+  constexpr Index width = Lanes::width;
+  const Matrix mean = load.mean();
+  const std::vector<Vector> blocks = executor.map((count + width - 1) / width, [&](Index block) {
+    Matrix u(width, load.variables());
+    Matrix f(width, mean.size());
+    RandomStream(0x1e7e1).fill_normals(static_cast<std::uint64_t>(block * width), u);
+    load.apply_batch(u, f);
+    Matrix motion = mean;
+    Vector found(width);
+    for (Index row = 0; row < width; ++row) {
+      for (Index j = 0; j < mean.size(); ++j) motion(j) = mean(j) + f(row, j);
+      found[row] = intensity_of(motion, load.time().step(), measure);
+    }
+    return found;
+  });
+  Vector all(count);
+  for (Index s = 0; s < count; ++s) all[s] = blocks[s / width][s % width];
+  return all;
+}
 
 /// Returns the ratio of a measure of the continuous load to that of the load on its time grid.
 /// measure_of(load) gives the mean logarithm of the measure. The same samples are measured at the step, a
@@ -51,7 +61,7 @@ inline double gain_between_points(AnyExcitation load,
   if (std::abs(first) < negligible || 4 * load.time().steps() > most_steps) return std::exp(first);
   const double second = measure_of(at_half_step(at_half_step(load))) - coarse - first;
   const double fall = std::clamp(second / first, 0.0, slowest_fall);
-  check(second < unbounded, "median_intensity",
+  check(second < unbounded, "IntensityMeasure",
         "the peak of white noise grows without bound as the step falls: take a spectral acceleration, or "
         "give the noise a cut-off or a filter");
   return std::exp(first + second / (1 - fall));
@@ -71,6 +81,17 @@ inline double gain_beyond_cutoff(const AnyExcitation& load,
   return std::exp(2 * (measure_of(*wider) - measure_of(load.regridded(grid).value_or(load))));
 }
 
+/// Returns the factor by which a measure of the continuous load exceeds that of the load on its time grid.
+inline double gain_in_continuous_time(const AnyExcitation& load, const IntensityMeasure& measure,
+                                      const AnyExecutor& executor) {
+  constexpr Index coupled_samples = 128;  // The same samples on two grids differ little, so few will do.
+  const auto mean_logarithm = [&](const AnyExcitation& any) {
+    return sampled_intensities(any, measure, coupled_samples, executor).array().log().mean();
+  };
+  const bool is_peak = measure.kind == IntensityMeasure::Kind::peak_acceleration;
+  return gain_between_points(load, mean_logarithm) * (is_peak ? gain_beyond_cutoff(load, mean_logarithm) : 1);
+}
+
 }  // namespace detail
 
 /// Estimates the median of an intensity measure over the samples of a ground acceleration, to about 0.3%. The
@@ -83,16 +104,13 @@ inline LoadIntensity median_intensity(AnyExcitation load, const IntensityMeasure
                                       const AnyExecutor& executor = {}) {
   using Kind = IntensityMeasure::Kind;
   constexpr std::string_view name = "median_intensity";
-  constexpr Index samples = 8192;         // Enough for about 0.3% at a usual dispersion.
-  constexpr Index coupled_samples = 128;  // The same samples on two grids differ little, so few will do.
-  constexpr Index most_steps = 1 << 14;   // Bounds the cost of refining the grid of all the samples.
-  constexpr double steps_a_period = 10;   // A coarser grid would miss the oscillator's peaks.
+  constexpr Index samples = 8192;        // Enough for about 0.3% at a usual dispersion.
+  constexpr Index most_steps = 1 << 14;  // Bounds the cost of refining the grid of all the samples.
+  constexpr double steps_a_period = 10;  // A coarser grid would miss the oscillator's peaks.
   detail::check_index(name, "component", measure.component, load.components());
   detail::check(load.mean().col(measure.component).isZero(0), name,
                 "the component has a known part, so its intensity is not in proportion to the random one");
-  const double period = measure.kind == Kind::spectral_acceleration
-                            ? detail::check_positive(name, "period", measure.period)
-                            : 0;
+  const double period = measure.spectral_periods().minCoeff();
   // A peak acceleration depends on every frequency, and a given sum of harmonics may end below the
   // oscillator's frequency.
   const bool needs_detail = measure.kind == Kind::peak_acceleration || !load.outline().harmonics.empty();
@@ -102,34 +120,10 @@ inline LoadIntensity median_intensity(AnyExcitation load, const IntensityMeasure
     return (period > 0 && load.time().step() > period / steps_a_period) || filter_warning(load);
   };
   while (measure.refine && load.time().steps() < most_steps && is_too_coarse()) load = at_half_step(load);
-  const WantedMeasures wanted =
-      measure.kind == Kind::peak_velocity ? WantedMeasures::peak_velocity : WantedMeasures::none;
-  const auto motions_of = [&](const AnyExcitation& any, Index count) {
-    return sample_motions(any, {period},
-                          {.damping = measure.damping,
-                           .samples = count,
-                           .seed = 0x1e7e1,
-                           .component = measure.component,
-                           .executor = executor,
-                           .measures = wanted});
-  };
-  const SampledMotions motions = motions_of(load, samples);
-  const auto fractile = [&](double fraction) {
-    return measure.kind == Kind::peak_velocity ? motions.fractile(fraction).peak_velocity
-                                               : motions.spectrum(fraction)[0];
-  };
+  const Vector intensities = detail::sampled_intensities(load, measure, samples, executor);
+  const auto fractile = [&](double fraction) { return detail::fractile_of(intensities, fraction); };
   const double median = detail::check_positive(name, "the component's intensity", fractile(0.5));
-  const auto mean_logarithm = [&](const AnyExcitation& any) {
-    const SampledMotions few = motions_of(any, coupled_samples);
-    double sum = 0;
-    for (Index s = 0; s < coupled_samples; ++s)
-      sum +=
-          std::log(measure.kind == Kind::peak_velocity ? few.measures[s].peak_velocity : few.spectra(s, 0));
-    return sum / coupled_samples;
-  };
-  double gain = measure.refine ? detail::gain_between_points(load, mean_logarithm) : 1;
-  if (measure.refine && measure.kind == Kind::peak_acceleration)
-    gain *= detail::gain_beyond_cutoff(load, mean_logarithm);
+  const double gain = measure.refine ? detail::gain_in_continuous_time(load, measure, executor) : 1;
   // The standard error of a median is 1 / (2 density sqrt(n)), and the density is estimated between the 45%
   // and 55% fractiles. The error of the correction `gain` is taken as a tenth of that correction.
   const double cov = (fractile(0.55) - fractile(0.45)) / (0.2 * std::sqrt(samples) * median);

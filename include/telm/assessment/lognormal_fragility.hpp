@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <ostream>
@@ -28,6 +29,9 @@ struct LognormalFit : LognormalFragility {
   double misfit = 0;           ///< The largest difference between a fitted and a given probability.
   double worst_ratio = 1;      ///< The ratio of fitted to given probability that is the farthest from 1.
   double worst_intensity = 0;  ///< The intensity at which that ratio occurs.
+  /// The 95% confidence intervals of a fit to a suite of motions. Other fits have none.
+  std::optional<std::array<double, 2>> median_interval = {};
+  std::optional<std::array<double, 2>> dispersion_interval = {};
 
   friend std::ostream& operator<<(std::ostream& out, const LognormalFit& fit) {
     using detail::to_text;
@@ -37,6 +41,25 @@ struct LognormalFit : LognormalFragility {
                << to_text(fit.worst_intensity, 3);
   }
 };
+
+namespace detail {
+
+/// Returns a curve with its distance from the probabilities at the given intensities.
+inline LognormalFit with_misfit(const LognormalFragility& curve, const Vector& intensities,
+                                const Vector& probabilities) {
+  LognormalFit fit{curve};
+  for (Index i = 0; i < intensities.size(); ++i) {
+    const double fitted = fit(intensities[i]);
+    const double p = probabilities[i];
+    fit.misfit = std::max(fit.misfit, std::abs(fitted - p));
+    if (p == 0 || std::abs(std::log(fitted / p)) < std::abs(std::log(fit.worst_ratio))) continue;
+    fit.worst_ratio = fitted / p;
+    fit.worst_intensity = intensities[i];
+  }
+  return fit;
+}
+
+}  // namespace detail
 
 /// Fits a lognormal curve to probabilities at given intensities, by weighted least squares in Phi^-1(p). A
 /// point's weight is its Fisher information in an experiment with equally many trials at every intensity. The
@@ -66,16 +89,8 @@ inline std::optional<LognormalFit> fit_lognormal(const VectorInput& intensities,
   const double slope =
       (weights.array() * offsets.array() * (z.array() - level)).sum() / weights.dot(offsets.cwiseAbs2());
   if (!(slope > 0 && std::isfinite(slope))) return std::nullopt;
-  LognormalFit fit{{std::exp(centre - level / slope), 1 / slope}};
-  for (Index i = 0; i < size; ++i) {
-    const double fitted = fit(intensities.values[i]);
-    const double p = probabilities.values[i];
-    fit.misfit = std::max(fit.misfit, std::abs(fitted - p));
-    if (p == 0 || std::abs(std::log(fitted / p)) < std::abs(std::log(fit.worst_ratio))) continue;
-    fit.worst_ratio = fitted / p;
-    fit.worst_intensity = intensities.values[i];
-  }
-  return fit;
+  return detail::with_misfit({std::exp(centre - level / slope), 1 / slope}, intensities.values,
+                             probabilities.values);
 }
 
 }  // namespace telm

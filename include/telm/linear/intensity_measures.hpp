@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <ostream>
 #include <string_view>
@@ -101,6 +102,58 @@ inline Vector spectral_accelerations(ConstVectorRef acceleration, double step, c
   return peaks;
 }
 
+/// Returns the average spectral acceleration of a record: the geometric mean of its response spectrum over
+/// the periods. Throws as spectral_accelerations does, and for an empty list of periods.
+inline double average_spectral_acceleration(ConstVectorRef acceleration, double step,
+                                            const VectorInput& periods, double damping = 0.05) {
+  detail::check_count("average_spectral_acceleration", "the number of periods", periods.values.size());
+  return std::exp(spectral_accelerations(acceleration, step, periods, damping).array().log().mean());
+}
+
+/// Returns the response spectrum RotD50 of the two horizontal components of a motion. At each period it is
+/// the median of the spectral accelerations in all directions, a degree apart, so it does not depend on how
+/// the instrument was turned. Throws as spectral_accelerations does, and if the lengths differ.
+inline Vector rotd50_spectrum(ConstVectorRef x, ConstVectorRef y, double step, const VectorInput& periods,
+                              double damping = 0.05) {
+  using detail::Lanes;
+  constexpr std::string_view name = "rotd50_spectrum";
+  constexpr Index directions = 180;
+  detail::check_motion(name, x, step);
+  detail::check_motion(name, y, step);
+  detail::check_size(name, "the second component", y.size(), x.size());
+  detail::check_oscillators(name, periods.values, damping);
+  Vector medians(periods.values.size());
+  std::vector<double> peaks(directions + Lanes::width);
+  for (Index j = 0; j < medians.size(); ++j) {
+    const int substeps = detail::substeps_for(periods.values[j], step);
+    const std::array<double, 6> c = detail::oscillator_step(periods.values[j], damping, step / substeps);
+    for (Index first = 0; first < directions; first += Lanes::width) {
+      interruption_point();
+      Lanes cosine = 0.0;
+      Lanes sine = 0.0;
+      for (int lane = 0; lane < Lanes::width; ++lane) {
+        const double angle = detail::pi * static_cast<double>(first + lane) / directions;
+        cosine.set(lane, std::cos(angle));
+        sine.set(lane, std::sin(angle));
+      }
+      detail::oscillator_peaks({c[0], c[1], c[2], c[3], c[4], c[5]}, substeps, x.size(), [&](Index i) {
+        return x[i] * cosine + y[i] * sine;
+      }).store(peaks.data() + first);
+    }
+    std::sort(peaks.begin(), peaks.begin() + directions);
+    medians[j] = (peaks[directions / 2 - 1] + peaks[directions / 2]) / 2;
+  }
+  return medians;
+}
+
+/// Returns the cumulative absolute velocity, CAV: the integral of |a| over a record whose samples are `step`
+/// apart, by the trapezoidal rule. Throws InvalidArgument for fewer than two samples.
+inline double cumulative_absolute_velocity(ConstVectorRef acceleration, double step) {
+  detail::check_motion("cumulative_absolute_velocity", acceleration, step);
+  const double ends = std::abs(acceleration[0]) + std::abs(acceleration[acceleration.size() - 1]);
+  return step * (acceleration.cwiseAbs().sum() - ends / 2);
+}
+
 /// The usual measures of how strong and how long a ground motion is, in the units of its acceleration and its
 /// time.
 struct IntensityMeasures {
@@ -110,6 +163,7 @@ struct IntensityMeasures {
   double arias_intensity = 0;       ///< pi / (2 gravity) times the integral of a^2, which is a velocity.
   double significant_duration = 0;  ///< The time from 5% of the Arias intensity to 95%.
   double mid_time = 0;              ///< The time at which 45% of the Arias intensity is reached.
+  double cumulative_absolute_velocity = 0;  ///< The integral of |a|, CAV.
 
   friend std::ostream& operator<<(std::ostream& out, const IntensityMeasures& measures) {
     return out << "PGA " << detail::to_text(measures.peak_acceleration, 4) << ", PGV "
@@ -130,7 +184,8 @@ inline IntensityMeasures intensity_measures(ConstVectorRef acceleration, double 
           .peak_velocity = running_integral(acceleration, step).cwiseAbs().maxCoeff(),
           .arias_intensity = detail::pi / (2 * gravity) * energy.total(),
           .significant_duration = energy.time_of(0.95) - energy.time_of(0.05),
-          .mid_time = energy.time_of(0.45)};
+          .mid_time = energy.time_of(0.45),
+          .cumulative_absolute_velocity = cumulative_absolute_velocity(acceleration, step)};
 }
 
 }  // namespace telm

@@ -48,8 +48,8 @@ inline double fractile_of(Vector values, double fraction) {
 
 inline constexpr std::array measure_members{
     &IntensityMeasures::peak_acceleration, &IntensityMeasures::peak_velocity,
-    &IntensityMeasures::arias_intensity, &IntensityMeasures::significant_duration,
-    &IntensityMeasures::mid_time};
+    &IntensityMeasures::arias_intensity,   &IntensityMeasures::significant_duration,
+    &IntensityMeasures::mid_time,          &IntensityMeasures::cumulative_absolute_velocity};
 
 }  // namespace detail
 

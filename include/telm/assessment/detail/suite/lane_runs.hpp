@@ -1,0 +1,180 @@
+// Runs time histories of one structure under motions of any steps and lengths, side by side in the SIMD
+// lanes. All lanes advance by a short stretch at a time, and a lane whose history has ended takes the next
+// one from a queue, so that none waits for the longest.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "telm/assessment/suite.hpp"
+#include "telm/assessment/suite_result.hpp"
+#include "telm/core/detail/lost_value.hpp"
+#include "telm/dynamics/any_response.hpp"
+
+namespace telm::detail {
+
+class LaneRuns {
+ public:
+  /// The number of histories at a time. It is the same for every width of the processor's vectors.
+  static constexpr Index lanes = 32;
+
+  struct Run {
+    Index owner = 0;                       ///< By which the caller knows its motion.
+    const GroundMotion* motion = nullptr;  ///< It has every component of the load, without the steady mean.
+    double scale = 1;                      ///< The factor on the components that shake the structure.
+    MotionRun result = {};
+    Matrix history = {};  ///< A row for each time point and a column for each quantity, if it is kept.
+    Index point = 0;      ///< The number of time points that are done.
+    Index points = 0;
+  };
+
+  /// Takes the structure, the actions, the steady load and the quantities from `response`.
+  LaneRuns(const AnyResponse& response, double step, std::vector<bool> shakes, bool keeps_histories)
+      : steady_(response.excitation().outline().steady),
+        response_(on_steady_load(response, steady_, step)),
+        integrator_(ResponseAccess::dynamics(response_).many()),
+        shakes_(std::move(shakes)),
+        keeps_histories_(keeps_histories),
+        quantities_(std::ssize(response.quantities())),
+        state_(Matrix::Zero(lanes, integrator_->carried_size().all + gauge_numbers())),
+        load_(lanes, steady_.size() * stretch),
+        x_(lanes, quantities_ * stretch) {
+    // One step under the steady load gives the state from which every history begins.
+    const Matrix still = response_.excitation().mean().reshaped().transpose().replicate(lanes, 1);
+    Matrix x(lanes, 2 * quantities_);
+    integrator_->advance(true, still, ResponseAccess::outputs(response_), state_, x);
+    at_rest_ = state_.row(0);
+  }
+
+  void add(Index owner, const GroundMotion& motion, double scale, double intensity) {
+    const double steps = motion.duration() / response_.time().step();
+    const Vector none = Vector::Constant(quantities_, std::numeric_limits<double>::infinity());
+    waiting_.push_back({.owner = owner,
+                        .motion = &motion,
+                        .scale = scale,
+                        .result = {.intensity = intensity, .highest = -none, .lowest = none},
+                        .points = static_cast<Index>(steps + 1e-6) + 1});
+  }
+
+  [[nodiscard]] bool is_idle() const {
+    return waiting_.empty() && std::ranges::none_of(running_, &std::optional<Run>::has_value);
+  }
+
+  /// Advances every lane by one stretch, and returns the histories that have ended.
+  std::vector<Run> advance() {
+    for (Index lane = 0; lane < lanes; ++lane) {
+      if (!running_[lane] && !waiting_.empty()) start_next(lane);
+      fill_load(lane);
+    }
+    integrator_->advance(false, load_, ResponseAccess::outputs(response_), state_, x_);
+    Matrix highest(lanes, quantities_);
+    Matrix lowest(lanes, quantities_);
+    for (Index q = 0; q < quantities_; ++q) find_extremes(q, highest, lowest);
+    std::vector<Run> ended;
+    for (Index lane = 0; lane < lanes; ++lane) {
+      std::optional<Run>& run = running_[lane];
+      if (!run) continue;
+      const Index count = counted_points(lane, *run);
+      for (Index q = 0; q < quantities_ && count > 0; ++q) {
+        const auto values = x_.row(lane).segment(q * stretch, count);
+        run->result.highest[q] =
+            std::max(run->result.highest[q], count == stretch ? highest(lane, q) : values.maxCoeff());
+        run->result.lowest[q] =
+            std::min(run->result.lowest[q], count == stretch ? lowest(lane, q) : values.minCoeff());
+        if (keeps_histories_) run->history.col(q).segment(run->point, count) = values;
+      }
+      run->point += count;
+      if (run->point < run->points && run->result.end == MotionRun::End::finished) continue;
+      ended.push_back(std::move(*run));
+      run.reset();
+      state_.row(lane) = at_rest_;
+    }
+    return ended;
+  }
+
+ private:
+  /// The time points of a stretch. A lane idles for half of one after each history of some thousand points.
+  static constexpr Index stretch = 96;
+
+  static AnyResponse on_steady_load(const AnyResponse& response, const Vector& steady, double step) {
+    const Deterministic none(Matrix::Zero(2, steady.size()), TimeGrid::from_steps(step, 1));
+    return response.with_excitation(with_mean(none, Matrix(steady.transpose().replicate(2, 1))));
+  }
+
+  [[nodiscard]] Index gauge_numbers() const {
+    return static_cast<Index>(std::tuple_size_v<Gauge::Memory<double>> *
+                              count_gauges(ResponseAccess::outputs(response_)));
+  }
+
+  void start_next(Index lane) {
+    Run& run = running_[lane].emplace(std::move(waiting_.front()));
+    waiting_.pop_front();
+    if (keeps_histories_) run.history = Matrix::Zero(run.points, quantities_);
+  }
+
+  void fill_load(Index lane) {
+    const std::optional<Run>& run = running_[lane];
+    const Index count = run ? std::min(stretch, run->points - run->point) : 0;
+    for (Index c = 0; c < steady_.size(); ++c) {
+      double* const load = &load_(lane, c * stretch);
+      const double steady = steady_[c];
+      for (Index i = count; i < stretch; ++i) load[i * lanes] = steady;
+      if (!run) continue;
+      const double* const values = &run->motion->acceleration(0, c);
+      const Index last = run->motion->acceleration.rows() - 1;
+      const double scale = shakes_[c] ? run->scale : 1;
+      const double pace = response_.time().step() / run->motion->step;
+      const Index first = run->point;
+      for (Index i = 0; i < count && pace == 1; ++i) load[i * lanes] = steady + scale * values[first + i];
+      for (Index i = 0; i < count && pace != 1; ++i) {
+        const double position = pace * static_cast<double>(first + i);
+        const Index below = std::min(static_cast<Index>(position), last - 1);
+        const double share = position - static_cast<double>(below);
+        load[i * lanes] = steady + scale * (values[below] + share * (values[below + 1] - values[below]));
+      }
+    }
+  }
+
+  void find_extremes(Index quantity, Matrix& highest, Matrix& lowest) const {
+    for (Index row = 0; row < lanes; row += Lanes::width) {
+      Lanes high = Lanes::load(&x_(row, quantity * stretch));
+      Lanes low = high;
+      for (Index i = 1; i < stretch; ++i) {
+        const Lanes value = Lanes::load(&x_(row, quantity * stretch + i));
+        high = primitive::max(high, value);
+        low = primitive::min(low, value);
+      }
+      high.store(&highest(row, quantity));
+      low.store(&lowest(row, quantity));
+    }
+  }
+
+  /// Returns how many points of the stretch belong to a history, and notes if it was lost among them.
+  Index counted_points(Index lane, Run& run) const {
+    const Index count = std::min(stretch, run.points - run.point);
+    if (std::isfinite(x_(lane, count - 1))) return count;
+    Index finite = 0;
+    while (std::isfinite(x_(lane, finite))) ++finite;
+    run.result.end = is_unsolved(x_(lane, finite)) ? MotionRun::End::unsolved : MotionRun::End::collapsed;
+    return finite;
+  }
+
+  Vector steady_;
+  AnyResponse response_;
+  AnyDynamics::Many integrator_;
+  std::vector<bool> shakes_;
+  bool keeps_histories_;
+  Index quantities_;
+  Matrix state_;
+  Matrix at_rest_;
+  Matrix load_;
+  Matrix x_;
+  std::deque<Run> waiting_;
+  std::vector<std::optional<Run>> running_ = std::vector<std::optional<Run>>(lanes);
+};
+
+}  // namespace telm::detail
