@@ -45,6 +45,10 @@ inline constexpr std::ptrdiff_t iterations = 1'000'000;
 inline constexpr std::ptrdiff_t density_points = 1'000'000;
 inline constexpr std::ptrdiff_t states = 2'000;
 inline constexpr std::ptrdiff_t motions = 1'000;
+inline constexpr std::ptrdiff_t records = 2'000;               ///< In a suite.
+inline constexpr std::ptrdiff_t recorded_values = 40'000'000;  ///< In one component of a suite.
+inline constexpr std::ptrdiff_t stripes = 50;
+inline constexpr std::ptrdiff_t stripe_motions = 20'000;
 inline constexpr std::ptrdiff_t written_values = 20'000'000;  ///< In the files of the motions together.
 inline constexpr int threads = 1'024;
 

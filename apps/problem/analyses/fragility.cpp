@@ -2,6 +2,7 @@
 
 #include <telm/assessment/sampled_fragility.hpp>
 
+#include "problem/analyses/incremental.hpp"
 #include "problem/analyses/random_response.hpp"
 #include "problem/analyses/telm.hpp"
 
@@ -12,90 +13,74 @@ const Registered<Analysis, FragilityAnalysis> fragility_analysis;
 
 }  // namespace
 
-About FragilitySpec::about() const {
-  return {"", "FragilityOptions",
-          "The options of `fragility`. Where there is a `hazard`, the intensity is measured as it says."};
-}
-
-void FragilitySpec::describe(Keys& keys) {
-  describe_intensity(keys, false);
-  keys.optional("levels", levels, "that of the intensity", "The intensities to sample.")
-      .positive()
-      .at_most(limits::thresholds)
-      .by_default("chosen");
-  keys.optional("scales", scales, "", "In place of `levels`: factors on the load.")
-      .positive()
-      .at_most(limits::thresholds);
-}
-
-void FragilitySpec::check() const {
-  if (has("intensity")) check_intensity();
-  if (has("scales") || has("levels")) require_one_of({"scales", "levels"});
-}
-
 About FragilityAnalysis::about() const {
-  return {"fragility", "",
-          "[Sampled first passage against the intensity](risk.md#fragility) of a Gaussian load, with each "
-          "threshold a damage state, and the lognormal fit. It includes `telm`, whose first-order and "
-          "matched curves stand beside it."};
+  return {
+      "fragility", "",
+      "The probability of reaching each threshold against the intensity, and the lognormal fit. Against a "
+      "measure, or under `records`, it is an [incremental dynamic analysis](earthquakes.md). Against `scale` "
+      "it "
+      "is [sampled first passage](risk.md#fragility) of a Gaussian load, and includes `telm`, whose "
+      "first-order and matched curves stand beside it."};
 }
 
 Analysis::Traits FragilityAnalysis::traits() const {
-  return {.turn = 32, .needs = Needs::random_load, .needs_thresholds = true, .includes = "telm"};
+  return {.turn = 32, .needs = Needs::random_load, .needs_thresholds = true, .takes_suite = true};
 }
 
-void FragilityAnalysis::describe(Keys& keys) {
-  keys.optional("fragility", options_, "", "The options of the analysis `fragility`.");
+std::string_view FragilityAnalysis::included(const ProblemFile& file) const {
+  return uses_suite(file) ? "" : "telm";
 }
 
 bool FragilityAnalysis::is_called_for(const ProblemFile& file) const {
-  return file.hazard && file.has("fragility");
-}
-
-const IntensitySpec& FragilityAnalysis::intensity_of(const Outline& problem) const {
-  return problem.file->hazard ? static_cast<const IntensitySpec&>(*problem.file->hazard) : options_;
+  if (!file.has_records()) return file.hazard && file.has("fragility");
+  return file.has_thresholds() &&
+         (file.has("fragility") || (!file.hazard && !file.has("stripes") && !file.has("floor_spectra")));
 }
 
 Numbers FragilityAnalysis::levels_of(const Outline& problem) const {
-  return intensity_of(problem).values_of(options_.levels, problem.file->units, options_.place["levels"]);
+  return intensity_spec(*problem.file)
+      .values_of(options().levels, problem.file->units, options().place["levels"]);
 }
 
 void FragilityAnalysis::check_options(const Outline& problem) const {
   static_cast<void>(levels_of(problem));
-  const Names intensity_keys{"intensity", "period", "damping", "component"};
-  if (problem.file->hazard) return options_.forbid(intensity_keys, R"(is that of "hazard")");
-  if (!options_.has("intensity"))
-    return options_.forbid(joined(intensity_keys, {"levels"}), R"(needs an "intensity")");
-  static_cast<void>(options_.measured_component(problem.actions));
+  static_cast<void>(stated_intensities(problem, options().median, options().place["median"]));
+  if (!uses_suite(*problem.file) && !is_given())
+    options().forbid({"modelling_dispersion"},
+                     R"(goes with a suite: an "intensity" that is a measure, or "records")");
+  const Names intensity_keys{"intensity", "period", "periods", "damping", "component"};
+  if (problem.file->hazard) return options().forbid(intensity_keys, R"(is that of "hazard")");
+  if (!options().has("intensity"))
+    return options().forbid(joined(intensity_keys, {"levels"}), R"(needs an "intensity")");
+  static_cast<void>(options().measured_components(problem.actions));
 }
 
-void FragilityAnalysis::require_gaussian_load(const Outline& problem, const Analysis& analysis) {
+void FragilityAnalysis::require_scalable_load(const Outline& problem, const Analysis& analysis) {
   for (const ComponentSpec& entry : problem.file->excitation) {
-    if (entry.marginal)
+    if (entry.marginal && (entry.shakes() || !uses_suite(*problem.file)))
       problem.refuse_for(analysis, R"(a load without a "marginal", whose shape a scale would change)");
+    const Index records = entry.records ? std::ssize(problem.suite.value().records()) : telm::fewest_records;
+    if (records < telm::fewest_records && !problem.thresholds.empty())
+      entry.at("records").refuse("a suite of " + grouped(records) + (records == 1 ? " record" : " records") +
+                                 " is too small for a dispersion, which needs at least " +
+                                 grouped(telm::fewest_records) + " and should have dozens");
   }
 }
 
 telm::FragilityOptions FragilityAnalysis::begin(const Job& job) const {
-  const Problem& problem = job.problem;
-  MeasuredIntensity intensity = measure_intensity(problem, intensity_of(problem), job.options.threads);
-  intensity.unit = problem.file->units.shown(options_.levels).value_or(intensity.unit);
-  job.results.add<FragilityFindings>().intensity = intensity;
-  telm::FragilityOptions options{.load = intensity.of_load, .sampling = sampling_options(job)};
-  if (!problem.asks_for(name())) return options;
-  options.intensities = levels_of(problem);
-  for (const double scale : options_.scales) options.intensities.push_back(scale * intensity.of_load.value);
-  return options;
+  job.results.add<FragilityFindings>().intensity = intensity_in(job.problem);
+  telm::FragilityOptions sampled{.sampling = sampling_options(job)};
+  if (job.problem.asks_for(name()))
+    sampled.intensities = options().scales.empty() ? levels_of(job.problem) : Numbers(options().scales);
+  return sampled;
 }
 
 void FragilityAnalysis::add_curve(const Job& job, std::string_view analysis,
                                   telm::SampledFragility curve) const {
   const bool is_asked = job.problem.asks_for(name());
-  const bool has_scales = is_asked && !options_.scales.empty();
+  const bool has_scales = is_asked && !options().scales.empty();
   const std::string where = at_threshold(curve.threshold);
-  for (std::size_t i = 0; i < curve.points.size(); ++i) {
-    telm::SampledFragility::Point& point = curve.points[i];
-    if (has_scales) point.scale = options_.scales[i];  // As the file gives it, without rounding.
+  for (const telm::SampledFragility::Point& point : curve.points) {
     if (point.first_passage.numerics) job.results.state(analysis, *point.first_passage.numerics);
     if (point.first_passage.diverged > 0)
       job.results.note(where + "under the stronger loads some samples diverged, and count as failures.");
@@ -111,11 +96,12 @@ void FragilityAnalysis::add_curve(const Job& job, std::string_view analysis,
 
 void FragilityAnalysis::run(const Job& first) const {
   if (first.problem.asks_for("risk")) return;  // That has sampled the curves.
+  if (uses_suite(*first.problem.file)) return run_incremental_analysis(first, name());
   const Job& job = first.on(Grid::resolved);
   job.state_numerics(name());
-  const telm::FragilityOptions options = begin(job);
+  const telm::FragilityOptions sampled = begin(job);
   for (telm::SampledFragility& curve : on_structure(job.problem, [&](const auto& any) {
-         return telm::sampled_fragility(any, to_vector(job.problem.thresholds), options);
+         return telm::sampled_fragility(any, to_vector(job.problem.thresholds), sampled);
        }))
     add_curve(job, name(), std::move(curve));
 }
@@ -124,7 +110,9 @@ void FragilityAnalysis::run(const Job& first) const {
 void FragilityAnalysis::follow_up(const Job& job) const {
   FragilityFindings* const findings = job.results.find<FragilityFindings>();
   const TelmFindings* const first_order = job.results.find<TelmFindings>();
-  if (!job.problem.asks_for(name()) || findings == nullptr || first_order == nullptr) return;
+  if (!job.problem.asks_for(name()) || findings == nullptr || first_order == nullptr ||
+      !findings->basis.empty())
+    return;
   job.progress.begin("fragility by TELM");
   findings->by_telm.resize(std::min(findings->curves.size(), first_order->thresholds.size()));
   for (std::size_t k = 0; k < findings->by_telm.size(); ++k) {

@@ -22,30 +22,8 @@ std::optional<double> matched_point(const FragilityFindings& findings, std::size
   return findings.matched.at(k)[i];
 }
 
-Answer fragility_answer(const Report& report, const MeasuredIntensity& intensity, std::size_t k,
-                        const telm::SampledFragility& curve) {
-  const ShownUnit& unit = intensity.unit;
-  const std::string reaches = "reaches " + report.level(curve.threshold);
-  if (curve.median) {
-    const IntervalText interval = interval_text(
-        {curve.median->interval[0] / unit.size, curve.median->interval[1] / unit.size}, three_digits);
-    const std::string dispersion =
-        curve.lognormal ? "with a dispersion of " + general(curve.lognormal->dispersion, 2) : "";
-    return {
-        .label = "median " + intensity.name() + " at which it " + reaches,
-        .figure = in_unit(curve.median->intensity, unit, 3),
-        .interval = interval.in_table(),
-        .method = dispersion,
-        .before = "The " + intensity.name() + " at which " + report.event(k) + " in half of the events is ",
-        .after = interval.in_sentence() + (dispersion.empty() ? "" : ", " + dispersion)};
-  }
-  const telm::SampledFragility::Point& strongest =
-      *std::ranges::max_element(curve.points, {}, &telm::SampledFragility::Point::intensity);
-  const std::string level = intensity.name() + " of " + in_unit(strongest.intensity, unit, 4);
-  return SampledFigure{strongest.first_passage}.answering(
-      {.label = reaches + " at a " + level,
-       .before =
-           "At a " + level + ", the strongest sampled, the probability that " + report.event(k) + " is "});
+std::optional<double> end_of(const std::optional<std::array<double, 2>>& interval, std::size_t end) {
+  return interval ? std::optional(interval->at(end)) : std::nullopt;
 }
 
 void add_fragility_tables(Report& report, const FragilityFindings& findings) {
@@ -55,7 +33,7 @@ void add_fragility_tables(Report& report, const FragilityFindings& findings) {
   const std::string worst = intensity.heading("at");
   Table fits{"lognormal", "Lognormal fragility in " + intensity.name() + ", and its misfit",
              Chapter::results};
-  Table points{"fragility", report.problem.asks_for("fragility")
+  Table points{"fragility", report.problem.asks_for("fragility") && findings.basis.empty()
                                 ? "Fragility, sampled, with TELM's beta and first passage"
                                 : "Fragility, sampled"};
   for (std::size_t k = 0; k < findings.curves.size(); ++k) {
@@ -63,7 +41,11 @@ void add_fragility_tables(Report& report, const FragilityFindings& findings) {
     if (const std::optional<telm::LognormalFit>& fit = curve.lognormal)
       fits.add({report.threshold_column(k),
                 {median, intensity.cell(fit->median)},
+                {"95% from", intensity.cell(end_of(fit->median_interval, 0))},
+                {"to", intensity.cell(end_of(fit->median_interval, 1))},
                 {"dispersion", cell::number(fit->dispersion)},
+                {"from", cell::rough(end_of(fit->dispersion_interval, 0))},
+                {"up to", cell::rough(end_of(fit->dispersion_interval, 1))},
                 {"largest difference", cell::rough(fit->misfit)},
                 {"worst factor", cell::rough(fit->worst_ratio)},
                 {worst, intensity.cell(fit->worst_intensity)}});
@@ -73,6 +55,8 @@ void add_fragility_tables(Report& report, const FragilityFindings& findings) {
                               {"scale", cell::number(point.scale)},
                               {measure, intensity.is_scale() ? Cell() : intensity.cell(point.intensity)}};
       SampledFigure{point.first_passage}.extend_row(row);
+      if (!findings.basis.empty())
+        std::erase_if(row, [](const Column& column) { return column.heading == "histories"; });
       const telm::FragilityCurve::Point* const first_order = telm_point(findings, k, i);
       row.push_back({"beta", first_order != nullptr ? cell::number(first_order->beta) : Cell()});
       row.push_back({"first passage", first_order != nullptr
@@ -137,12 +121,9 @@ Plot fragility_plot(const Problem& problem, const FragilityFindings& findings, b
     }
     has_telm = has_telm || telm_point(findings, k, 0) != nullptr;
     if (const std::optional<telm::LognormalFit>& fit = findings.curves[k].lognormal) {
-      const telm::LognormalFragility lognormal{fit->median, fit->dispersion};
-      Series line = curve("", std::log(sampled.x.front() / (of_tail ? 1 : 3)), std::log(sampled.x.back()),
-                          [&](double x) { return lognormal(std::exp(x)); },
-                          {.colour = sampled.style.colour, .width = 1.2});
-      for (double& x : line.x) x = std::exp(x);
-      plot.series.push_back(line);
+      plot.series.push_back(lognormal_series("", *fit, sampled.x.front() / (of_tail ? 1 : 3),
+                                             sampled.x.back(),
+                                             {.colour = sampled.style.colour, .width = 1.2}));
     }
     plot.series.insert(plot.series.end(), {first_order, matched, sampled});
   }
@@ -155,6 +136,60 @@ Plot fragility_plot(const Problem& problem, const FragilityFindings& findings, b
 }
 
 }  // namespace
+
+Answer fragility_answer(const Report& report, const MeasuredIntensity& intensity, std::size_t k,
+                        const telm::SampledFragility& curve, const std::string& basis) {
+  const ShownUnit& unit = intensity.unit;
+  const std::string reaches = "reaches " + report.level(curve.threshold);
+  if (curve.median) {
+    const IntervalText interval = interval_text(
+        {curve.median->interval[0] / unit.size, curve.median->interval[1] / unit.size}, three_digits);
+    const std::string dispersion = curve.lognormal
+                                       ? "with a dispersion of " + general(curve.lognormal->dispersion, 2) +
+                                             (basis.empty() ? "" : ", " + basis)
+                                       : basis;
+    return {
+        .label = "median " + intensity.name() + " at which it " + reaches,
+        .figure = in_unit(curve.median->intensity, unit, 3),
+        .interval = interval.in_table(),
+        .method = dispersion,
+        .before = "The " + intensity.name() + " at which " + report.event(k) + " in half of the events is ",
+        .after = interval.in_sentence() + (dispersion.empty() ? "" : ", " + dispersion)};
+  }
+  const telm::SampledFragility::Point& strongest =
+      *std::ranges::max_element(curve.points, {}, &telm::SampledFragility::Point::intensity);
+  const std::string level = intensity.name() + " of " + in_unit(strongest.intensity, unit, 4);
+  return SampledFigure{strongest.first_passage}.answering(
+      {.label = reaches + " at a " + level,
+       .before =
+           "At a " + level + ", the strongest sampled, the probability that " + report.event(k) + " is "});
+}
+
+void write_summary(const Json& entry, const telm::SampledFragility& curve) {
+  if (curve.median) {
+    entry["median_intensity"].set("value", curve.median->intensity);
+    entry["median_intensity"].set_interval("interval", curve.median->interval);
+  }
+  if (const std::optional<telm::LognormalFit>& fit = curve.lognormal) {
+    const Json lognormal = entry["lognormal"];
+    lognormal.set("median", fit->median);
+    lognormal.set("dispersion", fit->dispersion);
+    if (fit->median_interval) lognormal.set_interval("median_interval", *fit->median_interval);
+    if (fit->dispersion_interval) lognormal.set_interval("dispersion_interval", *fit->dispersion_interval);
+    if (curve.points.empty()) return;
+    lognormal.set("misfit", fit->misfit);
+    lognormal.set("worst_ratio", fit->worst_ratio);
+    lognormal.set("worst_intensity", fit->worst_intensity);
+  }
+}
+
+Series lognormal_series(std::string label, const telm::LognormalFragility& fit, double from, double to,
+                        const Style& style) {
+  Series line = curve(
+      std::move(label), std::log(from), std::log(to), [&](double x) { return fit(std::exp(x)); }, style);
+  for (double& x : line.x) x = std::exp(x);
+  return line;
+}
 
 Numbers FragilityFindings::scales_of(std::size_t k) const {
   Numbers scales;
@@ -181,31 +216,20 @@ void FragilityFindings::write(const Problem& /*problem*/, const Json& result) co
       }
       point.set("matched_first_passage", matched_point(*this, k, i));
     }
-    if (curve.median) {
-      entry["median_intensity"].set("value", curve.median->intensity);
-      entry["median_intensity"].set_interval("interval", curve.median->interval);
-    }
-    if (const std::optional<telm::LognormalFit>& fit = curve.lognormal) {
-      const Json lognormal = entry["lognormal"];
-      lognormal.set("median", fit->median);
-      lognormal.set("dispersion", fit->dispersion);
-      lognormal.set("misfit", fit->misfit);
-      lognormal.set("worst_ratio", fit->worst_ratio);
-      lognormal.set("worst_intensity", fit->worst_intensity);
-    }
+    write_summary(entry, curve);
   }
 }
 
 void FragilityFindings::report(Report& report) const {
   const Problem& problem = report.problem;
   if (!intensity.is_scale())
-    report.problem_lines.push_back("As given, its median " + intensity.name() + " is " +
+    report.problem_lines.push_back("As given, the motions have a median " + intensity.name() + " of " +
                                    in_unit(intensity.of_load.value, intensity.unit, 3) +
-                                   "; other intensities scale it");
+                                   "; each is scaled by its own");
   for (const std::size_t k : report.answered_thresholds()) {
-    if (problem.asks_for("fragility") && k < curves.size() && !curves[k].points.empty())
+    if ((problem.asks_for("fragility") || !basis.empty()) && k < curves.size() && !curves[k].points.empty())
       report.answer(Question::fragility, problem.asks_for("risk") ? "risk" : "fragility",
-                    fragility_answer(report, intensity, k, curves[k]));
+                    fragility_answer(report, intensity, k, curves[k], basis));
   }
   add_fragility_tables(report, *this);
   report.plots.push_back(fragility_plot(problem, *this, false));

@@ -1,9 +1,11 @@
-// The intensity of a problem's load, by the measure that its hazard or its fragility names.
+// The intensity of a problem's motions, by the measure that its hazard or its fragility names.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <telm/assessment/load_intensity.hpp>
 
+#include "problem/file/fragility_keys.hpp"
 #include "problem/run/report.hpp"
 #include "problem/run/run.hpp"
 
@@ -11,22 +13,29 @@ namespace analyze {
 
 struct MeasuredIntensity {
   const IntensitySpec* spec = nullptr;
-  double period = 0;  ///< Of a spectral acceleration.
-  telm::LoadIntensity of_load = {};
+  std::optional<telm::IntensityMeasure> measure = {};  ///< Nothing for "scale".
+  telm::LoadIntensity of_load =
+      {};  ///< The median of the motions as they are given, once they have been run.
   ShownUnit unit =
       {};  ///< Of answers, tables and plots: that in which the user gave the intensity or the load.
 
-  [[nodiscard]] bool is_scale() const { return spec->intensity == IntensitySpec::Kind::scale; }
-  /// "Sa(0.8 s)", "PGA", "PGV" or "scale".
+  [[nodiscard]] bool is_scale() const { return !measure; }
+  /// Such as "Sa(0.8 s)", "PGA" or "scale".
   [[nodiscard]] std::string name() const;
   /// The heading of a column of intensities, with their unit if that is not the problem's own.
   [[nodiscard]] std::string heading(const std::string& words) const;
-  [[nodiscard]] Cell cell(double intensity) const { return cell::number(intensity / unit.size); }
+  [[nodiscard]] Cell cell(std::optional<double> intensity) const {
+    return intensity ? cell::number(*intensity / unit.size) : Cell();
+  }
   [[nodiscard]] Axis axis() const;
   void write(const Json& entry) const;
 };
 
-/// The spec must outlive the result.
+/// `levels` are intensities that the user gave, whose unit is then that of the answers.
+MeasuredIntensity intensity_in(const Problem& problem, const std::vector<Amount>& levels = {});
+/// The median intensity of the load.
 MeasuredIntensity measure_intensity(const Problem& problem, const IntensitySpec& spec, int threads);
+/// The values of intensities that stand beside the hazard's. It refuses those with no unit that may be in g.
+Numbers stated_intensities(const Outline& problem, const std::vector<Amount>& levels, const Place& place);
 
 }  // namespace analyze

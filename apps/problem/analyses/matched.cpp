@@ -99,7 +99,7 @@ std::optional<Calibration> calibration_of(const Results& results, std::size_t k)
       passage != nullptr && k < passage->thresholds.size())
     consider(1, passage->thresholds[k].found);
   if (const auto* const fragility = results.find<FragilityFindings>();
-      fragility != nullptr && k < fragility->curves.size()) {
+      fragility != nullptr && fragility->basis.empty() && k < fragility->curves.size()) {
     for (const telm::SampledFragility::Point& point : fragility->curves[k].points)
       consider(point.scale, point.first_passage);
   }
@@ -221,8 +221,9 @@ void MatchedSpec::check_against(const Outline& problem) const {
 
 void match_systems(const Job& job, const MatchedSpec& options, const TelmFindings& first_order) {
   const Problem& problem = job.problem;
-  FragilityFindings* const fragility =
-      problem.asks_for("fragility") ? job.results.find<FragilityFindings>() : nullptr;
+  FragilityFindings* const fragility = problem.asks_for("fragility") && !uses_suite(*problem.file)
+                                           ? job.results.find<FragilityFindings>()
+                                           : nullptr;
   MatchedFindings* findings = nullptr;
   std::map<std::size_t, telm::LinearSystem> systems;
   for (std::size_t k = 0; k < first_order.thresholds.size(); ++k) {

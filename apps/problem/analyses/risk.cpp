@@ -1,148 +1,53 @@
-// The annual rate of first passage under a site's hazard.
+// The annual rate of reaching each threshold under a site's hazard.
+#include "problem/analyses/risk.hpp"
+
 #include <telm/assessment/risk.hpp>
 
 #include "problem/analyses/fragility.hpp"
+#include "problem/analyses/incremental.hpp"
 #include "problem/analyses/random_response.hpp"
+#include "problem/file/sizes.hpp"
 #include "problem/run/drawing.hpp"
 
 namespace analyze {
 namespace {
 
-struct RiskFindings : Findings {
-  MeasuredIntensity intensity;
-  std::vector<telm::AnnualRisk> risks;  ///< For each threshold.
-
-  void write(const Problem& problem, const Json& result) const override {
-    for (std::size_t k = 0; k < risks.size(); ++k) {
-      const telm::AnnualRisk& risk = risks[k];
-      const Json entry = threshold_entry(result, k)["risk"];
-      write_rate(problem, entry, risk);
-      entry.set_count("cost", risk.fragility.cost);
-      if (risk.fragility.step_check)
-        entry.set("half_step_ratio",
-                  risk.fragility.step_check->first_passage.half_step_ratio.value_or(no_value));
-      if (risk.intensities.size() > 0) {
-        entry.set_list("contributing", {risk.contributing.begin(), risk.contributing.end()});
-        entry["by_intensity"].set_list("intensity", to_numbers(risk.intensities));
-        entry["by_intensity"].set_list("share", to_numbers(risk.cumulative));
-        entry.set("missing_below", risk.missing_below);
-        entry.set("missing_above", risk.missing_above);
-      }
-      entry.set_flag("table_is_too_short", risk.table_is_too_short);
-    }
-  }
-
-  void report(Report& report) const override {
-    constexpr double largest_unsaid_part =
-        0.1;  // If the hazard table leaves out more, the answer says "at least".
-    const std::string in_years = years_heading(report.problem);
-    const std::array headings{intensity.heading("5% below"), intensity.heading("median"),
-                              intensity.heading("5% above")};
-    Table table{"risk", "Annual risk, and the " + intensity.name() + " that it comes from", Chapter::results};
-    for (std::size_t k = 0; k < risks.size(); ++k) {
-      const telm::AnnualRisk& risk = risks[k];
-      const auto from = [&](std::size_t i) {
-        return risk.intensities.size() > 0 ? intensity.cell(risk.contributing[i]) : Cell();
-      };
-      std::vector<Column> row = rate_row(report, k, risk, in_years);
-      row.insert(row.end(), {{headings[0], from(0)},
-                             {headings[1], from(1)},
-                             {headings[2], from(2)},
-                             {"histories", cell::count(risk.fragility.cost)},
-                             status_column(risk.status)});
-      table.add(row);
-    }
-    report.add(table);
-    for (const std::size_t k : report.answered_thresholds())
-      report.answer(Question::risk, "risk",
-                    rate_answer(report, k, risks[k],
-                                risks[k].missing_below + risks[k].missing_above > largest_unsaid_part));
-    add_plots(report);
-  }
-
-  void add_plots(Report& report) const {
-    const Problem& problem = report.problem;
-    const telm::HazardCurve& hazard = problem.site->hazard.value();
-    Plot rates{
-        "risk",
-        "Hazard and risk",
-        "The annual rate of events beyond each intensity, and of those among them that reach each threshold. "
-        "Each curve starts from the whole risk, and falls over the intensities that it comes from.",
-        intensity.axis(),
-        {"Annual rate", true},
-        {{"All events", to_numbers(hazard.levels()), to_numbers(hazard.rates()), {.width = 1.6}}},
-        Chapter::results};
-    Plot shares{"risk-shares",
-                "Where the risk comes from",
-                "The share of each annual rate that comes from events up to an intensity.",
-                intensity.axis(),
-                {.label = "Share of the rate", .least = 0, .most = 1.02},
-                {},
-                Chapter::results};
-    double least = hazard.rates()[0];
-    for (std::size_t k = 0; k < std::min(risks.size(), most_plotted); ++k) {
-      const telm::AnnualRisk& risk = risks[k];
-      if (risk.intensities.size() == 0) continue;
-      Series series{threshold_label(problem, problem.thresholds[k]), to_numbers(risk.intensities),
-                    to_numbers(risk.cumulative), styles::numbered(k)};
-      series.style.width = 1.6;
-      shares.series.push_back(series);
-      for (double& y : series.y) y = risk.annual_rate * (1 - y);
-      rates.series.push_back(series);
-      least = std::min(least, risk.annual_rate);
-    }
-    rates.x.tight = shares.x.tight = true;
-    const double rarest = hazard.rates().minCoeff();
-    rates.y.least = std::pow(10.0, std::floor(std::log10(std::max(least / 30, rarest < least ? rarest : 0))));
-    report.plots.insert(report.plots.end(), {rates, shares});
-  }
-};
-
-/// Where the hazard table is too short, the notes say why, and belong to the shortfall.
-void judge_risk(const Job& job, const telm::AnnualRisk& risk) {
-  const std::string where = at_threshold(risk.fragility.threshold);
-  std::string failure =
-      where + "risk: " + std::string(name(risk.status)) + (risk.table_is_too_short ? "." : "");
-  for (const std::string& note : risk.notes) {
-    if (risk.table_is_too_short) {
-      failure.append(" ").append(note);
-    } else {
-      job.results.note(where + note);
-    }
-  }
-  if (!risk.converged()) job.results.fall_short(failure);
-}
-
 class RiskAnalysis : public Analysis {
  public:
   [[nodiscard]] About about() const override {
     return {"risk", "",
-            "[The annual rate of first passage](risk.md) under a Gaussian load, and the intensities that it "
-            "comes from. With `fragility` it shares the samples."};
+            "The annual rate of reaching each threshold, and the intensities that it comes from: under "
+            "[a suite of motions](earthquakes.md), or against [the factor on a Gaussian load](risk.md). With "
+            "`fragility` it shares the samples."};
   }
   [[nodiscard]] Traits traits() const override {
     return {.turn = 31,
-            .grid = Grid::resolved,
             .needs = Needs::random_load,
             .needs_thresholds = true,
-            .needs_key = "hazard"};
+            .needs_key = "hazard",
+            .takes_suite = true};
   }
   [[nodiscard]] bool is_called_for(const ProblemFile& file) const override {
-    return file.hazard && file.has("thresholds");
+    return file.hazard && file.has_thresholds();
   }
   void check_needs(const Outline& problem) const override {
-    FragilityAnalysis::require_gaussian_load(problem, *this);
+    FragilityAnalysis::require_scalable_load(problem, *this);
   }
 
-  void run(const Job& job) const override {
+  void run(const Job& first) const override {
+    if (uses_suite(*first.problem.file)) return run_incremental_analysis(first, name());
+    const Job& job = first.on(Grid::resolved);
     const Problem& problem = job.problem;
+    check_sizes(problem, *this, problem.time().points());
+    job.state_numerics(name());
+    job.progress.begin("risk");
     const FragilityAnalysis& fragility = problem.file->analysis<FragilityAnalysis>();
     const telm::FragilityOptions options = fragility.begin(job);
     std::vector<telm::AnnualRisk> risks = on_structure(problem, [&](const auto& any) {
       return telm::annual_risk(any, to_vector(problem.thresholds), problem.site->hazard.value(), options);
     });
     for (const telm::AnnualRisk& risk : risks) {
-      judge_risk(job, risk);
+      judge_risk(job.results, at_threshold(risk.fragility.threshold), risk);
       fragility.add_curve(job, name(), risk.fragility);
     }
     RiskFindings& findings = job.results.add<RiskFindings>();
@@ -153,5 +58,52 @@ class RiskAnalysis : public Analysis {
 
 const Registered<Analysis, RiskAnalysis> risk_analysis;
 
+struct GivenFragility : RiskFindings {
+  void write(const Problem& problem, const Json& result) const override {
+    intensity.write(result["intensity"]);
+    for (std::size_t k = 0; k < risks.size(); ++k)
+      write_summary(threshold_entry(result, k), risks[k].fragility);
+    RiskFindings::write(problem, result);
+  }
+
+  void report(Report& report) const override {
+    const telm::HazardCurve& hazard = report.problem.site->hazard.value();
+    Plot plot{"fragility",
+              "Fragility",
+              "As it is given.",
+              intensity.axis(),
+              {.label = "Probability", .least = 0, .most = 1.02},
+              {},
+              Chapter::problem};
+    for (std::size_t k = 0; k < std::min(risks.size(), most_plotted); ++k) {
+      const telm::LognormalFit& curve = risks[k].fragility.lognormal.value();
+      const std::string state = level_name(report.problem, report.problem.thresholds[k], 4);
+      report.problem_lines.push_back("The fragility of " + state + " has a median " + intensity.name() +
+                                     " of " + in_unit(curve.median, intensity.unit, 4) +
+                                     ", and a dispersion of " + general(curve.dispersion, 3));
+      plot.series.push_back(
+          lognormal_series(state, curve, hazard.lowest(), hazard.highest(), styles::numbered(k)));
+    }
+    report.plots.push_back(plot);
+    RiskFindings::report(report);
+  }
+};
+
 }  // namespace
+
+void add_given_risk(const Problem& problem, Results& results) {
+  const FragilitySpec& given = problem.file->analysis<FragilityKeys>().options();
+  for (const std::string& note : problem.site->notes) results.note(note);
+  GivenFragility& findings = results.add<GivenFragility>();
+  findings.intensity = intensity_in(problem, given.median);
+  const Numbers medians = stated_intensities(problem, given.median, given.at("median"));
+  for (std::size_t k = 0; k < medians.size(); ++k) {
+    const double dispersion =
+        std::hypot(given.dispersion[k % given.dispersion.size()], given.modelling_dispersion);
+    findings.risks.push_back(telm::annual_risk(telm::LognormalFragility{medians[k], dispersion},
+                                               problem.site->hazard.value(), problem.file->sampling.cov));
+    judge_risk(results, "In damage state " + std::to_string(k + 1) + ": ", findings.risks.back());
+  }
+}
+
 }  // namespace analyze

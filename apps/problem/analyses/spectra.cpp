@@ -5,6 +5,7 @@
 #include "problem/run/load_samples.hpp"
 #include "problem/run/record_report.hpp"
 #include "problem/run/report.hpp"
+#include "problem/run/suite_overview.hpp"
 
 namespace analyze {
 namespace {
@@ -55,7 +56,7 @@ struct SpectraFindings : Findings {
   }
 
   void report(Report& report) const override {
-    const bool is_random = report.problem.has_random_load();
+    const bool is_random = report.problem.has_random_load() || report.problem.suite;
     for (const Component& component : components) report.add(table_of(component, is_random));
     if (components.empty()) return;
     const ShownUnit unit = acceleration_unit(report.problem, components.front().number);
@@ -88,6 +89,7 @@ struct SpectraFindings : Findings {
     add("PGA", [](const MotionMeasures& of) { return of.intensity.peak_acceleration; });
     add("PGV", [](const MotionMeasures& of) { return of.intensity.peak_velocity; });
     add("Arias intensity", [](const MotionMeasures& of) { return of.intensity.arias_intensity; });
+    add("CAV", [](const MotionMeasures& of) { return of.intensity.cumulative_absolute_velocity; });
     add("significant duration", [](const MotionMeasures& of) { return of.intensity.significant_duration; });
     for (std::size_t j = 0; j < periods.size(); ++j)
       add("Sa(" + general(periods[j]) + " s)", [j](const MotionMeasures& of) { return of.spectrum[j]; });
@@ -115,8 +117,10 @@ SpectraFindings::Component spectra_of(const Job& job, Index component, const Num
         "White noise has no PGA and no Arias intensity: both grow without bound as the step falls.");
   telm::MotionOptions options{.damping = damping, .samples = samples, .component = component};
   options.gravity = job.problem.file->units.gravity();
-  const telm::SampledMotions motions = sampled_motions(job, to_vector(periods), options);
-  const double gain = is_white ? 1 : gain_of_peak(job, component, motions);
+  const telm::SampledMotions motions =
+      job.problem.suite ? measured_records(job.problem, component, to_vector(periods), damping)
+                        : sampled_motions(job, to_vector(periods), options);
+  const double gain = is_white || job.problem.suite ? 1 : gain_of_peak(job, component, motions);
   SpectraFindings::Component found{component};
   for (std::size_t i = 0; i < fractiles.size(); ++i) {
     found.measures[i] = {motions.fractile(fractiles[i].share),
@@ -134,7 +138,9 @@ class SpectraAnalysis : public Analysis {
         "The intensity measures and the response spectrum of each ground motion: medians, and the 16% and "
         "84% fractiles."};
   }
-  [[nodiscard]] Traits traits() const override { return {.turn = 20, .fixes_parameters = true}; }
+  [[nodiscard]] Traits traits() const override {
+    return {.turn = 20, .fixes_parameters = true, .takes_suite = true};
+  }
   void describe(Keys& keys) override {
     keys.optional("spectra", options_, "", "The options of the analysis `spectra`.");
   }

@@ -42,6 +42,7 @@ class Analysis : public Part {
     bool ignores_instant = false;     ///< It gives its exceedance at the end of the duration alone.
     bool needs_structure = false;     ///< It cannot take a first-order system.
     bool draws_tail = false;          ///< It adds to the plots of probability against the threshold.
+    bool takes_suite = false;         ///< It can run under "records" alone.
   };
 
   [[nodiscard]] std::string_view name() const { return about().tag; }
@@ -51,6 +52,10 @@ class Analysis : public Part {
   void describe(Keys& /*keys*/) override {}
   /// Whether it runs where the file lists no analyses.
   [[nodiscard]] virtual bool is_called_for(const ProblemFile& /*file*/) const { return false; }
+  /// Another analysis, which runs whenever this one does; or nothing.
+  [[nodiscard]] virtual std::string_view included(const ProblemFile& /*file*/) const {
+    return traits().includes;
+  }
   /// Refuses options that do not suit the problem, whether or not the analysis is asked for.
   virtual void check_options(const Outline& /*problem*/) const {}
   /// Refuses a problem that lacks something beyond what the traits say.

@@ -146,7 +146,7 @@ About ComponentSpec::about() const {
           "One component f(t) of the load, which is scale x envelope x source + mean. It acts through one of "
           "`ground`, `load`, `support` and `morison`; `drag` and `stiffness` may stand alone or beside the "
           "first three. On a `system` it acts through `input`. Its source is one of `spectrum`, `terms`, "
-          "`record` and `history`."};
+          "`record`, `records` and `history`."};
 }
 
 void ComponentSpec::describe(Keys& keys) {
@@ -170,6 +170,11 @@ void ComponentSpec::describe(Keys& keys) {
   keys.optional("harmonics", harmonics, "", "Makes the `spectrum` from harmonics.");
   keys.optional("terms", terms, "", "A sum of random processes.").at_most(limits::components);
   keys.optional("record", record, "", "A recorded ground motion.");
+  keys.optional(
+      "records", records, "",
+      "A suite of recorded ground motions. Beside a `spectrum`, they give the answers, and those of the "
+      "simulated motions are shown next to them.");
+  keys.optional("variability", variability, "", "How simulated motions differ in a suite.");
   keys.optional("history", history, "", "A known load.");
   keys.optional("envelope", envelope, "", "A factor that changes in time.");
   keys.optional("scale", scale, "", "A constant factor.").positive();
@@ -191,7 +196,12 @@ void ComponentSpec::check() const {
   } else if (drag.empty() && !stiffness) {
     require_one_of(joined(direct, {"drag", "stiffness", "morison", "input"}));
   }
-  require_one_of({"spectrum", "record", "history", "terms"});
+  if (records) forbid({"record", "history", "marginal"}, R"(does not go with "records")");
+  if (records && !is_random()) {
+    forbid({"envelope"}, R"(does not go with "records" alone)");
+  } else {
+    require_one_of({"spectrum", "record", "history", "terms"});
+  }
   if (!spectrum) forbid({"harmonics"}, R"(goes with "spectrum")");
   if (marginal) check_marginal(*this);
 }

@@ -7,6 +7,7 @@
 
 #include "problem/file/random.hpp"
 #include "problem/file/record.hpp"
+#include "problem/file/records.hpp"
 #include "problem/file/spectrum.hpp"
 
 namespace telm {
@@ -103,6 +104,8 @@ struct ComponentSpec : Part {
   std::vector<TermSpec> terms;
   std::optional<RecordSpec> record;
   std::optional<KnownHistorySpec> history;
+  std::optional<RecordsSpec> records;
+  std::optional<VariabilitySpec> variability;
 
   OneOf<EnvelopeSpec> envelope;
   Number scale = 1;
@@ -115,6 +118,7 @@ struct ComponentSpec : Part {
 
   [[nodiscard]] Index components() const { return morison ? 2 * std::ssize(morison->segments) : 1; }
   [[nodiscard]] bool is_random() const { return spectrum || !terms.empty(); }
+  [[nodiscard]] bool shakes() const { return ground || support; }
   /// Its own spectrum, or those of its terms.
   [[nodiscard]] std::vector<const SpectrumSpec*> spectra() const;
   /// The factor by which the user may convert the source: its `scale` as the file gives it, times any g in
@@ -130,6 +134,12 @@ struct ComponentSpec : Part {
 
 inline bool moves_ground(const telm::Action& action) {
   return action.kind == telm::Action::Kind::ground || action.kind == telm::Action::Kind::support;
+}
+
+/// Whether an action moves the ground, and in another direction than `first` does.
+inline bool moves_otherwise(const telm::Action& action, const telm::Action& first) {
+  return moves_ground(action) && (action.kind != first.kind || action.dof != first.dof ||
+                                  !action.pattern.normalized().isApprox(first.pattern.normalized()));
 }
 
 }  // namespace analyze

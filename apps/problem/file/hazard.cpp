@@ -9,7 +9,7 @@
 namespace analyze {
 namespace {
 
-Names intensity_words() { return {"scale", "pga", "pgv", "sa"}; }
+Names intensity_words() { return {"scale", "pga", "pgv", "sa", "rotd50", "average_sa", "cav"}; }
 
 }  // namespace
 
@@ -19,7 +19,8 @@ std::string_view IntensitySpec::measure() const {
 
 std::optional<telm::Dimension> IntensitySpec::dimension() const {
   if (intensity == Kind::scale) return {};
-  return intensity == Kind::pgv ? telm::dimensions::velocity : telm::dimensions::acceleration;
+  return intensity == Kind::pgv || intensity == Kind::cav ? telm::dimensions::velocity
+                                                          : telm::dimensions::acceleration;
 }
 
 Numbers IntensitySpec::values_of(const std::vector<Amount>& levels, const Units& units,
@@ -38,34 +39,54 @@ Numbers IntensitySpec::values_of(const std::vector<Amount>& levels, const Units&
 
 void IntensitySpec::describe_intensity(Keys& keys, bool is_required) {
   keys.optional("intensity", intensity, "",
-                "`scale` is the factor on the random load. The others are the median of that measure of the "
-                "scaled load.")
+                "`scale` is the factor on the load. The others are [measures of each "
+                "motion](earthquakes.md#measures) "
+                "of a suite. `rotd50` is Sa of two components.")
       .one_of(intensity_words())
       .is_required = is_required;
-  keys.optional("period", period, "s", "The period of `sa`.")
+  keys.optional("period", period, "s",
+                "The period of `sa` or `rotd50`. `average_sa` reads ten from 0.2 to 3 times it.")
       .positive()
       .by_default(is_required ? "" : "that of the first vibration mode");
-  keys.optional("damping", damping, "", "The damping ratio of `sa`.").damping_ratio();
-  keys.optional("component", component, "", "The component of the load that is measured.")
+  keys.optional("periods", periods, "s", "In place of `period`: the periods of `average_sa`.")
+      .positive()
+      .at_most(limits::thresholds);
+  keys.optional("damping", damping, "", "The damping ratio of the response spectrum.").damping_ratio();
+  keys.optional(
+          "component", component, "",
+          "The component of the load that is measured; or two horizontal ones, whose RotD50 is then taken.")
       .whole(0, limits::values)
-      .by_default("the first ground motion");
+      .at_most(2)
+      .by_default("the first ground motion, and for `rotd50` the next in another direction too");
 }
 
 void IntensitySpec::check_intensity() const {
-  if (intensity != Kind::sa) forbid({"period", "damping"}, R"(goes with the intensity "sa")");
+  if (!is_spectral())
+    forbid({"period", "damping"}, R"(goes with the intensity "sa", "rotd50" or "average_sa")");
+  if (intensity != Kind::average_sa) forbid({"periods"}, R"(goes with the intensity "average_sa")");
+  if (has("periods")) require_one_of({"period", "periods"});
   if (intensity == Kind::scale)
     forbid({"component"}, R"(does not go with "scale", which is a factor on all the random load)");
+  if (intensity == Kind::rotd50 && component.size() == 1)
+    at("component").refuse(R"(must be two for "rotd50")");
 }
 
-Index IntensitySpec::measured_component(const std::vector<telm::Action>& actions) const {
-  if (intensity == Kind::scale) return 0;
-  if (component)
-    Range{Range::Kind::whole, 0, std::ssize(actions) - 1}.checked(static_cast<double>(*component),
-                                                                  at("component"));
-  const Index chosen = component.value_or(std::ranges::find_if(actions, moves_ground) - actions.begin());
-  if (chosen == std::ssize(actions) || !moves_ground(actions[chosen]))
-    at("intensity").refuse(R"(measures a "ground" or "support" motion; for any other load give "scale")");
-  return chosen;
+std::vector<Index> IntensitySpec::measured_components(const std::vector<telm::Action>& actions) const {
+  if (intensity == Kind::scale) return {};
+  std::vector<Index> chosen = component;
+  for (const Index one : chosen)
+    Range{Range::Kind::whole, 0, std::ssize(actions) - 1}.checked(static_cast<double>(one), at("component"));
+  if (chosen.empty()) chosen = {std::ranges::find_if(actions, moves_ground) - actions.begin()};
+  for (const Index one : chosen) {
+    if (one == std::ssize(actions) || !moves_ground(actions[one]))
+      at("intensity").refuse(R"(measures a "ground" or "support" motion; for any other load give "scale")");
+  }
+  if (intensity != Kind::rotd50 || chosen.size() == 2) return chosen;
+  const auto second = std::ranges::find_if(
+      actions, [&](const telm::Action& action) { return moves_otherwise(action, actions[chosen.front()]); });
+  if (second == actions.end())
+    at("intensity").refuse(R"("rotd50" needs ground motions in two directions; for one give "sa")");
+  return {chosen.front(), second - actions.begin()};
 }
 
 About HazardSpec::about() const {
@@ -92,7 +113,7 @@ void HazardSpec::describe(Keys& keys) {
 
 void HazardSpec::check() const {
   check_intensity();
-  if (intensity == Kind::sa) require({"period"});
+  if (is_spectral() && !has("periods")) require({"period"});
   require_one_of({"levels", "file"});
   table.check(*this);
   if (table.file) return forbid({"rates", "return_periods"}, R"(cannot be given together with "file")");
@@ -109,8 +130,10 @@ Hazard HazardSpec::hazard(const Evaluation& draw) const {
   telm::HazardTable read;
   if (table.file) {
     using Wanted = telm::HazardIntensity;
-    constexpr std::array wanted{Wanted::any, Wanted::pga, Wanted::pgv, Wanted::sa};
-    const telm::HazardOptions options{wanted.at(static_cast<std::size_t>(intensity)), period, damping,
+    constexpr std::array wanted{Wanted::any, Wanted::pga, Wanted::pgv, Wanted::sa,
+                                Wanted::sa,  Wanted::any, Wanted::any};
+    const telm::HazardOptions options{wanted.at(static_cast<std::size_t>(intensity)),
+                                      intensity == Kind::average_sa ? std::nullopt : period, damping,
                                       investigation_time, table.choice()};
     read = *draw.inputs->contents(*table.file, "hazard",
                                   [&](const std::string& path) { return read_hazard_file(path, options); });

@@ -13,12 +13,13 @@ namespace analyze {
 
 /// The keys that say how intensity is measured, which a hazard and a fragility share.
 struct IntensitySpec : Part {
-  enum class Kind { scale, pga, pgv, sa };
+  enum class Kind { scale, pga, pgv, sa, rotd50, average_sa, cav };
 
   Kind intensity = Kind::scale;
   std::optional<double> period;
   double damping = 0.05;
-  std::optional<Index> component;
+  OneOrList<Index> component;
+  Numbers periods;
 
   /// The word of the file.
   [[nodiscard]] std::string_view measure() const;
@@ -27,8 +28,10 @@ struct IntensitySpec : Part {
   /// The values of levels of this intensity. It refuses one in a unit of something else.
   [[nodiscard]] Numbers values_of(const std::vector<Amount>& levels, const Units& units,
                                   const Place& where) const;
-  /// The component that is measured, which must move the ground. It is 0 for the measure "scale".
-  [[nodiscard]] Index measured_component(const std::vector<telm::Action>& actions) const;
+  /// Whether the measure is read from the response spectrum.
+  [[nodiscard]] bool is_spectral() const { return intensity >= Kind::sa && intensity != Kind::cav; }
+  /// The one or two components that are measured, which must move the ground. The measure "scale" has none.
+  [[nodiscard]] std::vector<Index> measured_components(const std::vector<telm::Action>& actions) const;
 
  protected:
   /// Where the intensity may be left out, so may the period.

@@ -65,6 +65,10 @@ class LoadBuilder {
       });
     } else if (entry.spectrum) {
       source.excitation = random_source(entry, process_of(entry, source));
+    } else if (entry.records && !entry.is_random()) {
+      // The analyses of a suite put each record in the place of this one.
+      const telm::GroundMotion first = entry.records->read(at_)->motions.front();
+      source.excitation = telm::recorded(Vector(first.acceleration), first.step, time_);
     } else if (entry.terms.empty()) {
       source.excitation = telm::Deterministic(Matrix::Zero(time_.points(), 1), time_);
     } else {

@@ -6,6 +6,7 @@
 #include <telm/io/text_file.hpp>
 #include <telm/sampling/numerics.hpp>
 
+#include "problem/file/fragility_keys.hpp"
 #include "problem/file/interpolation.hpp"
 #include "problem/file/sizes.hpp"
 #include "problem/file/stepping.hpp"
@@ -62,7 +63,7 @@ Site site_of(const Outline& problem, const Evaluation& at) {
   Site site;
   site.states = states_of(file, at, site.notes);
   if (!file.hazard) return site;
-  static_cast<void>(file.hazard->measured_component(problem.actions));
+  if (file.has_model()) static_cast<void>(file.hazard->measured_components(problem.actions));
   const Hazard hazard = file.hazard->hazard(at);
   site.hazard = hazard.curve;
   site.intensity_unit = hazard.unit;
@@ -71,7 +72,46 @@ Site site_of(const Outline& problem, const Evaluation& at) {
   return site;
 }
 
-/// A threshold with a unit must suit every response. One in percent suits displacements over a height.
+void set_responses(Outline& problem, const Evaluation& at) {
+  const ProblemFile& file = *problem.file;
+  const auto count = [&](bool (*has)(const ResponseSpec&)) {
+    return std::ranges::count_if(file.responses, has);
+  };
+  const Index collapses = count([](const ResponseSpec& one) { return one.collapse.has_value(); });
+  const Index with_own = count([](const ResponseSpec& one) { return one.has_threshold(); });
+  if (with_own > 0)
+    problem.levels =
+        collapses == std::ssize(file.responses) ? Outline::Levels::collapse : Outline::Levels::multiples;
+  for (std::size_t entry = 0; entry < file.responses.size(); ++entry) {
+    const ResponseSpec& response = file.responses[entry];
+    if (with_own > 0 && !response.has_threshold())
+      response.place.refuse(collapses > 0 ? R"(needs a "threshold" of its own beside "collapse")"
+                                          : R"(needs a "threshold" of its own, as the others have)");
+    std::vector<Watched> made;
+    if (response.collapse) {
+      made = response.collapses(problem.structure);
+    } else {
+      made = {response.over_threshold(
+          file.system ? Watched{.name = printable(response.name), .quantity = telm::displacement(entry)}
+                      : response.watched(problem.structure, file.labels, at),
+          file.units)};
+    }
+    for (Watched& one : made) {
+      one.entry = entry;
+      problem.responses.push_back(std::move(one));
+    }
+  }
+  if (std::ssize(problem.responses) > limits::responses)
+    file.at("response")
+        .refuse("watches more than the limit of " + grouped(limits::responses) + " quantities");
+  const auto is_one = [](const Amount& threshold) { return threshold.value == 1; };
+  if (collapses > 0 && !std::ranges::all_of(file.thresholds, is_one))
+    file.at("thresholds")
+        .refuse(R"(does not go with "collapse", which needs none. For damage states beside it, )"
+                R"(give each as a response with its own "threshold")");
+}
+
+/// A threshold with a unit must suit every response.
 void set_thresholds(Outline& problem) {
   const ProblemFile& file = *problem.file;
   problem.threshold_unit = file.units.shown(file.thresholds);
@@ -81,14 +121,13 @@ void set_thresholds(Outline& problem) {
     const telm::Unit* const unit = file.units.unit_of(threshold);
     if (unit == nullptr && problem.threshold_unit) place.refuse("has no unit, but others of the list have");
     if (unit == nullptr) continue;
-    for (const Watched& response : problem.responses) {
-      const auto divides = [](const telm::Weight& weight) { return std::abs(weight.value) != 1; };
-      const bool is_ratio = unit->dimension == telm::Dimension() &&
-                            std::ranges::any_of(response.quantity.displacement, divides);
-      if (response.dimension != unit->dimension && !is_ratio)
-        place.refuse("is in " + in_quotes(unit->name) + ", which is no unit of the response");
-    }
+    for (const Watched& response : problem.responses) check_threshold_unit(*unit, response, place);
   }
+  if (problem.levels == Outline::Levels::amounts) return;
+  if (problem.thresholds.empty()) problem.thresholds = {1};
+  if (std::ranges::min(problem.thresholds) <= 0)
+    file.at("thresholds")
+        .refuse(R"(are multiples of each response's own "threshold", so they must be positive)");
 }
 
 void check_traits(const Outline& problem, const Analysis& analysis) {
@@ -102,6 +141,11 @@ void check_traits(const Outline& problem, const Analysis& analysis) {
   require(!traits.needs_thresholds || !problem.thresholds.empty(), R"(a list of "thresholds")");
   require(traits.needs_key.empty() || problem.file->has(traits.needs_key),
           "the top-level key " + in_quotes(traits.needs_key));
+  if (problem.file->has_only_records()) {
+    return require(traits.takes_suite,
+                   R"(one "record" or a "spectrum"; a suite of "records" takes "fragility", "risk", )"
+                   R"("stripes", "floor_spectra", "spectra" and "design")");
+  }
   if (traits.needs == Needs::randomness)
     require(problem.has_random_load() || problem.has_random_structure(),
             R"(an excitation with a "spectrum", or "random" parameters; for a known load ask for "history")");
@@ -132,7 +176,7 @@ void choose_analyses(Outline& problem) {
     if (!problem.asks_for(analysis->name())) continue;
     check_traits(problem, *analysis);
     analysis->check_needs(problem);
-    if (!analysis->traits().includes.empty()) included.push_back(analysis->traits().includes);
+    if (const std::string_view other = analysis->included(file); !other.empty()) included.push_back(other);
   }
   for (const std::string_view name : included) problem.analyses.emplace(name);
 }
@@ -149,12 +193,33 @@ ProcessSetting process_setting(const Outline& problem, const Evaluation& at) {
   return {at, problem.first_grid, problem.settings.stepping.refine, problem.first_period};
 }
 
+/// A problem with no model has one response, whose thresholds are the numbers of the damage states.
+void outline_given_fragility(Outline& problem, const Evaluation& at) {
+  const ProblemFile& file = *problem.file;
+  for (const Placed<std::string>& name : file.listed_analyses) {
+    if (name.value != "risk")
+      name.place.refuse(R"(a "fragility" that is given takes only the analysis "risk")");
+  }
+  problem.analyses = {"risk"};
+  problem.responses.emplace_back();
+  problem.levels = Outline::Levels::damage_states;
+  const FragilityKeys& fragility = file.analysis<FragilityKeys>();
+  for (std::size_t k = 1; k <= fragility.options().median.size(); ++k)
+    problem.thresholds.push_back(static_cast<double>(k));
+  problem.site = std::make_shared<const Site>(site_of(problem, at));
+  fragility.check_options(problem);
+}
+
 Outline outline_of(std::shared_ptr<const ProblemFile> given, std::shared_ptr<const Inputs> inputs,
                    bool keeps_grid) {
   Outline problem{std::move(given), std::move(inputs), telm::TimeGrid::from_steps(1, 1)};
   const ProblemFile& file = *problem.file;
   problem.random = random_model(file, {});
   const Evaluation at = problem.evaluation(problem.random.mean);
+  if (!file.has_model()) {
+    outline_given_fragility(problem, at);
+    return problem;
+  }
   if (file.system) {
     problem.system = compile_system(file, at);
   } else {
@@ -167,12 +232,8 @@ Outline outline_of(std::shared_ptr<const ProblemFile> given, std::shared_ptr<con
   if (file.instant > problem.duration() * (1 + 1e-9))
     file.at("instant").refuse("must be at most the duration");
   check_history_size(problem);
-  for (const ResponseSpec& response : file.responses) {
-    problem.responses.push_back(file.system
-                                    ? Watched{.name = printable(response.name),
-                                              .quantity = telm::displacement(problem.responses.size())}
-                                    : response.watched(problem.structure, file.labels, at));
-  }
+  problem.suite = recorded_suite(file, at);
+  set_responses(problem, at);
   set_thresholds(problem);
   problem.site = std::make_shared<const Site>(site_of(problem, at));
   choose_analyses(problem);
@@ -274,6 +335,7 @@ Problem with_changes(const Problem& problem, const Changes& changes) {
   if (!file.system) changed.structure = assemble_structure(file, at);
   if (changes_under("excitation") || changes_under("coherence")) {
     changed.actions = actions_of(file, at, changed.structure.dofs());
+    changed.suite = recorded_suite(file, at);
     changed.first_load = load_at(changed, at, problem.first_load.sources);
     changed.loading = changed.first_load.loading;
   }

@@ -46,12 +46,16 @@ struct Outline {
   std::shared_ptr<const telm::FormulaSystem> system = {};
   std::vector<telm::Action> actions = {};  ///< Of the components, without any translation.
   std::vector<Watched> responses = {};
+  /// What a threshold is: an amount of the responses, a multiple of their own, a value of the collapse index,
+  /// or the number of a damage state of a given fragility.
+  enum class Levels { amounts, multiples, collapse, damage_states } levels = Levels::amounts;
   Numbers thresholds = {};
   std::optional<ShownUnit> threshold_unit = {};      ///< In which the user gave them, and gets the answers.
   std::set<std::string, std::less<>> analyses = {};  ///< Those to run.
   Settings settings = {};
   RecordSpan records = {};
-  double first_period = 0;  ///< Of the structure, where a load is fitted to reach it; or 0.
+  std::optional<telm::Suite> suite = {};  ///< Of the "records".
+  double first_period = 0;                ///< Of the structure, where a load is fitted to reach it; or 0.
   std::shared_ptr<const Site> site = {};
 
   [[nodiscard]] double duration() const { return first_grid.duration(); }

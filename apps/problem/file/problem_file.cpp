@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "problem/file/fragility_keys.hpp"
+
 namespace analyze {
 namespace {
 
@@ -36,21 +38,23 @@ ProblemFile::Randomness randomness_of(const ProblemFile& file) {
 }
 
 /// A record comes in the problem's units, or else in m/s^2, so a "scale" must not convert it again.
-void check_record_units(const ComponentSpec& entry, const ProblemFile& file) {
-  const Part& owner = entry.spectrum ? static_cast<const Part&>(*entry.spectrum.get()) : entry;
-  if (!owner.has("record")) return;
+void check_record_units(const ComponentSpec& entry, const ProblemFile& file, const Place& place) {
   const Units& units = file.units;
   const std::string& label = file.labels.length;
   const double metre = units.length ? 1 / units.length->size : 1;
   const std::optional<double> scale = entry.own_factor();
   const bool is_motion = entry.ground || entry.support;
-  if (is_motion)
-    units.check_not_converted_again(scale, 1, telm::dimensions::acceleration, owner.at("record"));
+  if (is_motion) units.check_not_converted_again(scale, 1, telm::dimensions::acceleration, place);
   const bool is_scaled = is_motion && units.length ? Units::may_convert(scale, metre) : scale.has_value();
   if (units.converts || is_scaled || (units.length ? metre == 1 : label.empty())) return;
-  owner.at("record").refuse("is read in m/s^2, but lengths are labelled " + in_quotes(label) + ": " +
-                            units.line_to_add(telm::dimensions::length) +
-                            R"(, or give the factor as "scale")");
+  place.refuse("is read in m/s^2, but lengths are labelled " + in_quotes(label) + ": " +
+               units.line_to_add(telm::dimensions::length) + R"(, or give the factor as "scale")");
+}
+
+void check_record_units(const ComponentSpec& entry, const ProblemFile& file) {
+  const Part& owner = entry.spectrum ? static_cast<const Part&>(*entry.spectrum.get()) : entry;
+  if (owner.has("record")) check_record_units(entry, file, owner.at("record"));
+  if (entry.records && entry.records->has("files")) check_record_units(entry, file, entry.at("records"));
 }
 
 /// Refuses a mean or a known history in a unit that the load cannot have.
@@ -94,15 +98,17 @@ void ProblemFile::describe(Keys& keys) {
                 "`system` can do without.")
       .random()
       .at_most(limits::components);
-  keys.required(
-          "response", responses, "",
-          "The quantity that is watched. If there are several, the structure fails when any of them does.")
+  keys.optional("response", responses, "",
+                "The quantity that is watched. If there are several, the structure fails when any of them "
+                "does. Only a "
+                "[given fragility](risk.md#a-given-fragility) needs no response, structure or load.")
       .at_most(limits::responses);
   keys.optional("time", time, "", "The duration and its steps. Under records it may be left out.");
   keys.optional("system", system, "", "First-order equations of your own, in place of `structure`.").random();
-  keys.optional("thresholds", thresholds, "that of the response",
-                "Levels x of the response X, in any order. A positive x or 0 means the event X >= x, and a "
-                "negative one X <= x.")
+  keys.optional(
+          "thresholds", thresholds, "that of the response",
+          "Levels x of the response X, in any order. A positive x or 0 means the event X >= x, and a "
+          "negative one X <= x. Where the responses have their own `threshold`, these are multiples of it.")
       .at_most(limits::thresholds)
       .or_empty();
   keys.optional(
@@ -144,7 +150,15 @@ void ProblemFile::describe(Keys& keys) {
 }
 
 void ProblemFile::check() const {
+  if (analysis<FragilityKeys>().is_given()) {
+    forbid({"structure", "system", "excitation", "response", "thresholds", "time", "random", "states",
+            "coherence"},
+           R"(does not go with a "fragility" that is given by its "median")");
+    return require({"hazard"});
+  }
+  require({"response"});
   check_system_keys(*this);
+  check_suite_keys(*this);
   for (const ComponentSpec& entry : excitation) {
     check_record_units(entry, *this);
     check_load_units(entry, units);
@@ -165,6 +179,20 @@ std::vector<Parameter> ProblemFile::parameters_under(const Names& keys, bool wit
     }
   }
   return found;
+}
+
+bool ProblemFile::has_records() const {
+  return std::ranges::any_of(excitation,
+                             [](const ComponentSpec& entry) { return entry.records.has_value(); });
+}
+
+bool ProblemFile::has_random_ground() const {
+  return std::ranges::any_of(excitation,
+                             [](const ComponentSpec& entry) { return entry.shakes() && entry.is_random(); });
+}
+
+bool ProblemFile::has_thresholds() const {
+  return has("thresholds") || std::ranges::any_of(responses, &ResponseSpec::has_threshold);
 }
 
 bool ProblemFile::has_spectrum_with(bool SpectrumSpec::Traits::*trait) const {
@@ -206,8 +234,10 @@ std::string problem_schema() {
   ProblemFile file;
   Schema schema;
   write_top(file, schema);
-  schema.root["if"].set_texts("required", {"system"});
-  schema.root["else"].set_texts("required", {"structure", "excitation"});
+  const Json ways = schema.root["anyOf"];
+  ways.at(0).set_texts("required", {"structure", "excitation", "response"});
+  ways.at(1).set_texts("required", {"system", "response"});
+  ways.at(2).set_texts("required", {"fragility", "hazard"});
   const Json analyses = schema.root["x-analyses"];
   for (const std::shared_ptr<Analysis>& one : file.analyses) {
     const Analysis::Traits traits = one->traits();

@@ -84,6 +84,14 @@ struct ProblemFile : Part {
   /// The numbers under these top-level keys, but for those of full matrices and of keys that are fixed.
   /// `with_defaults` adds the defaults that a state can change.
   [[nodiscard]] std::vector<Parameter> parameters_under(const Names& keys, bool with_defaults = false) const;
+  /// False where the file only asks for the risk of a given fragility.
+  [[nodiscard]] bool has_model() const { return has("structure") || has("system"); }
+  [[nodiscard]] bool has_records() const;
+  [[nodiscard]] bool has_random_ground() const;
+  /// Whether there is a suite of records and no simulated motion beside it.
+  [[nodiscard]] bool has_only_records() const { return has_records() && !has_random_ground(); }
+  /// Whether it lists thresholds, or its responses have their own.
+  [[nodiscard]] bool has_thresholds() const;
   [[nodiscard]] bool has_spectrum_with(bool SpectrumSpec::Traits::*trait) const;
   /// The position of the entry of "excitation" that makes a component.
   [[nodiscard]] std::size_t entry_of(Index component) const;

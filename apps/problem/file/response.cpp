@@ -8,6 +8,19 @@ namespace {
 /// No structure has so many elements, those of its load included. The true range is checked later.
 constexpr Index beyond_any_element = limits::values;
 
+bool is_demand_label(std::string_view label) {
+  const std::size_t first = label.find('-');
+  const std::size_t last = label.rfind('-');
+  const auto is_word = [](std::string_view word, std::string_view letters) {
+    return !word.empty() && word.find_first_not_of(letters) == std::string_view::npos;
+  };
+  return first < last && last != std::string_view::npos &&
+         is_word(label.substr(0, first),
+                 "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.") &&
+         is_word(label.substr(first + 1, last - first - 1), "0123456789") &&
+         is_word(label.substr(last + 1), "0123456789");
+}
+
 }  // namespace
 
 About ParkAngSpec::about() const {
@@ -50,17 +63,39 @@ void ResponseSpec::describe(Keys& keys) {
   keys.optional("length", length, "", "Two responses x and y, for sqrt(x^2 + y^2).").at_most(2);
   keys.optional("formula", formula, "",
                 "For a `system`, and then alone: a formula of its states and the time.");
+  keys.optional(
+          "collapse", collapse, "",
+          "Alone: `true` for [the collapse](earthquakes.md#collapse) of any element that can collapse, or a "
+          "list of the numbers of such elements. It needs no threshold.")
+      .whole(0, beyond_any_element);
+  keys.optional(
+      "threshold", threshold, "that of the response",
+      "[Its own threshold](earthquakes.md#a-threshold-for-each-response). If one response has one, all "
+      "need one, and each is analysed as X / threshold.");
+  keys.optional("demand", demand, "",
+                "Its type, floor and direction in [the tables for "
+                "pelicun](earthquakes.md#stripes-and-demands), such as `PID-2-1`.")
+      .by_default("found for a storey's drift and a floor's acceleration");
   keys.optional("name", name, "", "A name for answers, tables and plots.");
 }
 
 void ResponseSpec::check() const {
-  if (given.size() == (has("name") ? 1U : 0U))
+  const Index terms = std::ranges::count_if(given, [](const auto& key) {
+    return !contains({"name", "threshold", "demand"}, key.first);
+  });
+  if (terms == 0)
     require_one_of({"displacement", "velocity", "absolute_acceleration", "element_deformation",
                     "element_force", "residual_deformation", "dissipated_energy", "park_ang", "length",
-                    "formula"});
-  if (has("formula") && given.size() > (has("name") ? 2U : 1U))
-    at("formula").refuse("cannot be added to other terms");
-  for (const ResponseSpec& side : length) side.forbid({"formula"}, R"(cannot be a part of a "length")");
+                    "collapse", "formula"});
+  if (terms > 1) forbid({"formula", "collapse"}, "cannot be added to other terms");
+  if (collapse) forbid({"threshold", "demand"}, R"(does not go with "collapse")");
+  if (const bool* const flag = collapse ? std::get_if<bool>(&*collapse) : nullptr; flag != nullptr && !*flag)
+    at("collapse").refuse("must be true, or a list of elements");
+  if (threshold && threshold->value == 0) at("threshold").refuse("must not be 0");
+  if (has("demand") && !is_demand_label(demand))
+    at("demand").refuse(R"(must be a type, a floor and a direction, such as "PID-2-1")");
+  for (const ResponseSpec& side : length)
+    side.forbid({"formula", "collapse", "threshold"}, R"(cannot be a part of a "length")");
   if (length.size() == 1)
     at("length").refuse("must be a list of two responses, one for each direction in the plane");
 }
@@ -124,6 +159,53 @@ Watched ResponseSpec::watched(const StructureModel& structure, const UnitLabels&
   }
   sum.unit = common.value_or("");
   return sum;
+}
+
+std::vector<Watched> ResponseSpec::collapses(const StructureModel& structure) const {
+  const auto* const listed = std::get_if<std::vector<Placed<Index>>>(&collapse.value());
+  std::vector<Index> elements;
+  for (Index e = 0; e < std::ssize(structure.elements) && listed == nullptr; ++e) {
+    if (telm::can_collapse(structure.elements[e].law)) elements.push_back(e);
+  }
+  for (const Placed<Index>& element : listed != nullptr ? *listed : std::vector<Placed<Index>>()) {
+    if (element.value >= std::ssize(structure.elements) ||
+        !telm::can_collapse(structure.elements[element.value].law))
+      element.place.refuse(R"(is no element whose law can collapse, as "imk" can)");
+    elements.push_back(element.value);
+  }
+  if (elements.empty())
+    at("collapse")
+        .refuse(R"(needs an element whose law can lose its strength, such as "imk". Under P-delta alone, )"
+                "watch a drift: a structure that topples passes every threshold");
+  std::vector<Watched> all;
+  for (const Index e : elements) {
+    all.push_back({.name = (name.empty() ? "Collapse index" : printable(name)) +
+                           (elements.size() > 1 ? ", element " + std::to_string(e) : ""),
+                   .quantity = telm::collapse_index(structure.origins[e].number),
+                   .dimension = telm::Dimension()});
+  }
+  return all;
+}
+
+Watched ResponseSpec::over_threshold(Watched whole, const Units& units) const {
+  if (!threshold) return whole;
+  if (const telm::Unit* const unit = units.unit_of(*threshold))
+    check_threshold_unit(*unit, whole, at("threshold"));
+  const ShownUnit shown = units.shown({*threshold}).value_or(ShownUnit{whole.unit});
+  return {.name = whole.name,
+          .quantity = 1 / threshold->value * whole.quantity,
+          .dimension = telm::Dimension(),
+          .threshold = threshold->value,
+          .threshold_unit = shown,
+          .threshold_dimension = whole.dimension};
+}
+
+void check_threshold_unit(const telm::Unit& unit, const Watched& response, const Place& place) {
+  const auto divides = [](const telm::Weight& weight) { return std::abs(weight.value) != 1; };
+  const bool is_ratio =
+      unit.dimension == telm::Dimension() && std::ranges::any_of(response.quantity.displacement, divides);
+  if (response.dimension != unit.dimension && !is_ratio)
+    place.refuse("is in " + in_quotes(unit.name) + ", which is no unit of the response");
 }
 
 }  // namespace analyze

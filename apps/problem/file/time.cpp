@@ -21,7 +21,7 @@ double duration_of(const ProblemFile& file, const RecordSpan& records) {
     file.require({"time"});
     file.time.require({"duration"});
   }
-  if (file.time.duration) return *file.time.duration;
+  if (file.time.duration && !file.has_only_records()) return *file.time.duration;
   const std::optional<double> step = file.time.given_step();
   return step ? *step * std::ceil(records.duration / *step - 1e-6) : records.duration;
 }
@@ -59,7 +59,8 @@ void TimeSpec::describe(Keys& keys) {
       .one_of({"automatic"})
       .by_default("`automatic`");
   keys.optional("duration", duration, "s",
-                "The length of a history. If it cuts a record short, each answer says so.")
+                "The length of a history. If it cuts a `record` short, each answer says so. `records` are "
+                "run to their ends.")
       .positive()
       .by_default("that of the longest record");
   keys.optional("scheme", scheme, "", "The [rule of time stepping](dynamics.md).")
@@ -104,6 +105,14 @@ telm::Stepping stepping_of(const ProblemFile& file) {
 RecordSpan record_span(const ProblemFile& file, const Evaluation& at) {
   RecordSpan span;
   for (const ComponentSpec& entry : file.excitation) {
+    if (entry.records && !entry.is_random()) {
+      constexpr double finest_step =
+          0.005;  // The analyses of a suite refine the step from there if they must.
+      const std::shared_ptr<const Records> records = entry.records->read(at);
+      for (const telm::GroundMotion& motion : records->motions)
+        span = {std::min(span.step, std::max(motion.step, finest_step)),
+                std::max(span.duration, motion.duration())};
+    }
     if (!entry.record) continue;
     const telm::Record record = entry.record->motion(at);
     span = {std::min(span.step, record.step()), std::max(span.duration, record.duration())};

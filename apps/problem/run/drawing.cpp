@@ -140,10 +140,19 @@ Axis threshold_axis(const Problem& problem) {
   return {.label = axis_label("Threshold", "x", unit.name), .unit = unit.size};
 }
 
+std::string entry_name(const Problem& problem, std::size_t entry) {
+  const ResponseSpec& response = problem.file->responses[entry];
+  if (!response.name.empty()) return printable(response.name);
+  if (response.collapse) return "Collapse";
+  return problem.file->responses.size() == 1 ? "Response" : "Response " + std::to_string(entry);
+}
+
 std::string response_name(const Problem& problem, std::size_t quantity) {
-  const std::string& name = problem.responses[quantity].name;
-  if (!name.empty()) return name;
-  return problem.responses.size() == 1 ? "Response" : "Response " + std::to_string(quantity);
+  const Watched& response = problem.responses[quantity];
+  const std::string name = response.name.empty() && problem.file->has_model()
+                               ? entry_name(problem, response.entry)
+                               : response.name;
+  return response.threshold ? name + " / " + in_unit(*response.threshold, response.threshold_unit, 4) : name;
 }
 
 Axis response_axis(const Problem& problem, std::size_t quantity) {
@@ -154,7 +163,15 @@ Axis peak_axis(const Problem& problem, std::size_t quantity) {
   return {axis_label("Peak, max |" + symbol("X") + '|', "", problem.responses[quantity].unit)};
 }
 
+std::string level_name(const Problem& problem, double threshold, int digits) {
+  if (problem.levels == Outline::Levels::damage_states) return "damage state " + general(threshold);
+  if (problem.levels == Outline::Levels::collapse)
+    return threshold == 1 ? "collapse" : "a collapse index of " + general(threshold, digits);
+  return (threshold == 1 ? "" : general(threshold, digits) + " times ") + "its threshold";
+}
+
 std::string threshold_label(const Problem& problem, double threshold) {
+  if (problem.levels != Outline::Levels::amounts) return "Reaches " + level_name(problem, threshold, 4);
   return symbol("x") + (threshold < 0 ? " = −" : " = ") +
          in_unit(std::abs(threshold), problem.threshold_unit.value_or(ShownUnit()), 4);
 }

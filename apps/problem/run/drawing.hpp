@@ -60,9 +60,14 @@ std::string with_unit(const std::string& number, const std::string& unit);
 Axis time_axis();
 Axis load_axis(const Problem& problem, std::size_t component);
 Axis threshold_axis(const Problem& problem);
+/// The name of an entry of "response", as the file gives it or else by its number.
+std::string entry_name(const Problem& problem, std::size_t entry);
+/// "Drift", or "Drift / 2 %" if it has a threshold of its own.
 std::string response_name(const Problem& problem, std::size_t quantity);
 Axis response_axis(const Problem& problem, std::size_t quantity);
 Axis peak_axis(const Problem& problem, std::size_t quantity);
+/// "collapse", "its threshold" or "damage state 2", where thresholds are no amounts of the response.
+std::string level_name(const Problem& problem, double threshold, int digits);
 /// "x = 0.15".
 std::string threshold_label(const Problem& problem, double threshold);
 /// What sets one of several plots apart: "-2" in its file name, and ", element 2" in its title.

@@ -7,6 +7,7 @@
 #include "problem/run/load_samples.hpp"
 #include "problem/run/load_tables.hpp"
 #include "problem/run/report.hpp"
+#include "problem/run/suite_overview.hpp"
 
 namespace analyze {
 namespace {
@@ -39,9 +40,12 @@ std::string load_text(const ComponentSpec& entry) {
   }
   if (entry.has("input")) text = "the input " + printable(entry.input);
   if (entry.record) text += ", the record " + entry.record->file.name;
+  if (entry.records) text += ", a suite of records";
   if (entry.history) text += ", a known history";
   if (!entry.terms.empty()) text += ", a sum of random terms";
-  if (entry.spectrum) text.append(", random, of the spectrum ").append(entry.spectrum->about().tag);
+  if (entry.spectrum)
+    text.append(entry.records ? ", and also random, of the spectrum " : ", random, of the spectrum ")
+        .append(entry.spectrum->about().tag);
   return text + (entry.envelope ? ", under an envelope" : "") + (entry.marginal ? ", not Gaussian" : "");
 }
 
@@ -235,7 +239,9 @@ void add_overview(const Job& job) {
     overview.fits.push_back({c, fit});
     if (!fit->is_of_record()) judge_fit(job, overview.fits.back(), overview.modes);
   }
-  if (job.options.plots && problem.file->has("excitation")) add_load_plots(job);
+  if (problem.suite) describe_suite(job);
+  if (job.options.plots && problem.file->has("excitation") && !problem.file->has_only_records())
+    add_load_plots(job);
 }
 
 }  // namespace analyze

@@ -27,7 +27,8 @@ void add_measures(Page& page, const Json& json, const telm::Record& record, cons
   page.answers.push_back(
       {.figure = "PGA " + general(measures.peak_acceleration / telm::standard_gravity, 3) + " g",
        .after = ", PGV " + general(measures.peak_velocity, 3) + " m/s, Arias intensity " +
-                general(measures.arias_intensity, 3) + " m/s, significant duration " +
+                general(measures.arias_intensity, 3) + " m/s, CAV " +
+                general(measures.cumulative_absolute_velocity, 3) + " m/s, significant duration " +
                 general(measures.significant_duration, 3) + " s"});
   Table table{"spectrum",
               "Response spectrum, " + general(100 * damping) + "% damping",
@@ -51,6 +52,7 @@ void MotionMeasures::write(const Json& entry) const {
   entry.set("arias_intensity", intensity.arias_intensity);
   entry.set("significant_duration", intensity.significant_duration);
   entry.set("mid_time", intensity.mid_time);
+  entry.set("cav", intensity.cumulative_absolute_velocity);
   entry.set_list("sa", spectrum);
 }
 

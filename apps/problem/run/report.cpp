@@ -84,13 +84,16 @@ std::vector<std::size_t> Report::answered_thresholds() const {
 }
 
 std::string Report::subject() const {
+  if (problem.levels == Outline::Levels::collapse || problem.levels == Outline::Levels::damage_states)
+    return "the structure";
   if (problem.responses.size() > 1)
-    return "any of the " + grouped(std::ssize(problem.responses)) + " responses";
+    return "any of the " + grouped(std::ssize(problem.file->responses)) + " responses";
   const std::string& name = problem.responses.front().name;
   return name.empty() ? "the response" : '"' + name + '"';
 }
 
 std::string Report::level(double x, int digits) const {
+  if (problem.levels != Outline::Levels::amounts) return level_name(problem, x, digits);
   const bool both = problem.settings.barrier == telm::Barrier::two_sided;
   return (both ? "±" : "") + in_unit(both ? std::abs(x) : x, response_unit(problem), digits);
 }
@@ -215,7 +218,7 @@ Page page_of(const Problem& problem, const Results& results, bool plots) {
   page.plots = std::move(drawn);
   page.load_files = results.files;
   if (!plots) return page;
-  if (!problem.system) page.sketch = structure_sketch(problem);
+  if (problem.file->has("structure")) page.sketch = structure_sketch(problem);
   page.listing = problem.file->place.source->text;
   return page;
 }

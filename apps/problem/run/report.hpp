@@ -19,6 +19,7 @@ namespace analyze {
 enum class Question {
   design,
   risk,
+  part_of_risk,
   return_value,
   long_term_rate,
   fatigue,

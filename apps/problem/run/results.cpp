@@ -70,8 +70,10 @@ std::string result_json(const Problem& problem, const Results& results,
   if (!problem.file->title.empty()) result.set_text("title", problem.file->title);
   result.set_flag("complete", results.complete());
   result.set_texts("answers", answers);
-  result["time"].set("step", problem.time().step());
-  result["time"].set("duration", problem.duration());
+  if (problem.file->has_model()) {
+    result["time"].set("step", problem.time().step());
+    result["time"].set("duration", problem.duration());
+  }
   if (const telm::Numerics* const finest = results.finest_numerics())
     write_numerics(result, *finest, problem.duration());
   result.set("instant", results.instant);

@@ -3,6 +3,7 @@
 #include <map>
 #include <telm/excitation/step_warnings.hpp>
 
+#include "problem/analyses/risk.hpp"
 #include "problem/file/sizes.hpp"
 #include "problem/memory.hpp"
 #include "problem/run/drawing.hpp"
@@ -132,6 +133,10 @@ Results run(const Problem& problem, const RunOptions& options, Progress& progres
   Results results;
   results.file = problem.file;
   results.instant = problem.settings.instant;
+  if (!problem.file->has_model()) {
+    add_given_risk(problem, results);
+    return results;
+  }
   Jobs jobs(problem, options, progress, results);
   const Job& first = jobs.on(Grid::first);
   add_overview(first);
