@@ -132,8 +132,8 @@ class RezaeianDerKiureghianSpec : public SpectrumSpec {
     Numbers values = to_numbers(record.values());
     values.insert(values.end(), {record.step(), options.gravity});
     // A random number is not held, since each draw would need a fit of its own.
-    const auto hold = [&](std::optional<double>& option, const std::optional<Number>& given) {
-      if (given && !at.is_random(*given)) option = at(*given);
+    const auto hold = [&](std::optional<double>& option, const std::optional<Number>& number) {
+      if (number && !at.is_random(*number)) option = at(*number);
       values.insert(values.end(), {option ? 1.0 : 0.0, option.value_or(0)});
     };
     for (std::size_t k = 0; k < fitted_keys.size(); ++k) {
