@@ -90,6 +90,10 @@ class LinearAnalysis : public Analysis {
   }
 
   void check_needs(const Outline& problem) const override {
+    for (const ComponentSpec& entry : problem.file->excitation) {
+      if (entry.envelope && !entry.sea.drift.empty())
+        problem.refuse_for(*this, R"(a steady sea under slow drift: leave out the "envelope")");
+    }
     if (!fits_linear_analysis(problem))
       problem.place_of(*this).refuse("the structure is beyond the limit of " + grouped(limits::dense_dofs) +
                                      R"( degrees of freedom for this analysis: give it a "reduction")");
@@ -98,6 +102,10 @@ class LinearAnalysis : public Analysis {
   void run(const Job& job) const override {
     const std::optional<telm::LinearStructure> structure = structure_at_rest(job);
     if (!structure) return;
+    if (job.problem.has_gaussian_drift && !job.problem.thresholds.empty())
+      job.results.note(
+          R"(The analysis "linear" has the true mean and deviation under slow drift, but takes it as Gaussian. )"
+          R"(Drift is skewed, so the probabilities of "linear" may be far too low: use "first_passage".)");
     const GaussianResponses responses = telm::responses_of(*structure, job.response);
     const Index last = job.problem.time().steps();
     ApproximateFindings& findings = job.results.add<ApproximateFindings>();
@@ -124,7 +132,7 @@ class LinearAnalysis : public Analysis {
           return other->traits().draws_tail && problem.asks_for(other->name());
         });
     if (!job.options.plots || !has_tail || problem.asks_for(name()) || problem.settings.instant) return;
-    if (problem.system) return;
+    if (problem.system || problem.file->has_drift()) return;
     if (problem.thresholds.empty() || !problem.has_random_load() || !fits_linear_analysis(problem)) return;
     if (!is_quick_to_draw(problem)) return;
     try {

@@ -1,5 +1,6 @@
 #include "problem/file/excitation.hpp"
 #include <telm/dynamics/morison.hpp>
+#include <telm/dynamics/wave_loads.hpp>
 
 namespace analyze {
 namespace {
@@ -102,12 +103,14 @@ void PileSegmentSpec::describe(Keys& keys) {
   keys.optional("position", position, "length", "Its position along the direction of the waves.");
   keys.optional("current", current, "length/s", "The current at this segment.")
       .by_default("that of the pile");
+  keys.optional("slope", slope, "", "For stretching: the rate at which `on` changes with the height.")
+      .by_default("from the segments before and after it, where they touch it");
 }
 
 About MorisonSpec::about() const {
   return {"", "Morison",
           "[Waves on a pile](loads.md#waves-on-piles), where f is the sea's elevation. The added mass is put "
-          "in for you. It makes two components for each segment."};
+          "in for you. It makes two components for each segment, or three with stretching."};
 }
 
 void MorisonSpec::describe(Keys& keys) {
@@ -119,19 +122,27 @@ void MorisonSpec::describe(Keys& keys) {
                 "The added-mass coefficient Ca, which is the inertia coefficient less 1.");
   keys.optional("current", current, "length/s", "A steady current in the direction of the waves.");
   keys.required("segments", segments, "", "The stretches of the pile.").at_most(limits::components);
+  keys.optional(
+          "stretching", stretching, "",
+          "With `wheeler`, the waves load the pile up to their surface, and not to the still water level.")
+      .one_of({"none", "wheeler"});
 }
+
+bool MorisonSpec::is_stretched() const { return stretching == telm::Stretching::wheeler; }
 
 telm::Morison MorisonSpec::morison(const Draw& draw, Index dofs) const {
   std::vector<telm::PileSegment> pile;
   for (const PileSegmentSpec& segment : segments) {
     pile.push_back({segment.on.deformation(draw, dofs), draw(segment.height), draw(segment.length),
                     draw(segment.diameter), draw(segment.position), draw(segment.current.value_or(current))});
+    if (segment.slope) pile.back().slope = segment.slope->deformation(draw, dofs);
+    if (segment.slope && !is_stretched()) segment.at("slope").refuse(R"(goes with "stretching": "wheeler")");
     if (pile.back().height > 0 || pile.back().height < -draw(depth))
       segment.at("height").refuse("must be from minus the depth, at the bed, to 0, at the surface");
   }
   return blame([&] {
     return telm::Morison({draw(depth), draw(density), draw(gravity)},
-                         {draw(drag_coefficient), draw(added_mass_coefficient)}, pile);
+                         {draw(drag_coefficient), draw(added_mass_coefficient)}, pile, stretching);
   });
 }
 
@@ -144,7 +155,8 @@ void MorisonSpec::append_kinematics(const Draw& at, Numbers& values) const {
 About ComponentSpec::about() const {
   return {"", "Component",
           "One component f(t) of the load, which is scale x envelope x source + mean. It acts through one of "
-          "`ground`, `load`, `support` and `morison`; `drag` and `stiffness` may stand alone or beside the "
+          "`ground`, `load`, `support`, `morison`, `transfer` and `waves`; `drag` and `stiffness` may stand "
+          "alone or beside the "
           "first three. On a `system` it acts through `input`. Its source is one of `spectrum`, `terms`, "
           "`record`, `records` and `history`."};
 }
@@ -163,6 +175,7 @@ void ComponentSpec::describe(Keys& keys) {
       .at_most(limits::elements);
   keys.optional("stiffness", stiffness, "", "A matrix Kp: the stiffness is K + f(t) Kp.");
   keys.optional("morison", morison, "", "Makes f the elevation of a sea, whose waves act on a pile.");
+  sea.describe(keys);
   keys.optional("input", input, "", "For a `system`: the name by which its formulas know f.");
   keys.optional("spectrum", spectrum, "",
                 "A random process. Without `harmonics` it is made from a pulse at each step if it has that "
@@ -185,6 +198,7 @@ void ComponentSpec::describe(Keys& keys) {
 
 void ComponentSpec::check() const {
   const Names direct{"ground", "load", "support"};
+  sea.check(*this);
   if (has("input")) {
     forbid(joined(direct, {"drag", "stiffness", "morison"}), R"(does not go with "input")");
     if (input.empty()) at("input").refuse("must be a name");
@@ -193,8 +207,8 @@ void ComponentSpec::check() const {
            R"(does not go with "morison")");
   } else if (ground || load || support) {
     require_one_of(direct);
-  } else if (drag.empty() && !stiffness) {
-    require_one_of(joined(direct, {"drag", "stiffness", "morison", "input"}));
+  } else if (drag.empty() && !stiffness && !sea.is_given()) {
+    require_one_of(joined(direct, {"drag", "stiffness", "morison", "transfer", "waves", "input"}));
   }
   if (records) forbid({"record", "history", "marginal"}, R"(does not go with "records")");
   if (records && !is_random()) {
@@ -204,6 +218,11 @@ void ComponentSpec::check() const {
   }
   if (!spectrum) forbid({"harmonics"}, R"(goes with "spectrum")");
   if (marginal) check_marginal(*this);
+}
+
+Index ComponentSpec::components() const {
+  if (morison) return (morison->is_stretched() ? 3 : 2) * std::ssize(morison->segments);
+  return sea.is_given() ? sea.components() : 1;
 }
 
 std::vector<const SpectrumSpec*> ComponentSpec::spectra() const {
@@ -224,17 +243,19 @@ std::optional<double> ComponentSpec::own_factor() const {
 
 std::optional<LoadQuantity> ComponentSpec::quantity() const {
   if (ground || support) return LoadQuantity{"acceleration", telm::dimensions::acceleration};
-  if (morison) return LoadQuantity{"length", telm::dimensions::length};
+  if (morison || sea.waves || !sea.drift.empty()) return LoadQuantity{"length", telm::dimensions::length};
   if (!drag.empty()) return LoadQuantity{"velocity", telm::dimensions::velocity};
   return {};
 }
 
 Index ComponentSpec::listed_length() const {
+  if (sea.transfer) return sea.transfer->columns();
   return ground ? ground->listed_length() : load ? load->listed_length() : 0;
 }
 
 std::vector<telm::Action> ComponentSpec::actions(const Evaluation& draw, Index dofs) const {
   if (morison) return morison->morison(draw, dofs).actions(dofs);
+  if (sea.is_given()) return sea.loads(draw, dofs).actions(dofs);
   if (support) {
     Range{Range::Kind::whole, 0, dofs - 1}.checked(draw(*support), at("support"));
     return {telm::Action::support(draw.whole(*support))};

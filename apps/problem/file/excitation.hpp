@@ -9,9 +9,11 @@
 #include "problem/file/record.hpp"
 #include "problem/file/records.hpp"
 #include "problem/file/spectrum.hpp"
+#include "problem/file/waves.hpp"
 
 namespace telm {
 class Morison;
+enum class Stretching;
 }  // namespace telm
 
 namespace analyze {
@@ -68,6 +70,7 @@ struct PileSegmentSpec : Part {
   Number diameter;
   Number position;
   std::optional<Number> current;
+  std::optional<VectorSpec> slope;
 
   [[nodiscard]] About about() const override;
   void describe(Keys& keys) override;
@@ -81,15 +84,18 @@ struct MorisonSpec : Part {
   Number added_mass_coefficient;
   Number current;
   std::vector<PileSegmentSpec> segments;
+  telm::Stretching stretching = {};
 
   [[nodiscard]] About about() const override;
   void describe(Keys& keys) override;
+  [[nodiscard]] bool is_stretched() const;
   [[nodiscard]] telm::Morison morison(const Draw& draw, Index dofs) const;
   /// Appends those of its numbers that shape the water's motion.
   void append_kinematics(const Draw& at, Numbers& values) const;
 };
 
-/// An entry of "excitation". It makes one component of the load, or two for each segment of a pile.
+/// An entry of "excitation". It makes one component of the load, or several for a pile or a large body in
+/// waves.
 struct ComponentSpec : Part {
   std::optional<LoadVectorSpec> ground;
   std::optional<LoadVectorSpec> load;
@@ -97,6 +103,7 @@ struct ComponentSpec : Part {
   OneOrList<DragSpec> drag;
   std::optional<MatrixSpec> stiffness;
   std::optional<MorisonSpec> morison;
+  WaveKeys sea;
   std::string input;
 
   OneOf<SpectrumSpec> spectrum;
@@ -116,7 +123,7 @@ struct ComponentSpec : Part {
   void describe(Keys& keys) override;
   void check() const override;
 
-  [[nodiscard]] Index components() const { return morison ? 2 * std::ssize(morison->segments) : 1; }
+  [[nodiscard]] Index components() const;
   [[nodiscard]] bool is_random() const { return spectrum || !terms.empty(); }
   [[nodiscard]] bool shakes() const { return ground || support; }
   /// Its own spectrum, or those of its terms.

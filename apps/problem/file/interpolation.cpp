@@ -47,7 +47,8 @@ void check_interpolation(const Problem& problem) {
     if (load == nullptr || load->table.interpolation) continue;
     if (load->table.frequencies[0] == 0 || load->table.densities.minCoeff() == 0) continue;
     const double ratio =
-        ratio_of(problem, load->table, entry.morison ? std::nullopt : std::optional(component));
+        ratio_of(problem, load->table,
+                 entry.components() > 1 || entry.sea.is_given() ? std::nullopt : std::optional(component));
     if (std::max(ratio, 1 / ratio) <= largest_quiet_ratio) continue;
     entry.spectrum->place.refuse(
         "straight lines between its entries give a response " + general(std::max(ratio, 1 / ratio), 3) +

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <telm/dynamics/morison.hpp>
+#include <telm/dynamics/wave_loads.hpp>
 #include <telm/excitation/banding.hpp>
 #include <telm/excitation/correlated_harmonics.hpp>
 #include <telm/excitation/deterministic.hpp>
@@ -41,6 +42,7 @@ Numbers source_values(const ComponentSpec& entry, const Draw& at) {
   if (entry.record) at.append_differences(*entry.record, values);
   if (entry.history) at.append_differences(*entry.history, values);
   if (entry.morison) entry.morison->append_kinematics(at, values);
+  entry.sea.append_differences(at, values);
   for (const TermSpec& term : entry.terms) at.append_differences(term, values);
   return values;
 }
@@ -85,6 +87,13 @@ class LoadBuilder {
     if (entry.has("scale")) f = telm::scaled(f, at_(entry.scale));
     if (entry.has("mean")) f = telm::with_mean(f, at_(entry.mean));
     return entry.morison ? entry.morison->morison(at_, dofs_).loading(f, dofs_).excitation : f;
+  }
+
+  /// An entry that has slow drift and no envelope, as a Gaussian load of the same mean and spectrum.
+  [[nodiscard]] telm::Loading<AnyExcitation> gaussian(const ComponentSpec& entry,
+                                                      const Source& source) const {
+    const Process sea{source.elevation.value().times(at_(entry.scale) * at_(entry.scale))};
+    return entry.sea.loads(at_, dofs_).gaussian_loading(harmonics_of(entry, sea), dofs_);
   }
 
   /// All the components under one coherence. The sources get only their fits and warnings.
@@ -133,11 +142,13 @@ class LoadBuilder {
     source.warnings = process.warnings;
     source.table = process.table;
     source.unit = process.unit;
+    if (entry.sea.is_given()) source.elevation = process.spectrum;
     return process;
   }
 
   [[nodiscard]] AnyExcitation random_source(const ComponentSpec& entry, const Process& process) const {
     if (entry.morison) return entry.morison->morison(at_, dofs_).kinematics(harmonics_of(entry, process));
+    if (entry.sea.is_given()) return entry.sea.loads(at_, dofs_).excitation(harmonics_of(entry, process));
     if (process.pulses && !entry.harmonics) return *process.pulses;
     return harmonics_of(entry, process);
   }
@@ -147,7 +158,8 @@ class LoadBuilder {
       entry.harmonics->place.refuse("does not go with this type of spectrum, which is made from pulses");
     const Place& place = entry.spectrum->place;
     if (!process.spectrum)
-      place.refuse(R"(is made from pulses, so it does not go with "coherence" or "morison")");
+      place.refuse(
+          R"(is made from pulses, so it does not go with "coherence", "morison", "transfer" or "waves")");
     if (process.spectrum->is_white() && !entry.harmonics)
       place.refuse(R"(white noise needs a cut-off here: give "harmonics" beside the spectrum)");
     return *process.spectrum;
@@ -207,7 +219,7 @@ void check_before_fitting(const ProblemFile& file, const ProcessSetting& setting
 }
 
 Load build_load(const ProblemFile& file, Index dofs, const ProcessSetting& setting,
-                const std::vector<Source>& earlier) {
+                const std::vector<Source>& earlier, bool gaussian_drift) {
   const LoadBuilder builder(dofs, setting);
   std::vector<Source> sources;
   std::vector<AnyExcitation> parts;
@@ -220,6 +232,13 @@ Load build_load(const ProblemFile& file, Index dofs, const ProcessSetting& setti
       const bool is_unchanged = k < earlier.size() && earlier[k].values == values;
       sources.push_back(is_unchanged ? earlier[k] : entry.blame([&] { return builder.source_of(entry); }));
       sources.back().values = std::move(values);
+      if (gaussian_drift && !entry.sea.drift.empty()) {
+        const telm::Loading<AnyExcitation> own =
+            entry.blame([&] { return builder.gaussian(entry, sources.back()); });
+        parts.push_back(own.excitation);
+        actions.insert(actions.end(), own.actions.begin(), own.actions.end());
+        continue;
+      }
       parts.push_back(entry.blame([&] { return builder.component(entry, sources.back()); }));
     }
     const Index component_in_part = file.coherence ? std::ssize(actions) : 0;

@@ -21,6 +21,7 @@ struct Source {
   std::vector<std::string> warnings = {};
   std::shared_ptr<const TabulatedLoad> table = {};
   std::optional<ShownUnit> unit = {};
+  std::optional<telm::Spectrum> elevation = {};  ///< Of the sea, under "transfer" or "waves".
 };
 
 struct Load {
@@ -33,8 +34,8 @@ struct Load {
 void check_before_fitting(const ProblemFile& file, const ProcessSetting& setting);
 
 /// Builds the load. A source among the `earlier` ones, which are of the same file and grid, is used again if
-/// its numbers have not changed.
+/// its numbers have not changed. With `gaussian_drift`, each slow drift is one Gaussian component.
 Load build_load(const ProblemFile& file, Index dofs, const ProcessSetting& setting,
-                const std::vector<Source>& earlier = {});
+                const std::vector<Source>& earlier = {}, bool gaussian_drift = false);
 
 }  // namespace analyze

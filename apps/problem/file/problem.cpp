@@ -250,7 +250,8 @@ Outline outline_of(std::shared_ptr<const ProblemFile> given, std::shared_ptr<con
 }
 
 Load load_at(const Outline& problem, const Evaluation& at, const std::vector<Source>& earlier) {
-  return build_load(*problem.file, problem.structure.dofs(), process_setting(problem, at), earlier);
+  return build_load(*problem.file, problem.structure.dofs(), process_setting(problem, at), earlier,
+                    problem.has_gaussian_drift);
 }
 
 Problem with_load(const Outline& outline) {
@@ -341,6 +342,18 @@ Problem with_changes(const Problem& problem, const Changes& changes) {
   }
   if (!file.system) finish_structure(file, *changed.inputs, changed.actions, changed.structure);
   return changed;
+}
+
+Problem with_gaussian_drift(Problem problem) {
+  const auto has_no_spectrum = [](const ComponentSpec& entry) {
+    return entry.envelope && !entry.sea.drift.empty();
+  };
+  if (!problem.file->has_drift() || std::ranges::any_of(problem.file->excitation, has_no_spectrum))
+    return problem;
+  problem.has_gaussian_drift = true;
+  problem.first_load = load_at(problem, problem.evaluation(problem.random.mean), problem.first_load.sources);
+  problem.loading = problem.first_load.loading;
+  return problem;
 }
 
 telm::AnyResponse response_at(const Problem& problem, const Vector& parameters) {

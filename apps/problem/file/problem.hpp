@@ -57,6 +57,7 @@ struct Outline {
   std::optional<telm::Suite> suite = {};  ///< Of the "records".
   double first_period = 0;                ///< Of the structure, where a load is fitted to reach it; or 0.
   std::shared_ptr<const Site> site = {};
+  bool has_gaussian_drift = false;  ///< See with_gaussian_drift.
 
   [[nodiscard]] double duration() const { return first_grid.duration(); }
   [[nodiscard]] const UnitLabels& units() const { return file->labels; }
@@ -118,6 +119,10 @@ Problem on_given_grid(const Problem& problem);
 /// The problem with other values for some of its numbers. Only what depends on them is built anew. Throws
 /// BadInput if the file would be refused with these values.
 Problem with_changes(const Problem& problem, const Changes& changes);
+
+/// The problem with its slow drift replaced by a Gaussian load of the same mean and spectrum, as the linear
+/// methods need it. Its `actions` stay those of the true load.
+Problem with_gaussian_drift(Problem problem);
 
 /// The problem's response at given values of its random parameters.
 telm::AnyResponse response_at(const Problem& problem, const Vector& parameters);

@@ -162,8 +162,10 @@ void ProblemFile::check() const {
   for (const ComponentSpec& entry : excitation) {
     check_record_units(entry, *this);
     check_load_units(entry, units);
+    if (entry.sea.waves && !structure.hydrodynamics)
+      entry.at("waves").refuse(R"(needs "hydrodynamics" in the "structure")");
     if (!coherence) continue;
-    entry.forbid({"morison"}, R"(does not go with "coherence")");
+    entry.forbid({"morison", "transfer", "waves"}, R"(does not go with "coherence")");
     entry.forbid({"record", "history", "terms"}, R"(does not go with "coherence", which needs a "spectrum")");
   }
 }
@@ -179,6 +181,10 @@ std::vector<Parameter> ProblemFile::parameters_under(const Names& keys, bool wit
     }
   }
   return found;
+}
+
+bool ProblemFile::has_drift() const {
+  return std::ranges::any_of(excitation, [](const ComponentSpec& entry) { return !entry.sea.drift.empty(); });
 }
 
 bool ProblemFile::has_records() const {
@@ -222,6 +228,11 @@ std::shared_ptr<const ProblemFile> read_problem_file(SourceText text) {
   file->units = read_units(root);
   read_part(root, *file, {.numbers = &file->numbers, .units = &file->units});
   if (file->excitation.empty()) file->excitation.emplace_back().place = file->place;
+  for (ComponentSpec& entry : file->excitation) {
+    if (entry.sea.waves)
+      entry.sea.waves->hydrodynamics =
+          std::make_shared<const HydrodynamicsSpec>(file->structure.hydrodynamics.value());
+  }
   UnitLabels& labels = file->labels;
   labels.length = printable(labels.length.empty() ? file->named_units.length : labels.length);
   labels.force = printable(labels.force.empty() ? file->named_units.force : labels.force);

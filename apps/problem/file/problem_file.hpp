@@ -87,6 +87,7 @@ struct ProblemFile : Part {
   /// False where the file only asks for the risk of a given fragility.
   [[nodiscard]] bool has_model() const { return has("structure") || has("system"); }
   [[nodiscard]] bool has_records() const;
+  [[nodiscard]] bool has_drift() const;
   [[nodiscard]] bool has_random_ground() const;
   /// Whether there is a suite of records and no simulated motion beside it.
   [[nodiscard]] bool has_only_records() const { return has_records() && !has_random_ground(); }

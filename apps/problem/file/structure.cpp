@@ -114,6 +114,7 @@ void StructureSpec::describe(Keys& keys) {
                 "Springs, dampers and other parts with a force law. They are numbered after the storeys.")
       .at_most(limits::elements)
       .or_empty();
+  keys.optional("hydrodynamics", hydrodynamics, "", "Makes the structure a floating body.").fixed();
   keys.optional("tangent_damping", tangent_damping, "s",
                 "Adds this factor times the elements' tangent stiffness to the damping.")
       .non_negative();
@@ -134,6 +135,7 @@ void StructureSpec::check() const {
   require_one_of({"mass", "storeys"});
   for (const std::string& matrix : unsymmetric) require({matrix});
   if (storeys.empty()) return;
+  forbid({"hydrodynamics"}, R"(does not go with "storeys")");
   forbid({"damping"}, R"(does not go with "storeys": give a storey a "dashpot", or use "rayleigh")");
   if (!has_p_delta()) return;
   for (const StoreySpec& storey : storeys) storey.require({"height", "weight"});

@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include "problem/file/hydrodynamics.hpp"
 #include "problem/file/law.hpp"
 
 namespace analyze {
@@ -58,6 +59,7 @@ struct StructureSpec : Part {
   std::vector<Placed<Index>> fixed;
   std::vector<StoreySpec> storeys;
   std::vector<ElementSpec> elements;
+  std::optional<HydrodynamicsSpec> hydrodynamics;
   Number tangent_damping;
   std::optional<RayleighSpec> rayleigh;
   OneOrList<Number> modal_damping;

@@ -1,6 +1,8 @@
 #include "problem/file/structure_model.hpp"
 
 #include <algorithm>
+#include <numbers>
+#include <telm/dynamics/floating_body.hpp>
 #include <telm/dynamics/morison.hpp>
 #include <telm/dynamics/reduction.hpp>
 #include <telm/structure/modes.hpp>
@@ -28,6 +30,7 @@ Index count_dofs(const ProblemFile& file, const StructureMatrices& matrices) {
        {&structure.mass, &structure.damping, &structure.stiffness}) {
     if (const Index size = *matrix ? matrices.size(**matrix) : 0; size > 0) return size;
   }
+  if (structure.hydrodynamics) return std::ssize(structure.hydrodynamics->modes);
   const Index loaded = file.excitation.front().listed_length();
   Index confirmed = file.responses.front().listed_length();
   if (confirmed == 0 && !structure.elements.empty()) {
@@ -93,6 +96,21 @@ void add_matrices(const ProblemFile& file, const StructureMatrices& matrices, co
   model.notes.insert(model.notes.end(), whole.notes.begin(), whole.notes.end());
 }
 
+void add_hydrodynamics(const StructureSpec& structure, const Evaluation& at, StructureModel& model) {
+  const HydrodynamicsSpec& spec = structure.hydrodynamics.value();
+  if (std::ssize(spec.modes) != model.dofs())
+    spec.at("modes").refuse("must have " + grouped(model.dofs()) +
+                            " numbers, one for each degree of freedom, but has " +
+                            grouped(std::ssize(spec.modes)));
+  const std::shared_ptr<const telm::FloatingBody> body = spec.body(at);
+  const auto [first, last] = std::ranges::minmax(body->modes());
+  if (first <= 3 && last > 3 && std::holds_alternative<Number>(structure.mass.value().form))
+    structure.mass->place.refuse(
+        "is one number, but a rotation needs a moment of inertia: give a list or a matrix");
+  model.linear = body->added_to(model.linear);
+  model.notes.insert(model.notes.end(), body->coefficients().notes.begin(), body->coefficients().notes.end());
+}
+
 /// The matrix of a load's "stiffness". It must be symmetric, so a half can mean nothing else.
 telm::SparseMatrix varying_stiffness(const MatrixSpec& spec, const StructureMatrices& matrices,
                                      const Draw& at, StructureModel& model) {
@@ -116,7 +134,7 @@ void add_load_elements(const std::vector<ComponentSpec>& entries, const Structur
     if (entry.morison) {
       const telm::Morison morison = entry.morison->morison(at, dofs);
       model.linear.mass = telm::SparseMatrix(model.mass() + morison.added_mass(dofs));
-      add(morison.drag(component));
+      entry.morison->is_stretched() ? add(morison.stretched_forces(component)) : add(morison.drag(component));
     }
     for (const DragSpec& drag : entry.drag)
       model.elements.push_back(
@@ -190,6 +208,7 @@ StructureModel assembled(const ProblemFile& file, const Evaluation& at) {
   const std::shared_ptr<const StructureMatrices> matrices = StructureMatrices::of(file, *at.inputs);
   if (!spec.mass) add_storeys(spec.storeys, at, model);
   add_matrices(file, *matrices, at, model);
+  if (spec.hydrodynamics) add_hydrodynamics(spec, at, model);
   const Index dofs = model.dofs();
   if (spec.has_p_delta()) add_p_delta(spec.storeys, at, linear);
   if (spec.static_load) linear.static_load = spec.static_load->vector(at, dofs);
@@ -229,7 +248,9 @@ std::vector<VibrationMode> StructureModel::modes(const std::vector<telm::Action>
     Numbers shape = to_numbers(found.shapes.col(k));
     const double largest = *std::max_element(shape.begin(), shape.end());
     for (double& entry : shape) entry /= largest;
-    all.push_back({found.periods()[k], found.frequencies[k], shape});
+    const double omega =
+        telm::frequency_with_memory(linear.memory, found.shapes.col(k), found.frequencies[k]);
+    all.push_back({linear.memory.empty() ? found.periods()[k] : 2 * std::numbers::pi / omega, omega, shape});
   }
   return all;
 }

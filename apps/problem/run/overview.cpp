@@ -27,13 +27,16 @@ std::string counted(Index count, const std::string& one, const std::string& seve
 
 /// "ground motion, random, of the spectrum eurocode_8, under an envelope".
 std::string load_text(const ComponentSpec& entry) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 6> ways{
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 9> ways{
       {{"ground", "ground motion"},
        {"support", "support motion"},
        {"load", "force"},
        {"drag", "drag"},
        {"stiffness", "varying stiffness"},
-       {"morison", "waves on a pile"}}};
+       {"morison", "waves on a pile"},
+       {"transfer", "forces through a transfer function"},
+       {"waves", "waves on the body"},
+       {"drift", "slow drift"}}};
   std::string text;
   for (const auto& [key, words] : ways) {
     if (entry.has(key)) text.append(text.empty() ? "" : " and ").append(words);

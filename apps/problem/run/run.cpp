@@ -7,6 +7,7 @@
 #include "problem/file/sizes.hpp"
 #include "problem/memory.hpp"
 #include "problem/run/drawing.hpp"
+#include "problem/run/floater.hpp"
 #include "problem/run/overview.hpp"
 
 namespace analyze {
@@ -21,9 +22,12 @@ class Jobs {
   const Job& on(Grid grid) {
     const Job& first = held_.at(Grid::first).job;
     if (is_resolved_grid(first.problem, grid)) grid = Grid::resolved;
-    if (!held_.contains(grid))
-      held_.try_emplace(grid, with_numerics(first.problem, numerics_on(grid, first)), first.options,
+    if (!held_.contains(grid)) {
+      const Problem problem =
+          grid == Grid::small_motions ? with_gaussian_drift(first.problem) : first.problem;
+      held_.try_emplace(grid, with_numerics(problem, numerics_on(grid, problem, first)), first.options,
                         first.progress, first.results, *this);
+    }
     return held_.at(grid).job;
   }
 
@@ -41,14 +45,14 @@ class Jobs {
 
   /// Whether the grid would be the same as the resolved one, so that one choice serves both.
   static bool is_resolved_grid(const Problem& problem, Grid grid) {
-    return (grid == Grid::small_motions && problem.structure.elements.empty()) ||
+    return (grid == Grid::small_motions && problem.structure.elements.empty() &&
+            !problem.file->has_drift()) ||
            (grid == Grid::known_load && !problem.has_random_load()) ||
            (grid == Grid::from_rest && problem.settings.stepping.start == telm::Start::rest);
   }
 
-  static telm::Numerics numerics_on(Grid grid, const Job& first) {
+  static telm::Numerics numerics_on(Grid grid, Problem problem, const Job& first) {
     first.progress.begin("the step, the harmonics and the start");
-    Problem problem = first.problem;
     if (grid == Grid::from_rest) problem.settings.stepping.start = telm::Start::rest;
     return numerics_for(problem, {.thresholds = grid == Grid::small_motions ? Numbers() : problem.thresholds,
                                   .small_motions = grid == Grid::small_motions,
@@ -140,6 +144,7 @@ Results run(const Problem& problem, const RunOptions& options, Progress& progres
   Jobs jobs(problem, options, progress, results);
   const Job& first = jobs.on(Grid::first);
   add_overview(first);
+  add_floater(first);
   for (const std::shared_ptr<Analysis>& analysis : problem.file->analyses) {
     if (!problem.asks_for(analysis->name())) continue;
     attempt(run_on_its_grid, *analysis, first);

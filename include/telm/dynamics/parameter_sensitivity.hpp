@@ -163,6 +163,12 @@ void check_same_shape(const R& a, const R& b) {
   };
   check(shape(a) == shape(b) && a.time() == b.time(), "parameter_sensitivity",
         "the parameters must not change the response's sizes or its time grid");
+  check(std::ranges::equal(structure_of({}, a).equation.memory, structure_of({}, b).equation.memory,
+                           [](const MemoryTerm& one, const MemoryTerm& other) {
+                             return one.omega == other.omega && one.zeta == other.zeta &&
+                                    std::ranges::equal(one.on, other.on, {}, &Weight::value, &Weight::value);
+                           }),
+        "parameter_sensitivity", "the parameters must not change the structure's memory");
 }
 
 }  // namespace detail
