@@ -48,6 +48,7 @@ PROTOCOLS = [
     [-1.4, 0.6, -3.1, 2.2, 1.7, 4.9, -0.8, 3.3, -6.4, -4.6, -7.7, 8.3, -2.4, 5.8, -11.6, 12.7, 6.1, 17, -18, 4],
 ]
 STEPS_A_LEG = 1500
+STEEPEST = 10  # A force that changes faster than this many times the initial stiffness has jumped.
 OSCILLATORS = 132
 
 
@@ -90,6 +91,7 @@ def integral(rate: Array, step: float) -> Array:
 def force_difference(program: str, law: Law, corners: list[float]) -> float:
     """The largest difference of the forces, but for a yield deformation of travel after each jump of OpenSees to 0.
 
+    After any other jump, the rest of that leg is left out.
     It ends where the work passes the energy capacity. OpenSees overlooks that if it happens within one excursion.
     """
     step = 1 / STEPS_A_LEG
@@ -109,6 +111,11 @@ def force_difference(program: str, law: Law, corners: list[float]) -> float:
     jumps = (expected == 0) & (np.abs(np.diff(expected, prepend=0)) > way + 1e-9)
     travel = np.cumsum(way)
     counts = travel - np.maximum.accumulate(np.where(jumps, travel, -np.inf)) > 1
+    for i in np.flatnonzero((expected != 0) & (np.abs(np.diff(expected, prepend=0)) > STEEPEST * way + 1e-9)):
+        print(
+            f"OpenSees jumps from {expected[i - 1]:.3f} to {expected[i]:.3f} at {deformation[i]:.2f}", file=sys.stderr
+        )
+        counts[i : (i // STEPS_A_LEG + 1) * STEPS_A_LEG] = False
     work = np.cumsum(expected * np.diff(deformation, prepend=0))
     counts &= np.maximum.accumulate(work) < law.get("energy_capacity", np.inf) * law["yield_force"]
     points = np.rint(times / step).astype(int)
