@@ -1,5 +1,6 @@
-"""The OpenSees example, and its agreement with plain Monte Carlo in OpenSees."""
+"""The OpenSees examples, and their agreement with plain Monte Carlo in OpenSees."""
 
+import dataclasses
 import runpy
 
 import numpy as np
@@ -39,6 +40,55 @@ def test_it_agrees_with_plain_monte_carlo(example, limits, samples):
         print(f"At {limit}: Monte Carlo {plain:.4f} +- {error:.4f}\n{result}")
         assert result.converged and error < 0.2 * plain
         assert abs(result.probability - plain) <= 3.5 * np.hypot(error, result.cov * result.probability)
+
+
+@pytest.fixture
+def imk_frame(root):
+    return runpy.run_path(str(root / "examples/python/opensees_imk_frame.py"))
+
+
+def collapse_of(frame, laws, sds, **options):
+    cheap = frame["shear_building"](frame[laws], sds * frame["G"])
+    result = telm.outside_first_passage(frame["drifts"], cheap, frame["COLLAPSE"], **options)
+    print(f"{laws} at {sds} g: {result}")
+    assert result.status in ("converged", "budget_spent")
+    return result
+
+
+@pytest.mark.parametrize(
+    ("sds", "samples", "options"),
+    [(1.25, 300, {"cov": 0.2, "fit": []}), pytest.param(1.1, 2500, {}, marks=pytest.mark.full)],
+)
+def test_the_imk_frame_collapses_as_often_as_in_plain_monte_carlo(imk_frame, sds, samples, options):
+    problem = imk_frame["shear_building"](imk_frame["IMK"], sds * imk_frame["G"])
+    loads = telm.sample_loads(problem, samples, seed=1)
+    plain = np.mean(
+        [abs(imk_frame["drifts"](problem.time.step, load)).max() >= imk_frame["COLLAPSE"] for load in loads]
+    )
+    error = np.sqrt(plain * (1 - plain) / samples)
+    print(f"Monte Carlo {plain:.4f} +- {error:.4f}")
+    assert error < 0.2 * plain
+    for laws in ("IMK", "BILINEAR"):
+        result = collapse_of(imk_frame, laws, sds, **options)
+        assert result.cov <= 0.2
+        assert abs(result.probability - plain) <= 3 * np.hypot(error, result.cov * result.probability)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(("sds", "cheap"), [(1.0, ["IMK", "BILINEAR"]), (0.9, ["BILINEAR"]), (0.75, ["IMK"])])
+def test_a_rare_collapse_of_the_imk_frame_is_that_of_telms_own_law(imk_frame, sds, cheap):
+    own = dataclasses.replace(
+        imk_frame["shear_building"](imk_frame["IMK"], sds * imk_frame["G"]),
+        time=telm.TimeGrid(step=0.02, duration=15, refine=False),
+        thresholds=imk_frame["COLLAPSE"],
+        analyses=["first_passage"],
+        sampling={"cov": 0.05},
+    )
+    truth = telm.analyze(own, plots=False).curve("first_passage.probability")[0]
+    print(f"telm's own law at {sds} g: {truth:.3g}")
+    for laws in cheap:
+        result = collapse_of(imk_frame, laws, sds)
+        assert abs(np.log(result.probability / truth)) <= 3 * np.hypot(0.05, result.cov)
 
 
 @pytest.mark.parametrize("duration", [2, 2.3, 3])

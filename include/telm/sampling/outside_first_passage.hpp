@@ -4,7 +4,8 @@
 // The cheap model is fitted to a few runs of the outside one. Then loads are sampled under which the cheap
 // model fails or nearly fails, and the outside model is run on a random choice of them. That gives the ratio
 // of the two models' probabilities. Errors of the cheap model make more runs necessary, but do not bias the
-// answer.
+// answer. If its peaks do not foretell the failures, as when only the outside model can collapse, the loads
+// are ranked by a regression on their spectra instead.
 #pragma once
 
 #include "telm/sampling/detail/outside/outside_analysis.hpp"

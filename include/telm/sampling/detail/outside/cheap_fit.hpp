@@ -30,6 +30,16 @@ inline std::optional<Matrix> cheap_history(const AnyResponse& response, const Ou
   }
 }
 
+/// What is compared of two models. The increments of a history show its vibration, and hardly the offset that
+/// yielding leaves.
+enum class Compared { histories, increments };
+
+/// Returns the history, which has at least one row, or its increments.
+inline Matrix as_compared(const Matrix& history, Compared compared) {
+  if (compared == Compared::histories) return history;
+  return history.bottomRows(history.rows() - 1) - history.topRows(history.rows() - 1);
+}
+
 class CheapFit {
  public:
   CheapFit(const CheapModel& cheap, const std::vector<OutsideRun>& runs, const Demand& demand)
@@ -95,15 +105,16 @@ class CheapFit {
     return found;
   }
 
-  /// Returns the typical period of the outside histories, in time steps: 2 pi times their standard deviation
-  /// divided by that of their increments.
-  [[nodiscard]] double period() const {
+  /// Returns the typical period of the outside histories or of their increments, in time steps: 2 pi times
+  /// their standard deviation divided by that of their own increments.
+  [[nodiscard]] double period(Compared compared = Compared::histories) const {
     double squares = 0;
     double increments = 0;
     for (const auto& [run, rows] : targets_) {
-      const Matrix x = run->history.topRows(rows);
+      const Matrix x = as_compared(run->history.topRows(rows), compared);
+      if (x.rows() == 0) continue;
       squares += (x.rowwise() - x.colwise().mean()).squaredNorm();
-      increments += (x.topRows(rows - 1) - x.bottomRows(rows - 1)).squaredNorm();
+      increments += as_compared(x, Compared::increments).squaredNorm();
     }
     return increments > 0 ? 2 * pi * std::sqrt(squares / increments) : 1;
   }

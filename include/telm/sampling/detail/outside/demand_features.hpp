@@ -27,21 +27,13 @@ class DemandFeatures {
   [[nodiscard]] Matrix of(std::span<const PoolSample> samples, int threads,
                           const std::function<void()>& watch) const {
     Matrix features = Matrix::Zero(std::ssize(samples), shape_count() + std::ssize(variants_));
-    constexpr Index between_reports = 32 * block;
-    for (Index start = 0; start < features.rows(); start += between_reports) {
-      watch();
-      const Index end = std::min(start + between_reports, features.rows());
-      parallel_for(threads, (end - start + block - 1) / block, [&](Index k) {
-        const Index first = start + k * block;
-        const Index rows = std::min(block, end - first);
-        features.middleRows(first, rows) = of_block(samples.subspan(first, rows));
-      });
-    }
+    for_each_block(features.rows(), threads, watch, [&](Index first, Index rows) {
+      features.middleRows(first, rows) = of_block(samples.subspan(first, rows));
+    });
     return features;
   }
 
  private:
-  static constexpr Index block = block_rows;
   /// The times at which the history is read, in periods from its peak. The cycles that lead to the peak
   /// matter most.
   static constexpr std::array lags{-1.6, -1.2, -0.8, -0.6, -0.4, -0.2, 0.0, 0.2, 0.4, 0.8};

@@ -5,22 +5,27 @@
 //   4. With S the cheap model's demand, and s the demand at which the ratio below is about 1, return
 //        P = P(S >= s) x (weight of the pool that fails outside) / (weight of the pool with S >= s).
 // The pool's own error is large, but cancels in the ratio. first_passage finds P(S >= s) precisely.
+//
+// If S turns out not to foretell the outside model's failures, severity_analysis.hpp takes over the runs.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "telm/sampling/detail/outside/cheap_lead_in.hpp"
+#include "telm/sampling/detail/outside/collapse_forecast.hpp"
 #include "telm/sampling/detail/outside/final_estimate.hpp"
 #include "telm/sampling/detail/outside/folder_check.hpp"
 #include "telm/sampling/detail/outside/forecaster.hpp"
 #include "telm/sampling/detail/outside/model_agreement.hpp"
 #include "telm/sampling/detail/outside/pool_correction.hpp"
 #include "telm/sampling/detail/outside/run_log.hpp"
+#include "telm/sampling/detail/outside/severity_analysis.hpp"
 #include "telm/sampling/probability.hpp"
 
 namespace telm::detail {
@@ -47,7 +52,8 @@ class OutsideAnalysis {
   OutsideProbability run() {
     try {
       fit();
-      correct();
+      const bool drifts_apart = !doubt_about({.history_correlation = correlation_from(0)}).empty();
+      if (!(drifts_apart && rank_by_severity())) correct();
     } catch (const Cancelled&) {
       static_cast<Estimate&>(result_) = {.probability = ModelAgreement::unknown};
       result_.status = SamplingStatus::cancelled;
@@ -109,6 +115,10 @@ class OutsideAnalysis {
   /// are run there.
   static constexpr double most_distant_share = 0.25;
 
+  /// Lost runs may raise the estimate by this factor over their forecast. Beyond it the forecast is too far
+  /// off to aim the runs.
+  static constexpr double most_lost_factor = 1.5;
+
   /// Before any run the cheap model is taken to be nearly exact, so that the first pool ends just beyond its
   /// failure.
   static constexpr double first_scatter = 0.01;
@@ -131,7 +141,7 @@ class OutsideAnalysis {
     stage_ = "sampling the cheap model";
     plan.top = link_.centre + link_.scatter / link_.slope;
     plan.threads = options_.workers;
-    pool_ = PoolSampler(response_, demand_, plan, new_stream()).run(watch());
+    pool_ = PoolSampler(response_, demand_, std::move(plan), new_stream()).run(watch());
   }
 
   /// Returns the plan of the last pool. A pool's variance is inversely proportional to its size near failure,
@@ -160,24 +170,23 @@ class OutsideAnalysis {
     return log_.run(runner_, response_, samples, [&](Index ended) { report(log_.spent() + ended); });
   }
 
-  /// Runs `count` samples whose tail probabilities are evenly spaced on a logarithmic scale.
-  void run_between(double likeliest, double least_likely, Index count) {
-    std::vector<const PoolSample*> samples;
-    for (Index k = 0; k < count; ++k) {
-      const double along = static_cast<double>(k) / static_cast<double>(count - 1);
-      samples.push_back(&sample_at_tail(pool_, likeliest * std::pow(least_likely / likeliest, along)));
-    }
-    run_samples(samples);
+  void refit() {
+    const CheapFit fit(cheap_, log_.runs(), demand_);
+    adopt(fit, fitted_parameters(fit, result_.parameters));
   }
 
-  void refit() {
+  Vector fitted_parameters(const CheapFit& fit, const Vector& from) {
     stage_ = "fitting the cheap model";
-    const CheapFit fit(cheap_, log_.runs(), demand_);
-    result_.parameters = fit.parameters(result_.parameters, watch());
-    const AnyResponse fitted = fit.balanced(cheap_.at(result_.parameters));
+    return fit.parameters(from, watch());
+  }
+
+  /// Makes the cheap model with these parameters the present one.
+  void adopt(const CheapFit& fit, const Vector& parameters) {
+    const AnyResponse fitted = fit.balanced(cheap_.at(parameters));
     check(fitted.time().step() == response_.time().step() && fitted.variables() == response_.variables() &&
               probe_load(fitted) == probe_load(response_),
           outside_name, "the cheap model's parameters must not change its load");
+    result_.parameters = parameters;
     response_ = fitted;
     log_.compare_all(response_);
   }
@@ -195,11 +204,14 @@ class OutsideAnalysis {
     return fit_link(log_.within(first, -largest, most).demands, link_);
   }
 
-  /// Refits the link and the forecast to the runs near failure.
-  void learn(const Forecaster& forecaster) {
+  /// Refits the link and the forecast to the runs near failure. A cheap model that collapses has no
+  /// forecaster.
+  void learn(const std::optional<Forecaster>& forecaster) {
     const RunLog::Selection close = log_.within(first_near_run_, near_demand(), highest_compared());
     link_ = fit_link(close.demands, link_);
-    forecast_ = forecaster.learn(link_, close.samples, close.demands);
+    forecast_ = forecaster ? forecaster->learn(link_, close.samples, close.demands)
+                           : collapse_forecast(pool_, log_, first_near_run_);
+    result_.agreement.scatter = forecaster ? forecast_.scatter : link_.scatter;
   }
 
   [[nodiscard]] Forecaster new_forecaster() const {
@@ -219,7 +231,7 @@ class OutsideAnalysis {
     runner_.set_lead_in(lead_in_steps(response_));
     folder.run(probe_load(response_), [&](Index) { report(log_.spent()); });
     sample_pool({.rarest = rarest_guess});
-    run_between(ordinary_tail, std::max(central_tail(), rarest_guess), first_runs);
+    run_samples(samples_between(pool_, ordinary_tail, std::max(central_tail(), rarest_guess), first_runs));
     if (!log_.has_complete_run()) {
       throw Error(std::string(outside_name) +
                   ": none of the outside model's first runs was complete: " + log_.runs().front().fault);
@@ -242,8 +254,8 @@ class OutsideAnalysis {
     link_ = link_below(highest_compared());
     sample_pool({.blocks = second_blocks, .rarest = rarest});
     const std::size_t second = log_.runs().size();
-    run_between(std::min(second_likelier * central_tail(), ordinary_tail), central_tail() / second_rarer,
-                second_runs);
+    run_samples(samples_between(pool_, std::min(second_likelier * central_tail(), ordinary_tail),
+                                central_tail() / second_rarer, second_runs));
     refit();
     link_ = link_below(highest_compared(), second);
     fitted_runs_ = log_.runs().size();
@@ -251,21 +263,21 @@ class OutsideAnalysis {
   }
 
   /// Returns the outcomes of the runs: 1 for a failure and 0 for none. A lost run counts as a failure if
-  /// `lost_runs_fail`, and otherwise as its forecast chance of failure.
+  /// `lost_runs_fail`, or if it resembles the cheap model's collapses, and otherwise as its forecast chance
+  /// of failure.
   [[nodiscard]] PoolCorrection::Outcome outcomes(bool lost_runs_fail) const {
-    return [this, lost_runs_fail](std::size_t sample) -> double {
+    const bool do_fail =
+        lost_runs_fail || (collapses_in(pool_) && log_.lost_runs_resemble_failures(log_.cheap_demands()));
+    return [this, do_fail](std::size_t sample) -> double {
       const OutsideRun& run = log_.runs()[place_of_.at(sample)];
-      if (run.lost()) return lost_runs_fail ? 1 : forecast_.chance(sample);
+      if (run.lost()) return do_fail ? 1 : forecast_.chance(sample);
       return demand_.of(run.history) >= 1 ? 1 : 0;
     };
   }
 
   void run_round(PoolCorrection& correction, Index draws) {
     const std::vector<std::size_t> drawn = correction.draw(forecast_, draws);
-    std::vector<const PoolSample*> samples;
-    samples.reserve(drawn.size());
-    for (const std::size_t i : drawn) samples.push_back(&pool_[i]);
-    const std::vector<std::size_t> places = run_samples(samples);
+    const std::vector<std::size_t> places = run_samples(samples_at(pool_, drawn));
     for (std::size_t k = 0; k < drawn.size(); ++k) place_of_[drawn[k]] = places[k];
     log_.compare_new(response_);
   }
@@ -274,17 +286,18 @@ class OutsideAnalysis {
   void correct() {
     sample_pool(last_plan());
     if (pool_.back().demand < link_.centre) {
-      result_.agreement.history_correlation = history_correlation(response_, log_.runs(), demand_);
+      result_.agreement.history_correlation = correlation_from(0);
       std::string doubt = doubt_about(result_.agreement);
       if (doubt.empty() && link_.slope < least_slope)
         doubt = "the outside model's peaks hardly rise with its own";
-      if (is_too_poor(doubt)) return;
+      if (((log_.has_failure() || !doubt.empty()) && rank_by_severity()) || is_too_poor(doubt)) return;
       result_.notes.push_back("The cheap model leads to no failure down to a probability of " +
                               to_text(pool_.back().tail, 1) +
                               ": the threshold is out of reach, or the outside model fails in another way.");
       return;
     }
-    const Forecaster forecaster = new_forecaster();
+    const std::optional<Forecaster> forecaster =
+        collapses_in(pool_) ? std::nullopt : std::optional(new_forecaster());
     learn(forecaster);
     PoolCorrection correction(pool_, new_stream());
     PoolCorrection::Sum sum;
@@ -295,7 +308,9 @@ class OutsideAnalysis {
       sum = correction.sum(outcomes(false), forecast_);
       if (sum.draws < least_draws) continue;
       const double allowed = goal * sum.weight * sum.weight;
-      if (judge_cheap_model() || sum.run_variance + sum.pool_variance <= allowed) break;
+      const std::string doubt = judge_cheap_model();
+      if ((!doubt.empty() || has_unforeseen_collapses(correction, sum)) && rank_by_severity()) return;
+      if (is_too_poor(doubt) || sum.run_variance + sum.pool_variance <= allowed) break;
       const double growth = sum.run_variance / std::max(allowed - sum.pool_variance, allowed / 10) - 1;
       const double half_of_rest = std::min(growth, most_growth) * static_cast<double>(sum.draws) / 2;
       draws = std::min({std::max<Index>(std::lround(half_of_rest), second_runs),
@@ -304,13 +319,53 @@ class OutsideAnalysis {
     conclude(correction.sum(outcomes(true), forecast_), sum);
   }
 
-  /// Fills in the agreement of the two models, and returns whether the cheap one is too poor.
-  bool judge_cheap_model() {
+  /// Returns the correlation of the two models' histories in the runs from `first` on.
+  [[nodiscard]] double correlation_from(std::size_t first) const {
+    return history_correlation(response_, std::span(log_.runs()).subspan(first), demand_);
+  }
+
+  /// Returns whether much of the probability comes from lost runs that resemble collapses, and that the
+  /// forecast misses because it learns from finished runs alone.
+  [[nodiscard]] bool has_unforeseen_collapses(const PoolCorrection& correction,
+                                              const PoolCorrection::Sum& hopeful) const {
+    return correction.sum(outcomes(true), forecast_).weight > most_lost_factor * hopeful.weight &&
+           log_.lost_runs_resemble_failures(log_.cheap_demands());
+  }
+
+  /// Hands the work over to SeverityAnalysis, if the models vibrate alike and enough runs are left. Returns
+  /// whether it did.
+  bool rank_by_severity() {
+    if (options_.max_runs - log_.spent() < SeverityAnalysis::least_runs) return false;
+    // A fit to collapses that the cheap model cannot follow leads it astray, so it is fitted again without
+    // them.
+    const std::vector<OutsideRun> standing = log_.standing_runs();
+    const CheapFit fit(cheap_, standing, demand_);
+    const Vector parameters = fitted_parameters(fit, cheap_.start());
+    if (!vibrate_alike(cheap_.at(parameters), standing, demand_)) return false;
+    adopt(fit, parameters);
+    const double period = fit.period(Compared::increments);
+    sample_pool({.blocks = second_blocks, .rarest = rarest_guess});
+    const auto run = [this](const std::vector<const PoolSample*>& samples) {
+      std::vector<std::size_t> places = run_samples(samples);
+      log_.compare_new(response_);
+      stage_ = "sampling the cheap model";
+      return places;
+    };
+    SeverityAnalysis({response_, demand_, options_, log_, run, [this] { return new_stream(); }, watch()},
+                     {response_, demand_, pool_, period})
+        .run(result_);
+    const DemandLink link = link_below(highest_compared(), fitted_runs_);
+    result_.agreement.history_correlation = correlation_from(fitted_runs_);
+    result_.agreement.bias = 1 / link.centre;
+    result_.agreement.scatter = link.scatter;
+    return true;
+  }
+
+  /// Fills in the agreement of the two models, and returns any reason to doubt the cheap one.
+  std::string judge_cheap_model() {
     ModelAgreement& agreement = result_.agreement;
-    agreement.history_correlation =
-        history_correlation(response_, std::span(log_.runs()).subspan(fitted_runs_), demand_);
+    agreement.history_correlation = correlation_from(fitted_runs_);
     agreement.bias = 1 / link_.centre;
-    agreement.scatter = forecast_.scatter;
     agreement.overlap = foretold(pool_, forecast_, 2) / foretold(pool_, forecast_);
     std::string doubt = doubt_about(agreement);
     // Few loads far from failure are run, so a line through those runs alone must forecast few failures
@@ -319,7 +374,7 @@ class OutsideAnalysis {
     if (doubt.empty() &&
         foretold_below(pool_, distant, near_demand()) > foretold(pool_, forecast_) * most_distant_share)
       doubt = "the outside model comes near the threshold under loads that leave the cheap one far from it";
-    return is_too_poor(doubt);
+    return doubt;
   }
 
   bool is_too_poor(const std::string& doubt) {
@@ -348,13 +403,16 @@ class OutsideAnalysis {
     result_.samples = sum.draws;
     if (result_.agreement.too_poor) return;
     if (hopeful.weight <= 0 || !log_.has_failure()) {
-      result_.notes.emplace_back("Too few finished runs of the outside model failed to give an estimate.");
+      result_.notes.emplace_back("Too few runs of the outside model failed to give an estimate.");
       return;
     }
     // The samplers take a threshold's side from its sign, so s is positive; and they need it finite.
-    const double level = std::clamp(sample_at_tail(pool_, hopeful.weight).demand, 1e-3, 1e3);
-    set_estimate({sum, hopeful, cheap_probability(level), sample_at_demand(pool_, level).tail,
-                  log_.has_lost_run_below(near_demand())},
+    const double highest = collapses_in(pool_) ? compared_demand : 1e3;
+    const double level = std::clamp(sample_at_tail(pool_, hopeful.weight).demand, 1e-3, highest);
+    const SampledProbability cheap = cheap_probability(level);
+    set_estimate({sum, hopeful, cheap.probability / sample_at_demand(pool_, level).tail, cheap.cov,
+                  cheap.status, log_.lost_runs_resemble_failures(log_.cheap_demands()),
+                  log_.least_of_lost(log_.cheap_demands()) < near_demand()},
                  options_.cov, result_);
   }
 

@@ -12,7 +12,8 @@ namespace telm::detail {
 struct RidgeFit {
   double intercept = 0;
   Vector slopes = {};
-  double error = 0;  ///< The root mean square of the leave-one-out errors.
+  double error = 0;      ///< The root mean square of the leave-one-out errors.
+  Vector held_out = {};  ///< Each point's y, as the fit to the other points gives it.
 };
 
 /// Fits y = intercept + x slopes. x has a row for each of at least two points.
@@ -22,7 +23,8 @@ inline RidgeFit fit_ridge(const Matrix& x, const Vector& y) {
   const Matrix centred = (x.rowwise() - means.transpose()).transpose();
   const Vector target = y.array() - y.mean();
   const Matrix gram = centred * centred.transpose();
-  RidgeFit best{y.mean(), Vector::Zero(x.cols()), target.norm() * std::sqrt(count) / (count - 1)};
+  RidgeFit best{y.mean(), Vector::Zero(x.cols()), target.norm() * std::sqrt(count) / (count - 1),
+                y - target * count / (count - 1)};
   if (gram.trace() == 0) return best;
   // The penalties run from the trace, which leaves little of any slope, down to 1e-5 of it, which is nearly
   // least squares.
@@ -33,12 +35,14 @@ inline RidgeFit fit_ridge(const Matrix& x, const Vector& y) {
     const Matrix solved = penalised.llt().solve(centred);
     const Vector slopes = solved * target;
     double squares = 0;
+    Vector errors(y.size());
     for (Index i = 0; i < y.size(); ++i) {
       const double leverage = 1 / count + centred.col(i).dot(solved.col(i));
-      squares += std::pow((target[i] - centred.col(i).dot(slopes)) / (1 - leverage), 2);
+      errors[i] = (target[i] - centred.col(i).dot(slopes)) / (1 - leverage);
+      squares += errors[i] * errors[i];
     }
     if (std::sqrt(squares / count) < best.error)
-      best = {y.mean() - means.dot(slopes), slopes, std::sqrt(squares / count)};
+      best = {y.mean() - means.dot(slopes), slopes, std::sqrt(squares / count), y - errors};
   }
   return best;
 }

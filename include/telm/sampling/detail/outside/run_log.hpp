@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <string>
 #include <utility>
@@ -26,6 +27,19 @@ class RunLog {
   explicit RunLog(const Demand& demand) : demand_(demand) {}
 
   [[nodiscard]] const std::vector<OutsideRun>& runs() const { return runs_; }
+  /// Returns the sample that gave each run's load.
+  [[nodiscard]] const std::vector<PoolSample>& samples() const { return samples_; }
+  /// Returns the cheap model's demand in each run.
+  [[nodiscard]] Vector cheap_demands() const {
+    return Eigen::Map<const Vector>(cheap_demands_.data(), std::ssize(cheap_demands_));
+  }
+  /// Returns the outside model's demand in each run. It is infinite for a lost run.
+  [[nodiscard]] Vector outside_demands() const {
+    Vector demands(std::ssize(runs_));
+    for (Index k = 0; k < demands.size(); ++k)
+      demands[k] = runs_[k].lost() ? std::numeric_limits<double>::infinity() : demand_.of(runs_[k].history);
+    return demands;
+  }
   /// Returns the number of all runs, including those that were set aside.
   [[nodiscard]] Index spent() const { return std::ssize(runs_) + set_aside_; }
 
@@ -84,19 +98,46 @@ class RunLog {
     return found;
   }
 
+  /// Returns the runs that stayed below the threshold; or all runs, if those are too few for a fit.
+  [[nodiscard]] std::vector<OutsideRun> standing_runs() const {
+    constexpr std::size_t fewest = 3;
+    std::vector<OutsideRun> standing = runs_;
+    std::erase_if(standing,
+                  [&](const OutsideRun& run) { return run.lost() || demand_.of(run.history) >= 1; });
+    return standing.size() < fewest ? runs_ : standing;
+  }
+
   [[nodiscard]] bool has_complete_run() const {
     return std::any_of(runs_.begin(), runs_.end(), [](const OutsideRun& run) { return run.fault.empty(); });
   }
-  [[nodiscard]] bool has_failure() const {
-    return std::any_of(runs_.begin(), runs_.end(),
-                       [&](const OutsideRun& run) { return demand_.of(run.history) >= 1; });
+  /// Returns whether a run has failed or was lost.
+  [[nodiscard]] bool has_failure() const { return (outside_demands().array() >= 1).any(); }
+
+  /// Returns the least of the `values`, one for each run, among the lost runs; or infinity if none was lost.
+  [[nodiscard]] double least_of_lost(const Vector& values) const {
+    double least = std::numeric_limits<double>::infinity();
+    for (Index k = 0; k < values.size(); ++k) least = runs_[k].lost() ? std::min(least, values[k]) : least;
+    return least;
   }
-  /// Returns whether a run was lost whose cheap demand is below `demand`.
-  [[nodiscard]] bool has_lost_run_below(double demand) const {
-    for (std::size_t k = 0; k < runs_.size(); ++k) {
-      if (runs_[k].lost() && cheap_demands_[k] < demand) return true;
+
+  /// Returns whether the lost runs may be collapses that the solver could not follow. They are not if their
+  /// loads are clearly milder than those of the runs that were seen to fail, by Mann and Whitney's test on
+  /// the `severities`, one for each run.
+  [[nodiscard]] bool lost_runs_resemble_failures(const Vector& severities) const {
+    constexpr double clearly = 2;  // In standard deviations of the test's count.
+    const Vector demands = outside_demands();
+    std::vector<double> lost;
+    std::vector<double> failed;
+    for (Index k = 0; k < demands.size(); ++k) {
+      if (demands[k] >= 1) (runs_[k].lost() ? lost : failed).push_back(severities[k]);
     }
-    return false;
+    double milder = 0;
+    for (const double a : lost) {
+      for (const double b : failed) milder += (a < b ? 0.5 : 0) - (a > b ? 0.5 : 0);
+    }
+    const auto variance =
+        static_cast<double>(lost.size() * failed.size() * (lost.size() + failed.size() + 1)) / 12;
+    return milder <= clearly * std::sqrt(variance);
   }
 
   /// Writes the counts and the demands of the runs into a result.

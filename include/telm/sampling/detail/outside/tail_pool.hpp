@@ -28,7 +28,7 @@ namespace telm::detail {
 /// One sample of a pool.
 struct PoolSample {
   Eigen::VectorXf u;  ///< The normals, in single precision, since a pool holds thousands of samples.
-  double demand = 0;  ///< The cheap model's demand; infinite if its history was not finished.
+  double demand = 0;  ///< The cheap model's demand, or what ranks it instead; infinite for a lost history.
   double weight = 0;  ///< The probability that the sample stands for.
   double tail = 0;    ///< The weight of this sample and all with a higher demand.
 };
@@ -48,6 +48,60 @@ inline const PoolSample& sample_at_tail(const TailPool& pool, double tail) {
                                [&](const PoolSample& sample) { return sample.tail > tail; });
 }
 
+/// Returns `count` samples whose tail probabilities are evenly spaced on a logarithmic scale.
+inline std::vector<const PoolSample*> samples_between(const TailPool& pool, double likeliest,
+                                                      double least_likely, Index count) {
+  std::vector<const PoolSample*> samples;
+  for (Index k = 0; k < count; ++k) {
+    const double along = static_cast<double>(k) / static_cast<double>(count - 1);
+    samples.push_back(&sample_at_tail(pool, likeliest * std::pow(least_likely / likeliest, along)));
+  }
+  return samples;
+}
+
+/// Returns the samples at these positions.
+inline std::vector<const PoolSample*> samples_at(const TailPool& pool,
+                                                 const std::vector<std::size_t>& positions) {
+  std::vector<const PoolSample*> samples;
+  samples.reserve(positions.size());
+  for (const std::size_t i : positions) samples.push_back(&pool[i]);
+  return samples;
+}
+
+/// Calls task(first, rows) for each block of up to block_rows among `count` samples, on several threads. It
+/// calls `watch` now and then, so that the caller can report or cancel.
+inline void for_each_block(Index count, int threads, const std::function<void()>& watch,
+                           const std::function<void(Index, Index)>& task) {
+  constexpr Index between_reports = 32 * block_rows;
+  for (Index start = 0; start < count; start += between_reports) {
+    watch();
+    const Index end = std::min(start + between_reports, count);
+    parallel_for(threads, (end - start + block_rows - 1) / block_rows, [&](Index k) {
+      const Index first = start + k * block_rows;
+      task(first, std::min(block_rows, end - first));
+    });
+  }
+}
+
+/// Returns the demand of the history in each of the block_rows rows of x. It is infinite for one that was not
+/// finished.
+inline Vector demands_of_block(const Matrix& x, const Demand& demand) {
+  using Column = Eigen::Array<double, block_rows, 1>;
+  Column highest = x.col(0);
+  Column lowest = highest;
+  for (Index j = 1; j < x.cols(); ++j) {
+    highest = highest.max(Eigen::Map<const Column>(x.col(j).data()));
+    lowest = lowest.min(Eigen::Map<const Column>(x.col(j).data()));
+  }
+  Vector demands(block_rows);
+  for (Index c = 0; c < block_rows; ++c) {
+    const bool is_lost = std::isnan(x(c, x.cols() - 1));
+    demands[c] = is_lost ? std::numeric_limits<double>::infinity()
+                         : std::max(demand.at(highest[c]), demand.at(lowest[c]));
+  }
+  return demands;
+}
+
 /// Draws a pool from the histories of a response.
 class PoolSampler {
  public:
@@ -62,10 +116,12 @@ class PoolSampler {
     int threads = 0;
     Index dense_blocks = 0;  ///< The blocks of the levels beyond `dense_from`, if that is more than `blocks`.
     double dense_from = 0;   ///< A demand.
+    /// If set, it turns a block of normals and their cheap demands into values that take the demands' place.
+    std::function<Vector(const Matrix& u, const Vector& demands)> rank = {};
   };
 
-  PoolSampler(const AnyResponse& response, const Demand& demand, const Plan& plan, const RandomStream& stream)
-      : source_(counted_source_of(response)), demand_(demand), plan_(plan), stream_(stream) {}
+  PoolSampler(const AnyResponse& response, const Demand& demand, Plan plan, const RandomStream& stream)
+      : source_(counted_source_of(response)), demand_(demand), plan_(std::move(plan)), stream_(stream) {}
 
   /// Returns the pool. It calls `watch` once for each level, so that the caller can report or cancel.
   TailPool run(const std::function<void()>& watch) {
@@ -152,7 +208,8 @@ class PoolSampler {
     Matrix x(block_rows, source_.quantities * source_.time.points());
     const Margins margins = [&](const Matrix& u, Vector& g) {
       histories(u, x);
-      set_margins(x, g);
+      const Vector demands = demands_of_block(x, demand_);
+      g = -(plan_.rank ? plan_.rank(u, demands) : demands);
     };
     ChainStates current(source_.variables);
     ChainStates next(source_.variables);
@@ -178,21 +235,6 @@ class PoolSampler {
       }
     }
     return accepted;
-  }
-
-  /// Sets g to minus the demand of the history in each row of x.
-  void set_margins(const Matrix& x, Vector& g) const {
-    using Column = Eigen::Array<double, block_rows, 1>;
-    Column highest = x.col(0);
-    Column lowest = highest;
-    for (Index j = 1; j < x.cols(); ++j) {
-      highest = highest.max(Eigen::Map<const Column>(x.col(j).data()));
-      lowest = lowest.min(Eigen::Map<const Column>(x.col(j).data()));
-    }
-    for (Index c = 0; c < block_rows; ++c) {
-      const bool is_lost = std::isnan(x(c, x.cols() - 1));
-      g[c] = is_lost ? -infinity : -std::max(demand_.at(highest[c]), demand_.at(lowest[c]));
-    }
   }
 
   HistorySource source_;
