@@ -4,10 +4,10 @@ import itertools
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import openseespy.opensees as ops
 
-from problem_file import Array
-
+Array = npt.NDArray[np.float64]
 Entry = dict[str, Any]
 Material = tuple[object, ...]
 
@@ -33,6 +33,12 @@ def _materials(law: Entry) -> list[Material]:
         return [("ElasticPowerFunc", "-coeff", law["stiffness"], law["cubic"], "-exp", 1.0, 3.0), *beside]
     if kind == "polynomial_damper":
         return [("Viscous", c, power + 1.0) for power, c in enumerate(law["coefficients"])] + beside
+    if kind == "imk" and law["hysteresis"] == "peak_oriented":
+        keys = "plastic_deformation", "post_cap_deformation", "ultimate_deformation", "yield_force", "cap_ratio"
+        side = [float(law[key]) for key in (*keys, "residual_ratio")]
+        deterioration = [float(law["energy_capacity"])] * 4 + [1.0] * 6
+        p_delta = "Elastic", -law["carries"] / law["height"], float(dashpot)
+        return [("IMKPeakOriented", float(law["stiffness"]), *side, *side, *deterioration), p_delta]
     raise ValueError(f"the race has no OpenSees material for the law '{kind}'")
 
 
@@ -69,6 +75,19 @@ class OpenSeesProblem:
             self._advance(1)
             floors[:, point] = [ops.nodeDisp(floor, 1) for floor in range(len(floors))]
         return np.diff(floors, axis=0)
+
+    def reaches(self, load: Array, drift: float) -> bool:
+        """Whether some storey drifts so far, or a step fails. It looks twice a second, and stops as soon as it sees."""
+        self._build(load)
+        ops.test("NormDispIncr", 1e-6 / self._step**2, 20)  # The unknown is the acceleration.
+        ops.algorithm("Newton")
+        stretch = round(0.5 / self._step)
+        for _ in range(0, load.size - 1, stretch):
+            failed = ops.analyze(stretch, self._step) != 0
+            floors = [ops.nodeDisp(floor, 1) for floor in range(len(self._masses) + 1)]
+            if failed or np.abs(np.diff(floors)).max() >= drift:
+                return True
+        return False
 
     def _build(self, load: Array) -> None:
         ops.wipe()

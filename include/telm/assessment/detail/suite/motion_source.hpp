@@ -154,12 +154,14 @@ class MotionSource {
     const std::vector<bool> is_random = random_components(load);
     for (Index c = 0; c < load.components(); ++c)
       check(shakes_[c] || !is_random[c], function_, "beside records, any other load must be known");
-    double step = earthquake_step;
+    std::vector<double> steps;
     double duration = 0;
     for (const GroundMotion& record : suite_.records()) {
-      step = std::min(step, std::max(record.step, finest_first_step));
+      steps.push_back(record.step);
       duration = std::max(duration, record.duration());
     }
+    std::ranges::sort(steps);
+    double step = std::clamp(steps[(steps.size() - 1) / 2], finest_first_step, earthquake_step);
     const double given = load.time().step();
     const bool is_of_a_record = std::ranges::any_of(suite_.records(), [&](const GroundMotion& record) {
       return std::abs(record.step / given - 1) < 1e-3;
