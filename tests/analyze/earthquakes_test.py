@@ -58,7 +58,7 @@ class WithSuite(Case):
 
 class Measures(WithSuite):
     def test_each_record_is_scaled_to_its_own_measure(self):
-        self.assert_close(self.entry(TOWER)["risk"]["annual_rate"], OWN_RATE, 0.01)
+        self.assert_close(self.entry(changed(TOWER, {"barrier": REMOVED}))["risk"]["annual_rate"], OWN_RATE, 0.01)
         record = self.described(3, [1, 0.5, 2])
         for hazard, own in [
             ({"intensity": "pga"}, record["pga"]),
@@ -70,11 +70,12 @@ class Measures(WithSuite):
             self.assert_close(result["suite"]["intensities"][3], own, 1e-9)
             self.assert_close(result["thresholds"][0]["capacities"][3], own * 0.25 * OMEGA**2 / record["sa"][0], 0.005)
 
-    def test_rotd50_of_a_motion_along_the_diagonal(self):
-        both = [{"ground": [1, 0], "records": SUITE}, {"ground": [0, 1], "records": {**SUITE}}]
+    def test_rotd50_of_a_motion_along_one_line(self):
+        both = [{"ground": [1, 0], "records": SUITE}, {"ground": [0, 1], "records": {**SUITE}, "scale": 0.75}]
         plane = {"structure.mass": [1, 1], "excitation": both, "response.displacement": [1, 0]}
         result = self.result(changed(TOWER, {**plane, "hazard.intensity": "rotd50"}))
-        self.assert_close(result["thresholds"][0]["risk"]["annual_rate"], OWN_RATE, 0.01)
+        self.assert_close(result["thresholds"][0]["risk"]["annual_rate"], OWN_RATE / (1.25 / math.sqrt(2)) ** 3, 0.01)
+        self.assert_refused(changed(TOWER, {**plane, "hazard.intensity": "rotd50", "excitation.1.scale": 1}), "same")
         self.assertIn("component 0 alone", self.result(changed(TOWER, plane))["notes"][0])
         self.assert_refused(changed(TOWER, {"hazard.intensity": "rotd50"}), "two directions")
         self.assert_refused(changed(TOWER, {**plane, "excitation.1.records.files": "suite/0*.txt"}), "10 records", "12")
@@ -118,12 +119,15 @@ class Demands(WithSuite):
         result = self.result(changed(frame, {"response": {"collapse": True}, "thresholds": REMOVED}))
         self.assertIn("the structure reaches collapse", result["answers"][0])
         self.assert_close(result["thresholds"][0]["lognormal"]["median"], by_drift["lognormal"]["median"], 0.015)
+        for response in ({"displacement": [1]}, {"absolute_acceleration": [1]}):  # Neither gets so far by itself.
+            beyond = self.entry(changed(frame, {"response": response, "thresholds": [50]}))
+            self.assert_close(beyond["lognormal"]["median"], by_drift["lognormal"]["median"], 0.015)
         self.assert_refused(changed(TOWER, {"response": {"collapse": True}, "thresholds": REMOVED}), '"imk"')
         self.assert_refused(changed(frame, {"response": {"collapse": True}}), "thresholds", "needs none")
 
     def test_stripes_write_each_demand_as_pelicun_names_it(self):
         storey = {"mass": 1, "stiffness": OMEGA**2, "damping": 0.1 * OMEGA}
-        responses = [{"displacement": [1 / 3000]}, {"absolute_acceleration": [1]}]
+        responses = [{"displacement": [1 / 3000]}, {"absolute_acceleration": [1 / 9810]}]
         changes = {"structure": storey, "response": responses, "thresholds": REMOVED, "units": {"length": "mm"}}
         problem = changed(TOWER, {**changes, "hazard.unit": "m/s^2", "stripes": {"return_periods": [80, 10_000]}})
         result = self.result(problem, "--out", self.folder / "out")
@@ -134,6 +138,7 @@ class Demands(WithSuite):
         self.assert_close(float(table[3]["1-PFA-0-1"]), 10 * record["pga"] / record["sa"][0], 1e-9)
         self.assert_close(float(table[3]["1-PID-1-1"]), 10 / OMEGA**2 / 3, 0.005)
         self.assert_close(float(table[3]["1-PFA-1-1"]), 10, 0.02)
+        self.assert_refused(changed(problem, {"response.0.demand": "PFA-1-1"}), "another response")
         self.assertEqual(len(rows(self.folder / "out" / "demands.csv")), 24)
         self.assert_refused(changed(problem, {"stripes": {"levels": [2, 4]}}), "stripes.levels", "has no unit")
 
@@ -157,7 +162,9 @@ class Messages(WithSuite):
         refuse("suite/1*.txt", "2 records is too small for a dispersion")
         refuse(["suite/*.txt", "suite/03.txt"], "03.txt", "twice")
         refuse(["suite/*.txt", "lost.txt"], "lost.txt")
+        refuse("suite", "is a folder")
         self.assert_refused({**TOWER, "analyses": ["history"]}, '"stripes"')
+        self.assert_refused(changed(TOWER, {"structure.static_load": [-20]}), "before any shaking")
         self.write(b"\x00\x05\x16\x07", "suite/._00.txt")
         self.assertEqual(
             self.result(changed(TOWER, {"excitation.0.records.files": "s*/*.TXT"}))["suite"]["motions"], 12

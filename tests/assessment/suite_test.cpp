@@ -46,9 +46,7 @@ AnyResponse yielding_pier(const AnyExcitation& load) {
 }
 
 SuiteOptions against_sa(double period) {
-  return {.measure = {{.kind = Kind::spectral_acceleration, .period = period}},
-          .hazard = cubic_hazard(),
-          .sampling = {.barrier = Barrier::two_sided}};
+  return {.measure = {{.kind = Kind::spectral_acceleration, .period = period}}, .hazard = cubic_hazard()};
 }
 
 /// Motions of many lengths, at three steps.
@@ -262,6 +260,26 @@ TEST_CASE("Stripes count the capacities, and give the demands and floor spectra 
   CHECK_THAT(run.peaks()[0], within_rel(history.col(0).cwiseAbs().maxCoeff(), 0.005));
   CHECK_THAT(run.floor_spectra(1, 0),
              within_rel(spectral_accelerations(history.col(1), 0.01, {1.0})[0], 0.005));
+}
+
+TEST_CASE("Stripes of a few records have wide intervals or no fit, and never fail", "[assessment][suite]") {
+  const std::vector<GroundMotion> motions = simulate_motions(quake(3), 420, {}, 3);
+  const double truth = 1e-3 * many_capacities(motions).array().pow(-3).mean();
+  SuiteOptions options = against_sa(0.6);
+  options.intensities = {2, 3, 4, 5, 6, 8, 11};
+  double fitted = 0;
+  double covered = 0;
+  for (auto first = motions.begin(); first != motions.end(); first += 7) {
+    const std::optional<AnnualRisk> risk =
+        multiple_stripe_analysis(tower(first->load()), Suite({first, first + 7}), {0.1}, options)
+            .fragilities[0]
+            .risk;
+    if (!risk) continue;
+    ++fitted;
+    covered += risk->interval[0] <= truth && truth <= risk->interval[1] ? 1 : 0;
+  }
+  CHECK(fitted > 50);
+  CHECK(covered >= 0.9 * fitted);
 }
 
 TEST_CASE("A suite's step is halved until a stiff structure is resolved", "[assessment][suite]") {

@@ -1,7 +1,5 @@
 #include "problem/analyses/demand_tables.hpp"
 
-#include <set>
-
 #include "problem/run/drawing.hpp"
 
 namespace analyze {
@@ -15,6 +13,10 @@ struct Demand {
   Index quantity;
 };
 
+std::string at_floor(const std::string& type, Index dof) {
+  return type + '-' + std::to_string(dof + 1) + "-1";
+}
+
 /// The storey whose drift the weights are, counted from 0, if they are one.
 std::optional<Index> storey_of(telm::Weights weights) {
   std::ranges::sort(weights, {}, &telm::Weight::index);
@@ -24,62 +26,85 @@ std::optional<Index> storey_of(telm::Weights weights) {
   return is_lowest || is_higher ? std::optional(weights.back().index) : std::nullopt;
 }
 
+/// The size of the weights of a quantity that is one floor's, or the difference of two; and else 1.
+double common_weight(const telm::Weights& weights) {
+  return weights.size() == 1 || storey_of(weights) ? std::abs(weights.front().value) : 1;
+}
+
+/// A displacement as a drift ratio if its storey's height is known, or if its weights divide by what can be a
+/// height. Otherwise it is a length.
+void name_displacement(const Outline& problem, const telm::Weights& weights, bool has_floors,
+                       Demand& demand) {
+  constexpr double lowest_storey = 2;  // In metres.
+  constexpr double highest_storey = 100;
+  const double metre = problem.file->units.length ? problem.file->units.length->size : 1;
+  const std::vector<StoreySpec>& storeys = problem.file->structure.storeys;
+  const std::optional<Index> storey = has_floors ? storey_of(weights) : std::nullopt;
+  const std::optional<Number> height = storey && !storeys.empty() ? storeys[*storey].height : std::nullopt;
+  const double largest = std::abs(
+      std::ranges::max(weights, {}, [](const telm::Weight& one) { return std::abs(one.value); }).value);
+  if (height || (std::abs(largest - 1) > 1e-9 && metre / largest >= lowest_storey &&
+                 metre / largest <= highest_storey)) {
+    demand.unit = "rad";
+    if (height) demand.factor /= largest * problem.evaluation(problem.random.mean)(*height);
+    if (storey) demand.label = at_floor("PID", *storey);
+    return;
+  }
+  demand.unit = "m";
+  demand.factor *= metre / common_weight(weights);
+  if (has_floors && weights.size() == 1) demand.label = at_floor("PFD", weights[0].index);
+}
+
 /// Tells a drift and a floor's acceleration by their weights, where the degrees of freedom are floors. A
-/// drift becomes a ratio if the storey's height is known.
-Demand demand_of(const Problem& problem, Index q) {
+/// weight that only changes the unit is divided out.
+Demand demand_of(const Outline& problem, Index q) {
   const Watched& response = problem.responses[q];
   const telm::Quantity quantity = response.threshold.value_or(1) * response.quantity;
   const std::optional<telm::Dimension> dimension =
       response.threshold ? response.threshold_dimension : response.dimension;
   const Units& units = problem.file->units;
   const double metre = units.length ? units.length->size : 1;
-  const std::vector<StoreySpec>& storeys = problem.file->structure.storeys;
-  const bool has_floors = !storeys.empty() || problem.structure.dofs() == 1;
-  const auto at_floor = [](const std::string& type, Index dof) {
-    return type + '-' + std::to_string(dof + 1) + "-1";
-  };
-  const auto is_one = [](const telm::Weight& weight) { return std::abs(std::abs(weight.value) - 1) < 1e-9; };
-
+  const bool has_floors = !problem.file->structure.storeys.empty() || problem.structure.dofs() == 1;
   Demand found{"EDP-" + std::to_string(response.entry) + "-1", "unitless", own_peak(response, 1), q};
   const auto set_unit = [&](const std::string& unit, double size) {
     found.unit = unit;
     found.factor *= size;
   };
   if (dimension == telm::dimensions::acceleration) {
-    set_unit("mps2", metre);
+    set_unit("mps2", metre / common_weight(quantity.absolute_acceleration));
     if (has_floors && quantity.absolute_acceleration.size() == 1)
       found.label = at_floor("PFA", quantity.absolute_acceleration[0].index);
   } else if (dimension == telm::dimensions::velocity) {
-    set_unit("mps", metre);
+    set_unit("mps", metre / common_weight(quantity.velocity));
   } else if (dimension == telm::dimensions::force) {
     set_unit("N", units.force ? units.force->size : 1);
+  } else if (dimension == telm::dimensions::length && quantity.measures.empty()) {
+    name_displacement(problem, quantity.displacement, has_floors, found);
   } else if (dimension == telm::dimensions::length) {
-    const std::optional<Index> storey =
-        has_floors && quantity.measures.empty() ? storey_of(quantity.displacement) : std::nullopt;
-    const bool is_ratio = !std::ranges::all_of(quantity.displacement, is_one);
-    const std::optional<Number> height = storey && !storeys.empty() ? storeys[*storey].height : std::nullopt;
-    if (is_ratio || height) {
-      set_unit("rad", is_ratio ? 1 : 1 / problem.evaluation(problem.random.mean)(*height));
-      if (storey) found.label = at_floor("PID", *storey);
-    } else {
-      set_unit("m", metre);
-      if (has_floors && quantity.displacement.size() == 1)
-        found.label = at_floor("PFD", quantity.displacement[0].index);
-    }
+    set_unit("m", metre);
   }
-  const std::string& given = problem.file->responses[response.entry].demand;
-  if (!given.empty()) found.label = given;
+  const ResponseSpec& spec = problem.file->responses[response.entry];
+  if (spec.demand.starts_with("PID") && found.unit != "rad")
+    spec.at("demand").refuse("is a drift ratio, so the response must be a displacement over a height");
+  if (!spec.demand.empty()) found.label = spec.demand;
   return found;
 }
 
-/// The first of those with one label stands for all, since a response may be listed once for each threshold.
-std::vector<Demand> demands_of(const Problem& problem) {
+/// A response may be listed once for each of its thresholds, and then has one column.
+std::vector<Demand> demands_of(const Outline& problem) {
   std::vector<Demand> all;
-  std::set<std::string> labels;
   for (Index q = 0; q < std::ssize(problem.responses); ++q) {
-    if (problem.file->responses[problem.responses[q].entry].collapse) continue;
+    const ResponseSpec& spec = problem.file->responses[problem.responses[q].entry];
+    if (spec.collapse) continue;
     Demand demand = demand_of(problem, q);
-    if (labels.insert(demand.label).second) all.push_back(std::move(demand));
+    const auto same = std::ranges::find(all, demand.label, &Demand::label);
+    const bool is_named =
+        spec.has("demand") ||
+        (same != all.end() && problem.file->responses[problem.responses[same->quantity].entry].has("demand"));
+    if (is_named && (same != all.end() || demand.label.starts_with("PFA-0-")))
+      spec.place.refuse("the demand " + in_quotes(demand.label) + " is already that of " +
+                        (same != all.end() ? "another response" : "the ground"));
+    if (same == all.end()) all.push_back(std::move(demand));
   }
   return all;
 }
@@ -147,6 +172,8 @@ Table all_demands_table(const Problem& problem, const MeasuredIntensity& intensi
 }
 
 }  // namespace
+
+void check_demand_labels(const Outline& problem) { static_cast<void>(demands_of(problem)); }
 
 double own_peak(const Watched& response, double peak) {
   return peak * std::abs(response.threshold.value_or(1));

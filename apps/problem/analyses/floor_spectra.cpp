@@ -139,7 +139,8 @@ class FloorSpectraAnalysis : public Analysis {
         has_stripes ? stripes.intensity_of(problem) : MeasuredIntensity{&intensity_spec(*problem.file)};
     findings.periods = options.floor_periods;
     findings.damping = options_.damping;
-    if (found.motions.size() > 1) findings.basis = basis_of(suite, found);
+    if (found.motions.size() > 1)
+      findings.basis = basis_of(suite, found) + (options.intensities.empty() ? ", not scaled" : "");
     const std::vector<telm::MotionRun>& runs = found.motions.front().runs;
     for (Index j = 0; j < std::ssize(runs); ++j) {
       for (Index floor = 0; floor < std::ssize(found.floors); ++floor) {

@@ -38,8 +38,11 @@ bool FragilityAnalysis::is_called_for(const ProblemFile& file) const {
 }
 
 Numbers FragilityAnalysis::levels_of(const Outline& problem) const {
-  return intensity_spec(*problem.file)
-      .values_of(options().levels, problem.file->units, options().place["levels"]);
+  const Place where = options().place["levels"];
+  // Without "units" a level cannot name its unit, and is in the problem's own.
+  return problem.file->units.converts
+             ? stated_intensities(problem, options().levels, where)
+             : intensity_spec(*problem.file).values_of(options().levels, problem.file->units, where);
 }
 
 void FragilityAnalysis::check_options(const Outline& problem) const {

@@ -48,7 +48,7 @@ void add_fragility_tables(Report& report, const FragilityFindings& findings) {
                 {"up to", cell::rough(end_of(fit->dispersion_interval, 1))},
                 {"largest difference", cell::rough(fit->misfit)},
                 {"worst factor", cell::rough(fit->worst_ratio)},
-                {worst, intensity.cell(fit->worst_intensity)}});
+                {worst, fit->worst_intensity > 0 ? intensity.cell(fit->worst_intensity) : Cell()}});
     for (std::size_t i = 0; i < curve.points.size(); ++i) {
       const telm::SampledFragility::Point& point = curve.points[i];
       std::vector<Column> row{report.threshold_column(k),

@@ -224,7 +224,7 @@ void judge_fragility(const Job& job, const MeasuredIntensity& intensity, const t
   if (curve.risk) judge_risk(job.results, where, *curve.risk);
   if (const Index never = curve.capacities.array().isInf().count(); never > 0) {
     const std::string text = where + grouped(never) + " of the " + grouped(curve.capacities.size()) +
-                             " motions do not reach the threshold at a thousand times their own " +
+                             " motions do not reach the threshold even at 10,000 times their own " +
                              intensity.name() + '.';
     curve.lognormal || curve.risk ? job.results.note(text) : job.results.fall_short(text);
   }

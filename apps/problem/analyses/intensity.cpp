@@ -89,10 +89,11 @@ Numbers stated_intensities(const Outline& problem, const std::vector<Amount>& le
   const Numbers values = spec.values_of(levels, units, place);
   if (values.empty() || units.shown(levels)) return values;
   const std::optional<ShownUnit>& of_hazard = problem.site->intensity_unit;
-  if (of_hazard && of_hazard->size != 1)
+  if (units.converts && of_hazard && of_hazard->size != 1)
     place.refuse("has no unit, but the hazard is in " + of_hazard->name + ": write such as " +
                  in_quotes(exact(values.front()) + ' ' + of_hazard->name));
-  if (!problem.file->hazard && spec.dimension() == telm::dimensions::acceleration)
+  const std::optional<HazardSpec>& hazard = problem.file->hazard;
+  if ((!hazard || hazard->table.unit) && spec.dimension() == telm::dimensions::acceleration)
     static_cast<void>(check_not_in_g(std::ranges::max(values), least_usual_acceleration, units, place,
                                      "write such as " + in_quotes(exact(values.front()) + " g")));
   return values;

@@ -237,6 +237,7 @@ void StripesAnalysis::check_needs(const Outline& problem) const {
   if (std::ranges::none_of(problem.actions, moves_ground))
     problem.refuse_for(*this, R"(a "ground" or "support" motion)");
   if (problem.suite) options_.forbid({"count"}, R"(is that of simulated motions, but there are "records")");
+  check_demand_labels(problem);
   const std::size_t stripes = levels_of(problem).size();
   if (stripes == 0 && intensity_spec(*problem.file).intensity != IntensitySpec::Kind::scale)
     problem.refuse_for(*this, R"(the "levels" of its stripes)");
@@ -267,8 +268,12 @@ void StripesAnalysis::run(const Job& job) const {
   StripesFindings& findings = job.results.add<StripesFindings>();
   findings.intensity = intensity_of(problem);
   findings.intensity.of_load = found.intensity;
-  findings.basis = basis_of(suite, found);
+  findings.basis = basis_of(suite, found) + (options.intensities.empty() ? ", not scaled" : "");
   findings.found = std::move(found);
+  if (const Index lost = findings.lost(findings.stripes() - 1); lost > 0 && job.options.plots)
+    job.results.note(grouped(lost) +
+                     " histories of the highest stripe end in a collapse. The tables of demands have "
+                     "their peaks until then, and the column \"end\" of demands.csv marks them.");
   for (File& file : demand_files(problem, findings.intensity, findings.found))
     job.results.files.push_back(std::move(file));
 }

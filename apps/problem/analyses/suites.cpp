@@ -20,6 +20,7 @@ telm::SuiteOptions suite_options(const Job& job, const Problem& problem) {
   return {.measure = intensity_in(problem).measure,
           .hazard = problem.site->hazard,
           .modelling_dispersion = problem.file->analysis<FragilityKeys>().options().modelling_dispersion,
+          .barrier = problem.settings.barrier,
           .sampling = sampling_options(job)};
 }
 
@@ -59,6 +60,8 @@ void judge_suite(const Job& job, std::string_view analysis, const telm::SuiteAna
   } else if (!found.converged()) {
     job.results.fall_short(std::string(analysis) + ": " + std::string(name(found.status)));
   }
+  if (problem.file->sampling.method != telm::SamplingMethod::automatic)
+    job.results.note(R"(The "method" of "sampling" does not apply to a suite of motions.)");
   const IntensitySpec& spec = intensity_spec(*problem.file);
   const std::vector<Index> measured = spec.measured_components(problem.actions);
   if (measured.size() != 1 || spec.has("component")) return;

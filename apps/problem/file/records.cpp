@@ -16,16 +16,26 @@ bool is_named_vertical(const std::string& name) {
   const std::filesystem::path path = telm::path_from_utf8(name);
   const std::string stem = telm::to_utf8(path.stem());
   return telm::to_utf8(path.extension()).starts_with(".UD") ||
-         std::ranges::any_of(
-             Names{"UP", "DWN", "DOWN", "-V", "_V", "-VER", "VRT", "-UD", "_UD", "-up", "_up"},
-             [&](std::string_view end) { return stem.ends_with(end); });
+         std::ranges::any_of(Names{"UP", "DWN", "DOWN", "-V", "_V", "VER", "-Z", "_Z", "NZ", "HZ", "VRT",
+                                   "-UD", "_UD", "-up", "_up"},
+                             [&](std::string_view end) { return stem.ends_with(end); });
 }
 
 /// The files that a name or a pattern stands for.
 std::vector<std::string> record_files(const FileName& file, const Inputs& inputs) {
-  if (!is_pattern(file.name)) return {file.name};
+  if (!is_pattern(file.name)) {
+    std::error_code error;
+    if (std::filesystem::is_directory(telm::path_from_utf8(inputs.folder) / telm::path_from_utf8(file.name),
+                                      error))
+      file.place.refuse(in_quotes(file.name) + " is a folder: name its files, as in " +
+                        in_quotes(file.name + "/*.AT2"));
+    return {file.name};
+  }
   const std::vector<std::string> names = files_matching(inputs.folder, file.name);
-  if (names.empty()) file.place.refuse("the pattern " + in_quotes(file.name) + " matches no file");
+  if (names.empty())
+    file.place.refuse(
+        "the pattern " + in_quotes(file.name) + " matches no file" +
+        (file.name.find_first_of("?[") != std::string::npos ? "; only * stands for other characters" : ""));
   const auto vertical = std::ranges::find_if(names, is_named_vertical);
   if (vertical != names.end() && !std::ranges::all_of(names, is_named_vertical))
     file.place.refuse("the pattern " + in_quotes(file.name) + " matches " + in_quotes(*vertical) +
@@ -112,7 +122,9 @@ void RecordsSpec::describe(Keys& keys) {
       .at_most(limits::records);
   keys.optional("units", units, "",
                 "The units of the files' values, such as `g`, if they do not state them.");
-  keys.optional("step", step, "s", "Their time step, if they do not state one.").positive();
+  keys.optional("step", step, "s",
+                "Their time step, if they do not state one. A file that states another is refused.")
+      .positive();
   keys.optional("channel", channel, "", "The channel or column, if they have several.")
       .whole(0, limits::channels);
 }

@@ -68,8 +68,9 @@ DesignValue threshold_for_rate(const R& response, const HazardCurve& hazard, dou
 }
 
 /// Finds the threshold that a response passes at the target `annual_rate` under a suite of motions. `site`
-/// gives the measure and the hazard, and `options` the sampling. The search starts from the median peak at
-/// the intensity that is exceeded at the target rate. Throws InvalidArgument if `site` has no hazard.
+/// gives the measure, the hazard and the barrier, and `options` the sampling. The search starts from the
+/// median peak at the intensity that is exceeded at the target rate. Throws InvalidArgument if `site` has no
+/// hazard.
 template <FixedOrRandomResponse R>
 DesignValue threshold_for_rate(const R& response, const Suite& suite, double annual_rate, SuiteOptions site,
                                DesignOptions options = {}) {
@@ -85,7 +86,7 @@ DesignValue threshold_for_rate(const R& response, const Suite& suite, double ann
   Vector peaks(std::ssize(stripe.motions));
   for (Index i = 0; i < peaks.size(); ++i) {
     const MotionRun& run = stripe.motions[i].runs.front();
-    peaks[i] = run.share_of(side, options.sampling.barrier, 0, run.highest.size());
+    peaks[i] = run.share_of(side, site.barrier, 0, run.highest.size());
   }
   const double median = detail::fractile_of(peaks, 0.5);
   options.start = side * (median > 0 ? median : 1);

@@ -36,13 +36,17 @@ struct SuiteOptions {
   /// Stripes: the periods of the response spectrum of each quantity that is an absolute acceleration.
   std::vector<double> floor_periods = {};
   double floor_damping = 0.05;  ///< The damping ratio of those floor spectra.
-  /// The barrier, and for simulated motions the seed, the c.o.v. to reach and the budget.
+  /// Whether a threshold x also fails at -x. An earthquake shakes both ways, so by default it does.
+  Barrier barrier = Barrier::two_sided;
+  /// The executor, and for simulated motions the seed, the c.o.v. to reach and the budget. Its barrier and
+  /// its method are not read.
   SamplingOptions sampling = {};
 };
 
 /// One time history: a motion that is scaled to an intensity.
 struct MotionRun {
-  /// Whether the history reached the end of the motion, ran away, or had a step that could not be solved.
+  /// Whether the history reached the end of the motion, ran away or lost an element, or had a step that could
+  /// not be solved.
   enum class End { finished, collapsed, unsolved };
 
   double intensity = 0;
@@ -76,7 +80,7 @@ struct MotionResponses {
 /// The fragility of one threshold under a suite.
 struct SuiteFragility : SampledFragility {
   /// For each motion, the least intensity at which it reaches the threshold or collapses. It is infinite if
-  /// there is none up to a thousand times the motion's own. Stripes give the lowest stripe that fails.
+  /// there is none up to 10,000 times the motion's own. Stripes give the lowest stripe that fails.
   Vector capacities = {};
   std::optional<AnnualRisk> risk =
       {};  ///< It is there if the options have a hazard, and the fragility gives a rate.

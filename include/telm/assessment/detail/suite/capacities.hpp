@@ -19,13 +19,13 @@ class Capacities {
  public:
   /// Takes the logarithms of the capacities, of which some may be infinite.
   Capacities(Vector logarithms, SuiteMeans means, double modelling_dispersion)
-      : x_(std::move(logarithms)), means_(std::move(means)), blur_(modelling_dispersion) {
+      : x_(std::move(logarithms)), means_(std::move(means)), modelling_(modelling_dispersion) {
     std::vector<Index> order(x_.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::sort(order, {}, [&](Index i) { return x_[i]; });
     for (const Index i : order) {
       if (std::isinf(x_[i])) break;
-      if (steps_.empty() || x_[i] - steps_.back().x > blur_ / 20) steps_.push_back({x_[i], 0});
+      if (steps_.empty() || x_[i] - steps_.back().x > modelling_ / 20) steps_.push_back({x_[i], 0});
       Step& step = steps_.back();
       step.weight += means_.weights()[i];
       step.x += (x_[i] - step.x) * means_.weights()[i] / step.weight;
@@ -46,7 +46,7 @@ class Capacities {
     const auto sharp = [&](double x) {
       return std::exp(x) > hazard.highest() ? 0 : hazard(std::max(std::exp(x), hazard.lowest()));
     };
-    if (blur_ == 0) return x_.unaryExpr([&](double x) { return sharp(x + shift); });
+    if (modelling_ == 0) return x_.unaryExpr([&](double x) { return sharp(x + shift); });
     // A rate comes from the weak side, so the rule reaches farther there.
     constexpr double spacing = 0.2;
     constexpr int below = 40;
@@ -54,7 +54,7 @@ class Capacities {
     Vector sums = Vector::Zero(x_.size());
     for (int j = -below; j <= above; ++j)
       sums += spacing * normal_pdf(spacing * j) *
-              x_.unaryExpr([&](double x) { return sharp(x + shift + blur_ * spacing * j); });
+              x_.unaryExpr([&](double x) { return sharp(x + shift + modelling_ * spacing * j); });
     return sums;
   }
 
@@ -100,14 +100,15 @@ class Capacities {
   }
 
  private:
-  /// The weight of the capacities near x. Those that the blur does not tell apart are joined.
+  /// The weight of the capacities near x. Those that the dispersion for modelling does not tell apart are
+  /// joined.
   struct Step {
     double x;
     double weight;
   };
 
   [[nodiscard]] double chance(double x, double capacity) const {
-    if (blur_ > 0 && std::isfinite(capacity)) return normal_cdf((x - capacity) / blur_);
+    if (modelling_ > 0 && std::isfinite(capacity)) return normal_cdf((x - capacity) / modelling_);
     return capacity <= x ? 1 : 0;
   }
 
@@ -119,9 +120,9 @@ class Capacities {
 
   /// Returns the logarithm of the intensity at which the fragility reaches p, or else the end of its range.
   [[nodiscard]] double fractile(double p) const {
-    constexpr double reach = 5;  // Deviations of the blur, beyond which it has no weight.
+    constexpr double reach = 5;  // Dispersions for modelling, beyond which it has no weight.
     return bisect(
-        steps_.front().x - reach * blur_, steps_.back().x + reach * blur_,
+        steps_.front().x - reach * modelling_, steps_.back().x + reach * modelling_,
         [&](double x) { return probability(x) < p; }, 30);
   }
 
@@ -139,7 +140,13 @@ class Capacities {
     if (steps_.empty() || probability(std::numeric_limits<double>::max()) < 0.5) return std::nullopt;
     const double x = (fractile(0.5 - rounding) + fractile(0.5 + rounding)) / 2;
     const double reach = means_.quantile() * means_.of(failing(x)).error;
-    const auto distance = [&](double p) { return std::hypot(fractile(p) - x, normal_975 * capacity_error); };
+    // Where the interval would reach beyond the capacities, their deviation gives it, as for normal samples.
+    const auto count = static_cast<double>(means_.units());
+    const bool is_beyond = reach > 0.5 - 1 / count && x_.allFinite();
+    const double least = is_beyond ? means_.quantile() * std::sqrt(pi / 2) * means_.of(x_).error : 0;
+    const auto distance = [&](double p) {
+      return std::hypot(std::max(std::abs(fractile(p) - x), least), normal_975 * capacity_error);
+    };
     return {{std::exp(x), {std::exp(x - distance(0.5 - reach)), std::exp(x + distance(0.5 + reach))}}};
   }
 
@@ -151,7 +158,7 @@ class Capacities {
     const SuiteMeans::Mean square = means_.of((x_.array() - mean.value).square());
     const double deviation = std::max(std::sqrt(square.value * count / (count - 1)), 1e-9);
     LognormalFit found =
-        with_misfit({std::exp(mean.value), std::hypot(deviation, blur_)}, intensities, probabilities);
+        with_misfit({std::exp(mean.value), std::hypot(deviation, modelling_)}, intensities, probabilities);
     const double of_median =
         std::exp(std::hypot(means_.quantile() * mean.error, normal_975 * capacity_error));
     // Few motions show too little of their own tails, so the error is at least that of normal samples.
@@ -159,14 +166,14 @@ class Capacities {
         std::exp(means_.quantile() *
                  std::max(square.error / (2 * deviation * deviation), 1 / std::sqrt(2 * (count - 1))));
     found.median_interval = {found.median / of_median, found.median * of_median};
-    found.dispersion_interval = {std::hypot(deviation / of_deviation, blur_),
-                                 std::hypot(deviation * of_deviation, blur_)};
+    found.dispersion_interval = {std::hypot(deviation / of_deviation, modelling_),
+                                 std::hypot(deviation * of_deviation, modelling_)};
     return found;
   }
 
   Vector x_;
   SuiteMeans means_;
-  double blur_;
+  double modelling_;
   std::vector<Step> steps_;
 };
 

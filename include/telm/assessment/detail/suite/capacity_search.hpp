@@ -30,18 +30,23 @@ struct DamageState {
 };
 
 /// Returns the damage states of the thresholds on all quantities, and then of each threshold on each part.
+/// `at_rest` are the quantities at time 0.
 inline std::vector<DamageState> damage_states(std::string_view function, const Vector& thresholds,
-                                              Index quantities, const SuiteOptions& options) {
+                                              const Vector& at_rest, const SuiteOptions& options) {
+  const Index quantities = at_rest.size();
   std::vector<DamageState> states;
   for (const double threshold : thresholds) {
     check(check_finite(function, "a threshold", threshold) != 0, function,
           "a threshold of 0 is reached at any intensity");
-    states.push_back({threshold, options.sampling.barrier, 0, quantities});
+    states.push_back({threshold, options.barrier, 0, quantities});
+    check(states.back().excess({.highest = at_rest, .lowest = at_rest}) < 0, function,
+          "the structure has reached the threshold " + to_text(threshold) + " before any shaking" +
+              (options.barrier == Barrier::two_sided ? ", on one side or the other" : ""));
   }
   for (const double threshold : thresholds) {
     Index first = 0;
     for (const Index count : options.parts)
-      states.push_back({threshold, options.sampling.barrier, std::exchange(first, first + count), count});
+      states.push_back({threshold, options.barrier, std::exchange(first, first + count), count});
   }
   return states;
 }
@@ -59,6 +64,9 @@ class CapacitySearch {
  public:
   /// The runs are in rising order of intensity.
   CapacitySearch(const std::vector<MotionRun>& runs, const DamageState& state) {
+    const auto lost =
+        std::ranges::find_if(runs, [](const MotionRun& run) { return run.end != MotionRun::End::finished; });
+    if (lost != runs.end()) first_loss_ = std::log(lost->intensity);
     for (const MotionRun& run : runs) {
       const Point point{std::log(run.intensity), state.excess(run)};
       if (point.excess >= 0) {
@@ -77,6 +85,14 @@ class CapacitySearch {
     if (safe_.empty()) return failed_->x;
     return std::isinf(failed_->excess) ? (safe_.back().x + failed_->x) / 2 : crossing(safe_.back(), *failed_);
   }
+
+  /// Tells whether a history collapses at the capacity or within a factor of 2 above it.
+  [[nodiscard]] bool is_near_collapse() const {
+    return std::isfinite(first_loss_) && first_loss_ <= capacity() + octave;
+  }
+
+  /// Tells whether even the weakest shaking that was tried is a failure.
+  [[nodiscard]] bool always_fails() const { return failed_ && safe_.empty(); }
 
   /// Tells whether the first failure is a history that could not be solved.
   [[nodiscard]] bool is_unsolved() const { return is_unsolved_; }
@@ -175,8 +191,9 @@ class CapacitySearch {
     }
   }
 
-  std::vector<Point> safe_;      ///< Those below the first failure.
-  std::optional<Point> failed_;  ///< The first failure.
+  std::vector<Point> safe_;                                      ///< Those below the first failure.
+  std::optional<Point> failed_;                                  ///< The first failure.
+  double first_loss_ = std::numeric_limits<double>::infinity();  ///< The least at which a history is lost.
   bool is_unsolved_ = false;
 };
 

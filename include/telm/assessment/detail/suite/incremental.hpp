@@ -53,7 +53,7 @@ class IncrementalStudy {
                    const SuiteOptions& options)
       : options_(options),
         thresholds_(check_count(name, "the number of thresholds", thresholds.size())),
-        states_(damage_states(name, thresholds, family.quantities(), options)),
+        states_(damage_states(name, thresholds, family.origin().row(0), options)),
         runs_(name, family, suite, options) {
     check_enough_records(name, runs_.source().records());
     check(suite.is_recorded() || family.variables() > 0, name,
@@ -65,7 +65,7 @@ class IncrementalStudy {
     SamplingStatus status = SamplingStatus::converged;
     while (!is_recorded() && status == SamplingStatus::converged) {
       const Need need = greatest_need();
-      if (need.excess <= 1) break;
+      if (need.shortfall <= 1) break;
       if (!report_progress(options_.sampling.progress, options_.sampling.executor, {.cost = runs_.cost()})) {
         status = SamplingStatus::cancelled;
       } else if (!run_batch_for(need)) {
@@ -78,7 +78,7 @@ class IncrementalStudy {
  private:
   /// A figure of one threshold: its error over the error that is allowed, and the ln capacity that it needs.
   struct Need {
-    double excess = 0;
+    double shortfall = 0;
     Index threshold = 0;
     double aim = 0;
   };
@@ -90,23 +90,62 @@ class IncrementalStudy {
 
   [[nodiscard]] bool is_recorded() const { return runs_.source().records() > 0; }
 
+  /// Returns the next intensities for a motion, where no gap just below a capacity may be wider than
+  /// `stride`.
+  [[nodiscard]] std::vector<double> next_intensities(const MotionResponses& motion, std::size_t states,
+                                                     double stride, Index width) const {
+    // The search goes these factors below and above a motion's own intensity, and well beyond the hazard
+    // table.
+    constexpr double below = 1e8;
+    constexpr double above = 1e4;
+    const double highest =
+        std::max(motion.intensity * above, options_.hazard ? options_.hazard->highest() * 10 : 0);
+    // Records are few, so they can afford a curve that is worth plotting.
+    const SearchLadder ladder{start_.value_or(std::log(motion.intensity)), std::log(motion.intensity / below),
+                              std::log(highest), std::log(stride), std::log(is_recorded() ? 5 : 2)};
+    std::vector<double> wanted;
+    for (std::size_t k = 0; k < states && wanted.empty(); ++k)
+      wanted = CapacitySearch(motion.runs, states_[k]).next(ladder, width);
+    for (double& x : wanted) x = std::exp(x);
+    return wanted;
+  }
+
   [[nodiscard]] IntensityPlan plan() const {
-    // Records are few, so they can afford a finer ladder, and a curve that is worth plotting.
-    const double stride = std::log(is_recorded() ? 1.1 : 1.25);
-    const double depth = std::log(is_recorded() ? 5 : 2);
-    constexpr double range = 1000;  // The search goes this factor beyond a motion's own intensity.
-    return [this, stride, depth](Index /*number*/, const MotionResponses& motion, Index width) {
-      const std::optional<HazardCurve>& hazard = options_.hazard;
-      const SearchLadder ladder{
-          start_.value_or(std::log(motion.intensity)),
-          std::log(std::min(motion.intensity / range, hazard ? hazard->lowest() / 10 : motion.intensity)),
-          std::log(std::max(motion.intensity * range, hazard ? hazard->highest() * 10 : 0)), stride, depth};
-      std::vector<double> wanted;
-      for (std::size_t k = 0; k < states_.size() && wanted.empty(); ++k)
-        wanted = CapacitySearch(motion.runs, states_[k]).next(ladder, width);
-      for (double& x : wanted) x = std::exp(x);
-      return wanted;
+    return [this](Index /*number*/, const MotionResponses& motion, Index width) {
+      return next_intensities(motion, states_.size(), is_recorded() ? 1.1 : 1.25, width);
     };
+  }
+
+  /// A structure may collapse within a narrow range of intensities and survive above it. That matters most
+  /// for the weakest motions, which give most of a rate. So those from number `first` on get a finer ladder,
+  /// if their capacity is a collapse.
+  void look_closer(std::size_t first) {
+    constexpr double weakest_share = 1.0 / 3;
+    const double stride = is_recorded() ? 1.03 : 1.07;
+    for (Index k = std::ssize(weak_capacities_); k < thresholds_; ++k)
+      weak_capacities_.push_back(
+          fractile_of(bounded(capacities(states_[k], means()).logarithms()), weakest_share));
+    std::vector<MotionDraw> weak;
+    for (std::size_t i = first; i < motions_.size(); ++i) {
+      bool is_weak = false;
+      for (Index k = 0; k < thresholds_; ++k) {
+        const CapacitySearch search(motions_[i].runs, states_[k]);
+        is_weak = is_weak || (search.capacity() <= weak_capacities_[k] && search.is_near_collapse());
+      }
+      if (is_weak) weak.push_back(draws_[i]);
+    }
+    const auto joined = [&](Index number, const MotionResponses& more) {
+      MotionResponses all = motions_[number];
+      all.runs.insert(all.runs.end(), more.runs.begin(), more.runs.end());
+      std::ranges::sort(all.runs, {}, &MotionRun::intensity);
+      return all;
+    };
+    const std::vector<MotionResponses> found =
+        runs_.run(weak, [&](Index number, const MotionResponses& more, Index width) {
+          return next_intensities(joined(number, more), thresholds_, stride, width);
+        });
+    for (std::size_t i = 0; i < weak.size(); ++i) motions_[weak[i].number] = joined(weak[i].number, found[i]);
+    has_collapses_ = has_collapses_ || !weak.empty();
   }
 
   /// Returns the strongest history of a motion that is clearly short of its highest capacity.
@@ -124,8 +163,11 @@ class IncrementalStudy {
   void run_first_batch() {
     // At the usual c.o.v. of 0.05 there are 1,024 motions, which give a dispersion to about 2%.
     const double cov = options_.sampling.cov;
-    const Index count = is_recorded() ? runs_.recorded_motions()
-                                      : std::llround(std::clamp(2.56 / (cov * cov), 128.0, 4096.0));
+    constexpr Index histories_a_motion = 16;
+    const Index affordable = std::max<Index>(options_.sampling.max_samples / histories_a_motion, 32);
+    const Index simulated =
+        std::min<Index>(std::llround(std::clamp(2.56 / (cov * cov), 128.0, 4096.0)), affordable);
+    const Index count = is_recorded() ? runs_.recorded_motions() : simulated;
     draws_ = runs_.draws(0, count);
     motions_ = runs_.run_first(draws_, plan(), [&](const std::vector<MotionResponses>& few) {
       std::vector<MotionRun> checked;
@@ -140,6 +182,7 @@ class IncrementalStudy {
       return checked;
     });
     batches_.push_back({count, Vector::Zero(runs_.source().factors())});
+    look_closer(0);
     Vector intensities(count);
     for (Index i = 0; i < count; ++i) intensities[i] = motions_[i].intensity;
     intensity_ = median_of_suite(intensities);
@@ -165,6 +208,8 @@ class IncrementalStudy {
     Eigen::MatrixXd normal = rows.transpose() * rows;
     normal.diagonal().tail(size - 1).array() += 1;
     const Vector plane = normal.llt().solve(rows.transpose() * values);
+    // The residuals' deviation is their norm over the root of this, and the error is that over the root
+    // again.
     const auto spare = static_cast<double>(std::max<Index>(values.size() - size, 1));
     return {plane[0], (values - rows * plane).norm() / spare, plane.tail(size - 1)};
   }
@@ -205,8 +250,8 @@ class IncrementalStudy {
       const Capacities own = capacities(states_[k], weighted);
       if (std::isinf(own.logarithms().minCoeff())) continue;
       const Vector x = bounded(own.logarithms());
-      const auto consider = [&](double excess, double aim) {
-        if (excess > greatest.excess) greatest = {excess, k, aim};
+      const auto consider = [&](double shortfall, double aim) {
+        if (shortfall > greatest.shortfall) greatest = {shortfall, k, aim};
       };
       const auto consider_mean = [&](const Vector& terms, double least) {
         const SuiteMeans::Mean mean = weighted.of(terms);
@@ -230,7 +275,8 @@ class IncrementalStudy {
     const Index budget =
         options_.sampling.max_samples == default_max_samples ? usual_budget : options_.sampling.max_samples;
     const Index affordable = (budget - runs_.cost()) * so_far / runs_.cost();
-    const double wanted = static_cast<double>(so_far) * std::min((need.excess * need.excess - 1) / 2, 1.0);
+    const double wanted =
+        static_cast<double>(so_far) * std::min((need.shortfall * need.shortfall - 1) / 2, 1.0);
     const Index count = std::min(std::max<Index>(std::llround(wanted), fewest), affordable);
     if (count < fewest / 4) return false;
 
@@ -245,11 +291,13 @@ class IncrementalStudy {
     for (MotionResponses& motion : runs_.run(more, plan())) motions_.push_back(std::move(motion));
     draws_.insert(draws_.end(), more.begin(), more.end());
     batches_.push_back({count, shift});
+    look_closer(static_cast<std::size_t>(so_far));
     return true;
   }
 
   [[nodiscard]] SuiteAnalysis result(SamplingStatus status) {
-    constexpr double search_error = 0.002;  // What the search for a capacity may be off by, on average.
+    // What the search for a capacity may be off by, on average.
+    const double search_error = has_collapses_ ? 0.006 : 0.002;
     const double error = std::hypot(runs_.step_error(), search_error);
     const SuiteMeans weighted = means();
     std::vector<SuiteFragility> all;
@@ -265,8 +313,14 @@ class IncrementalStudy {
         all.back().risk = own.risk(*options_.hazard, is_recorded(), error, options_.sampling.cov);
     }
     double unsolved = 0;
+    double always_failing = 0;
     for (std::size_t i = 0; i < motions_.size(); ++i) {
       motions_[i].weight = weighted.weights()[static_cast<Index>(i)];
+      const auto always_fails = [&](const DamageState& state) {
+        return CapacitySearch(motions_[i].runs, state).always_fails();
+      };
+      if (std::any_of(states_.begin(), states_.begin() + thresholds_, always_fails))
+        always_failing += motions_[i].weight;
       const auto is_unsolved = [&](const DamageState& state) {
         return CapacitySearch(motions_[i].runs, state).is_unsolved();
       };
@@ -276,6 +330,12 @@ class IncrementalStudy {
     SuiteAnalysis found = runs_.result(std::move(motions_));
     found.intensity = intensity_;
     note_unsolved(found, unsolved);
+    if (always_failing > 0) {
+      found.notes.push_back(
+          "Under " + to_text(100 * always_failing, 2) +
+          "% of the motions the structure fails however weak they are. Its other loads are enough for that.");
+      found.status = SamplingStatus::unreliable;
+    }
     for (SuiteFragility& fragility : all) {
       if (fragility.risk && !found.converged() && std::isfinite(fragility.risk->cov))
         fragility.risk->status = found.status;
@@ -292,6 +352,9 @@ class IncrementalStudy {
   std::vector<MotionDraw> draws_;
   std::vector<MotionResponses> motions_;
   std::vector<Batch> batches_;
+  std::vector<double>
+      weak_capacities_;  ///< For each threshold, the logarithm below which a capacity is weak.
+  bool has_collapses_ = false;
   std::optional<double> start_;
   LoadIntensity intensity_;
 };

@@ -14,6 +14,7 @@
 #include "telm/assessment/suite_result.hpp"
 #include "telm/core/detail/lost_value.hpp"
 #include "telm/dynamics/any_response.hpp"
+#include "telm/dynamics/measures.hpp"
 
 namespace telm::detail {
 
@@ -35,17 +36,20 @@ class LaneRuns {
   /// Takes the structure, the actions, the steady load and the quantities from `response`.
   LaneRuns(const AnyResponse& response, double step, std::vector<bool> shakes, bool keeps_histories)
       : steady_(response.excitation().outline().steady),
-        response_(on_steady_load(response, steady_, step)),
+        response_(with_collapse_indices(on_steady_load(response, steady_, step))),
         integrator_(ResponseAccess::dynamics(response_).many()),
         shakes_(std::move(shakes)),
         keeps_histories_(keeps_histories),
         quantities_(std::ssize(response.quantities())),
         state_(Matrix::Zero(lanes, integrator_->carried_size().all + gauge_numbers())),
         load_(lanes, steady_.size() * stretch),
-        x_(lanes, quantities_ * stretch) {
+        x_(lanes, std::ssize(response_.quantities()) * stretch) {
+    for (Index q = 0; q < std::ssize(response_.quantities()); ++q) {
+      if (is_collapse_index(response_.quantities()[q])) collapse_indices_.push_back(q);
+    }
     // One step under the steady load gives the state from which every history begins.
     const Matrix still = response_.excitation().mean().reshaped().transpose().replicate(lanes, 1);
-    Matrix x(lanes, 2 * quantities_);
+    Matrix x(lanes, 2 * std::ssize(response_.quantities()));
     integrator_->advance(true, still, ResponseAccess::outputs(response_), state_, x);
     at_rest_ = state_.row(0);
   }
@@ -105,6 +109,23 @@ class LaneRuns {
     return response.with_excitation(with_mean(none, Matrix(steady.transpose().replicate(2, 1))));
   }
 
+  static bool is_collapse_index(const Quantity& quantity) {
+    return quantity.measures.size() == 1 && quantity.measures[0].kind == Measure::Kind::collapse_index &&
+           quantity.measures[0].weight == 1;
+  }
+
+  /// A structure that has lost an element has failed, whatever its quantities do afterwards. So the collapse
+  /// of every element is watched too, unless the quantities say which of them count.
+  static AnyResponse with_collapse_indices(const AnyResponse& response) {
+    std::vector<Quantity> quantities = response.quantities();
+    if (std::ranges::any_of(quantities, is_collapse_index)) return response;
+    const std::vector<ElementOutline>& elements = structure_of({}, response).elements;
+    for (Index e = 0; e < std::ssize(elements); ++e) {
+      if (elements[e].collapse_variable) quantities.push_back(collapse_index(e));
+    }
+    return response.with_quantities(std::move(quantities));
+  }
+
   [[nodiscard]] Index gauge_numbers() const {
     return static_cast<Index>(std::tuple_size_v<Gauge::Memory<double>> *
                               count_gauges(ResponseAccess::outputs(response_)));
@@ -155,12 +176,20 @@ class LaneRuns {
 
   /// Returns how many points of the stretch belong to a history, and notes if it was lost among them.
   Index counted_points(Index lane, Run& run) const {
-    const Index count = std::min(stretch, run.points - run.point);
-    if (std::isfinite(x_(lane, count - 1))) return count;
-    Index finite = 0;
-    while (std::isfinite(x_(lane, finite))) ++finite;
-    run.result.end = is_unsolved(x_(lane, finite)) ? MotionRun::End::unsolved : MotionRun::End::collapsed;
-    return finite;
+    Index count = std::min(stretch, run.points - run.point);
+    if (!std::isfinite(x_(lane, count - 1))) {
+      for (count = 0; std::isfinite(x_(lane, count));) ++count;
+      run.result.end = is_unsolved(x_(lane, count)) ? MotionRun::End::unsolved : MotionRun::End::collapsed;
+    }
+    for (const Index q : collapse_indices_) {
+      const auto has_collapsed = [&](Index point) {
+        return point >= 0 && x_(lane, q * stretch + point) >= 1;
+      };
+      if (!has_collapsed(count - 1)) continue;  // An index never falls.
+      while (has_collapsed(count - 2)) --count;
+      run.result.end = MotionRun::End::collapsed;
+    }
+    return count;
   }
 
   Vector steady_;
@@ -168,7 +197,8 @@ class LaneRuns {
   AnyDynamics::Many integrator_;
   std::vector<bool> shakes_;
   bool keeps_histories_;
-  Index quantities_;
+  Index quantities_;  ///< The response's own, which come first.
+  std::vector<Index> collapse_indices_;
   Matrix state_;
   Matrix at_rest_;
   Matrix load_;

@@ -87,6 +87,9 @@ class MotionSource {
   /// the intensity is 0.
   [[nodiscard]] MotionResponses measured(const GroundMotion& motion) const {
     const Matrix whole = motion.acceleration.lazyProduct(directions_);
+    check(!measure_ || !measure_->second_component ||
+              whole.col(measure_->component) != whole.col(*measure_->second_component),
+          function_, "the two measured components of the motion " + motion.name + " are the same history");
     const double intensity = measure_ ? intensity_of(whole, motion.step, *measure_) : 1;
     check(intensity > 0, function_,
           "the measured component of the motion " + motion.name + " is 0 throughout");

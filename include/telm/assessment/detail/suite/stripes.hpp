@@ -18,9 +18,10 @@ namespace telm::detail {
 inline std::optional<LognormalFragility> likeliest_lognormal(const Vector& intensities,
                                                              const Vector& shares) {
   constexpr int iterations = 30;
+  constexpr double widest = 3;    // A wider curve comes from shares that hardly rise.
   constexpr double farthest = 7;  // In deviations. Beyond it the tails would round to 0.
   const std::optional<LognormalFit> start = fit_lognormal(intensities, shares);
-  if (!start) return std::nullopt;
+  if (!start || start->dispersion > widest) return std::nullopt;
   const Vector x = (intensities / start->median).array().log();
   double level = 0;
   double slope = 1 / start->dispersion;
@@ -40,7 +41,8 @@ inline std::optional<LognormalFragility> likeliest_lognormal(const Vector& inten
     slope += change;
     level += std::clamp(score.sum() / information.sum(), -1.0, 1.0) - change * centre;
   }
-  return LognormalFragility{start->median * std::exp(-level / slope), 1 / slope};
+  const LognormalFragility curve{start->median * std::exp(-level / slope), 1 / slope};
+  return std::isnormal(curve.median) && curve.dispersion <= widest ? std::optional(curve) : std::nullopt;
 }
 
 class StripeFit {
@@ -77,10 +79,29 @@ class StripeFit {
     return curve;
   }
 
+  /// Returns the errors of the logarithms of the median, the dispersion and the rate, had every capacity been
+  /// found. Stripes know less, though the few ways to resample a small suite may not show it.
+  [[nodiscard]] std::array<double, 3> least_errors(const LognormalFragility& fit, bool has_rate) const {
+    const auto count = static_cast<double>(means_->units());
+    const double added = options_->modelling_dispersion;
+    const double own = std::sqrt(std::max(fit.dispersion * fit.dispersion - added * added, 0.0));
+    const LognormalFragility weaker{fit.median * std::exp(-own / std::sqrt(count)), fit.dispersion};
+    const LognormalFragility wider{fit.median,
+                                   std::hypot(own * std::exp(1 / std::sqrt(2 * (count - 1))), added)};
+    const auto change = [&](const LognormalFragility& other) {
+      return has_rate ? std::log(annual_rate(other, options_->hazard.value()) /
+                                 annual_rate(fit, options_->hazard.value()))
+                      : 0;
+    };
+    return {std::log(fit.median / weaker.median), std::log(wider.dispersion / fit.dispersion),
+            std::hypot(change(weaker), change(wider))};
+  }
+
   /// Fits the curve again to suites that are drawn from this one. Each interval is Student's for the scatter
   /// of a logarithm among those.
   void add_intervals(const Matrix& failed, SuiteFragility& found) const {
     constexpr Index replicates = 200;
+    constexpr double enough_fits = 0.5;  // With fewer, the fit itself hangs on one or two motions.
     LognormalFit& fit = found.lognormal.value();
     const bool has_rate = found.risk && std::isfinite(found.risk->cov);
     std::array<double, 3> squares{};
@@ -97,12 +118,16 @@ class StripeFit {
       for (std::size_t k = 0; k < ratios.size(); ++k) squares[k] += std::pow(std::log(ratios[k]), 2);
       ++fitted;
     }
-    const auto error = [&](std::size_t k) { return std::sqrt(squares[k] / std::max(fitted, 1.0)); };
+    const std::array<double, 3> least = least_errors(fit, has_rate);
+    const auto error = [&](std::size_t k) {
+      return std::max(std::sqrt(squares[k] / std::max(fitted, 1.0)), least.at(k));
+    };
     const auto factor = [&](std::size_t k) { return std::exp(means_->quantile() * error(k)); };
     fit.median_interval = {fit.median / factor(0), fit.median * factor(0)};
     fit.dispersion_interval = {fit.dispersion / factor(1), fit.dispersion * factor(1)};
     found.median = {fit.median, *fit.median_interval};
     if (!has_rate) return;
+    if (fitted < enough_fits * replicates) found.risk->status = SamplingStatus::unreliable;
     found.risk->cov = error(2);
     found.risk->interval = {found.risk->interval[0] / factor(2), found.risk->interval[1] * factor(2)};
   }
@@ -126,7 +151,7 @@ TELM_COMPILED SuiteAnalysis stripe_analysis_of(const ResponseFamily& family, con
     own.hazard.reset();
     levels = {1};
   }
-  const std::vector<DamageState> states = damage_states(name, thresholds, family.quantities(), own);
+  const std::vector<DamageState> states = damage_states(name, thresholds, family.origin().row(0), own);
   SuiteRuns runs(name, family, suite, own);
   if (!states.empty() && levels.size() > 1) check_enough_records(name, runs.source().records());
   const Index simulated = family.variables() > 0 ? options.motions : 1;

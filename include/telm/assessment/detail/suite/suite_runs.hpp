@@ -85,6 +85,7 @@ class SuiteRuns {
                       .error = step_error_,
                       .doubt = doubt_};
     if (!doubt_.empty()) found.status = SamplingStatus::unreliable;
+    note_outliers(found);
     if (source_.keeps_duration())
       found.notes.emplace_back(
           "The load has no form on another time grid, so all its motions have one duration.");
@@ -109,6 +110,20 @@ class SuiteRuns {
     check(in_parts == 0 || in_parts == quantities, function,
           "the parts must add up to the number of quantities");
     return options;
+  }
+
+  /// Notes a record that is far weaker or stronger than the others, as one in another unit would be.
+  void note_outliers(SuiteAnalysis& found) const {
+    constexpr double far_off = 30;
+    Vector intensities(source_.records());
+    for (Index i = 0; i < intensities.size(); ++i) intensities[i] = found.motions[i].intensity;
+    if (intensities.size() == 0) return;
+    Index worst = 0;
+    const double median = fractile_of(intensities, 0.5);
+    if ((intensities / median).array().log().abs().maxCoeff(&worst) < std::log(far_off)) return;
+    found.notes.push_back(
+        "The record " + found.motions[worst].name + " has " + to_text(intensities[worst] / median, 2) +
+        " times the suite's median intensity. A motion that is scaled so far is unlike a real one.");
   }
 
   /// How the peaks change when the step is halved, as logarithms, for the quantity that changes most.
