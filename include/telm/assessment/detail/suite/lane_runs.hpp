@@ -18,6 +18,31 @@
 
 namespace telm::detail {
 
+/// Returns a motion at a longer step, with its mean over each step as the sample. To pick samples instead
+/// would turn its high frequencies into low ones, which a structure feels far more.
+inline GroundMotion averaged_over(const GroundMotion& motion, double step) {
+  const Index last = motion.acceleration.rows() - 1;
+  const double pace = step / motion.step;
+  const Index points = std::max<Index>(static_cast<Index>(static_cast<double>(last) / pace + 1e-6), 1) + 1;
+  GroundMotion coarse{Matrix(points, motion.acceleration.cols()), step, motion.name};
+  for (Index c = 0; c < coarse.acceleration.cols(); ++c) {
+    const auto values = motion.acceleration.col(c);
+    const Vector sums = running_integral(values, 1);
+    const auto integral_to = [&](double position) {
+      const Index below = std::min(static_cast<Index>(position), last - 1);
+      const double share = position - static_cast<double>(below);
+      return sums[below] + share * (values[below] + share * (values[below + 1] - values[below]) / 2);
+    };
+    for (Index i = 0; i < points; ++i) {
+      const double from =
+          std::clamp(pace * (static_cast<double>(i) - 0.5), 0.0, static_cast<double>(last) - 0.5);
+      const double to = std::min(pace * (static_cast<double>(i) + 0.5), static_cast<double>(last));
+      coarse.acceleration(i, c) = (integral_to(to) - integral_to(from)) / (to - from);
+    }
+  }
+  return coarse;
+}
+
 class LaneRuns {
  public:
   /// The number of histories at a time. It is the same for every width of the processor's vectors.

@@ -228,16 +228,17 @@ class SuiteRuns {
                                                           std::span<const MotionDraw> draws,
                                                           const IntensityPlan& plan) const {
     const AnyResponse response = source_.family().at(draws.front().factors);
-    const std::vector<GroundMotion> motions = source_.motions(response, draws, fineness);
+    std::vector<GroundMotion> motions = source_.motions(response, draws, fineness);
     const double step = fineness.of(source_.time().step());
     LaneRuns lanes(response, step, source_.shakes(), !floors_.empty());
     std::vector<MotionResponses> found;
     Vector durations(std::ssize(motions));  // That of a motion that is done is 0.
-    for (const GroundMotion& motion : motions) {
+    for (GroundMotion& motion : motions) {
       durations[std::ssize(found)] = motion.duration();
       found.push_back(source_.measured(motion));
       found.back().intensity *= gain_;
       found.back().peak_accelerations *= gain_;
+      if (motion.step < 0.999 * step) motion = averaged_over(motion, step);
     }
     std::vector<std::size_t> unfinished(motions.size());
     const auto ask = [&](Index i) {
