@@ -105,9 +105,10 @@ class Shown(Case):
 
     def test_the_schema_names_each_key_with_its_help(self):
         schema = json.loads(call("--schema").stdout)
-        self.assertEqual(schema["required"], ["response"])
+        self.assertEqual(schema["then"]["required"], ["response"])
         self.assertEqual(
-            (schema["if"]["required"], schema["else"]["required"]), (["system"], ["structure", "excitation"])
+            (schema["if"]["required"], schema["else"]["anyOf"][0]["required"]),
+            (["system"], ["structure", "excitation", "response"]),
         )
         alpha = schema["$defs"]["Bilinear"]["properties"]["alpha"]
         self.assertIn("after yield", alpha["description"])

@@ -1,6 +1,7 @@
 #include "problem/analyses/fragility.hpp"
 
 #include <telm/assessment/sampled_fragility.hpp>
+#include <telm/assessment/suite_result.hpp>
 
 #include "problem/analyses/incremental.hpp"
 #include "problem/analyses/random_response.hpp"

@@ -57,6 +57,17 @@ void check_record_units(const ComponentSpec& entry, const ProblemFile& file) {
   if (entry.records && entry.records->has("files")) check_record_units(entry, file, entry.at("records"));
 }
 
+/// An earthquake has no preferred sign, so under a suite a threshold counts on both sides, unless a negative
+/// one shows that the sides are meant apart.
+bool shakes_both_ways(const ProblemFile& file) {
+  const auto is_negative = [](const Amount& threshold) { return threshold.value < 0; };
+  const auto has_negative = [&](const ResponseSpec& one) {
+    return one.threshold && is_negative(*one.threshold);
+  };
+  return uses_suite(file) && std::ranges::none_of(file.thresholds, is_negative) &&
+         std::ranges::none_of(file.responses, has_negative);
+}
+
 /// Refuses a mean or a known history in a unit that the load cannot have.
 void check_load_units(const ComponentSpec& entry, const Units& units) {
   const std::optional<LoadQuantity> quantity = entry.quantity();
@@ -114,7 +125,8 @@ void ProblemFile::describe(Keys& keys) {
   keys.optional(
           "barrier", barrier, "",
           "With `double`, first passage and reliability count a crossing on either side: abs(X) >= abs(x).")
-      .one_of({"single", "double"});
+      .one_of({"single", "double"})
+      .by_default("`double` under a suite of motions if no threshold is negative, and else `single`");
   keys.optional("analyses", listed_analyses, "", "The analyses to run.")
       .one_of(family_of<Analysis>().tags())
       .at_most(limits::thresholds)
@@ -236,6 +248,7 @@ std::shared_ptr<const ProblemFile> read_problem_file(SourceText text) {
   UnitLabels& labels = file->labels;
   labels.length = printable(labels.length.empty() ? file->named_units.length : labels.length);
   labels.force = printable(labels.force.empty() ? file->named_units.force : labels.force);
+  if (!file->has("barrier") && shakes_both_ways(*file)) file->barrier = telm::Barrier::two_sided;
   resolve_factors(*file);
   file->randomness = randomness_of(*file);
   return file;
@@ -245,10 +258,10 @@ std::string problem_schema() {
   ProblemFile file;
   Schema schema;
   write_top(file, schema);
-  const Json ways = schema.root["anyOf"];
-  ways.at(0).set_texts("required", {"structure", "excitation", "response"});
-  ways.at(1).set_texts("required", {"system", "response"});
-  ways.at(2).set_texts("required", {"fragility", "hazard"});
+  schema.root["if"].set_texts("required", {"system"});
+  schema.root["then"].set_texts("required", {"response"});
+  schema.root["else"]["anyOf"].at(0).set_texts("required", {"structure", "excitation", "response"});
+  schema.root["else"]["anyOf"].at(1).set_texts("required", {"fragility", "hazard"});
   const Json analyses = schema.root["x-analyses"];
   for (const std::shared_ptr<Analysis>& one : file.analyses) {
     const Analysis::Traits traits = one->traits();
