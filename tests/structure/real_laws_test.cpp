@@ -131,7 +131,8 @@ std::vector<Model> new_laws(double m = 1) {
           {planar(BiaxialBoucWen({60, 0.1, 0.05 * m, 1.3, 0.6}))},
           {planar(FrictionPendulum({10 * m, 2 * m, 0.001 * m, 0.1, 0.03, 20 / m}))},
           {one(FlagShaped({60, 0.1, 0.05 * m, 0.6}))},
-          {one(GapSpring({200, -0.1 * m, 0.05 * m}))}};
+          {one(GapSpring({200, -0.1 * m, 0.05 * m}))},
+          {one(GapSpring({200, -0.1 * m, 0.05 * m, 4}))}};
 }
 constexpr std::size_t smooth_ones = 8;
 

@@ -51,7 +51,9 @@ class CubicSpringSpec : public LawSpec {
 class GapSpringSpec : public LawSpec {
  public:
   [[nodiscard]] About about() const override {
-    return {"gap", "GapSpring", "A stop on one side or both: R is the stiffness times the overlap."};
+    return {"gap", "GapSpring",
+            "A stop or a snubber, on one side or both: R is the stiffness times the overlap, plus damping v "
+            "up to the same size."};
   }
 
   void describe(Keys& keys) override {
@@ -60,18 +62,20 @@ class GapSpringSpec : public LawSpec {
         .by_default("none");
     keys.optional("upper", upper_, "length", "The deformation above which there is contact.")
         .by_default("none");
+    keys.optional("damping", damping_, "force s/length", "That of a dashpot which acts only in contact.");
   }
 
   [[nodiscard]] telm::AnyLaw law(const Evaluation& at, int /*direction*/) const override {
     const telm::GapSpring::Parameters open;
     return telm::GapSpring(
-        {at(stiffness_), at(lower_).value_or(open.lower), at(upper_).value_or(open.upper)});
+        {at(stiffness_), at(lower_).value_or(open.lower), at(upper_).value_or(open.upper), at(damping_)});
   }
 
  private:
   Number stiffness_;
   std::optional<Number> lower_;
   std::optional<Number> upper_;
+  Number damping_;
 };
 
 const Registered<LawSpec, LinearSpringSpec, CubicSpringSpec, GapSpringSpec> spring_laws;

@@ -59,7 +59,10 @@ class CubicSpring {
 };
 
 /// A spring that has no force while its deformation is between `lower` and `upper`, and is linear beyond
-/// them. It models pounding, a fender or a slack mooring.
+/// them. It models pounding, a fender, a snubber or a slack mooring.
+///
+/// A dashpot may act during contact. Its force, damping v, is limited to the size of the spring's force. The
+/// contact therefore never pulls, and its force does not jump when it begins.
 class GapSpring {
  public:
   /// Leave `lower` or `upper` infinite for a side with no contact.
@@ -67,12 +70,14 @@ class GapSpring {
     double stiffness = 0;                                     ///< The stiffness in contact.
     double lower = -std::numeric_limits<double>::infinity();  ///< Contact begins below this deformation.
     double upper = std::numeric_limits<double>::infinity();   ///< Contact begins above this deformation.
+    double damping = 0;                                       ///< Force per unit of velocity, in contact.
   };
 
-  /// Throws InvalidArgument unless the stiffness is positive, `lower` is at most `upper`, and one of them is
-  /// finite.
+  /// Throws InvalidArgument unless the stiffness is positive, the damping is not negative, `lower` is at most
+  /// `upper`, and one of them is finite.
   explicit GapSpring(const Parameters& parameters) : parameters_(parameters) {
     detail::check_positive("GapSpring", "stiffness", parameters.stiffness);
+    detail::check_non_negative("GapSpring", "damping", parameters.damping);
     detail::check(parameters.lower <= parameters.upper, "GapSpring", "lower", parameters.lower,
                   "at most upper");
     detail::check(std::isfinite(parameters.lower) || std::isfinite(parameters.upper), "GapSpring",
@@ -83,8 +88,13 @@ class GapSpring {
 
   template <Scalar T>
   [[nodiscard]] TELM_INLINE T force(const LawState<T>& state) const {
-    return parameters_.stiffness *
-           (state.deformation - telm::clamp(state.deformation, parameters_.lower, parameters_.upper));
+    const T elastic =
+        parameters_.stiffness *
+        (state.deformation - telm::clamp(state.deformation, parameters_.lower, parameters_.upper));
+    if (parameters_.damping == 0) return elastic;
+    // Of equal arguments `min` takes the first, so an open gap has no damping even at rest.
+    const T viscous = telm::min(telm::abs(elastic), parameters_.damping * telm::abs(state.velocity));
+    return elastic + detail::times_sign(viscous, state.velocity);
   }
 
  private:
