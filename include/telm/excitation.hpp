@@ -23,6 +23,7 @@
 #include "telm/excitation/step_warnings.hpp"
 #include "telm/excitation/superposed.hpp"
 #include "telm/excitation/translation.hpp"
+#include "telm/excitation/two_peak_seas.hpp"
 #include "telm/excitation/wave_periods.hpp"
 #include "telm/excitation/white_components.hpp"
 #include "telm/excitation/white_noise.hpp"

@@ -83,6 +83,7 @@ class SpectrumSpec : public Part {
     bool is_given_at_the_step = false;  ///< So the step cannot be refined.
     bool has_target = false;            ///< It is fitted to a response spectrum, under its envelope.
     bool has_record = false;            ///< It is fitted to a record.
+    bool has_two_peaks = false;         ///< So a mean period does not tell its peak period.
   };
 
   [[nodiscard]] virtual Traits traits() const { return {}; }

@@ -52,7 +52,8 @@ class StateMaker {
       set_peak_period(state, place);
       check_mean(state, place);
     }
-    for (const std::string_view strength : {"significant_height", "deviation"})
+    for (const std::string_view strength :
+         {"significant_height", "swell_height", "wind_sea_height", "deviation"})
       settle_calms(states, strength);
   }
 
@@ -100,6 +101,10 @@ class StateMaker {
         note("The states give more than one period, and their " + in_quotes(name) + " is not used.");
         continue;
       }
+      if (file_.has_spectrum_with(&SpectrumSpec::Traits::has_two_peaks))
+        place.refuse(
+            "gives " + in_quotes(name) +
+            ", but seas with two peaks can share that and differ in their peak period: give the peak period");
       double peak_period = 0;
       for (const Parameter* const number : numbers_named("peak_period")) {
         const Parameter* const enhancement = beside(*number, "peak_enhancement");
@@ -137,7 +142,8 @@ class StateMaker {
       for (State& state : states) {
         if (value_in(state, *number) != 0) continue;
         state.changes[number->slot] = share_of_greatest * greatest;
-        for (const std::string_view key : {"peak_period", "peak_enhancement", "mean_speed"}) {
+        for (const std::string_view key :
+             {"peak_period", "peak_enhancement", "swell_period", "wind_sea_period", "mean_speed"}) {
           const Parameter* const shape = beside(*number, key);
           if (shape != nullptr && value_in(state, *shape) == 0) state.changes.erase(shape->slot);
         }
