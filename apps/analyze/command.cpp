@@ -8,6 +8,7 @@
 
 #include "analyze/flags.hpp"
 #include "analyze/held_signals.hpp"
+#include "problem/analyses/measured_fatigue.hpp"
 #include "problem/run/record_report.hpp"
 #include "problem/run/report.hpp"
 #include "problem/run/run.hpp"
@@ -57,7 +58,15 @@ ExitStatus describe_record(const Flags& flags) {
 
 ExitStatus analyze_problem(const Flags& flags) {
   check_output(flags);
-  const Problem problem = read_problem(flags.file, {.threads = flags.threads});
+  ProblemText given = problem_text(flags.file);
+  if (is_measurement(given.source)) {
+    Paths inputs;
+    const Page page = measurement_page(std::move(given), inputs);
+    show(page, flags, inputs);
+    return done;
+  }
+  const Problem problem =
+      build_problem(read_problem_file(std::move(given.source)), given.folder, {.threads = flags.threads});
   const Results results = [&] {
     Progress progress;
     return run(problem, {.threads = flags.threads, .plots = flags.out.has_value()}, progress);

@@ -4,10 +4,12 @@
 
 #include "telm/io/csv.hpp"
 #include "telm/io/file_error.hpp"
+#include "telm/io/measured_history.hpp"
 #include "telm/io/path_series.hpp"
 #include "telm/io/read_design_spectrum.hpp"
 #include "telm/io/read_force_table.hpp"
 #include "telm/io/read_hazard_curve.hpp"
+#include "telm/io/read_history.hpp"
 #include "telm/io/read_matrix.hpp"
 #include "telm/io/read_record.hpp"
 #include "telm/io/read_spectrum.hpp"

@@ -71,7 +71,15 @@ class Chain(Case):
     def test_the_return_value_is_rices(self):
         states = [{"share": 0.99, "level": 0.2}, {"share": 0.01, "level": 0.5}]
         result = self.result(
-            changed(LINEAR, {"time": {"step": 0.01, "duration": 20}, "thresholds": [], "states": states})
+            changed(
+                LINEAR,
+                {
+                    "time": {"step": 0.01, "duration": 20},
+                    "thresholds": [],
+                    "states": states,
+                    "long_term": {"method": "sampling"},
+                },
+            )
         )
         found = result["long_term"]["return_values"][0]
         self.assert_close(found["value"], DEVIATION * math.sqrt(2 * math.log(0.01 * 100 * 365.25 * 86400)), 0.01)

@@ -75,8 +75,9 @@ TEST_CASE("Rice's formula over sea states has its check values", "[assessment]")
 TEST_CASE("The long-term extremes of a linear system are Rice's", "[assessment][slow]") {
   const Site site;
   const double level = return_value(site.gaussian, 10);
-  const LongTermExtremes found =
-      long_term_extremes(site.states, {.return_periods = {100}, .thresholds = {level, -level}});
+  const LongTermExtremes found = long_term_extremes(
+      site.states,
+      {.return_periods = {100}, .thresholds = {level, -level}, .method = LongTermMethod::sampling});
   INFO(found);
   // Clumps and the time step lower the rate by some percent, which is a few thousandths of the level.
   CHECK(found.return_values[0].converged());
@@ -92,12 +93,26 @@ TEST_CASE("The long-term extremes of a linear system are Rice's", "[assessment][
   }
 }
 
+TEST_CASE("By default a linear system takes Rice's formula, and needs no sample", "[assessment]") {
+  Site site;
+  for (LoadState& state : site.states) state.response = support::continuous(state.response);
+  const double level = return_value(site.gaussian, 10);
+  const LongTermExtremes found =
+      long_term_extremes(site.states, {.return_periods = {100}, .thresholds = {level, -level}});
+  CHECK(found.cost == 0);
+  CHECK(found.return_values[0].by_rice);
+  CHECK_THAT(found.return_values[0].value, within_rel(return_value(site.gaussian, 100), 1e-3));
+  for (const LongTermRate& rate : found.rates) CHECK_THAT(rate.annual_rate, within_rel(0.1, 0.03));
+}
+
 TEST_CASE("A threshold that nearly every history passes still has its rate", "[assessment]") {
   Site site(0.25);
   site.states = {{1, site.states[2].response}};
   const double level = 2.2 * site.gaussian[2].moments.deviation();
   const LongTermRate found =
-      long_term_extremes(site.states, {.return_periods = {}, .thresholds = {level}}).rates.at(0);
+      long_term_extremes(site.states,
+                         {.return_periods = {}, .thresholds = {level}, .method = LongTermMethod::sampling})
+          .rates.at(0);
   const double rice = crossing_rate(site.gaussian[2].moments, level) * seconds_a_year;
   CHECK(found.converged());
   // So low a level is crossed in clumps, each of which counts once.

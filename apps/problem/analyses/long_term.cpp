@@ -11,6 +11,7 @@ namespace {
 struct LongTermSpec : Part {
   OneOrList<double> return_periods = {Numbers{100}};
   std::optional<double> settling_time;
+  telm::LongTermMethod method = telm::LongTermMethod::automatic;
 
   [[nodiscard]] About about() const override {
     return {
@@ -27,8 +28,19 @@ struct LongTermSpec : Part {
                   "The time at the start of each history that is not counted.")
         .non_negative()
         .by_default("0, or from rest a fifth of the duration");
+    keys.optional("method", method, "",
+                  "By default a linear system takes [Rice's formula](long-term.md#linear-systems), and any "
+                  "other is sampled.")
+        .one_of({"automatic", "rice", "sampling"});
   }
 };
+
+/// Rice's formula has no sampling error. In place of an interval, the answer says what clumps would take off.
+void say_by_rice(Answer& answer, const std::string& with_clumps) {
+  answer.interval.clear();
+  answer.method = "by Rice's formula";
+  answer.after = ", by Rice's formula; with each clump of crossings counted once it is about " + with_clumps;
+}
 
 struct LongTermFindings : Findings {
   telm::LongTermExtremes found;
@@ -42,11 +54,13 @@ struct LongTermFindings : Findings {
       entry.set("value", one.value);
       entry.set_interval("interval", one.interval);
       write_status(entry, one.status);
+      entry.set_text("method", one.by_rice ? "rice" : "sampling");
       entry.set_list("by_state", to_numbers(one.shares));
     }
     for (std::size_t k = 0; k < found.rates.size(); ++k) {
       const Json entry = threshold_entry(result, k)["long_term"];
       write_rate(problem, entry, found.rates[k]);
+      entry.set_text("method", found.rates[k].by_rice ? "rice" : "sampling");
       entry.set_list("by_state", to_numbers(found.rates[k].shares));
     }
   }
@@ -61,18 +75,22 @@ struct LongTermFindings : Findings {
       table.add(row);
     }
     report.add(table);
-    for (const std::size_t k : report.answered_thresholds())
-      report.answer(Question::long_term_rate, "long_term", rate_answer(report, k, found.rates[k]));
+    for (const std::size_t k : report.answered_thresholds()) {
+      Answer answer = rate_answer(report, k, found.rates[k]);
+      if (found.rates[k].by_rice) say_by_rice(answer, chance(found.rates[k].interval[0]));
+      report.answer(Question::long_term_rate, "long_term", answer);
+    }
   }
 
   void report_return_values(Report& report) const {
     constexpr std::size_t most_answered = 8;
     Table table{"return-values", "Long-term extremes", Chapter::results};
+    const bool is_sampled = std::ranges::none_of(found.return_values, &telm::ReturnValue::by_rice);
     Series values{.style = styles::sampled};
     for (const telm::ReturnValue& one : found.return_values) {
       table.add({{"once in years", cell::given(one.return_period)},
                  {"value", cell::number(one.value)},
-                 {"95% from", cell::number(one.interval[0])},
+                 {is_sampled ? "95% from" : "from", cell::number(one.interval[0])},
                  {"to", cell::number(one.interval[1])},
                  status_column(one.status)});
       values.x.push_back(one.return_period);
@@ -82,23 +100,27 @@ struct LongTermFindings : Findings {
       if (values.x.size() > most_answered) continue;
       const std::string label = general(one.return_period, 6) + "-year value";
       const IntervalText interval = interval_text(one.interval, four_digits, one.status);
-      report.answer(Question::return_value, "long_term",
-                    {.label = label,
-                     .figure = report.level(one.value, 4),
-                     .interval = interval.in_table(),
-                     .method = "by sampling",
-                     .before = "The " + label + " of " + report.subject() + " is ",
-                     .after = interval.in_sentence()});
+      Answer answer{.label = label,
+                    .figure = report.level(one.value, 4),
+                    .interval = interval.in_table(),
+                    .method = "by sampling",
+                    .before = "The " + label + " of " + report.subject() + " is ",
+                    .after = interval.in_sentence()};
+      if (one.by_rice) say_by_rice(answer, report.level(one.interval[one.value < 0 ? 1 : 0], 4));
+      report.answer(Question::return_value, "long_term", answer);
     }
     report.add(table);
     if (values.x.size() < 2) return;
-    report.plots.push_back({"return-values",
-                            "Long-term extremes",
-                            "The response that is passed once in each return period, with 95% intervals.",
-                            {"Return period (years)", true},
-                            {axis_label("Response", "X", common_unit(report.problem))},
-                            {values},
-                            Chapter::results});
+    report.plots.push_back(
+        {"return-values",
+         "Long-term extremes",
+         std::string("The response that is passed once in each return period") +
+             (is_sampled ? ", with 95% intervals."
+                         : ". By Rice's formula, a bar shows what clumps of crossings would take off."),
+         {"Return period (years)", true},
+         {axis_label("Response", "X", common_unit(report.problem))},
+         {values},
+         Chapter::results});
   }
 };
 
@@ -129,7 +151,8 @@ class LongTermAnalysis : public Analysis {
                         .thresholds = thresholds,
                         .lower_side = !thresholds.empty() && std::ranges::max(thresholds) < 0,
                         .settling_time = options_.settling_time,
-                        .sampling = sampling_options(job)});
+                        .sampling = sampling_options(job),
+                        .method = options_.method});
     job.results.add<LongTermFindings>().found = found;
     job.results.state(name(), found.numerics);
     for (std::size_t r = 0; r < found.return_values.size(); ++r) {

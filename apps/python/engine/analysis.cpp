@@ -3,6 +3,7 @@
 #include <telm/core/utf8_path.hpp>
 
 #include "engine.hpp"
+#include "problem/analyses/measured_fatigue.hpp"
 #include "problem/limits.hpp"
 #include "problem/run/report.hpp"
 #include "problem/run/run.hpp"
@@ -77,12 +78,16 @@ nb::dict run_problem(const Source& source, int threads, bool plots, nb::handle r
   analyze::Paths inputs;
   const std::vector<analyze::File> written = without_gil([&] {
     analyze::Progress progress([&](const std::string& line) { tell(report, line); });
-    const analyze::Problem problem = problem_of(source, threads);
-    const analyze::Results results = run(problem, {.threads = threads, .plots = plots}, progress);
-    // The plots that need no further analysis are cheap, so the page has them in any case.
-    page = page_of(problem, results, true);
-    if (!source.first) problem.inputs->named.add(telm::path_from_utf8(source.second));
-    inputs = problem.inputs->named.all();
+    if (analyze::ProblemText given = text_of_source(source); is_measurement(given.source)) {
+      page = measurement_page(std::move(given), inputs);
+    } else {
+      const analyze::Problem problem = problem_of(std::move(given), threads);
+      const analyze::Results results = run(problem, {.threads = threads, .plots = plots}, progress);
+      // The plots that need no further analysis are cheap, so the page has them in any case.
+      page = page_of(problem, results, true);
+      inputs = problem.inputs->named.all();
+    }
+    if (!source.first) inputs.push_back(std::filesystem::absolute(telm::path_from_utf8(source.second)));
     std::vector<analyze::File> all = to_files(page);
     telm::interruption_point();
     return all;

@@ -22,13 +22,20 @@ void raise_value_error(const std::exception_ptr& thrown, void* /*payload*/) {
 
 }  // namespace
 
-analyze::Problem problem_of(const Source& source, int threads, bool keeps_grid) {
-  static const auto fits = std::make_shared<analyze::Kept>(most_kept_fits);
-  const analyze::ReadOptions options{.threads = threads, .keeps_grid = keeps_grid, .fits = fits};
+analyze::ProblemText text_of_source(const Source& source) {
   const auto& [text, path] = source;
-  if (!text) return analyze::read_problem(path, options);
-  // The user never saw this text. It has no name, so that messages give no line of it.
-  return analyze::build_problem(analyze::read_problem_file({.name = "", .text = *text}), path, options);
+  // The user never saw a text that is given. It has no name, so that messages give no line of it.
+  return text ? analyze::ProblemText{{.name = "", .text = *text}, path} : analyze::problem_text(path);
+}
+
+analyze::Problem problem_of(analyze::ProblemText given, int threads, bool keeps_grid) {
+  static const auto fits = std::make_shared<analyze::Kept>(most_kept_fits);
+  return analyze::build_problem(analyze::read_problem_file(std::move(given.source)), given.folder,
+                                {.threads = threads, .keeps_grid = keeps_grid, .fits = fits});
+}
+
+analyze::Problem problem_of(const Source& source, int threads, bool keeps_grid) {
+  return problem_of(text_of_source(source), threads, keeps_grid);
 }
 
 analyze::Problem fixed_problem_of(const Source& source, const std::string& function) {

@@ -18,6 +18,7 @@
 #include <utility>
 
 #include "problem/file/problem.hpp"
+#include "problem/file/problem_text.hpp"
 
 namespace engine {
 
@@ -63,8 +64,10 @@ inline void tell(nb::handle report, const std::string& line) {
 /// the path of its file.
 using Source = std::pair<std::optional<std::string>, std::string>;
 
+analyze::ProblemText text_of_source(const Source& source);
 /// Reads and builds a problem. A load that an earlier call has fitted to the same target is used again.
 analyze::Problem problem_of(const Source& source, int threads = 1, bool keeps_grid = false);
+analyze::Problem problem_of(analyze::ProblemText given, int threads, bool keeps_grid = false);
 /// Reads and builds a problem on the time grid that it states, for single histories. It refuses a problem
 /// that has no step or has random parameters, and names `function` in the message.
 analyze::Problem fixed_problem_of(const Source& source, const std::string& function);

@@ -1,4 +1,6 @@
-// telm.sample_loads and telm.history: single time histories of a problem's load and of its responses.
+// telm.sample_loads and telm.history: single time histories of a problem's load and of its responses. Also
+// telm.rainflow, which counts the cycles of one.
+#include <telm/assessment/rainflow.hpp>
 #include <telm/core/random.hpp>
 #include <telm/sampling/outside_loads.hpp>
 
@@ -35,11 +37,20 @@ Matrix history_under(const Source& source, const Matrix& load) {
   return without_gil([&] { return telm::history_under_acting_load(response_of(source, "history"), load); });
 }
 
+/// Returns a row for each cycle: its range, its mean and its count.
+Matrix rainflow_cycles(const Vector& history) {
+  const std::vector<telm::Cycle> cycles = telm::rainflow(history);
+  Matrix rows(std::ssize(cycles), 3);
+  for (Index k = 0; k < rows.rows(); ++k) rows.row(k) << cycles[k].range, cycles[k].mean, cycles[k].count;
+  return rows;
+}
+
 }  // namespace
 
 void bind_histories(nb::module_& extension) {
   extension.def("sample_loads", sample_loads);
   extension.def("history", history_under);
+  extension.def("rainflow", rainflow_cycles);
 }
 
 }  // namespace engine

@@ -8,6 +8,7 @@
 from . import _native
 from ._analysis import IncompleteWarning, Result, analyze, history, sample_loads
 from ._failing import FailingLoad
+from ._fatigue import rainflow
 from ._figures import Axis, Plot, Series, Table
 
 # write-keys: imports
@@ -163,6 +164,7 @@ __all__ = [
     "SpectrumTable",
     "StateTable",
     "Unit",
+    "rainflow",
     "read_design_spectrum_table",
     "read_hazard_table",
     "read_spectrum_table",

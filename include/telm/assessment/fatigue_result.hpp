@@ -2,12 +2,14 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <optional>
 #include <ostream>
 #include <string>
 #include <vector>
 
 #include "telm/assessment/annual_rate.hpp"
+#include "telm/assessment/mean_stress.hpp"
 
 namespace telm {
 
@@ -19,17 +21,29 @@ struct FatigueOptions {
   std::optional<double> settling_time = {};
   /// The target c.o.v., seed, budget, executor, progress and check_step are used.
   SamplingOptions sampling = {};
+  MeanStress mean_stress = {};  ///< The correction for mean stress; by default there is none.
 };
 
-/// The mean fatigue damage of one quantity.
+/// The mean fatigue damage of one quantity. The two formulas are given only under a steady load, and with no
+/// correction for mean stress.
 struct FatigueDamage {
   double rate = 0;  ///< Miner's sum per second, by rainflow counting.
   double cov = 0;   ///< Its coefficient of variation, including the error of the time step.
   std::array<double, 2> interval = {};     ///< Its 95% confidence interval.
-  std::optional<double> narrow_band = {};  ///< The rate by the narrow-band formula, for steady loads only.
-  std::optional<double> dirlik = {};       ///< The rate by Dirlik's formula, for steady loads only.
+  std::optional<double> narrow_band = {};  ///< The rate by the narrow-band formula.
+  std::optional<double> dirlik = {};       ///< The rate by Dirlik's formula.
   Vector shares = {};                      ///< Each state's share of the damage.
+  double exponent = 1;                     ///< The S-N curve's first exponent m.
+  double range_moment = 0;                 ///< The mean sum of range^m over the cycles of one second.
+  double greatest_range = 0;               ///< The greatest range of stress that was counted.
 
+  /// Returns the damage-equivalent range: the constant range of stress that does the same damage at so many
+  /// cycles a second, on a curve with the one exponent m. Throws InvalidArgument unless the frequency is
+  /// positive.
+  [[nodiscard]] double equivalent_range(double frequency = 1) const {
+    return std::pow(range_moment / detail::check_positive("equivalent_range", "frequency", frequency),
+                    1 / exponent);
+  }
   /// Returns the years until Miner's sum reaches 1.
   [[nodiscard]] double life() const { return 1 / (rate * seconds_a_year); }
 };

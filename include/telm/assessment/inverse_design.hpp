@@ -12,6 +12,7 @@
 #include <ostream>
 #include <string>
 
+#include "telm/assessment/detail/maximum_study.hpp"
 #include "telm/assessment/detail/rough_tail.hpp"
 #include "telm/assessment/detail/target_search.hpp"
 #include "telm/core/detail/bisection.hpp"
@@ -153,6 +154,83 @@ class RoughThreshold {
   Barrier barrier_;
 };
 
+/// Finds the threshold of a probability by trials of first passage.
+template <FixedOrRandomResponse R>
+DesignValue search_threshold(const R& response, double target, DesignOptions options) {
+  constexpr std::string_view name = "threshold_for";
+  const RoughThreshold rough(counted_source_of(resolved(response)), options);
+  options.start = rough.of(target);
+  // A static part may be most of the threshold, so the first step is scaled to the distance between the
+  // guess and the median peak.
+  constexpr double steps_to_median = 5;  // Each is then somewhat under 1 in the reliability index.
+  constexpr double least_step = 1e-4;    // The guess may be the median itself.
+  const double median = rough.of(0.5);
+  const double step =
+      std::clamp(std::abs(std::log(options.start / median)) / steps_to_median, least_step, first_design_step);
+  const auto probability_at = [&](double threshold, const SamplingOptions& sampling) {
+    return first_passage(response, threshold, sampling);
+  };
+  return search_design(name, probability_at, target, options, step);
+}
+
+/// A c.o.v. of a probability is worth about as much as a tolerance on its threshold that is this many times
+/// smaller.
+inline constexpr double cov_for_tolerance = 5;
+
+/// Returns the probability in a whole storm, given that in one of its pieces.
+inline SampledProbability over_pieces(SampledProbability found, double pieces) {
+  const auto whole = [&](double p) { return -std::expm1(pieces * std::log1p(-p)); };
+  const double p = found.probability;
+  found.cov *= pieces * p * std::pow(1 - p, pieces - 1) / whole(p);
+  found.probability = whole(p);
+  found.interval = {whole(found.interval[0]), whole(found.interval[1])};
+  return found;
+}
+
+/// Reads the threshold of a frequent event from the maxima of plain histories. Returns nothing if that is not
+/// on the side and in the range that the options ask for.
+inline std::optional<DesignValue> frequent_threshold(const LoadState& model, double target,
+                                                     const DesignOptions& options) {
+  const SamplingOptions& sampling = options.sampling;
+  check_options("threshold_for", sampling);
+  const double side = side_of(options.range ? (*options.range)[0] : options.start);
+  MaximumStudy study(pieces_of(model), sampling, side, true, sampling.cov / cov_for_tolerance);
+  const double pieces = study.pieces().count;
+  if (study.tail(1 - target) < MaximumStudy::least_tail) {
+    const AnyResponse& brief = study.pieces().brief.value().response;
+    const double count = model.response.time().duration() / brief.stepping().numerics->duration;
+    DesignValue design = search_threshold(brief, -std::expm1(std::log1p(-target) / count), options);
+    design.check = over_pieces(design.check, count);
+    return design.message.empty() ? std::optional(design) : std::nullopt;
+  }
+  // With these samples the probability has the target c.o.v., and with a quarter of them twice that.
+  const double tail = study.tail(1 - target);
+  const double enough = (1 - tail) / (tail * sampling.cov * sampling.cov);
+  constexpr double fewest_beyond = 30;
+  SamplingStatus status = study.run(std::max(enough / 4, study.samples_for(1 - target, fewest_beyond)), [&] {
+    return std::min(study.excess(0, study.fractile(0, 1 - target)),
+                    std::sqrt(enough / static_cast<double>(study.samples())));
+  });
+  if (study.samples() == 0) return std::nullopt;
+  const FractileEstimate size = study.fractile(0, 1 - target);
+  const double value = side * size.value;
+  if (!(size.value > 0 && std::isfinite(size.high)) ||
+      (options.range && (value - (*options.range)[0]) * (value - (*options.range)[1]) > 0))
+    return std::nullopt;
+  SampledProbability check;
+  static_cast<Estimate&>(check) = binomial_estimate(study.reaching(0, size.value), study.samples());
+  check.diagnostics.notes = study.doubts(1 - target);
+  if (!check.diagnostics.notes.empty() && status != SamplingStatus::cancelled)
+    status = SamplingStatus::unreliable;
+  check.status = status;
+  check.cost = study.cost();
+  check.diverged = study.diverged();
+  check.unsolved = study.unsolved();
+  check.numerics = study.numerics();
+  const auto [least, most] = std::minmax({side * size.low, side * size.high});
+  return DesignValue{value, {least, most}, status, value, over_pieces(check, pieces), study.cost()};
+}
+
 }  // namespace detail
 
 /// Finds the value at which `probability_at` gives the probability `target`. If that function throws
@@ -165,25 +243,23 @@ inline DesignValue value_for(const ProbabilityAt& probability_at, double target,
 }
 
 /// Finds the threshold whose probability of first passage is `target`, which must be above 0 and below 0.99.
+/// From 0.01 up it is read from the maxima of plain histories. Sampling may then stop at twice the target
+/// c.o.v., if the value's 95% interval reaches no further than a fifth of that target, which is 1% by
+/// default.
 ///
 ///     const DesignValue capacity = threshold_for(drift, 1e-4);
 ///     if (capacity.converged()) std::cout << capacity.value;
 template <FixedOrRandomResponse R>
-DesignValue threshold_for(const R& response, double target, DesignOptions options = {}) {
-  constexpr std::string_view name = "threshold_for";
-  const detail::RoughThreshold rough(counted_source_of(resolved(response)), options);
-  options.start = rough.of(target);
-  // A static part may be most of the threshold, so the first step is scaled to the distance between the
-  // guess and the median peak.
-  constexpr double steps_to_median = 5;  // Each is then somewhat under 1 in the reliability index.
-  constexpr double least_step = 1e-4;    // The guess may be the median itself.
-  const double median = rough.of(0.5);
-  const double step = std::clamp(std::abs(std::log(options.start / median)) / steps_to_median, least_step,
-                                 detail::first_design_step);
-  const auto probability_at = [&](double threshold, const SamplingOptions& sampling) {
-    return first_passage(response, threshold, sampling);
-  };
-  return detail::search_design(name, probability_at, target, options, step);
+DesignValue threshold_for(const R& response, double target, const DesignOptions& options = {}) {
+  constexpr double least_frequent = 0.01;  // Below this the samplers of rare events are the quicker.
+  const SamplingMethod method = options.sampling.method;
+  if (target >= least_frequent && target < 0.99 &&
+      (method == SamplingMethod::automatic || method == SamplingMethod::monte_carlo)) {
+    if (std::optional<DesignValue> found =
+            detail::frequent_threshold(load_state(1, response), target, options))
+      return *found;
+  }
+  return detail::search_threshold(response, target, options);
 }
 
 /// A function from one number to a fixed or a random structure's response.

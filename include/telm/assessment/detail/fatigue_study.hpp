@@ -14,8 +14,8 @@
 #include <vector>
 
 #include "telm/assessment/detail/resolved_states.hpp"
-#include "telm/assessment/fatigue_damage.hpp"
 #include "telm/assessment/fatigue_result.hpp"
+#include "telm/assessment/history_fatigue.hpp"
 #include "telm/core/detail/transfer.hpp"
 #include "telm/sampling/monte_carlo.hpp"
 
@@ -62,7 +62,9 @@ class FatigueStudy {
       distrust(
           "The damage is not steady: the two halves of what is counted differ. Start stationary, or settle "
           "for longer; a structure that degrades has no steady damage.");
-    if (steady_ && found.status != SamplingStatus::cancelled) add_formulas(found);
+    if (steady_ && found.status != SamplingStatus::cancelled &&
+        options_.mean_stress.correction == MeanStress::Correction::none)
+      add_formulas(found);
     found.numerics = numerics_;
     return found;
   }
@@ -82,8 +84,20 @@ class FatigueStudy {
 
   /// The sums that are kept over the completed histories. After their number come the sum and the sum of
   /// squares of three terms: the damage rate, the part of it that is extrapolated beyond the half step, and
-  /// its growth from the first half of the counted time to the second.
-  enum Sum { histories, rates, rate_squares, changes, change_squares, growths, growth_squares, columns };
+  /// its growth from the first half of the counted time to the second. Last come the sum of the ranges'
+  /// moments a second, and the greatest range, which is no sum.
+  enum Sum {
+    histories,
+    rates,
+    rate_squares,
+    changes,
+    change_squares,
+    growths,
+    growth_squares,
+    powers,
+    greatest,
+    columns
+  };
 
   struct State {
     double share;
@@ -233,9 +247,10 @@ class FatigueStudy {
       std::erase_if(rows, [&](Index row) { return !std::ranges::binary_search(also, row); });
     }
     const double exposure = state.source.time.duration() - state.source.time.at(state.first_point);
-    const auto rate_of = [&](const Vector& x) {
-      return miner_damage(rainflow(options_.stress * x), curve_) / exposure;
+    const auto count = [&](const Vector& x) {
+      return history_fatigue(options_.stress * x, curve_, options_.mean_stress);
     };
+    const auto rate_of = [&](const Vector& x) { return count(x).damage / exposure; };
     for (Index q = first; q < first + state.groups[group].quantities; ++q) {
       const auto add = [&](Sum sum, double term) {
         sums(q, sum) += term;
@@ -244,9 +259,14 @@ class FatigueStudy {
       const double factor = extrapolation(j, q);
       for (const Index row : rows) {
         const Vector x = samples.history(row, q - first);
-        const double rate = rate_of(x);
-        const double change = finer ? rate_of(finer->history(row, q - first)) - rate : 0;
+        const HistoryFatigue coarse = count(x);
+        const HistoryFatigue fine = finer ? count(finer->history(row, q - first)) : coarse;
+        const double rate = coarse.damage / exposure;
+        const double change = fine.damage / exposure - rate;
         sums(q, histories) += 1;
+        sums(q, powers) +=
+            (coarse.range_moment + factor * (fine.range_moment - coarse.range_moment)) / exposure;
+        sums(q, greatest) = std::max(sums(q, greatest), fine.greatest_range);
         add(rates, rate + factor * change);
         add(changes, (factor - 1) * change);
         if (steady_) add(growths, 2 * (rate_of(x.tail(x.size() / 2)) - rate_of(x.head(x.size() / 2))));
@@ -265,7 +285,9 @@ class FatigueStudy {
       return block_sums(tasks[k].first, tasks[k].second);
     });
     for (std::size_t k = 0; k < tasks.size(); ++k) {
-      states_[tasks[k].first].sums += sums[k];
+      Matrix& total = states_[tasks[k].first].sums;
+      total.leftCols(greatest) += sums[k].leftCols(greatest);
+      total.col(greatest) = total.col(greatest).cwiseMax(sums[k].col(greatest));
       found.cost += block_cost();
       found.diverged += block_rows - std::llround(sums[k](0, histories));
     }
@@ -281,8 +303,15 @@ class FatigueStudy {
 
   [[nodiscard]] FatigueDamage damage_of(Index q) const {
     const Mean mean = mean_of(q, rates);
-    FatigueDamage damage{.rate = std::max(mean.value, 0.0), .shares = Vector::Zero(std::ssize(states_))};
+    FatigueDamage damage{.rate = std::max(mean.value, 0.0),
+                         .shares = Vector::Zero(std::ssize(states_)),
+                         .exponent = curve_.exponent()};
     if (damage.rate == 0) return damage;
+    for (const State& state : states_) {
+      damage.range_moment +=
+          state.share * std::max(state.sums(q, powers), 0.0) / std::max(state.sums(q, histories), 1.0);
+      damage.greatest_range = std::max(damage.greatest_range, state.sums(q, greatest));
+    }
     for (Index j = 0; j < std::ssize(states_); ++j)
       damage.shares[j] = states_[j].share * states_[j].sums(q, rates) /
                          std::max(states_[j].sums(q, histories), 1.0) / damage.rate;
