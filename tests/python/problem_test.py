@@ -46,6 +46,8 @@ SPECTRA = [
 HARMONIC_SPECTRA = [
     telm.Jonswap(significant_height=5, peak_period=9, peak_enhancement=2),
     telm.PiersonMoskowitz(significant_height=5, peak_period=9),
+    telm.Torsethaugen(significant_height=5, peak_period=9),
+    telm.OchiHubble(swell_height=3, swell_period=14, wind_sea_height=2, wind_sea_period=7),
     telm.Davenport(mean_speed=20, deviation=3, length=1200),
     telm.Kaimal(mean_speed=20, deviation=3, length=300),
     telm.TabulatedSpectrum(convention="one_sided_per_radian", frequencies=np.arange(3.0), densities=[0, 1, 0]),

@@ -1,13 +1,12 @@
 // From a problem file to a problem: first all the checks that span its parts, and then the load.
 #include "problem/file/problem.hpp"
 
-#include <telm/core/utf8_path.hpp>
 #include <telm/dynamics/reduction.hpp>
-#include <telm/io/text_file.hpp>
 #include <telm/sampling/numerics.hpp>
 
 #include "problem/file/fragility_keys.hpp"
 #include "problem/file/interpolation.hpp"
+#include "problem/file/problem_text.hpp"
 #include "problem/file/sizes.hpp"
 #include "problem/file/stepping.hpp"
 
@@ -313,14 +312,8 @@ Problem on_given_grid(const Problem& problem) {
 }
 
 Problem read_problem(const std::string& path, const ReadOptions& options) {
-  SourceText source{printable(path), {}};
-  try {
-    source.text = telm::read_text_file(path, limits::file_bytes);
-  } catch (const telm::Error& error) {
-    throw BadInput(printable(error.what()));
-  }
-  return build_problem(read_problem_file(std::move(source)),
-                       telm::to_utf8(telm::path_from_utf8(path).parent_path()), options);
+  ProblemText given = problem_text(path);
+  return build_problem(read_problem_file(std::move(given.source)), given.folder, options);
 }
 
 Problem with_changes(const Problem& problem, const Changes& changes) {

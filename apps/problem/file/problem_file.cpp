@@ -262,6 +262,9 @@ std::string problem_schema() {
   schema.root["then"].set_texts("required", {"response"});
   schema.root["else"]["anyOf"].at(0).set_texts("required", {"structure", "excitation", "response"});
   schema.root["else"]["anyOf"].at(1).set_texts("required", {"fragility", "hazard"});
+  const Json measurement = schema.root["else"]["anyOf"].at(2);
+  measurement.set_texts("required", {"fatigue"});
+  measurement["properties"]["fatigue"].set_texts("required", {"measured"});
   const Json analyses = schema.root["x-analyses"];
   for (const std::shared_ptr<Analysis>& one : file.analyses) {
     const Analysis::Traits traits = one->traits();
