@@ -124,8 +124,8 @@ class SlowLoading {
       correction = factors.solve(left);
       last_work = std::abs(left.dot(correction));
       // The scale for convergence includes the work of elements such as drag or a taut line, which may be the
-      // only load.
-      double work = std::abs(load.dot(y));
+      // only load. A load that just balances taut lines ends at y = 0, so the last equilibrium counts too.
+      double work = std::abs(load.dot(y)) + std::abs(load.dot(displacement_));
       for (Index e = 0; e < pushed.force.size(); ++e) {
         if (outlines_[e].load_component) work += std::abs(pushed.force[e] * dot(outlines_[e].deformation, y));
         work += std::abs(outlines_[e].rest_force * dot(outlines_[e].deformation, y));
