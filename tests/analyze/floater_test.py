@@ -9,7 +9,7 @@ import os
 import pathlib
 import unittest
 
-from support import PROBLEMS, RECORDS, REMOVED, Case, call, changed, main
+from support import PROBLEMS, RECORDS, REMOVED, Case, call, changed, main, without
 
 CYLINDER = PROBLEMS / "floater" / "cylinder"
 SEA = {"type": "pierson_moskowitz", "significant_height": 5, "peak_period": 9}
@@ -89,6 +89,13 @@ def hull_motions():
         return (d * x - b * y) / (a * d - b * b), (a * y - b * x) / (a * d - b * b)
 
     return motions
+
+
+def moored():
+    """The example in one storm, with more damping in surge so that it settles sooner."""
+    problem = json.loads(CYLINDER.with_name("moored_floater.json").read_text())
+    storm = {"structure.hydrodynamics.wamit": str(CYLINDER), "structure.damping.0": 300, "time.duration": 200}
+    return changed(without(problem, "states", "long_term", "fatigue"), {**storm, "analyses": ["first_passage"]})
 
 
 class Floaters(Case):
@@ -171,6 +178,27 @@ class Floaters(Case):
         asked = {"states": states, "long_term": {"return_periods": [100]}, "analyses": ["long_term"]}
         found = self.result(changed(problem, asked))["long_term"]["return_values"][0]["value"]
         self.assert_close(found, 2 * deviation * math.sqrt(2 * math.log(crossings)), 0.02)
+
+    def test_first_passage_of_a_moored_floater_agrees_with_plain_monte_carlo(self):
+        def passage(problem, threshold, method="automatic"):
+            sampling = {"cov": 0.15, "method": method}
+            return self.entry(changed(problem, {"thresholds": [threshold], "sampling": sampling}))["first_passage"]
+
+        for problem, threshold, method in (
+            (moored(), 3400, "importance"),
+            (changed(moored(), {"excitation.0.drift": REMOVED}), 1330, "splitting"),
+        ):
+            plain = passage(problem, threshold, "monte_carlo")
+            self.assertTrue(5e-4 < plain["probability"] < 3e-3)
+            self.assert_sampled(passage(problem, threshold, method), plain["probability"], plain["cov"])
+        rare = passage(moored(), 5400)
+        self.assertTrue(rare["converged"])
+        self.assertTrue(3e-7 < rare["probability"] < 3e-6)
+
+    def test_a_static_load_may_balance_the_lines_exactly(self):
+        lines = {f"structure.elements.{k}.force": "200 + 600 * exp(d / 12)" for k in (0, 1)}
+        result = self.result(changed(moored(), {**lines, "excitation.0.drift": REMOVED, "analyses": ["linear"]}))
+        self.assert_close(result["linear"]["mean"], 800, 1e-6)
 
     def test_stretching_adds_the_mean_force_of_the_crests(self):
         pile = json.loads((PROBLEMS / "monopile_storm.json").read_text())

@@ -37,6 +37,9 @@ class Strategy {
  public:
   /// Preparing splitting or importance sampling takes about as long as this many plain samples.
   static constexpr double usual_setup_cost = 20'000;
+  /// Importance sampling and subset simulation keep some hundreds of samples of u. With this many variables
+  /// they take several gigabytes.
+  static constexpr Index most_kept_variables = 250'000;
 
   /// Plain Monte Carlo is kept if it needs no more than `setup_cost` samples. With 0 it is not tried first.
   Strategy(SamplingRun& run, const Sensitivities& sensitivities, SplittingAttempt splitting = {},
@@ -66,9 +69,6 @@ class Strategy {
   }
 
  private:
-  /// Importance sampling and subset simulation keep some hundreds of samples of u. With this many variables
-  /// they take several gigabytes.
-  static constexpr Index most_kept_variables = 250'000;
   /// The histories that splitting needs for a c.o.v. of 1 where it does badly. Importance sampling must beat
   /// that to be kept.
   static constexpr double splitting_cost = 250;

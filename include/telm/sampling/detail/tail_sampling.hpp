@@ -39,6 +39,12 @@ inline SplittingAttempt splitting_of(std::string_view function, SamplingRun& run
   return [function, &run, &family, &passage](
              Index patience, const std::function<double(double)>& other_cost) -> std::optional<Answers> {
     const bool chosen = run.options().method == SamplingMethod::splitting;
+    // Slow drift acts a minute or more after the noise that makes it, and by its square. The committor does
+    // not learn to see that coming, and importance sampling does well.
+    const bool drifts = std::ranges::any_of(family.median().actions(), [](const Action& action) {
+      return action.translation && action.translation->is_square();
+    });
+    if (drifts && !chosen && family.variables() <= Strategy::most_kept_variables) return std::nullopt;
     const std::optional<SteppedFamily> in_steps = stepped(family, passage);
     if (!in_steps) {
       check(!chosen, function,
