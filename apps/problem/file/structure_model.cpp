@@ -208,7 +208,11 @@ StructureModel assembled(const ProblemFile& file, const Evaluation& at) {
   const std::shared_ptr<const StructureMatrices> matrices = StructureMatrices::of(file, *at.inputs);
   if (!spec.mass) add_storeys(spec.storeys, at, model);
   add_matrices(file, *matrices, at, model);
-  if (spec.hydrodynamics) add_hydrodynamics(spec, at, model);
+  if (spec.hydrodynamics) {
+    // The hydrostatic stiffness may truly be unsymmetric, so the structure's own is checked first.
+    if (spec.stiffness && !spec.is_unsymmetric("stiffness")) check_stiffness_symmetry(spec, model);
+    add_hydrodynamics(spec, at, model);
+  }
   const Index dofs = model.dofs();
   if (spec.has_p_delta()) add_p_delta(spec.storeys, at, linear);
   if (spec.static_load) linear.static_load = spec.static_load->vector(at, dofs);
@@ -286,7 +290,7 @@ void finish_structure(const ProblemFile& file, const Inputs& inputs, const std::
                       StructureModel& model) {
   const StructureSpec& spec = file.structure;
   if (spec.stiffness && !spec.is_unsymmetric("stiffness")) {
-    check_stiffness_symmetry(spec, model);
+    if (!spec.hydrodynamics) check_stiffness_symmetry(spec, model);
     check_digits(spec, StructureMatrices::of(file, inputs)->digits(*spec.stiffness), actions, model);
   }
   if (spec.reduction) {
