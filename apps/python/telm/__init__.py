@@ -10,6 +10,7 @@ from ._analysis import IncompleteWarning, Result, analyze, history, sample_loads
 from ._failing import FailingLoad
 from ._fatigue import rainflow
 from ._figures import Axis, Plot, Series, Table
+from ._floaters import from_capytaine, transfer_function
 
 # write-keys: imports
 from ._keys import (
@@ -192,6 +193,7 @@ __all__ = [
     "element_to_ground",
     "failure_probability",
     "first_order_system",
+    "from_capytaine",
     "ground_motion",
     "history",
     "instructions",
@@ -209,6 +211,7 @@ __all__ = [
     "shear_building",
     "storey_drift",
     "system_input",
+    "transfer_function",
     "velocity",
 ]
 # write-keys: exports
