@@ -15,6 +15,7 @@
 #include "telm/io/read_spectrum.hpp"
 #include "telm/io/read_states.hpp"
 #include "telm/io/read_table.hpp"
+#include "telm/io/read_wamit.hpp"
 #include "telm/io/record.hpp"
 #include "telm/io/record_options.hpp"
 #include "telm/io/spectrum_table.hpp"

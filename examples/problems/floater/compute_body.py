@@ -1,4 +1,4 @@
-"""Computes the hydrodynamics of the floater in moored_floater.json, and writes them as WAMIT's files beside this script.
+"""Computes the floater of moored_floater.json, and writes its hydrodynamics as WAMIT's files beside this script.
 
 The body is an upright cylinder in deep water. Its mesh is coarse and has no lid, so the files hold irregular
 frequencies, as many real ones do. The script needs Capytaine 3, and also prints the mass matrix and the mean drift
