@@ -22,6 +22,7 @@ struct OutsideEvidence {
   SamplingStatus scale_status = SamplingStatus::converged;  ///< How its sampling ended.
   bool lost_runs_resemble_failures = true;                  ///< Whether the lost runs may all be collapses.
   bool has_lost_far_run = false;  ///< Whether a run was lost under a load that is far from failure.
+  Index seen_failures = 0;        ///< The runs whose histories pass the threshold.
 };
 
 /// Sets the estimate and the status of a result, with a note for each reason to distrust it.
@@ -50,9 +51,17 @@ inline void set_estimate(const OutsideEvidence& found, double target_cov, Outsid
     distrust("The cheap model's own probability could not be sampled: " + std::string(name(cheap)) + '.');
   if (scale > pool_error || scale < 1 / pool_error)
     distrust("The loads that were run may miss a way to fail: two samplers differ on the cheap model.");
-  if (hoped.cov > widest_cov) distrust("The runs leave the probability too uncertain for an interval.");
-  if (found.hopeful.largest_term > found.hopeful.weight / 3)
+  const PoolCorrection::Sum& judged = found.lost_runs_resemble_failures ? found.sum : found.hopeful;
+  if (estimate(judged).cov > widest_cov)
+    distrust("The runs leave the probability too uncertain for an interval.");
+  if (judged.largest_term > judged.weight / 3)
     distrust("A single run, which the cheap model did not foretell, decides much of the estimate.");
+  if (found.seen_failures < 2 && result.cov < widest_cov) {
+    result.interval[0] = 0;
+    result.notes.emplace_back(
+        "Hardly any run was seen to pass the threshold, so this is the probability that the solver gives "
+        "up.");
+  }
   const bool lost_runs_matter = found.sum.weight > (1 + target_cov) * found.hopeful.weight;
   if ((lost_runs_matter && !found.lost_runs_resemble_failures) || found.has_lost_far_run) {
     distrust("Runs were lost where the cheap model is safe. If they are no failures, the probability is " +

@@ -267,7 +267,8 @@ class OutsideAnalysis {
   /// of failure.
   [[nodiscard]] PoolCorrection::Outcome outcomes(bool lost_runs_fail) const {
     const bool do_fail =
-        lost_runs_fail || (collapses_in(pool_) && log_.lost_runs_resemble_failures(log_.cheap_demands()));
+        lost_runs_fail || (collapses_in(pool_) && log_.lost_runs_resemble_failures(log_.cheap_demands()) &&
+                           log_.least_of_lost(log_.cheap_demands()) >= near_demand());
     return [this, do_fail](std::size_t sample) -> double {
       const OutsideRun& run = log_.runs()[place_of_.at(sample)];
       if (run.lost()) return do_fail ? 1 : forecast_.chance(sample);
@@ -343,6 +344,7 @@ class OutsideAnalysis {
     const Vector parameters = fitted_parameters(fit, cheap_.start());
     if (!vibrate_alike(cheap_.at(parameters), standing, demand_)) return false;
     adopt(fit, parameters);
+    fitted_runs_ = log_.runs().size();
     const double period = fit.period(Compared::increments);
     sample_pool({.blocks = second_blocks, .rarest = rarest_guess});
     const auto run = [this](const std::vector<const PoolSample*>& samples) {
@@ -412,7 +414,7 @@ class OutsideAnalysis {
     const SampledProbability cheap = cheap_probability(level);
     set_estimate({sum, hopeful, cheap.probability / sample_at_demand(pool_, level).tail, cheap.cov,
                   cheap.status, log_.lost_runs_resemble_failures(log_.cheap_demands()),
-                  log_.least_of_lost(log_.cheap_demands()) < near_demand()},
+                  log_.least_of_lost(log_.cheap_demands()) < near_demand(), log_.seen_failures()},
                  options_.cov, result_);
   }
 

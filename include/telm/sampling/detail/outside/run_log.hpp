@@ -120,6 +120,19 @@ class RunLog {
     return least;
   }
 
+  /// Returns the least of the `values`, one for each run, among the runs that were seen to fail.
+  [[nodiscard]] double least_of_failed(const Vector& values) const {
+    double least = std::numeric_limits<double>::infinity();
+    for (Index k = 0; k < values.size(); ++k)
+      least = is_seen_failure(runs_[k]) ? std::min(least, values[k]) : least;
+    return least;
+  }
+
+  /// Returns the number of runs whose histories pass the threshold.
+  [[nodiscard]] Index seen_failures() const {
+    return std::ranges::count_if(runs_, [&](const OutsideRun& run) { return is_seen_failure(run); });
+  }
+
   /// Returns whether the lost runs may be collapses that the solver could not follow. They are not if their
   /// loads are clearly milder than those of the runs that were seen to fail, by Mann and Whitney's test on
   /// the `severities`, one for each run.
@@ -163,6 +176,10 @@ class RunLog {
   }
 
  private:
+  [[nodiscard]] bool is_seen_failure(const OutsideRun& run) const {
+    return !run.lost() && demand_.of(run.history) >= 1;
+  }
+
   Demand demand_;
   std::vector<OutsideRun> runs_;
   std::vector<PoolSample> samples_;

@@ -83,7 +83,7 @@ class SeverityAnalysis {
       sum = sum_of(correction, true);
       result.agreement.overlap = foretold(pool_, forecast_, 2) / foretold(pool_, forecast_);
       if (sum.draws >= least_runs) {
-        // Once half the runs are spent, a rough figure is worth the rest.
+        // It gives up only while most runs are left. Later, a rough figure is worth the rest.
         if (runs_left() > in_.log.spent() && is_hopeless(sum)) {
           result.samples = sum.draws;
           result.agreement.too_poor = true;
@@ -107,8 +107,8 @@ class SeverityAnalysis {
   /// rounds.
   static constexpr Index enough_failures = 4;
   static constexpr int most_scouting_rounds = 3;
-  /// Its pools are small, since they only place runs. The tail probabilities of those go from this share of
-  /// the probability of failure to as many times that probability, or to that of an ordinary load.
+  /// Its pools are small, since they only place runs. With P the probability of failure, their tail
+  /// probabilities go from P / scouted_share, or that of an ordinary load, down to P times scouted_share.
   static constexpr Index scouting_blocks = 2;
   static constexpr double ordinary_tail = 0.5;
   static constexpr double scouted_share = 0.03;
@@ -188,14 +188,16 @@ class SeverityAnalysis {
   }
 
   /// Returns the size of the last pool. Its variance is inversely proportional to its size, and should be
-  /// small beside the target or beside what the runs that are left can reach.
+  /// small beside the target or beside what a usual budget of runs can reach. It does not depend on the
+  /// budget itself, so that a larger one finds the stored runs again.
   [[nodiscard]] Index last_blocks() const {
     constexpr double over_ideal = 2;  // The draws have about this many times the least possible variance.
+    constexpr double usual_runs = 400;
     double spread = 0;
     for (std::size_t i = 0; i < pool_.size(); ++i)
       spread += pool_[i].weight * std::sqrt(forecast_.chance(i) * (1 - forecast_.chance(i)));
     const double goal = std::max(std::pow(in_.options.cov * foretold(pool_, forecast_), 2),
-                                 over_ideal * spread * spread / static_cast<double>(runs_left()));
+                                 over_ideal * spread * spread / usual_runs);
     const double blocks =
         scouting_blocks * whole_pool_variance(pool_, forecast_, blocks_) / (pool_share * goal);
     return std::lround(blocks < most_blocks ? std::max(blocks, least_blocks) : most_blocks);
@@ -226,8 +228,8 @@ class SeverityAnalysis {
     return std::sqrt(share * sum.run_variance) > std::max(foretold(pool_, forecast_), sum.weight);
   }
 
-  [[nodiscard]] bool has_lost_harmless_run(double probability) const {
-    const double mildest = in_.log.least_of_lost(severity_.held_out);
+  /// Returns whether a load of this severity is harmless, beside a probability of failure.
+  [[nodiscard]] bool is_harmless(double mildest, double probability) const {
     double tail = 0;
     for (std::size_t i = 0; i < pool_.size(); ++i)
       tail += forecast_.excess[i] >= mildest ? pool_[i].weight : 0;
@@ -241,18 +243,32 @@ class SeverityAnalysis {
       result.notes.emplace_back("Too few runs of the outside model failed to give an estimate.");
       return;
     }
-    const bool are_collapses = in_.log.lost_runs_resemble_failures(severity_.held_out);
+    const bool has_lost_harmless_run = is_harmless(in_.log.least_of_lost(severity_.held_out), sum.weight);
+    const bool are_collapses =
+        in_.log.lost_runs_resemble_failures(severity_.held_out) && !has_lost_harmless_run;
     PoolCorrection::Sum hopeful = are_collapses ? sum : sum_of(correction, false);
+    // Where only lost runs fail, the standard error stands in as a bound on the rest.
     hopeful.weight = hopeful.weight > 0 ? hopeful.weight : std::sqrt(hopeful.run_variance);
     set_estimate({.sum = sum,
                   .hopeful = hopeful,
                   .lost_runs_resemble_failures = are_collapses,
-                  .has_lost_far_run = has_lost_harmless_run(sum.weight)},
+                  .has_lost_far_run = has_lost_harmless_run,
+                  .seen_failures = in_.log.seen_failures()},
                  in_.options.cov, result);
+    if (sum.draws < least_runs) {
+      result.status = SamplingStatus::unreliable;
+      result.notes.emplace_back("`max_runs` leaves too few runs for an interval.");
+    }
+    if (is_harmless(in_.log.least_of_failed(severity_.held_out), sum.weight)) {
+      result.status = SamplingStatus::unreliable;
+      result.interval[1] = 1;
+      result.notes.emplace_back(
+          "A run failed under a load that seems harmless, so the outside model may fail in a way that is not "
+          "foretold.");
+    }
     result.notes.emplace_back(
         "The cheap model's peaks alone do not foretell the failures, so the loads were ranked by their "
-        "spectra "
-        "too. A cheap model with the outside model's own law needs fewer runs.");
+        "spectra too. A cheap model with the outside model's own law needs fewer runs.");
   }
 
   Setting in_;
