@@ -32,6 +32,20 @@ Matrix matrix_from_rows(const std::vector<Numbers>& table) {
   return matrix;
 }
 
+/// Refuses a gravity or a density in other units than the problem's.
+void check_water(const HydrodynamicsSpec& spec, const Units& units) {
+  constexpr double least_density = 500;  // In kg/m^3. Oil has more, and brine less than the most.
+  constexpr double most_density = 2000;
+  if (!units.converts) return;
+  if (units.length && std::abs(spec.gravity.value() / units.gravity() - 1) > 0.02)
+    spec.at("gravity").refuse("is " + general(*spec.gravity) + ", but in the problem's units g is " +
+                              general(units.gravity()));
+  const std::optional<double> si = units.size_of({"kg/m^3", 1, {-3, 0, 1}});
+  if (si && (spec.density.value() < least_density * *si || spec.density.value() > most_density * *si))
+    spec.at("density").refuse("comes to " + general(*spec.density / *si) +
+                              R"( kg/m^3 in the problem's units: write such as "1025 kg/m^3")");
+}
+
 }  // namespace
 
 void TransferKeys::describe(Keys& keys, std::string_view unit, std::string_view help) {
@@ -153,6 +167,7 @@ Index HydrodynamicsSpec::moving_modes() const { return std::ssize(modes) - std::
 std::shared_ptr<const telm::FloatingBody> HydrodynamicsSpec::body(const Evaluation& at) const {
   const auto read = [&] {
     if (coefficients) return coefficients->blame([&] { return coefficients->in(at.units()); });
+    check_water(*this, at.units());
     const std::string stem = telm::wamit_stem(at.inputs->path_of(wamit));
     for (const char* const ending : {".1", ".3", ".hst"})
       at.inputs->named.add(telm::path_from_utf8(stem + ending));

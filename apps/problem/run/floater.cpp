@@ -154,6 +154,40 @@ void check_sea_in_table(const Job& job, const Place& place, const telm::Spectrum
                    "% of the spectrum's variance gives no load there. Extend it, unless that is meant.");
 }
 
+/// Notes a drift that its table cuts short, or that stays as it is while the states turn the waves.
+void check_drift(const Job& job, const WaveKeys& keys, const DriftSpec& spec, const telm::SlowDrift& drift,
+                 const telm::Spectrum& sea) {
+  constexpr double largest_quiet_share = 0.05;
+  const double top = std::ranges::max(spec.omega);
+  // The coefficient levels off in short waves, so its last value is a fair guess beyond the table.
+  const double beyond = 4 * drift.coefficient(top) * sea.integral(top, std::max(top, 3 * sea.usual_cutoff()));
+  if (sea.is_sea_or_wind() && std::abs(beyond) > largest_quiet_share * std::abs(drift.mean(sea)))
+    job.results.note("The table of " + spec.place.path + " ends at " + general(top, 3) +
+                     " rad/s. With its last value beyond that, the mean drift would change by " +
+                     general(100 * beyond / drift.mean(sea), 2) + "%. Extend it.");
+  const auto turns = [&](const State& state) {
+    const auto is_changed = [&](int slot) { return state.changes.contains(slot); };
+    return keys.waves && is_changed(keys.waves->heading.slot) && std::ranges::none_of(spec.slots, is_changed);
+  };
+  if (std::ranges::any_of(job.problem.site->states, turns))
+    job.results.note("The states turn the waves, but " + spec.place.path +
+                     R"( keeps its direction. Let them set its "on" too.)");
+}
+
+/// A mode with a negative stiffness and no law to catch it grows without bound.
+void check_upright(const Job& job, const telm::FloatingBody& body) {
+  const StructureModel& model = job.problem.structure;
+  const telm::SparseMatrix stiffness = model.initial_stiffness();
+  for (std::size_t k = 0; k < body.dofs().size(); ++k) {
+    if (stiffness.coeff(body.dofs()[k], body.dofs()[k]) >= 0) continue;
+    const std::string text =
+        "the body is unstable in " + body_mode_name(body.modes()[k]) +
+        ": its stiffness at rest is negative. Check the weight's term -m g zG, and the .hst file";
+    if (model.elements.empty()) job.problem.file->structure.place.refuse(text);
+    job.results.note("At rest " + text + '.');
+  }
+}
+
 HeadingMotions motions_in(const Job& job, const telm::FloatingBody& body, double heading,
                           const telm::Spectrum& sea) {
   // So many frequencies resolve a peak with the least damping that is added for the comparison. Laws that are
@@ -188,7 +222,10 @@ void add_floater(const Job& job) {
   const Evaluation at = problem.evaluation(problem.random.mean);
   FloaterFindings* const findings =
       file.structure.hydrodynamics ? &job.results.add<FloaterFindings>() : nullptr;
-  if (findings != nullptr) findings->body = file.structure.hydrodynamics->body(at);
+  if (findings != nullptr) {
+    findings->body = file.structure.hydrodynamics->body(at);
+    check_upright(job, *findings->body);
+  }
   for (std::size_t k = 0; k < file.excitation.size(); ++k) {
     const WaveKeys& keys = file.excitation[k].sea;
     if (!keys.is_given()) continue;
@@ -196,11 +233,8 @@ void add_floater(const Job& job) {
     const telm::WaveLoads loads = keys.loads(at, problem.structure.dofs());
     check_sea_in_table(job, keys.waves ? keys.waves->place : keys.transfer.value().place, sea,
                        loads.forces().table.omega());
-    for (const DriftSpec& drift : keys.drift) {
-      // A table may well begin where the drift is still 0.
-      const double top = std::ranges::max(drift.omega);
-      check_sea_in_table(job, drift.place, sea, Vector{{0, top}});
-    }
+    for (std::size_t d = 0; d < keys.drift.size(); ++d)
+      check_drift(job, keys, keys.drift[d], loads.drifts()[d], sea);
     if (findings != nullptr && keys.waves && !problem.structure.reduction &&
         problem.structure.dofs() <= most_compared_dofs)
       findings->motions.push_back(motions_in(job, *findings->body, at(keys.waves->heading), sea));

@@ -6,8 +6,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -27,7 +29,8 @@ class FloatingBody {
  public:
   /// `modes` has WAMIT's number, from 1 for surge to 6 for yaw, for each degree of freedom of the structure.
   /// It is 0 for one that is no mode of the body, such as the bending of a tower. Modes that are not listed
-  /// are held. Throws InvalidArgument if no mode is listed, and as fit_radiation does.
+  /// are held. Throws InvalidArgument if no mode is listed, if the forces lack a mode or have the phases of
+  /// another convention, and as fit_radiation does.
   FloatingBody(Hydrodynamics coefficients, const std::vector<Index>& modes)
       : coefficients_(std::make_shared<const Hydrodynamics>(std::move(coefficients))),
         size_(std::ssize(modes)) {
@@ -38,6 +41,8 @@ class FloatingBody {
     }
     detail::check(!modes_.empty(), name, "modes must have a number from 1 to 6");
     radiation_ = std::make_shared<const Radiation>(fit_radiation(*coefficients_, modes_));
+    for (const HeadingForces& one : coefficients_->forces) check_phase(one);
+    for (const Index mode : modes_) check_has_forces(mode);
   }
 
   [[nodiscard]] const Hydrodynamics& coefficients() const { return *coefficients_; }
@@ -113,6 +118,42 @@ class FloatingBody {
   static constexpr std::string_view name = "FloatingBody";
   /// An entry below this share of the largest of its kind is the rounding of the panel method.
   static constexpr double rounding = 1e-6;
+
+  /// Long waves push a body along their direction a quarter of a period before the crest passes.
+  static void check_phase(const HeadingForces& forces) {
+    constexpr double most_real = 0.3;  // Of the imaginary part. With more, the waves are not long.
+    const double angle = forces.heading * detail::pi / 180;
+    const auto push = [&](Index row) {
+      return std::cos(angle) * forces.table.values()(row, 0) +
+             std::sin(angle) * forces.table.values()(row, 1);
+    };
+    const bool are_long = std::abs(push(0).real()) < most_real * std::abs(push(0).imag()) &&
+                          std::abs(push(1)) > std::abs(push(0));
+    detail::check(
+        !are_long || push(0).imag() > 0, name,
+        "the force of long waves at the heading " + detail::to_text(forces.heading) +
+            " has a phase of -90 degrees, where it must have +90. Conjugate forces that are for exp(-iwt), "
+            "and give the heading to which the waves travel");
+  }
+
+  /// A mode that makes waves is loaded by them, unless they all come from the side.
+  void check_has_forces(Index mode) const {
+    const std::vector<HeadingForces>& all = coefficients_->forces;
+    const auto has_force = [&](const HeadingForces& one) {
+      return !one.table.values().col(mode - 1).isZero(0);
+    };
+    const auto should_have = [&](const HeadingForces& one) {
+      const double along_x = std::pow(std::cos(one.heading * detail::pi / 180), 2);
+      return std::array{along_x, 1 - along_x, 1.0, 1 - along_x, along_x, 0.0}.at(
+                 static_cast<std::size_t>(mode - 1)) > 0.1;
+    };
+    const auto radiates = [&](const Matrix& damping) { return damping(mode - 1, mode - 1) > 0; };
+    detail::check(std::ranges::any_of(all, has_force) || std::ranges::none_of(all, should_have) ||
+                      radiation_->added_mass(mode - 1, mode - 1) == 0 ||
+                      std::ranges::none_of(coefficients_->damping, radiates),
+                  name,
+                  "mode " + std::to_string(mode) + " radiates waves, but has no wave force at any heading");
+  }
 
   /// Returns the hydrostatic stiffness without its rounding, which would make it unsymmetric.
   [[nodiscard]] Matrix hydrostatic() const {

@@ -218,10 +218,21 @@ class Morison {
                  ? segments_[j]
                  : own;
     };
-    const PileSegment& before = neighbour(k - 1);
+    // The segments of one pile may be listed in any order. Several piles at a position are told apart by it.
+    std::vector<Index> by_height;
+    for (Index j = 0; j < std::ssize(segments_); ++j) {
+      if (segments_[j].position == own.position) by_height.push_back(j);
+    }
+    const auto height_of = [&](Index j) { return segments_[j].height; };
+    std::ranges::sort(by_height, {}, height_of);
+    const bool is_one_pile = std::ranges::adjacent_find(by_height, {}, height_of) == by_height.end();
+    const auto place = std::ranges::find(by_height, k);
+    const Index previous = !is_one_pile ? k - 1 : place == by_height.begin() ? -1 : *(place - 1);
+    const Index next = !is_one_pile ? k + 1 : place + 1 == by_height.end() ? -1 : *(place + 1);
+    const PileSegment& before = neighbour(previous);
     // Two neighbours on one side are of two piles.
-    const bool turns = (neighbour(k + 1).height - own.height) * (before.height - own.height) > 0;
-    const PileSegment& after = turns ? own : neighbour(k + 1);
+    const bool turns = (neighbour(next).height - own.height) * (before.height - own.height) > 0;
+    const PileSegment& after = turns ? own : neighbour(next);
     if (&before == &after) return {};
     std::map<Index, double> sums;
     for (const auto& [dof, weight] : after.on) sums[dof] += weight;

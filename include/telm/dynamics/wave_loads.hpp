@@ -46,13 +46,13 @@ class SlowDrift {
   [[nodiscard]] double coefficient(double omega) const { return table_(0, omega).real(); }
 
   /// Returns the mean force in a sea whose elevation has this spectrum. With S one-sided it is 2 int T S dw.
-  [[nodiscard]] double mean(const Spectrum& sea) const { return 2 * weighted(sea, end()).sum(); }
+  [[nodiscard]] double mean(const Spectrum& sea) const { return 2 * weighted(sea, end(sea)).sum(); }
 
   /// Returns the spectrum of the force about that mean. One-sided, it is 8 int (T S)(w) (T S)(w + mu) dw,
   /// where the integral is over each sign of T apart.
   [[nodiscard]] Spectrum spectrum(const Spectrum& sea) const {
     const Spectrum table =
-        Spectrum::tabulated(Vector::LinSpaced(bands + 1, 0, end()), cross_densities(*this, sea, end()),
+        Spectrum::tabulated(Vector::LinSpaced(bands + 1, 0, end(sea)), cross_densities(*this, sea, end(sea)),
                             SpectralConvention::one_sided_per_radian);
     return sea.is_sea_or_wind() ? table.as_sea_or_wind() : table;
   }
@@ -62,7 +62,11 @@ class SlowDrift {
 
   static constexpr Index bands = 1024;  ///< Some twenty of them lie across the peak of a swell.
 
-  [[nodiscard]] double end() const { return table_.omega().maxCoeff(); }
+  /// Returns the highest frequency that counts: the end of the table, or that of the sea if it is far sooner.
+  [[nodiscard]] double end(const Spectrum& sea) const {
+    constexpr double beyond_cutoff = 3;  // A sea has a ten-thousandth of its variance above that.
+    return std::min(table_.omega().maxCoeff(), beyond_cutoff * sea.usual_cutoff());
+  }
 
   /// Returns T S dw in equal bands up to the frequency `top`.
   [[nodiscard]] Vector weighted(const Spectrum& sea, double top) const {
@@ -165,7 +169,8 @@ class WaveLoads {
     if (drifts_.empty()) return all;
     const Spectrum& sea = elevation.spectrum();
     const Index count = std::ssize(drifts_);
-    const double top = std::ranges::max(drifts_, {}, &SlowDrift::end).end();
+    double top = 0;
+    for (const SlowDrift& drift : drifts_) top = std::max(top, drift.end(sea));
     ComplexMatrix densities(SlowDrift::bands + 1, count * count);
     Matrix means(elevation.time().points(), count);
     std::vector<Spectrum> spectra;

@@ -17,8 +17,8 @@ namespace telm::detail::wamit {
 
 inline constexpr Index heave = 2;
 
-/// Throws if the .1 and the .3 file end at different frequencies, as they do if one was cut short between two
-/// periods or is of another run.
+/// Throws if the .1 and the .3 file end at different frequencies, or the second lacks some, as happens if one
+/// was cut short between two periods or is of another run.
 inline void check_same_frequencies(const Hydrodynamics& body) {
   constexpr double same = 1e-3;
   const auto range = [](const Vector& omega) {
@@ -30,6 +30,11 @@ inline void check_same_frequencies(const Hydrodynamics& body) {
       throw FileError("the .1 file has periods from " + range(body.omega) +
                       ", but the .3 file at the heading " + to_text(heading) + " from " +
                       range(table.omega()) + ": one may be cut short");
+    for (const double omega : body.omega) {
+      if ((table.omega().array() / omega - 1).abs().minCoeff() > same)
+        throw FileError("the .3 file lacks the period " + to_text(2 * pi / omega, 4) +
+                        " s of the .1 file at the heading " + to_text(heading));
+    }
   }
 }
 
@@ -42,8 +47,10 @@ inline void check_length(Hydrodynamics& body, double gravity, double length, boo
   for (const Index mode : {heave, Index{0}, Index{1}}) {
     Vector damping(body.omega.size());
     for (Index n = 0; n < damping.size(); ++n) damping[n] = body.damping[n](mode, mode);
+    const double most = damping.head(damping.size() / 2).maxCoeff();
+    // In shallow water b is largest at the lowest frequency, where the relation does not hold, but B is not.
     Index peak = 0;
-    const double most = damping.head(damping.size() / 2).maxCoeff(&peak);
+    damping.cwiseProduct(body.omega).head(damping.size() / 2).maxCoeff(&peak);
     double lowest = std::numeric_limits<double>::infinity();
     double highest = 0;
     for (Index n = 0; n <= peak && most > 0; ++n) {
@@ -56,18 +63,26 @@ inline void check_length(Hydrodynamics& body, double gravity, double length, boo
       highest = std::max(highest, suggested);
     }
     if (highest == 0) continue;
-    // Without heave, waves from the side may hardly move the mode, which would suggest any length.
-    const double ratio = std::max(mode == heave ? lowest / length : 0, length / highest);
+    // Waves from the side hardly move surge or sway, which would suggest any length.
+    const bool is_driven =
+        mode == heave || std::ranges::any_of(body.forces, [&](const HeadingForces& one) {
+          return std::pow(std::cos(one.heading * pi / 180 - static_cast<double>(mode) * pi / 2), 2) > 0.9;
+        });
+    const double ratio = std::max(is_driven ? lowest / length : 0, length / highest);
     if (ratio <= doubtful) return;
     const std::string finding = "the damping and the wave forces suggest a length scale (ULEN) of about " +
                                 to_text(lowest > length ? lowest : highest, 2) + ", and not " +
                                 to_text(length);
     if (ratio > impossible || !is_given)
       throw FileError(
-          finding + ". Give the length with which all three files were written, in the same unit as gravity");
+          finding + ". Give the length with which all three files were written, in the same unit as gravity" +
+          (is_given ? "" : ", even if it is 1, as it may be in shallow water"));
     return body.notes.push_back("In WAMIT's files " + finding +
                                 ". Check the length, unless the water is shallow.");
   }
+  if (!is_given)
+    body.notes.emplace_back(
+        "The length scale (ULEN) of WAMIT's files is taken as 1. Without wave forces it cannot be checked.");
 }
 
 /// Compares the heave stiffness with the force of the longest waves. Capytaine 3.0 divides the stiffness by
