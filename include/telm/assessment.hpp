@@ -12,3 +12,4 @@
 #include "telm/assessment/sampled_fragility.hpp"
 #include "telm/assessment/shaker.hpp"
 #include "telm/assessment/storm_maximum.hpp"
+#include "telm/assessment/suite_analysis.hpp"

@@ -7,6 +7,7 @@ from support import DEVIATION, LINEAR, REMOVED, Case, call, changed, main
 # The example of ASTM E1049, whose ranges 3, 4, 6, 8 and 9 occur 0.5, 1.5, 0.5, 1 and 0.5 times.
 ASTM = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
 CUBES = 0.5 * 3**3 + 1.5 * 4**3 + 0.5 * 6**3 + 8**3 + 0.5 * 9**3
+REPEATED = 3**3 + 4**3 + 7**3 + 9**3  # The standard's count of the same history as a repeating one.
 CURVE = {"exponent": 3, "constant": 1e6}
 STIFF = {
     "structure": {"mass": 1e-7, "damping": 4.4e-4, "stiffness": 1},
@@ -28,9 +29,9 @@ class Known(Case):
         found = self.result(changed(STIFF, {"fatigue.exposure": "1 h", "fatigue.equivalent_cycles": 450}))["fatigue"]
         self.assertEqual(found["per"], "event")
         self.assert_close(found["damage"], CUBES / 1e6, 0.005)
-        self.assert_close(found["life_seconds"], 8e6 / CUBES, 0.005)
-        self.assert_close(found["exposure_damage"], 450 * CUBES / 1e6, 0.005)
-        self.assert_close(found["equivalent_load"], CUBES ** (1 / 3), 0.002)
+        self.assert_close(found["life_seconds"], 8e6 / REPEATED, 0.005)
+        self.assert_close(found["exposure_damage"], (CUBES + 449 * REPEATED) / 1e6, 0.005)
+        self.assert_close(found["equivalent_load"], REPEATED ** (1 / 3), 0.002)
 
     def test_a_free_decay_at_a_coarse_step(self):
         structure = {"mass": 1, "stiffness": 400, "damping": 0.8, "initial_displacement": [1]}
@@ -98,7 +99,7 @@ class Measured(Case):
             with self.subTest(text=text):
                 found = self.result(self.problem(text, **keys))["fatigue"]
                 self.assert_close(found["damage"], CUBES / 1e6, 1e-12)
-                self.assert_close(found["life_seconds"], 4e6 / CUBES, 1e-12)
+                self.assert_close(found["life_seconds"], 4e6 / REPEATED, 1e-12)
 
     def test_what_is_in_doubt_is_refused(self):
         for text, keys, words in (

@@ -1,9 +1,9 @@
 // Design in reverse: the threshold, or for each threshold the value of a parameter, that gives a target.
 #include <telm/assessment/design_for_risk.hpp>
 
-#include "problem/analyses/intensity.hpp"
 #include "problem/analyses/random_response.hpp"
 #include "problem/analyses/sampled.hpp"
+#include "problem/analyses/suites.hpp"
 
 namespace analyze {
 namespace {
@@ -137,17 +137,15 @@ void judge_design(const Job& job, const std::string& where, const telm::DesignVa
     job.results.fall_short(where + "design: " + std::string(name(found.status)) + short_table);
 }
 
-telm::LoadIntensity hazard_intensity(const Problem& problem, const Job& job) {
-  return measure_intensity(problem, problem.file->hazard.value(), job.options.threads).of_load;
-}
-
 telm::DesignValue design_threshold(const Job& job, const DesignSpec& spec, telm::DesignOptions options) {
   const Problem& problem = job.problem;
   options.start = !problem.thresholds.empty() && std::ranges::max(problem.thresholds) < 0 ? -1 : 1;
   return on_structure(problem, [&](const auto& any) {
-    return spec.annual_rate ? telm::threshold_for_rate(any, problem.site->hazard.value(), spec.target(),
-                                                       hazard_intensity(problem, job), options)
-                            : telm::threshold_for(any, spec.target(), options);
+    if (!spec.annual_rate) return telm::threshold_for(any, spec.target(), options);
+    return uses_suite(*problem.file)
+               ? telm::threshold_for_rate(any, main_suite(problem), spec.target(),
+                                          suite_options(job, problem), options)
+               : telm::threshold_for_rate(any, problem.site->hazard.value(), spec.target(), {}, options);
   });
 }
 
@@ -164,9 +162,15 @@ telm::DesignValue design_parameter(const Job& job, const DesignSpec& spec, const
   };
   const auto risk_at = [&](double value, const telm::SamplingOptions& sampling) {
     const Problem changed = problem_at(value);
+    if (uses_suite(*changed.file)) {
+      telm::SuiteOptions site = suite_options(job, changed);
+      site.sampling = sampling;
+      return incremental_analysis(changed, main_suite(changed), {threshold}, site)
+          .fragilities.front()
+          .risk.value();
+    }
     return on_structure(changed, [&](const auto& any) {
-      return telm::annual_risk(any, {threshold}, changed.site->hazard.value(),
-                               {.load = hazard_intensity(changed, job), .sampling = sampling})
+      return telm::annual_risk(any, {threshold}, changed.site->hazard.value(), {.sampling = sampling})
           .front();
     });
   };
@@ -183,7 +187,7 @@ class DesignAnalysis : public Analysis {
         "parameter that gives it."};
   }
   [[nodiscard]] Traits traits() const override {
-    return {.turn = 80, .needs = Needs::randomness, .needs_key = "design"};
+    return {.turn = 80, .needs = Needs::randomness, .needs_key = "design", .takes_suite = true};
   }
   void describe(Keys& keys) override {
     keys.optional("design", options_, "", "The options of the analysis `design`.");
@@ -192,6 +196,8 @@ class DesignAnalysis : public Analysis {
 
   void check_options(const Outline& problem) const override {
     if (!problem.file->hazard) options_.forbid({"annual_rate"}, R"(needs a "hazard")");
+    if (problem.file->has_only_records())
+      options_.forbid({"probability"}, R"(needs a "spectrum"; under "records" design for an "annual_rate")");
     const std::optional<Parameter> parameter = parameter_of(problem);
     if (parameter && parameter->value == 0)
       options_.at("parameter").refuse("is 0 in the file: give it a first guess there");

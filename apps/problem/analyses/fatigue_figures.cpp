@@ -24,8 +24,7 @@ class FatigueView {
         cycles(figures.spec->equivalent_cycles.value_or(exposure)),
         figures_(&figures) {
     const std::vector<telm::FatigueDamage>& all = figures.found.quantities;
-    worst =
-        static_cast<std::size_t>(std::ranges::max_element(all, {}, &telm::FatigueDamage::rate) - all.begin());
+    worst = static_cast<std::size_t>(std::ranges::min_element(all, {}, life_seconds) - all.begin());
     life_unit = figures.found.steady ? unit_of_time(1 / all[worst].rate) : ShownUnit{"events", span};
   }
 
@@ -42,8 +41,16 @@ class FatigueView {
   [[nodiscard]] std::optional<double> damage(std::optional<double> rate, double seconds) const {
     return rate && figures_->spec->has_damage() ? std::optional(seconds * *rate) : std::nullopt;
   }
+  /// The exposure, with the time after the first event weighted by the damage of a repeat.
+  [[nodiscard]] double damaging_time(const telm::FatigueDamage& one) const {
+    return exposure + (one.repetition - 1) * std::max(exposure - figures_->duration, 0.0);
+  }
+  [[nodiscard]] static double life_seconds(const telm::FatigueDamage& one) {
+    return 1 / (one.repetition * one.rate);
+  }
   [[nodiscard]] double equivalent_load(std::size_t q) const {
-    return figures_->found.quantities[q].equivalent_range(cycles / exposure) / figures_->stress;
+    const telm::FatigueDamage& one = figures_->found.quantities[q];
+    return one.equivalent_range(cycles / damaging_time(one)) / figures_->stress;
   }
 
   [[nodiscard]] Answer life_answer() const {
@@ -55,10 +62,10 @@ class FatigueView {
               .method = "no cycle was counted",
               .before = opening(label),
               .after = ": no cycle was counted"};
-    const auto life = [&](double rate) { return rounded(1 / (life_unit.size * rate)); };
+    const auto life = [&](double rate) { return rounded(1 / (life_unit.size * one.repetition * rate)); };
     Answer answer = counted(label, life(one.rate) + ' ' + life_unit.name,
                             life(one.interval[1]) + " to " + life(one.interval[0]));
-    if (figures_->is_known) answer.figure += ", or " + time_in_words(1 / one.rate);
+    if (figures_->is_known) answer.figure += ", or " + time_in_words(life_seconds(one));
     if (one.dirlik && one.narrow_band)
       answer.after += "; Dirlik's formula gives " + life(*one.dirlik) + ", and the narrow band's " +
                       life(*one.narrow_band);
@@ -68,7 +75,7 @@ class FatigueView {
   [[nodiscard]] Answer damage_answer() const {
     const telm::FatigueDamage& one = figures_->found.quantities[worst];
     return counted(
-        "fatigue damage in " + exposure_in_words() + whose(), three_digits(exposure * one.rate),
+        "fatigue damage in " + exposure_in_words() + whose(), three_digits(damaging_time(one) * one.rate),
         three_digits(exposure * one.interval[0]) + " to " + three_digits(exposure * one.interval[1]));
   }
 
@@ -119,9 +126,9 @@ void FatigueFigures::write(const Json& section) const {
       entry.set("damage", view.span * one.rate);
       entry.set("cov", one.cov);
       entry.set_interval("interval", {view.span * one.interval[0], view.span * one.interval[1]});
-      entry.set("life", 1 / (view.span * one.rate));
-      if (found.steady || is_known) entry.set("life_seconds", 1 / one.rate);
-      entry.set("exposure_damage", view.exposure * one.rate);
+      entry.set("life", FatigueView::life_seconds(one) / view.span);
+      if (found.steady || is_known) entry.set("life_seconds", FatigueView::life_seconds(one));
+      entry.set("exposure_damage", view.damaging_time(one) * one.rate);
     }
     entry.set("equivalent_load", view.equivalent_load(q));
     entry.set("narrow_band", view.damage(one.narrow_band, view.span));
@@ -146,12 +153,13 @@ Table FatigueFigures::table() const {
     const telm::FatigueDamage& one = found.quantities[q];
     made.add(
         {{"response", {locations[q].name}},
-         {"by rainflow", damage(one.rate)},
+         {"by rainflow", cell::probability(view.damage(one.rate, view.damaging_time(one)))},
          {"95% from", is_known ? Cell() : damage(one.interval[0])},
          {"to", is_known ? Cell() : damage(one.interval[1])},
          {"Dirlik", damage(one.dirlik)},
          {"narrow band", damage(one.narrow_band)},
-         {life_heading, spec->has_damage() ? cell::number(1 / (view.life_unit.size * one.rate)) : Cell()},
+         {life_heading,
+          spec->has_damage() ? cell::number(FatigueView::life_seconds(one) / view.life_unit.size) : Cell()},
          {spec->equivalent_cycles ? "equivalent range" : "1 Hz equivalent range",
           cell::number(view.equivalent_load(q))}});
   }

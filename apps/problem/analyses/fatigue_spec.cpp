@@ -9,6 +9,10 @@ About MeanStressSpec::about() const {
           2};
 }
 
+namespace {
+constexpr double beyond_any_steel = 5000;  // In MPa.
+}  // namespace
+
 void MeanStressSpec::describe(Keys& keys) {
   keys.required("correction", chosen.correction, "", "The formula.")
       .one_of({"none", "goodman", "gerber", "smith_watson_topper"});
@@ -101,6 +105,10 @@ void FatigueSpec::check() const {
     if (!measured && !has("stress"))
       at("curve").refuse(R"(takes stresses in MPa: give "stress", the MPa for one unit of the response)");
     if (thickness < 1 || thickness > 1000) at("thickness_mm").refuse("must be from 1 to 1000, in mm");
+    if (mean_stress && mean_stress->has("strength") && mean_stress->chosen.strength > beyond_any_steel)
+      mean_stress->at("strength").refuse(R"(is too great for steel: with a named "curve" it is in MPa)");
+    if (mean_stress && std::abs(mean_stress->chosen.static_stress) > beyond_any_steel)
+      mean_stress->at("static_stress").refuse(R"(is too great for steel: with a named "curve" it is in MPa)");
   } else {
     forbid({"environment", "thickness_mm"}, R"(needs a named "curve")");
     require({"exponent"});
@@ -122,7 +130,6 @@ telm::SnCurve FatigueSpec::curve() const {
 }
 
 void FatigueSpec::check_ranges(const telm::SampledFatigue& found) const {
-  constexpr double beyond_any_steel = 5000;
   for (const telm::FatigueDamage& one : found.quantities) {
     if (environment && one.greatest_range > beyond_any_steel)
       at("curve").refuse("takes stresses in MPa, but the ranges reach " + general(one.greatest_range, 3) +

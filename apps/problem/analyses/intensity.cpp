@@ -74,15 +74,6 @@ MeasuredIntensity intensity_in(const Problem& problem, const std::vector<Amount>
   return found;
 }
 
-MeasuredIntensity measure_intensity(const Problem& problem, const IntensitySpec& /*spec*/, int threads) {
-  MeasuredIntensity found = intensity_in(problem);
-  if (!found.measure) return found;
-  found.measure->refine = problem.settings.stepping.refine;
-  found.of_load =
-      telm::median_intensity(problem.first_load.loading.excitation, *found.measure, telm::Threads(threads));
-  return found;
-}
-
 Numbers stated_intensities(const Outline& problem, const std::vector<Amount>& levels, const Place& place) {
   const Units& units = problem.file->units;
   const IntensitySpec& spec = intensity_spec(*problem.file);

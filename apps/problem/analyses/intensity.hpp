@@ -33,8 +33,6 @@ struct MeasuredIntensity {
 
 /// `levels` are intensities that the user gave, whose unit is then that of the answers.
 MeasuredIntensity intensity_in(const Problem& problem, const std::vector<Amount>& levels = {});
-/// The median intensity of the load.
-MeasuredIntensity measure_intensity(const Problem& problem, const IntensitySpec& spec, int threads);
 /// The values of intensities that stand beside the hazard's. It refuses those with no unit that may be in g.
 Numbers stated_intensities(const Outline& problem, const std::vector<Amount>& levels, const Place& place);
 

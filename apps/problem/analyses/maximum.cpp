@@ -24,14 +24,18 @@ std::string fractile_name(const telm::MaximumValue& one) { return general(100 * 
 
 struct MaximumSpec : Part {
   FractileKeys shared{.tolerance = telm::MaximumOptions().tolerance};
+  bool minimum = false;
 
   [[nodiscard]] About about() const override {
     return {"", "MaximumOptions",
-            "The options of `maximum`. It is that of the absolute value under a `double` barrier, and the "
-            "minimum if "
-            "every threshold is negative."};
+            "The options of `maximum`. It is that of the absolute value under a `double` barrier, unless "
+            "`minimum` is true."};
   }
-  void describe(Keys& keys) override { shared.describe(keys, "0.01"); }
+  void describe(Keys& keys) override {
+    shared.describe(keys, "0.01");
+    keys.optional("minimum", minimum, "", "Whether the least value is wanted instead.")
+        .by_default("true if every threshold is negative and the barrier is `single`");
+  }
   void check() const override { shared.check(*this); }
 };
 
@@ -86,11 +90,12 @@ class MaximumAnalysis : public Analysis {
 
   void run(const Job& job) const override {
     const Problem& problem = job.problem;
-    const bool is_absolute = problem.settings.barrier == telm::Barrier::two_sided;
-    telm::MaximumOptions options{
-        options_.shared.fractiles, options_.shared.tolerance,
-        !is_absolute && !problem.thresholds.empty() && std::ranges::max(problem.thresholds) < 0,
-        sampling_options(job)};
+    const bool is_absolute = problem.settings.barrier == telm::Barrier::two_sided && !options_.minimum;
+    const bool is_below = !problem.thresholds.empty() && std::ranges::max(problem.thresholds) < 0;
+    telm::MaximumOptions options{options_.shared.fractiles, options_.shared.tolerance,
+                                 !is_absolute && (options_.has("minimum") ? options_.minimum : is_below),
+                                 sampling_options(job)};
+    if (!is_absolute) options.sampling.barrier = telm::Barrier::one_sided;
     options.sampling.executor = grouped_sampling_threads(job);
     const telm::StormMaximum found =
         on_structure(problem, [&](const auto& any) { return telm::storm_maximum(any, options); });

@@ -47,7 +47,10 @@ double stress_of_channel(const FatigueSpec& spec, const telm::MeasuredHistory& h
     return spec.stress;
   }
   const double factor = history.unit->size / megapascal.size;
-  if (spec.has("stress") && !telm::StatedUnit::agree(factor, 1) && Units::may_convert(spec.stress, factor))
+  // A factor such as ksi's 6.9 is too near to those of stress concentration to be told from them by its size.
+  const bool is_far = factor < 0.1 || factor > 10;
+  if (spec.has("stress") && !telm::StatedUnit::agree(factor, 1) &&
+      (is_far ? Units::may_convert(spec.stress, factor) : telm::StatedUnit::agree(spec.stress, factor)))
     spec.at("stress").refuse("would convert " + in_quotes(history.heading) + " into MPa a second time");
   return factor * spec.stress;
 }
@@ -110,7 +113,8 @@ Page measurement_page(ProblemText given, Paths& inputs) {
                                    .interval = {rate, rate},
                                    .exponent = counted.exponent,
                                    .range_moment = counted.range_moment / history.duration,
-                                   .greatest_range = counted.greatest_range};
+                                   .greatest_range = counted.greatest_range,
+                                   .repetition = counted.repetition};
   const std::string unit = history.unit ? printable(history.unit->name) : "";
   const FatigueFigures figures{.spec = &spec,
                                .found = {.quantities = {damage}, .steady = false, .cost = 1},
@@ -130,6 +134,7 @@ Page measurement_page(ProblemText given, Paths& inputs) {
                             general(counted.greatest_range)},
             .tables = {without_empty_columns(figures.table())},
             .listing = spec.measured->file ? source->text : ""};
+  if (stress != spec.stress) page.problem.push_back("The history is converted from " + unit + " into MPa");
   if (counted.cycles > 0) page.plots.push_back(range_plot(history.values, unit));
   const Json result;
   result.set_count("version", format_version);

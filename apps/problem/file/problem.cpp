@@ -339,7 +339,8 @@ Problem with_changes(const Problem& problem, const Changes& changes) {
 
 Problem with_gaussian_drift(Problem problem) {
   const auto has_no_spectrum = [](const ComponentSpec& entry) {
-    return entry.envelope && !entry.sea.drift.empty();
+    return (entry.envelope && !entry.sea.drift.empty()) || entry.has("drag") || entry.morison ||
+           entry.stiffness;
   };
   if (!problem.file->has_drift() || std::ranges::any_of(problem.file->excitation, has_no_spectrum))
     return problem;

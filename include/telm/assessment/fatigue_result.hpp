@@ -36,6 +36,7 @@ struct FatigueDamage {
   double exponent = 1;                     ///< The S-N curve's first exponent m.
   double range_moment = 0;                 ///< The mean sum of range^m over the cycles of one second.
   double greatest_range = 0;               ///< The greatest range of stress that was counted.
+  double repetition = 1;                   ///< For a known history, as in HistoryFatigue.
 
   /// Returns the damage-equivalent range: the constant range of stress that does the same damage at so many
   /// cycles a second, on a curve with the one exponent m. Throws InvalidArgument unless the frequency is
@@ -45,7 +46,7 @@ struct FatigueDamage {
                     1 / exponent);
   }
   /// Returns the years until Miner's sum reaches 1.
-  [[nodiscard]] double life() const { return 1 / (rate * seconds_a_year); }
+  [[nodiscard]] double life() const { return 1 / (repetition * rate * seconds_a_year); }
 };
 
 /// The result of sampled_fatigue.

@@ -19,6 +19,9 @@ struct HistoryFatigue {
   double greatest_range = 0;  ///< The greatest range, after any correction for mean stress.
   double exponent = 1;        ///< The S-N curve's first exponent m.
   double range_moment = 0;    ///< The sum of range^m over the cycles.
+  /// The damage of each further repeat of the history, over that of the first. In a repeat the half cycles
+  /// close.
+  double repetition = 1;
 
   /// Returns the range that does the same damage in `count` cycles, on a curve with the one exponent m.
   /// Throws InvalidArgument unless the count is positive.
@@ -47,6 +50,17 @@ inline HistoryFatigue history_fatigue(const VectorInput& stress, const SnCurve& 
     found.greatest_range = std::max(found.greatest_range, range);
     found.range_moment += cycle.count * telm::pow(range, found.exponent);
   }
+  if (!(found.damage > 0)) return found;
+  // A repeating history is counted from its maximum to the next (ASTM E1049, 5.4.5).
+  Index peak = 0;
+  const Vector values = stress;
+  values.maxCoeff(&peak);
+  Vector closed(values.size() + 1);
+  closed << values.tail(values.size() - peak), values.head(peak + 1);
+  double repeated = 0;
+  for (const Cycle& cycle : rainflow(closed))
+    repeated += cycle.count * curve.damage(mean_stress.range_of(cycle));
+  found.repetition = repeated / found.damage;
   return found;
 }
 

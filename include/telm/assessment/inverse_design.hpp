@@ -173,8 +173,8 @@ DesignValue search_threshold(const R& response, double target, DesignOptions opt
   return search_design(name, probability_at, target, options, step);
 }
 
-/// A c.o.v. of a probability is worth about as much as a tolerance on its threshold that is this many times
-/// smaller.
+/// Converts a tolerance on a threshold into the c.o.v. of its probability that gives about the same
+/// precision: 1% on the threshold needs a c.o.v. of about 5%.
 inline constexpr double cov_for_tolerance = 5;
 
 /// Returns the probability in a whole storm, given that in one of its pieces.

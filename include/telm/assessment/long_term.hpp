@@ -148,11 +148,14 @@ inline LongTermOptions answer_by_rice(const std::vector<LoadState>& models, cons
     const double value = rice->threshold(1 / years, side);
     const double share = rice->share_of_clumps(value);
     const bool is_found = std::abs(years * rice->parts(value, RiceLongTerm::Count::all).sum() - 1) < 1e-3;
+    check(is_found || !is_forced, "long_term_extremes",
+          "by Rice's formula no level is passed as often as once in the return period");
     if (!is_found || (!is_forced && share < least_share_for_value)) {
       rest.return_periods.push_back(years);
       continue;
     }
-    const auto [least, most] = std::minmax({value, rice->threshold(1 / (years * share), side)});
+    const auto [least, most] =
+        std::minmax({value, share > 0 ? rice->threshold(1 / (years * share), side) : 0.0});
     extremes.return_values[r] = {years, value, {least, most}, SamplingStatus::converged, rice->shares(value),
                                  true};
   }

@@ -34,8 +34,7 @@ class MaximumAnalysis {
         side_(options_.lower_side && options_.sampling.barrier == Barrier::one_sided ? -1 : 1),
         study_(pieces, options_.sampling, side_, false, options_.tolerance),
         model_(pieces.model) {
-    if (model_.response.stepping().numerics->settles && is_steady(model_.response.excitation()))
-      rice_ = RiceTail::of(model_);
+    if (is_steady(model_.response.excitation())) rice_ = RiceTail::of(model_);
   }
 
   [[nodiscard]] StormMaximum run() && {
@@ -149,11 +148,24 @@ class MaximumAnalysis {
     return search;
   }
 
+  /// The samplers of rare events take the side from the sign of the threshold, so they cannot search here.
+  std::vector<MaximumValue> not_found(const std::vector<double>& probabilities) {
+    constexpr double none = std::numeric_limits<double>::quiet_NaN();
+    std::vector<MaximumValue> values;
+    values.reserve(probabilities.size());
+    for (const double p : probabilities) values.push_back({p, none, {none, none}});
+    distrust(
+        "A rare fractile of a maximum below 0, or of a minimum above 0, was not found: measure the response "
+        "from its mean.");
+    return values;
+  }
+
   /// Searches for the rare fractiles, more precisely until they meet the tolerance.
   std::vector<MaximumValue> rare_values(Index q, const std::vector<double>& probabilities) {
     constexpr int most_searches = 3;
     constexpr double loosest_cov = 0.1;
     constexpr double margin = 0.7;
+    if (!probabilities.empty() && study_.fractile(q, 0.5).value <= 0) return not_found(probabilities);
     SamplingOptions sampling = options_.sampling;
     sampling.cov = std::min(cov_for_tolerance * options_.tolerance, loosest_cov);
     Search search;

@@ -28,7 +28,15 @@ inline std::optional<Unit> unit_in_heading(std::string_view heading) {
   }
   const std::size_t cut = heading.find_last_of(" _");
   const std::size_t start = cut != none ? cut : heading.find('/');
-  return start == none ? std::nullopt : parse_unit(heading.substr(start + 1));
+  if (start == none) return std::nullopt;
+  // Outside brackets, letters such as those of SG_1_PA may be part of a name.
+  const std::string_view word = heading.substr(start + 1);
+  constexpr std::array<std::string_view, 7> stresses{"Pa", "kPa", "MPa", "GPa", "psi", "ksi", "N/mm2"};
+  std::optional<Unit> unit = parse_unit(word);
+  if (unit && unit->dimension == parse_unit("Pa").value().dimension &&
+      std::ranges::find(stresses, word) == stresses.end())
+    return is_one_of(word, {"mpa"}) ? parse_unit("MPa") : std::nullopt;
+  return unit;
 }
 
 inline bool rises(const std::vector<double>& values) {
@@ -98,9 +106,9 @@ class MeasurementColumns {
 inline void check_no_missing_mark(const Table& table, const std::vector<double>& values) {
   const auto is_mark = [](double x) {
     const double size = std::abs(x);
-    return size >= 1e30 || std::ranges::any_of(std::array{999.0, 999.9, 999.99, 999.25, 9999.0, 99999.0,
-                                                          999999.0, 32767.0, 32768.0},
-                                               [&](double mark) { return size == mark; });
+    return size >= 1e30 || std::ranges::any_of(std::array{999.0, 6999.0, 7999.0, 9999.0, 99999.0, 999999.0,
+                                                          32767.0, 32768.0, 65535.0},
+                                               [&](double mark) { return std::floor(size) == mark; });
   };
   double least = HUGE_VAL;
   double most = -HUGE_VAL;

@@ -134,10 +134,13 @@ inline FractileEstimate fractile_of(const std::vector<double>& sorted, double pr
   for (const auto& [below, above] : {std::pair(4, 3), std::pair(2, 2)}) {
     if (const auto found = GumbelParabola(sorted, probability, below, above).fractile()) return *found;
   }
-  const double scatter =
-      normal_975 * std::sqrt(probability * (1 - probability) / static_cast<double>(sorted.size()));
+  const auto size = static_cast<double>(sorted.size());
+  const double scatter = normal_975 * std::sqrt(probability * (1 - probability) / size);
+  // The sample sets no bound above its greatest value.
   return {sample_fractile(sorted, probability), sample_fractile(sorted, probability - scatter),
-          sample_fractile(sorted, probability + scatter)};
+          probability + scatter > 1 - 0.5 / size && sorted.front() < sorted.back()
+              ? HUGE_VAL
+              : sample_fractile(sorted, probability + scatter)};
 }
 
 }  // namespace telm::detail

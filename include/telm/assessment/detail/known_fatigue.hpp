@@ -38,7 +38,8 @@ inline SampledFatigue known_fatigue(const AnyResponse& response, const SnCurve& 
                              .shares = Vector::Ones(1),
                              .exponent = counted.exponent,
                              .range_moment = counted.range_moment / exposure,
-                             .greatest_range = counted.greatest_range};
+                             .greatest_range = counted.greatest_range,
+                             .repetition = counted.repetition};
       if (rate > 0) change = std::max(change, error / rate);
     }
     if (!found.numerics.refined || !options.sampling.check_step || (!is_first && change <= settled_change))

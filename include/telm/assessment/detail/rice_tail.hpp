@@ -54,7 +54,7 @@ class RiceTail {
   /// and smooth enough to have a finite rate of crossings.
   static std::optional<RiceTail> of(const LoadState& model) {
     const Numerics& numerics = *model.response.stepping().numerics;
-    if (model.random || !numerics.doubt.empty() || numerics.overshoot.size() > 0 ||
+    if (model.random || !numerics.settles || !numerics.doubt.empty() || numerics.overshoot.size() > 0 ||
         !is_gaussian(model.response))
       return std::nullopt;
     RiceTail tail(model.response);
