@@ -1,4 +1,4 @@
-// Reads records, tables, matrices and vectors from files, and computes response spectra.
+// Reads records, tables, matrices and vectors from files, and computes the measures of a motion.
 #include <nanobind/stl/tuple.h>
 
 #include <telm/io/read_matrix.hpp>
@@ -73,6 +73,17 @@ Vector pseudo_accelerations(const Vector& acceleration, double step, const Vecto
   return without_gil([&] { return telm::spectral_accelerations(acceleration, step, periods, damping); });
 }
 
+Vector rotd50(const Vector& x, const Vector& y, double step, const Vector& periods, double damping) {
+  return without_gil([&] { return telm::rotd50_spectrum(x, y, step, periods, damping); });
+}
+
+std::tuple<double, double, double, double, double> measures_of(const Vector& acceleration, double step,
+                                                               double gravity) {
+  const telm::IntensityMeasures found = telm::intensity_measures(acceleration, step, gravity);
+  return {found.peak_acceleration, found.peak_velocity, found.arias_intensity, found.significant_duration,
+          found.cumulative_absolute_velocity};
+}
+
 }  // namespace
 
 void bind_readers(nb::module_& extension) {
@@ -83,6 +94,8 @@ void bind_readers(nb::module_& extension) {
   extension.def("read_vector", vector_values);
   extension.def("usual_periods", [] { return array_of(analyze::usual_periods()); });
   extension.def("spectral_accelerations", pseudo_accelerations);
+  extension.def("rotd50_spectrum", rotd50);
+  extension.def("intensity_measures", measures_of);
 }
 
 }  // namespace engine
