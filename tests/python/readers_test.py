@@ -207,3 +207,15 @@ def test_a_problem_takes_numbers_with_units():
         analyses=["history"],
     )
     assert telm.analyze(problem, plots=False)["modes"][0]["omega"] == pytest.approx(40**0.5)
+
+
+def test_the_measures_of_a_motion():
+    # A motion along one line has Sa |cos(angle)| in each direction, whose median is at 45 degrees.
+    alone = telm.response_spectrum(IN_G, [0.4, 1], step=STEP)
+    rotated = telm.response_spectrum(IN_G, [0.4, 1], step=STEP, second=np.zeros(5))
+    assert rotated.acceleration == pytest.approx(alone.acceleration / np.sqrt(2), rel=1e-3)
+    assert alone.average == pytest.approx(np.sqrt(alone.acceleration.prod()))
+    sine = telm.intensity_measures(np.sin(np.linspace(0, 10 * np.pi, 5001)), step=0.001)
+    assert sine.cumulative_absolute_velocity == pytest.approx(10 / np.pi, rel=1e-4)
+    assert sine.arias_intensity == pytest.approx(2.5 * np.pi / (2 * 9.80665), rel=1e-4)
+    assert sine.peak_velocity == pytest.approx(1 / np.pi, rel=1e-4)

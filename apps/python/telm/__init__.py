@@ -103,20 +103,19 @@ from ._keys import (
 # write-keys ends
 from ._limit_states import DesignPoint, SampledProbability, design_point, failure_probability
 from ._loads import Harmonics, Loading, applied_load, ground_motion
+from ._measures import IntensityMeasures, ResponseSpectrum, intensity_measures, response_spectrum
 from ._outside import ModelAgreement, OutsideProbability, outside_first_passage
 from ._problem import Problem
 from ._readers import (
     InputWarning,
     NumberTable,
     RecordedMotion,
-    ResponseSpectrum,
     SparseMatrix,
     read_matrices,
     read_matrix,
     read_record,
     read_table,
     read_vector,
-    response_spectrum,
 )
 from ._structures import (
     Quantity,
@@ -207,6 +206,8 @@ __all__ = [
     "read_vector",
     "residual_deformation",
     "response_spectrum",
+    "intensity_measures",
+    "IntensityMeasures",
     "sample_loads",
     "shear_building",
     "storey_drift",

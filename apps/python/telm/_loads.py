@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from ._document import Keys, Part, Shorthand
-from ._keys import Component, Deterministic, Envelope, FrequencyBands, LoadVector, Number, Record, Spectrum
+from ._keys import Component, Deterministic, Envelope, FrequencyBands, LoadVector, Number, Record, Records, Spectrum
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Harmonics(Part):
 
 
 #: The source of a component. A dict stands for a spectrum.
-Excitation: TypeAlias = Spectrum | Harmonics | Deterministic | Record | Keys
+Excitation: TypeAlias = Spectrum | Harmonics | Deterministic | Record | Records | Keys
 
 
 def component_from(source: Excitation) -> Component:
@@ -26,6 +26,8 @@ def component_from(source: Excitation) -> Component:
         return Component(spectrum=source.spectrum, harmonics=FrequencyBands(count=source.count, cutoff=source.cutoff))
     if isinstance(source, Deterministic):
         return Component(history=source)
+    if isinstance(source, Records):
+        return Component(records=source)
     return Component(record=source) if isinstance(source, Record) else Component(spectrum=source)
 
 

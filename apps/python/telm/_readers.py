@@ -1,4 +1,4 @@
-"""Reads records, tables, matrices and vectors as the command does, and computes response spectra."""
+"""Reads records, tables, matrices and vectors as the command does."""
 
 import os
 import warnings
@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import DTypeLike, NDArray
 
-from ._document import FilePath, Part, matrix_entries, real_array
+from ._document import FilePath, Part, matrix_entries
 from ._engine_types import Array, Fields
 from ._keys import Record
 from ._native import engine
@@ -240,60 +240,3 @@ def read_vector(path: FilePath, *, units: str | None = None, keeps_units: bool =
     values, notes = engine.read_vector(os.fspath(path), units or "", keeps_units)
     warn_of(path, notes)
     return values
-
-
-@dataclass(frozen=True, eq=False)
-class ResponseSpectrum:
-    """The peak responses of linear oscillators to a ground motion, in its own unit of length."""
-
-    periods: Array
-    damping: float
-    acceleration: Array
-    """The pseudo-acceleration Sa, which is omega^2 times the peak displacement."""
-
-    @property
-    def velocity(self) -> Array:
-        """The pseudo-velocity, which is omega times the peak displacement."""
-        return self.acceleration * (self.periods / (2 * np.pi))
-
-    @property
-    def displacement(self) -> Array:
-        """The peak displacement Sd, relative to the ground."""
-        return self.velocity * (self.periods / (2 * np.pi))
-
-
-def _accelerations_of(motion: RecordedMotion | ArrayLike, step: float | None) -> tuple[Array, float]:
-    if isinstance(motion, RecordedMotion):
-        if motion.quantity != "acceleration":
-            raise ValueError(f"this is a {motion.quantity} record, not an acceleration")
-        if step is not None and not np.isclose(step, motion.step, rtol=1e-9, atol=0):
-            raise ValueError(f"step is {step}, but that of the record is {motion.step}")
-        return motion.values, motion.step
-    values = real_array(motion, "motion")
-    if values.ndim == 0 or values.shape[1:] not in ((), (1,)):
-        raise ValueError(f"motion must have one acceleration for each time point, but its shape is {values.shape}")
-    if step is None:
-        raise ValueError("give the `step` between the accelerations")
-    return values.ravel(), step
-
-
-def response_spectrum(
-    motion: RecordedMotion | ArrayLike,
-    periods: ArrayLike | None = None,
-    *,
-    step: float | None = None,
-    damping: float = 0.05,
-) -> ResponseSpectrum:
-    """Returns the response spectrum of a ground motion, from the peaks within its duration.
-
-    Args:
-        motion: What `read_record` returned, or accelerations that are `step` seconds apart.
-        periods: One or several, in seconds. 0 gives the peak acceleration. The default is 21, from 0.01 to 10.
-        step: The time between the accelerations. A record has its own.
-        damping: The damping ratio, from 0 to below 1.
-    """
-    values, own_step = _accelerations_of(motion, step)
-    at = engine.usual_periods() if periods is None else np.atleast_1d(real_array(periods, "periods"))
-    if at.ndim != 1:
-        raise ValueError(f"periods must be one list, but their shape is {at.shape}")
-    return ResponseSpectrum(at, damping, engine.spectral_accelerations(values.copy(), own_step, at, damping))
