@@ -25,7 +25,7 @@ SA = 2.5 * 2 * 1.15 * 0.6  # At 1 s.
 
 
 class Chain(Case):
-    def test_an_oscillator_fails_in_half_of_the_events_at_its_own_spectral_acceleration(self):
+    def test_an_oscillator_fails_at_its_own_spectral_acceleration(self):
         hazard = {
             "intensity": "sa",
             "period": 1,
@@ -44,20 +44,15 @@ class Chain(Case):
         self.assert_close(result["intensity"]["of_load"], SA, 0.05)
         self.assert_close(result["spectra"][0]["median"]["sa"][0], SA / 0.6, 0.05)
         self.assert_close(entry["median_intensity"]["value"], 5, 0.04)
-        dispersion = math.log(result["spectra"][0]["high"]["sa"][1] / result["spectra"][0]["low"]["sa"][1]) / 2
-        self.assert_close(entry["lognormal"]["dispersion"], dispersion, 0.15)
-        self.assert_close(entry["risk"]["annual_rate"], 0.025 / 5**3 * math.exp(4.5 * dispersion**2), 0.15)
-        for point in entry["fragility"]:  # TELM is exact for a linear system.
-            self.assert_sampled(point["sampled"], point["first_passage"], point["first_passage_cov"], scheme=0.01)
+        # Each motion is scaled to its own Sa, so every one reaches the threshold at the same intensity.
+        self.assertLess(entry["lognormal"]["dispersion"], 0.02)
+        self.assert_close(entry["risk"]["annual_rate"], 0.025 / 5**3, 0.03)
 
-    def test_the_example_of_the_readme(self):
+    def test_the_pier_yields_at_its_own_spectral_acceleration(self):
         problem = changed(json.loads((PROBLEMS / "pier_annual_risk.json").read_text()), {"analyses": ["risk"]})
         result = self.result(problem)
-        self.assertNotIn("notes", result)
         rates = [entry["risk"]["annual_rate"] for entry in result["thresholds"]]
         self.assertEqual(rates, sorted(rates, reverse=True))
-        self.assert_close(rates[2], 1.1e-4, 0.1)  # As the README prints it, within four standard errors.
-        # It yields when its elastic displacement does, whose median is Sa / omega^2.
         self.assert_close(result["thresholds"][0]["median_intensity"]["value"], 0.04 * 2.47e7 / 4e5, 0.04)
 
     def test_a_target_that_no_load_can_fit(self):

@@ -107,6 +107,7 @@ class Measured(Case):
             (table("load\n", "{x}"), {}, '"step"'),
             (table("t,load\n", "{t},{x}"), {"step": 1}, "contradicts"),
             (table("t,load\n", "{t},{x}", [1, 2, -9999, 0]), {}, "missing sample"),
+            (table("t,load\n", "{t},{x}", [1, 2, 9999.9, 0]), {}, "missing sample"),
             (table("t,load\n", "{t},{x}", [1, 2, "NaN", 0]), {}, "line 4"),
             (table("t,load\n", "{t},{x}", [1, 2, "", 0]), {}, "line 4"),
             (table("time (frames),load\n", "{i},{x}"), {}, "unit of time"),
@@ -121,6 +122,9 @@ class Measured(Case):
         self.assert_close(self.result(self.problem(text, curve))["fatigue"]["damage"], 1e3 * CUBES / 10**11.378, 1e-9)
         self.assert_refused(self.problem(text, {**curve, "stress": 1e-3}), "second time")
         self.assert_refused(self.problem(table("t,strain\n", "{t},{x}"), curve), "MPa")
+        self.assert_refused(self.problem(table("t,SG_1_PA\n", "{t},{x}"), curve), "names no unit")
+        goodman = {"correction": "goodman", "strength": 5e8}
+        self.assert_refused(self.problem(text, {**curve, "mean_stress": goodman}), "strength", "in MPa")
 
     def test_an_equivalent_load_needs_no_constant(self):
         path = self.write({"fatigue": {"exponent": 3, "equivalent_cycles": 1, "measured": {"values": ASTM, "step": 1}}})

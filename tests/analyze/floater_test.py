@@ -221,6 +221,9 @@ class Floaters(Case):
             ({"structure.mass": 4.6e6}, "moment of inertia"),
             ({"excitation.0.load": [1, 0]}, "load", "waves"),
             ({"analyses": ["linearization"]}, "memory"),
+            ({"units": {"length": "m", "force": "kN"}}, "density", "1025 kg/m^3"),
+            ({"units": {"length": "ft"}}, "gravity", "32.17"),
+            ({"structure.stiffness": [3e5, -1e12]}, "unstable in pitch"),
         ):
             self.assert_refused(changed(HULL, changes), *words)
         for changes, *words in (
@@ -232,6 +235,18 @@ class Floaters(Case):
             self.assert_refused(changed(DRIFTING, changes), *words)
         in_hertz = changed(DRIFTING, {"excitation.0.transfer.omega": [0.03, 0.6], "analyses": ["linear"]})
         self.assertIn("gives no load there", call(self.write(in_hertz)).stdout)
+
+    def test_forces_of_the_other_convention_or_with_a_gap_are_refused(self):
+        forces = wamit_rows(".3")
+        periods = sorted({row[0] for row in forces})
+        for rows, words in (
+            ([[*row[:4], -row[4], row[5], -row[6]] for row in forces], "Conjugate"),
+            ([row for row in forces if row[0] != periods[5]], "lacks the period"),
+        ):
+            for ending in (".1", ".hst"):
+                self.write(CYLINDER.with_suffix(ending).read_text(), "body" + ending)
+            self.write("".join(" ".join(f"{x:.7g}" for x in row) + "\n" for row in rows), "body.3")
+            self.assert_refused(changed(HULL, {"structure.hydrodynamics.wamit": "body"}), words)
 
     @unittest.skipUnless(RECORDS and os.path.exists(f"{RECORDS}/../../problems/sea/barge.1"), "needs the barge's files")
     def test_the_iti_barge_has_its_reference_values(self):

@@ -92,6 +92,13 @@ class Maximum(Case):
         self.assertIsNone(result["maximum"]["fractiles"][0]["value"])
         self.assertIn("collapses", result["answers"][1])
 
+    def test_a_minimum_above_zero(self):
+        taut = changed(SEA, {"excitation.0.mean": 60, "maximum": {"minimum": True}})
+        found = self.result(taut)["maximum"]["fractiles"][0]["value"]
+        self.assert_close(found, 100 - storm_value(0.9), 0.02)
+        rare = self.result(changed(taut, {"maximum.fractiles": [0.999999]}), status=1)
+        self.assertEqual(rare["maximum"]["status"], "unreliable")
+
     def test_percentages_are_refused(self):
         self.assert_refused({**SEA, "maximum": {"fractiles": [90]}}, "maximum.fractiles", "0.9")
         self.assert_refused({**SEA, "maximum": {"tolerance": 1}}, "maximum.tolerance", "0.02")
