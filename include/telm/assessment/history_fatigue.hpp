@@ -53,7 +53,7 @@ inline HistoryFatigue history_fatigue(const VectorInput& stress, const SnCurve& 
   if (!(found.damage > 0)) return found;
   // A repeating history is counted from its maximum to the next (ASTM E1049, 5.4.5).
   Index peak = 0;
-  const Vector values = stress;
+  const Vector& values = stress.values;
   values.maxCoeff(&peak);
   Vector closed(values.size() + 1);
   closed << values.tail(values.size() - peak), values.head(peak + 1);
