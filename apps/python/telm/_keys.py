@@ -22,13 +22,15 @@ class Problem(Part):
         structure: The structure. It is needed unless there is a `system`.
         excitation: The components of the load. They are independent unless there is a `coherence`. Only a `system` can
             do without.
-        response: The quantity that is watched. If there are several, the structure fails when any of them does.
+        response: The quantity that is watched. If there are several, the structure fails when any of them does. Only a
+            given fragility needs no response, structure or load.
         time: The duration and its steps. Under records it may be left out.
         system: First-order equations of your own, in place of `structure`.
         thresholds: Levels x of the response X, in any order. A positive x or 0 means the event X >= x, and a negative
-            one X <= x. Unit: that of the response.
+            one X <= x. Where the responses have their own `threshold`, these are multiples of it. Unit: that of the
+            response.
         barrier: With `double`, first passage and reliability count a crossing on either side: abs(X) >= abs(x).
-            Default: `single`.
+            Default: `double` under a suite of motions if no threshold is negative, and else `single`.
         analyses: The analyses to run. Default: those that `hazard`, `states` and their own options call for, or else
             `telm`.
         instant: The time of `beta` and of the exceedance of `telm`, `sorm` and `exceedance`, rounded to a step. It does
@@ -49,12 +51,16 @@ class Problem(Part):
         density_evolution: The options of the analysis `density_evolution`.
         motions: The options of the analysis `motions`.
         spectra: The options of the analysis `spectra`.
+        floor_spectra: The options of the analysis `floor_spectra`.
         fatigue: The options of the analysis `fatigue`.
+        stripes: The options of the analysis `stripes`.
         fragility: The options of the analysis `fragility`.
         matched: The options of the matched system.
         sensitivity: The options of the analysis `sensitivity`.
         failing_histories: The options of the analysis `failing_histories`.
         statistics: The options of the analysis `statistics`.
+        maximum: The options of the analysis `maximum`.
+        shaker: The options of the analysis `shaker`.
         long_term: The options of the analysis `long_term`.
         design: The options of the analysis `design`.
         version: The version of the file's format. Default: 1.
@@ -88,12 +94,16 @@ class Problem(Part):
     density_evolution: DensityOptions | Keys | None = None
     motions: MotionsOptions | Keys | None = None
     spectra: SpectraOptions | Keys | None = None
+    floor_spectra: FloorSpectraOptions | Keys | None = None
     fatigue: SnCurve | Keys | None = None
+    stripes: StripesOptions | Keys | None = None
     fragility: FragilityOptions | Keys | None = None
     matched: MatchedOptions | Keys | None = None
     sensitivity: SensitivityOptions | Keys | None = None
     failing_histories: FailingHistoriesOptions | Keys | None = None
     statistics: MonteCarloOptions | Keys | None = None
+    maximum: MaximumOptions | Keys | None = None
+    shaker: ShakerOptions | Keys | None = None
     long_term: LongTermOptions | Keys | None = None
     design: DesignOptions | Keys | None = None
     version: int | None = None
@@ -115,6 +125,7 @@ class Structure(Part):
             the matrices mark.
         storeys: In place of `mass` and `damping`: a shear building from the ground up. Storey i is element i.
         elements: Springs, dampers and other parts with a force law. They are numbered after the storeys.
+        hydrodynamics: Makes the structure a floating body.
         tangent_damping: Adds this factor times the elements' tangent stiffness to the damping. Unit: s. Default: 0.
         rayleigh: Adds Rayleigh damping.
         modal_damping: Adds a damping ratio to all vibration modes. A list starts at the lowest mode, and its last ratio
@@ -132,6 +143,7 @@ class Structure(Part):
     fixed: Sequence[int] | None = None
     storeys: Sequence[Storey | Keys] | None = None
     elements: Sequence[Element | Keys] | None = None
+    hydrodynamics: Hydrodynamics | Keys | None = None
     tangent_damping: Number | str | None = None
     rayleigh: RayleighDamping | Keys | None = None
     modal_damping: Number | ArrayLike | Sequence[Number] | None = None
@@ -409,18 +421,21 @@ class FrictionPendulum(Law):
 
 @dataclass(frozen=True, kw_only=True)
 class GapSpring(Law):
-    """A stop on one side or both: R is the stiffness times the overlap.
+    """A stop or a snubber, on one side or both: R is the stiffness times the overlap, plus damping v up to the same
+    size.
 
     Args:
         stiffness: The stiffness in contact. Unit: force/length.
         lower: The deformation below which there is contact. Unit: length. Default: none.
         upper: The deformation above which there is contact. Unit: length. Default: none.
+        damping: That of a dashpot which acts only in contact. Unit: force s/length. Default: 0.
     """
 
     _tag = {"law": "gap"}
     stiffness: Number | str
     lower: Number | str | None = None
     upper: Number | str | None = None
+    damping: Number | str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -448,6 +463,64 @@ class GeneralizedBoucWen(Law):
     smoothing_length: Number | str | None = None
     beta0: Number | None = None
     amplitude: Number | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Imk(Law):
+    """Ibarra, Medina and Krawinkler's law, which loses strength past a cap and with each cycle, until it collapses.
+
+    Args:
+        hysteresis: How it reloads, as IMKBilin, IMKPeakOriented and IMKPinching do in OpenSees.
+        stiffness: The initial stiffness k. Unit: force/length.
+        yield_force: The force at first yield. Unit: force.
+        cap_ratio: The largest force over the yield force, at least 1.
+        plastic_deformation: From yield to the cap. Unit: length.
+        post_cap_deformation: From the cap to where the falling line reaches zero force. Unit: length.
+        residual_ratio: The residual strength over the yield force, below 1. Default: 0.
+        ultimate_deformation: Where all strength is lost. Unit: length. Default: where the falling line reaches zero
+            force.
+        energy_capacity: The energy that it can dissipate, over the yield force. It is often written Lambda. Unit:
+            length. Default: no cyclic deterioration.
+        pinch_force: If `pinched`: the force at the pinch, as a share of that on the direct line to the target.
+        pinch_deformation: If `pinched`: how far the pinch lies back from the target's plastic deformation, as a share.
+        negative: Gives the negative side a backbone of its own.
+    """
+
+    _tag = {"law": "imk"}
+    hysteresis: Literal["bilinear", "peak_oriented", "pinched"]
+    stiffness: Number | str
+    yield_force: Number | str
+    cap_ratio: Number
+    plastic_deformation: Number | str
+    post_cap_deformation: Number | str
+    residual_ratio: Number | None = None
+    ultimate_deformation: Number | str | None = None
+    energy_capacity: Number | str | None = None
+    pinch_force: Number | None = None
+    pinch_deformation: Number | None = None
+    negative: NegativeSide | Keys | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class NegativeSide(Part):
+    """The backbone of an `imk` law for negative forces, in positive numbers. A key that is left out has the value of
+    the positive side.
+
+    Args:
+        yield_force: The force at first yield. Unit: force.
+        cap_ratio: The largest force over the yield force.
+        plastic_deformation: From yield to the cap. Unit: length.
+        post_cap_deformation: From the cap to zero force. Unit: length.
+        residual_ratio: The residual strength over the yield force.
+        ultimate_deformation: Where all strength is lost. Unit: length.
+    """
+
+    yield_force: Number | str | None = None
+    cap_ratio: Number | None = None
+    plastic_deformation: Number | str | None = None
+    post_cap_deformation: Number | str | None = None
+    residual_ratio: Number | None = None
+    ultimate_deformation: Number | str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -548,6 +621,67 @@ class Element(Part):
     deformation: Vector | Sequence[Vector]
 
 
+@dataclass(frozen=True)
+class Hydrodynamics(Part):
+    """Makes the structure a floating body. Its added mass, radiation and hydrostatic stiffness are added to the
+    structure's own matrices. Give `wamit` with `density` and `gravity`, or `coefficients`.
+
+    Args:
+        wamit: The name that WAMIT's .1, .3 and .hst files share, without its ending.
+        density: The density of the water. Unit: mass/length^3.
+        gravity: The acceleration of gravity. Unit: length/s^2.
+        length: The length scale of the files, WAMIT's ULEN. Unit: length. Default: 1.
+        modes: For each degree of freedom, its mode: 1 to 6 are surge, sway, heave, roll, pitch and yaw, and 0 is no
+            mode of the body. Angles are in radians.
+        coefficients: In place of `wamit`: the coefficients themselves.
+    """
+
+    wamit: FilePath | None = None
+    _: KW_ONLY
+    density: float | str | None = None
+    gravity: float | str | None = None
+    length: float | str | None = None
+    modes: Sequence[int]
+    coefficients: HydrodynamicCoefficients | Keys | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class HydrodynamicCoefficients(Part):
+    """The coefficients of a floating body as lists. They are in kg, m and s, and are converted to any `units`. Each
+    matrix is 6 by 6.
+
+    Args:
+        omega: The frequencies, in rising order. Unit: rad/s.
+        added_mass: The matrix A at each frequency.
+        radiation_damping: The matrix B at each frequency.
+        infinite_added_mass: A at an infinite frequency. Default: fitted.
+        hydrostatic: The hydrostatic stiffness.
+        forces: The forces of waves, for each heading.
+    """
+
+    omega: ArrayLike | Sequence[float | str]
+    added_mass: ArrayLike
+    radiation_damping: ArrayLike
+    infinite_added_mass: ArrayLike | None = None
+    hydrostatic: ArrayLike
+    forces: Sequence[HeadingForces | Keys] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeadingForces(Part):
+    """The forces X of waves from one direction. The elevation a cos wt at the origin gives the force Re(X a exp(iwt)).
+
+    Args:
+        heading: The direction in which the waves travel, in degrees from +x towards +y.
+        real: The real parts of X, with a row for each frequency and a column for each of the six modes.
+        imaginary: The imaginary parts, in the same layout.
+    """
+
+    heading: float
+    real: ArrayLike
+    imaginary: ArrayLike
+
+
 @dataclass(frozen=True, kw_only=True)
 class RayleighDamping(Part):
     """Damping in proportion to the mass and to the initial stiffness, elements included. Give both factors, or `ratio`
@@ -595,8 +729,9 @@ class VectorFile(Part):
 @dataclass(frozen=True, kw_only=True)
 class Component(Part):
     """One component f(t) of the load, which is scale x envelope x source + mean. It acts through one of `ground`,
-    `load`, `support` and `morison`; `drag` and `stiffness` may stand alone or beside the first three. On a `system` it
-    acts through `input`. Its source is one of `spectrum`, `terms`, `record` and `history`.
+    `load`, `support`, `morison`, `transfer` and `waves`; `drag` and `stiffness` may stand alone or beside the first
+    three. On a `system` it acts through `input`. Its source is one of `spectrum`, `terms`, `record`, `records` and
+    `history`.
 
     Args:
         ground: The influence vector i: the load is -M i f(t), and displacements are relative to the ground.
@@ -605,12 +740,18 @@ class Component(Part):
         drag: Makes f the speed of a flow, which drags on the structure.
         stiffness: A matrix Kp: the stiffness is K + f(t) Kp.
         morison: Makes f the elevation of a sea, whose waves act on a pile.
+        transfer: Loads the structure through a complex transfer function of f.
+        waves: Makes f the elevation of a sea, whose waves act on a floating body.
+        drift: Beside `transfer` or `waves`: the slow drift of the same sea, in one or more directions.
         input: For a `system`: the name by which its formulas know f.
         spectrum: A random process. Without `harmonics` it is made from a pulse at each step if it has that form, and
             its filter starts as the structure does; otherwise its harmonics are chosen.
         harmonics: Makes the `spectrum` from harmonics.
         terms: A sum of random processes.
         record: A recorded ground motion.
+        records: A suite of recorded ground motions. Beside a `spectrum`, they give the answers, and those of the
+            simulated motions are shown next to them.
+        variability: How simulated motions differ in a suite.
         history: A known load.
         envelope: A factor that changes in time.
         scale: A constant factor. Default: 1.
@@ -624,11 +765,16 @@ class Component(Part):
     drag: Drag | Keys | Sequence[Drag | Keys] | None = None
     stiffness: Matrix | None = None
     morison: Morison | Keys | None = None
+    transfer: Transfer | Keys | None = None
+    waves: Waves | Keys | None = None
+    drift: Drift | Keys | Sequence[Drift | Keys] | None = None
     input: str | None = None
     spectrum: Spectrum | Keys | None = None
     harmonics: FrequencyBands | Keys | None = None
     terms: Sequence[Term | Keys] | None = None
     record: Record | Keys | None = None
+    records: Records | Keys | None = None
+    variability: Variability | Keys | None = None
     history: Deterministic | Keys | None = None
     envelope: Envelope | Keys | None = None
     scale: Number | None = None
@@ -653,7 +799,7 @@ class Drag(Part):
 @dataclass(frozen=True, kw_only=True)
 class Morison(Part):
     """Waves on a pile, where f is the sea's elevation. The added mass is put in for you. It makes two components for
-    each segment.
+    each segment, or three with stretching.
 
     Args:
         depth: The depth of the water. Unit: length.
@@ -663,6 +809,8 @@ class Morison(Part):
         added_mass_coefficient: The added-mass coefficient Ca, which is the inertia coefficient less 1.
         current: A steady current in the direction of the waves. Unit: length/s. Default: 0.
         segments: The stretches of the pile.
+        stretching: With `wheeler`, the waves load the pile up to their surface, and not to the still water level.
+            Default: `none`.
     """
 
     depth: Number | str
@@ -672,6 +820,7 @@ class Morison(Part):
     added_mass_coefficient: Number
     current: Number | str | None = None
     segments: Sequence[PileSegment | Keys]
+    stretching: Literal["none", "wheeler"] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -685,6 +834,8 @@ class PileSegment(Part):
         diameter: Its diameter. Unit: length.
         position: Its position along the direction of the waves. Unit: length. Default: 0.
         current: The current at this segment. Unit: length/s. Default: that of the pile.
+        slope: For stretching: the rate at which `on` changes with the height. Default: from the segments before and
+            after it, where they touch it.
     """
 
     on: Vector
@@ -693,6 +844,52 @@ class PileSegment(Part):
     diameter: Number | str
     position: Number | str | None = None
     current: Number | str | None = None
+    slope: Vector | None = None
+
+
+@dataclass(frozen=True)
+class Transfer(Part):
+    """Loads through a transfer function H. Where f is a cos wt, the load is Re(H a exp(iwt)). H is straight between the
+    frequencies, and 0 outside them. It makes a component for each degree of freedom.
+
+    Args:
+        omega: The frequencies. Unit: rad/s.
+        real: The real parts of H, with a row for each frequency and a column for each degree of freedom.
+        imaginary: The imaginary parts, in the same layout.
+    """
+
+    omega: ArrayLike | Sequence[float | str]
+    real: ArrayLike
+    imaginary: ArrayLike
+
+
+@dataclass(frozen=True)
+class Waves(Part):
+    """The forces of waves on the structure's `hydrodynamics`, where f is the sea's elevation at the origin. It makes a
+    component for each mode of the body.
+
+    Args:
+        heading: The direction in which the waves travel, in degrees from +x towards +y. The body must have forces for
+            it.
+    """
+
+    heading: Number
+
+
+@dataclass(frozen=True)
+class Drift(Part):
+    """Slow drift by Newman's approximation. A wave of amplitude a gives the mean load b T a^2. T is straight between
+    the frequencies, and 0 outside them. It makes two components for each sign that T has.
+
+    Args:
+        on: The vector b.
+        omega: The frequencies. Unit: rad/s.
+        coefficients: The mean drift coefficient T at each frequency. Unit: force/length^2.
+    """
+
+    on: Vector
+    omega: ArrayLike | Sequence[float | str]
+    coefficients: ArrayLike | Sequence[float | str]
 
 
 class Spectrum(Part):
@@ -846,6 +1043,31 @@ class KanaiTajimi(Spectrum):
 
 
 @dataclass(frozen=True, kw_only=True)
+class OchiHubble(Spectrum):
+    """The elevation of a swell and a wind sea. Give the height and the period of each, or `significant_height` alone.
+    It is made from harmonics.
+
+    Args:
+        significant_height: That of the whole sea, for the most probable spectrum of the North Atlantic. Unit: length.
+        swell_height: The significant height of the swell. Unit: length.
+        swell_period: The peak period of the swell. Unit: s.
+        swell_shape: The swell's lambda, which sharpens its peak. Default: 3.
+        wind_sea_height: The significant height of the wind sea. Unit: length.
+        wind_sea_period: The peak period of the wind sea. Unit: s.
+        wind_sea_shape: The wind sea's lambda. With 1 it is Pierson and Moskowitz's. Default: 1.
+    """
+
+    _tag = {"type": "ochi_hubble"}
+    significant_height: Number | str | None = None
+    swell_height: Number | str | None = None
+    swell_period: Number | str | None = None
+    swell_shape: Number | None = None
+    wind_sea_height: Number | str | None = None
+    wind_sea_period: Number | str | None = None
+    wind_sea_shape: Number | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class PiersonMoskowitz(Spectrum):
     """The elevation of a fully developed sea. It is made from harmonics.
 
@@ -909,10 +1131,12 @@ class DesignSpectrum(Spectrum):
 @dataclass(frozen=True, kw_only=True)
 class RezaeianDerKiureghian(Spectrum):
     """A ground motion whose strength and frequency change in time. The first six keys are needed, unless there is a
-    `record`: those that are not given are then fitted to it. It is made from pulses.
+    `record`: those that are not given are then fitted to it, and a filter gives the motion the record's response
+    spectrum. It is made from pulses.
 
     Args:
-        arias_intensity: The expected Arias intensity. Unit: length/s.
+        arias_intensity: The expected Arias intensity. With a `record`, the intensity to which that is scaled. Unit:
+            length/s.
         significant_duration: The time from 5% of the Arias intensity to 95%. Unit: s.
         mid_time: The time at which 45% of it is reached. Unit: s.
         omega_mid: The filter's frequency at that time. Unit: rad/s.
@@ -1009,6 +1233,20 @@ class TabulatedSpectrum(Spectrum):
     unit: str | None = None
     column: str | float | None = None
     row: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Torsethaugen(Spectrum):
+    """The elevation of a swell and a wind sea in the North Sea. It is made from harmonics.
+
+    Args:
+        significant_height: Four times the elevation's deviation. Unit: length.
+        peak_period: The period at which the spectrum peaks. Unit: s.
+    """
+
+    _tag = {"type": "torsethaugen"}
+    significant_height: Number | str
+    peak_period: Number | str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -1120,6 +1358,56 @@ class TabulatedEnvelope(Envelope):
 
 
 @dataclass(frozen=True)
+class Records(Part):
+    """A suite of recorded motions. Each is converted as a `record` is, and is run to its end. The records of several
+    components are paired in their order.
+
+    Args:
+        files: The names of the files. In a name, `*` stands for any characters.
+        motions: In place of `files`: the records themselves.
+        units: The units of the files' values, such as `g`, if they do not state them.
+        step: Their time step, if they do not state one. A file that states another is refused. Unit: s.
+        channel: The channel or column, if they have several.
+    """
+
+    files: FilePath | Sequence[FilePath] | None = None
+    _: KW_ONLY
+    motions: Sequence[GroundMotion | Keys] | None = None
+    units: str | None = None
+    step: float | str | None = None
+    channel: int | None = None
+
+
+@dataclass(frozen=True)
+class GroundMotion(Part):
+    """A record that stands in the problem itself.
+
+    Args:
+        accelerations: The samples, from t = 0. Unit: length/s^2.
+        step: The time between them. Unit: s.
+        name: A name for tables. Default: its number.
+    """
+
+    accelerations: ArrayLike | Sequence[float | str]
+    step: float | str
+    name: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variability(Part):
+    """How the simulated motions of a fragility, a risk or stripes differ from each other, as standard deviations of
+    logarithms.
+
+    Args:
+        spectrum: That of Sa at any period. 0 gives all motions one spectrum. Default: 0.6.
+        duration: That of the duration. Default: 0.5.
+    """
+
+    spectrum: float | None = None
+    duration: float | None = None
+
+
+@dataclass(frozen=True)
 class Deterministic(Part):
     """A known load, which is straight between the given times and 0 outside them.
 
@@ -1171,6 +1459,12 @@ class Response(Part):
         park_ang: A damage index.
         length: Two responses x and y, for sqrt(x^2 + y^2).
         formula: For a `system`, and then alone: a formula of its states and the time.
+        collapse: Alone: `true` for the collapse of any element that can collapse, or a list of the numbers of such
+            elements. It needs no threshold.
+        threshold: Its own threshold. If one response has one, all need one, and each is analysed as X / threshold.
+            Unit: that of the response.
+        demand: Its type, floor and direction in the tables for pelicun, such as `PID-2-1`. Default: found for a
+            storey's drift and a floor's acceleration.
         name: A name for answers, tables and plots.
     """
 
@@ -1184,6 +1478,9 @@ class Response(Part):
     park_ang: ParkAng | Keys | None = None
     length: Sequence[Response | Shorthand[Response] | Keys] | None = None
     formula: str | None = None
+    collapse: bool | Sequence[int] | None = None
+    threshold: float | str | None = None
+    demand: str | None = None
     name: str | None = None
 
 
@@ -1211,8 +1508,8 @@ class TimeGrid(Part):
     Args:
         step: The coarsest step that may be used, and that of the histories which are written out. Unit: s. Default:
             `automatic`.
-        duration: The length of a history. If it cuts a record short, each answer says so. Unit: s. Default: that of the
-            longest record.
+        duration: The length of a history. If it cuts a `record` short, each answer says so. `records` are run to their
+            ends. Unit: s. Default: that of the longest record.
         scheme: The rule of time stepping. Default: `smooth`.
         refine: `false` takes the step and the `harmonics` as given, with a note if the step is too coarse. The duration
             must then be a whole number of steps. An `impulse_response` implies it. Default: `true`.
@@ -1384,11 +1681,13 @@ class HazardCurve(Part):
     `return_periods`, or a `file`.
 
     Args:
-        intensity: `scale` is the factor on the random load. The others are the median of that measure of the scaled
-            load.
-        period: The period of `sa`. Unit: s.
-        damping: The damping ratio of `sa`. Default: 0.05.
-        component: The component of the load that is measured. Default: the first ground motion.
+        intensity: `scale` is the factor on the load. The others are measures of each motion of a suite. `rotd50` is Sa
+            of two components.
+        period: The period of `sa` or `rotd50`. `average_sa` reads ten from 0.2 to 3 times it. Unit: s.
+        periods: In place of `period`: the periods of `average_sa`. Unit: s.
+        damping: The damping ratio of the response spectrum. Default: 0.05.
+        component: The component of the load that is measured; or two horizontal ones, whose RotD50 is then taken.
+            Default: the first ground motion, and for `rotd50` the next in another direction too.
         levels: Rising intensities. Unit: that of the intensity.
         rates: The rate at which each level is exceeded. Unit: 1/year.
         return_periods: The inverse of each rate. Unit: years.
@@ -1401,10 +1700,11 @@ class HazardCurve(Part):
         years: The lifetime for which the chance of failure is stated. Unit: years. Default: 50.
     """
 
-    intensity: Literal["scale", "pga", "pgv", "sa"]
+    intensity: Literal["scale", "pga", "pgv", "sa", "rotd50", "average_sa", "cav"]
     period: float | str | None = None
+    periods: ArrayLike | Sequence[float | str] | None = None
     damping: float | None = None
-    component: int | None = None
+    component: int | Sequence[int] | None = None
     levels: ArrayLike | Sequence[float | str] | None = None
     rates: ArrayLike | None = None
     return_periods: ArrayLike | Sequence[float | str] | None = None
@@ -1516,46 +1816,142 @@ class SpectraOptions(Part):
 
 
 @dataclass(frozen=True, kw_only=True)
+class FloorSpectraOptions(Part):
+    """The options of `floor_spectra`.
+
+    Args:
+        periods: The periods of the equipment. Unit: s. Default: 40 from 0.04 to 5, and those of the structure's modes.
+        damping: Its damping ratio. Default: 0.05.
+    """
+
+    periods: float | str | ArrayLike | Sequence[float | str] | None = None
+    damping: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class SnCurve(Part):
-    """The options of `fatigue`. The cycles to failure are `constant` over the stress range to the power `exponent`.
+    """The options of `fatigue`. The cycles to failure are `constant` over the stress range to the power `exponent`, or
+    those of a named `curve`.
 
     Args:
         exponent: The slope m of the S-N curve.
-        constant: The cycles to failure at a stress range of 1. Unit: stress^m.
+        constant: The cycles to failure at a stress range of 1. With `equivalent_cycles` it may be left out. Unit:
+            stress^m.
         knee_cycles: The number of cycles at which the slope changes. Unit: cycles.
         exponent_after_knee: The slope beyond the knee.
-        stress: The stress that one unit of a response causes. Unit: stress. Default: 1.
+        curve: In place of those four: a detail class of DNV-RP-C203, for stresses in MPa.
+        environment: That of a named `curve`, which needs it.
+        thickness_mm: That of the plate in mm, for a named `curve`. A thicker one than 25 is weaker. Default: 25.
+        stress: The stress that one unit of a response causes. A named `curve` needs it, in MPa. Unit: stress. Default:
+            1.
+        mean_stress: Corrects each cycle for its mean.
+        exposure: The time whose damage is wanted, such as a test or a design life. Unit: s. Default: the duration, or a
+            year of `states`.
+        equivalent_cycles: The cycles of the damage-equivalent load within the `exposure`. Unit: cycles. Default: one a
+            second.
         settling_time: The time at the start of each history that is not counted. Unit: s.
+        measured: A history to count, in place of a structure's response.
     """
 
-    exponent: float
-    constant: float
+    exponent: float | None = None
+    constant: float | None = None
     knee_cycles: float | None = None
     exponent_after_knee: float | None = None
+    curve: Curve | None = None
+    environment: Literal["air", "cathodic_protection", "free_corrosion"] | None = None
+    thickness_mm: float | None = None
     stress: float | None = None
+    mean_stress: MeanStress | Keys | None = None
+    exposure: float | str | None = None
+    equivalent_cycles: float | None = None
     settling_time: float | str | None = None
+    measured: MeasuredHistory | Keys | None = None
+
+
+@dataclass(frozen=True)
+class MeanStress(Part):
+    """A correction for mean stress, for a curve that was measured about a mean of 0.
+
+    Args:
+        correction: The formula.
+        strength: The tensile strength, which `goodman` and `gerber` need. Unit: stress. Default: none.
+        static_stress: A stress that is added to every mean, such as a preload. Unit: stress. Default: 0.
+    """
+
+    correction: Literal["none", "goodman", "gerber", "smith_watson_topper"]
+    strength: float | None = None
+    _: KW_ONLY
+    static_stress: float | None = None
+
+
+@dataclass(frozen=True)
+class MeasuredHistory(Part):
+    """A measured history, in a `file` or as `values`. The problem then has no other key than `fatigue` and `title`.
+
+    Args:
+        file: A table with a column for each channel, and perhaps one of times.
+        column: The heading of the channel, or its number from 0, if there are several.
+        values: The samples themselves.
+        step: The time between samples, if there is no column of times. Unit: s.
+    """
+
+    file: FilePath | None = None
+    _: KW_ONLY
+    column: str | float | None = None
+    values: ArrayLike | None = None
+    step: float | str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StripesOptions(Part):
+    """The options of `stripes`. The intensity is measured as `hazard` says, or else `fragility`. With neither that nor
+    `levels`, there is one stripe of the motions as they are.
+
+    Args:
+        levels: The intensities of the stripes. Unit: that of the intensity.
+        return_periods: In place of `levels`: their return periods under the `hazard`. Unit: years. Default: those of
+            43, 72, 225, 475, 975, 2,475, 4,975 and 9,975 years that the hazard table holds.
+        count: The number of simulated motions in a stripe. Default: 400.
+    """
+
+    levels: float | str | ArrayLike | Sequence[float | str] | None = None
+    return_periods: float | str | ArrayLike | Sequence[float | str] | None = None
+    count: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class FragilityOptions(Part):
-    """The options of `fragility`. Where there is a `hazard`, the intensity is measured as it says.
+    """The options of `fragility`, which `risk`, `stripes` and `design` follow too. Where there is a `hazard`, the
+    intensity is measured as it says.
 
     Args:
-        intensity: `scale` is the factor on the random load. The others are the median of that measure of the scaled
-            load. Default: `scale`.
-        period: The period of `sa`. Unit: s. Default: that of the first vibration mode.
-        damping: The damping ratio of `sa`. Default: 0.05.
-        component: The component of the load that is measured. Default: the first ground motion.
+        intensity: `scale` is the factor on the load. The others are measures of each motion of a suite. `rotd50` is Sa
+            of two components. Default: `scale`.
+        period: The period of `sa` or `rotd50`. `average_sa` reads ten from 0.2 to 3 times it. Unit: s. Default: that of
+            the first vibration mode.
+        periods: In place of `period`: the periods of `average_sa`. Unit: s.
+        damping: The damping ratio of the response spectrum. Default: 0.05.
+        component: The component of the load that is measured; or two horizontal ones, whose RotD50 is then taken.
+            Default: the first ground motion, and for `rotd50` the next in another direction too.
         levels: The intensities to sample. Unit: that of the intensity. Default: chosen.
         scales: In place of `levels`: factors on the load.
+        modelling_dispersion: A further deviation of ln capacity under a suite, for the uncertainty of the model.
+            Default: 0.
+        median: In place of a structure: the median of a lognormal fragility, or of one for each damage state. Unit:
+            that of the intensity.
+        dispersion: The dispersion of each of those, or one for all.
     """
 
-    intensity: Literal["scale", "pga", "pgv", "sa"] | None = None
+    intensity: Literal["scale", "pga", "pgv", "sa", "rotd50", "average_sa", "cav"] | None = None
     period: float | str | None = None
+    periods: ArrayLike | Sequence[float | str] | None = None
     damping: float | None = None
-    component: int | None = None
+    component: int | Sequence[int] | None = None
     levels: float | str | ArrayLike | Sequence[float | str] | None = None
     scales: float | ArrayLike | None = None
+    modelling_dispersion: float | None = None
+    median: float | str | ArrayLike | Sequence[float | str] | None = None
+    dispersion: float | ArrayLike | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -1611,6 +2007,35 @@ class MonteCarloOptions(Part):
 
 
 @dataclass(frozen=True, kw_only=True)
+class MaximumOptions(Part):
+    """The options of `maximum`. It is that of the absolute value under a `double` barrier, unless `minimum` is true.
+
+    Args:
+        fractiles: The probabilities of not passing the values that are wanted. Default: 0.9.
+        tolerance: How far each value's 95% interval may reach from it, as a share of it. Default: 0.01.
+        minimum: Whether the least value is wanted instead. Default: true if every threshold is negative and the barrier
+            is `single`.
+    """
+
+    fractiles: float | ArrayLike | None = None
+    tolerance: float | None = None
+    minimum: bool | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShakerOptions(Part):
+    """The options of `shaker`, for the peak of each response's absolute value.
+
+    Args:
+        fractiles: The probabilities of not passing the values that are wanted. Default: 0.9.
+        tolerance: How far each value's 95% interval may reach from it, as a share of it. Default: 0.02.
+    """
+
+    fractiles: float | ArrayLike | None = None
+    tolerance: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class LongTermOptions(Part):
     """The options of `long_term`. With one barrier, return values are of the maximum, or of the minimum if every
     threshold is negative.
@@ -1619,10 +2044,12 @@ class LongTermOptions(Part):
         return_periods: The periods whose return values are wanted. Unit: years. Default: 100.
         settling_time: The time at the start of each history that is not counted. Unit: s. Default: 0, or from rest a
             fifth of the duration.
+        method: By default a linear system takes Rice's formula, and any other is sampled. Default: `automatic`.
     """
 
     return_periods: float | str | ArrayLike | Sequence[float | str] | None = None
     settling_time: float | str | None = None
+    method: Literal["automatic", "rice", "sampling"] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -1653,18 +2080,22 @@ Analysis: TypeAlias = Literal[
     "failing_histories",
     "fatigue",
     "first_passage",
+    "floor_spectra",
     "fragility",
     "history",
     "linear",
     "linearization",
     "long_term",
+    "maximum",
     "motions",
     "path_integration",
     "risk",
     "sensitivity",
+    "shaker",
     "sorm",
     "spectra",
     "statistics",
+    "stripes",
     "telm",
 ]
 Convention: TypeAlias = Literal[
@@ -1672,6 +2103,22 @@ Convention: TypeAlias = Literal[
     "one_sided_per_radian",
     "two_sided_per_hertz",
     "one_sided_per_hertz",
+]
+Curve: TypeAlias = Literal[
+    "B1",
+    "B2",
+    "C",
+    "C1",
+    "C2",
+    "D",
+    "E",
+    "F",
+    "F1",
+    "F3",
+    "G",
+    "W1",
+    "W2",
+    "W3",
 ]
 #: A number (that multiple of the identity), a list (the diagonal), a list of rows, a list of entries, or a file. One
 #: triangle is completed.
