@@ -55,7 +55,7 @@ TEST_CASE("The interval of a fractile covers it for maxima of many shapes", "[as
   // Each gives the maximum at Gumbel's variate y: Gumbel's own, that of a Gaussian process, a heavy tail, and
   // a response that meets a stop, or that cannot pass one.
   const std::vector<std::function<double(double)>> shapes{
-      [](double y) { return y; }, [](double y) { return std::sqrt(14 + 2 * y); },
+      [](double y) { return y; }, [](double y) { return std::sqrt(6 + 2 * y); },
       [](double y) { return std::exp(y / 5); }, [](double y) { return std::max(y, 3 * y - 3); },
       [](double y) { return std::min(y, 1.0); }};
   std::mt19937_64 bits(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp)

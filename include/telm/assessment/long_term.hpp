@@ -127,8 +127,8 @@ inline void note_rarest_state(const std::vector<LoadState>& states, const Vector
 /// Fills in the answers that Rice's formula may give, and returns the options with only the other questions.
 inline LongTermOptions answer_by_rice(const std::vector<LoadState>& models, const LongTermOptions& options,
                                       LongTermExtremes& extremes) {
-  // A rate that is 2.5 times too high raises a 100-year value by about 3%.
-  constexpr double least_share_for_value = 0.4;
+  // Vanmarcke's estimate takes off about half as much again as clumps do, so this is an error of about 6%.
+  constexpr double most_taken_off = 0.1;
   constexpr double errors_for_rate = 3;  // A rate may be too high by so many times the target c.o.v.
   const bool is_forced = options.method == LongTermMethod::rice;
   if (options.method == LongTermMethod::sampling ||
@@ -147,15 +147,15 @@ inline LongTermOptions answer_by_rice(const std::vector<LoadState>& models, cons
     const double years = options.return_periods[r];
     const double value = rice->threshold(1 / years, side);
     const double share = rice->share_of_clumps(value);
+    const double with_clumps = share > 0 ? rice->threshold(1 / (years * share), side) : 0;
+    const auto [least, most] = std::minmax({value, with_clumps});
     const bool is_found = std::abs(years * rice->parts(value, RiceLongTerm::Count::all).sum() - 1) < 1e-3;
     check(is_found || !is_forced, "long_term_extremes",
           "by Rice's formula no level is passed as often as once in the return period");
-    if (!is_found || (!is_forced && share < least_share_for_value)) {
+    if (!is_found || (!is_forced && most - least > most_taken_off * std::abs(value))) {
       rest.return_periods.push_back(years);
       continue;
     }
-    const auto [least, most] =
-        std::minmax({value, share > 0 ? rice->threshold(1 / (years * share), side) : 0.0});
     extremes.return_values[r] = {years, value, {least, most}, SamplingStatus::converged, rice->shares(value),
                                  true};
   }

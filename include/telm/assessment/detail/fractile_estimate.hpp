@@ -1,8 +1,7 @@
 // Estimates a fractile of a maximum from a sample. Against Gumbel's reduced variate y = -ln(-ln F), the
 // fractiles of a maximum lie near a parabola. One is fitted to the sample around the wanted fractile, by
-// generalised least squares, which saves a third of the samples. If a chi-square test rejects it on a wide
-// and on a narrow range of y, the order statistics are used alone. Those assume nothing about the
-// distribution.
+// generalised least squares, which saves a fifth of the samples. If a chi-square test rejects it, the order
+// statistics are used alone. Those assume nothing about the distribution.
 #pragma once
 
 #include <algorithm>
@@ -40,13 +39,15 @@ inline double sample_fractile(const std::vector<double>& sorted, double share) {
 /// The parabola through some order statistics of a sample, against y less that of the wanted fractile.
 class GumbelParabola {
  public:
-  /// Takes an order statistic at every half unit of y, from `below` under the fractile's to `above` over it.
-  GumbelParabola(const std::vector<double>& sorted, double probability, int below, int above)
+  /// Takes an order statistic at every half unit of y around the fractile's.
+  GumbelParabola(const std::vector<double>& sorted, double probability)
       : size_(static_cast<double>(sorted.size())) {
     constexpr Index margin = 8;  // Order statistics nearer to an end are far from normal.
+    // Over a wider range the parabola's misfit would bias the fractile, and yet pass the test.
+    constexpr int halves = 4;
     const double centre = reduced_variate(probability);
     Index last = margin - 1;
-    for (int half = -2 * below; half <= 2 * above; ++half) {
+    for (int half = -halves; half <= halves; ++half) {
       const Index rank = std::llround(size_ * std::exp(-std::exp(-centre - half / 2.0)) - 0.5);
       if (rank <= last || rank >= std::ssize(sorted) - margin) continue;
       last = rank;
@@ -131,9 +132,7 @@ class GumbelParabola {
 
 /// Returns the value that a maximum stays below with this probability, from a sorted sample of it.
 inline FractileEstimate fractile_of(const std::vector<double>& sorted, double probability) {
-  for (const auto& [below, above] : {std::pair(4, 3), std::pair(2, 2)}) {
-    if (const auto found = GumbelParabola(sorted, probability, below, above).fractile()) return *found;
-  }
+  if (const auto found = GumbelParabola(sorted, probability).fractile()) return *found;
   const auto size = static_cast<double>(sorted.size());
   const double scatter = normal_975 * std::sqrt(probability * (1 - probability) / size);
   // The sample sets no bound above its greatest value.
