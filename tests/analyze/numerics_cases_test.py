@@ -15,7 +15,7 @@ class Files(Case):
         done = call(HERE / "numerics" / name, "--json")
         for row in (row for row in ROWS if row["file"] == name):
             if row["may_refuse"] == "yes" and done.returncode == 1:
-                self.assertIn("unreliable", done.stderr)
+                self.assertRegex(done.stderr, "unreliable|hazard table is too short")
                 continue
             self.assertEqual(done.returncode, 0, done.stderr)
             value = json.loads(done.stdout)
@@ -43,6 +43,7 @@ class Intensity(Case):
         fragility = {"intensity": "pga", "levels": [3]}
         problem = changed(spoiled.ordinary("bilinear_pier"), {"excitation.0.spectrum": soil, "thresholds": [0.03]})
         problem.update(analyses=["fragility"], fragility=fragility)
+        problem["excitation"][0]["variability"] = {"spectrum": 0, "duration": 0}  # As `spectra` takes the load.
         fine = self.result(changed(problem, {"time.step": 0.0025}))["intensity"]["of_load"]
         for poor in ({"time.step": 0.2}, {"excitation.0.harmonics": {"count": 20, "cutoff": 10}}):
             found = self.result(changed(problem, poor))["intensity"]
