@@ -15,7 +15,8 @@ REAL = ["pinching_frame", "pendulum_building", "monopile_storm", "ship_oblique_s
 class Cases(Case):
     def located(self, path):
         """A problem that names a record is copied to where that name leads to the record."""
-        record = json.loads(path.read_text())["excitation"][0].get("record")
+        entries = json.loads(path.read_text())["excitation"]
+        record = (entries[0] if isinstance(entries, list) else entries).get("record")
         if not record:
             return path
         if not RECORDS:

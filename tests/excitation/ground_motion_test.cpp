@@ -8,12 +8,12 @@ using namespace excitation_tools;
 using Parameters = RezaeianDerKiureghian::Parameters;
 
 constexpr double g = 9.80665;
-constexpr Parameters fitted{.arias_intensity = 0.145 * g,
-                            .significant_duration = 12.3,
-                            .mid_time = 6.8,
-                            .omega_mid = 2 * pi * 5.9,
-                            .omega_rate = 2 * pi * 0.12,
-                            .zeta = 0.26};
+const Parameters fitted{.arias_intensity = 0.145 * g,
+                        .significant_duration = 12.3,
+                        .mid_time = 6.8,
+                        .omega_mid = 2 * pi * 5.9,
+                        .omega_rate = 2 * pi * 0.12,
+                        .zeta = 0.26};
 
 Parameters with(Parameters parameters, double Parameters::*member, double value) {
   parameters.*member = value;

@@ -77,7 +77,7 @@ MeasuredIntensity intensity_in(const Problem& problem, const std::vector<Amount>
 Numbers stated_intensities(const Outline& problem, const std::vector<Amount>& levels, const Place& place) {
   const Units& units = problem.file->units;
   const IntensitySpec& spec = intensity_spec(*problem.file);
-  const Numbers values = spec.values_of(levels, units, place);
+  Numbers values = spec.values_of(levels, units, place);
   if (values.empty() || units.shown(levels)) return values;
   const std::optional<ShownUnit>& of_hazard = problem.site->intensity_unit;
   if (units.converts && of_hazard && of_hazard->size != 1)

@@ -31,7 +31,7 @@ std::vector<std::string> record_files(const FileName& file, const Inputs& inputs
                         in_quotes(file.name + "/*.AT2"));
     return {file.name};
   }
-  const std::vector<std::string> names = files_matching(inputs.folder, file.name);
+  std::vector<std::string> names = files_matching(inputs.folder, file.name);
   if (names.empty())
     file.place.refuse(
         "the pattern " + in_quotes(file.name) + " matches no file" +

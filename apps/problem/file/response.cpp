@@ -178,6 +178,7 @@ std::vector<Watched> ResponseSpec::collapses(const StructureModel& structure) co
         .refuse(R"(needs an element whose law can lose its strength, such as "imk". Under P-delta alone, )"
                 "watch a drift: a structure that topples passes every threshold");
   std::vector<Watched> all;
+  all.reserve(elements.size());
   for (const Index e : elements) {
     all.push_back({.name = (name.empty() ? "Collapse index" : printable(name)) +
                            (elements.size() > 1 ? ", element " + std::to_string(e) : ""),

@@ -61,7 +61,7 @@ class MotionSource {
   /// components of that load, without its steady mean.
   [[nodiscard]] std::vector<GroundMotion> motions(const AnyResponse& response,
                                                   std::span<const MotionDraw> draws,
-                                                  const Fineness& fineness) const {
+                                                  const GridLevel& grid_level) const {
     std::vector<GroundMotion> all(draws.size());
     for (std::size_t i = 0; i < all.size(); ++i) {
       if (!all[i].name.empty()) continue;
@@ -76,9 +76,9 @@ class MotionSource {
         places.push_back(j);
         alike.push_back(draws[j]);
       }
-      std::vector<Matrix> made = simulator_->motions(response.excitation(), alike, fineness);
+      std::vector<Matrix> made = simulator_->motions(response.excitation(), alike, grid_level);
       for (std::size_t k = 0; k < made.size(); ++k)
-        all[places[k]] = {std::move(made[k]), fineness.of(time_.step()), name_of(alike[k].number)};
+        all[places[k]] = {std::move(made[k]), grid_level.of(time_.step()), name_of(alike[k].number)};
     }
     return all;
   }
@@ -98,7 +98,7 @@ class MotionSource {
 
   /// Returns the factor by which the peak acceleration of a simulated motion exceeds that at its time points.
   /// It is 1 for the other measures, which the grid resolves.
-  [[nodiscard]] double gain_of_peak(const Fineness& fineness, const AnyExecutor& executor) const {
+  [[nodiscard]] double gain_of_peak(const GridLevel& grid_level, const AnyExecutor& executor) const {
     if (!simulator_ || !refines() || !family_.has_random_load() || !measure_ ||
         measure_->kind != IntensityMeasure::Kind::peak_acceleration)
       return 1;
@@ -106,7 +106,7 @@ class MotionSource {
     const std::vector<bool> is_random = random_components(load);
     for (Index c = 0; c < load.components(); ++c) {
       if (is_random[c] && directions_(c, measure_->component) != 0)
-        return gain_in_continuous_time(simulator_->on_grid(load, 1, fineness), {.component = c}, executor);
+        return gain_in_continuous_time(simulator_->on_grid(load, 1, grid_level), {.component = c}, executor);
     }
     return 1;
   }

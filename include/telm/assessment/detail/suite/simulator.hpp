@@ -25,7 +25,7 @@ struct MotionDraw {
 };
 
 /// How fine a time grid is.
-struct Fineness {
+struct GridLevel {
   int halvings = 0;  ///< Of the first step.
   /// Whether the step is halved once more in such a way that each motion stays nearly the same.
   bool is_check = false;
@@ -84,21 +84,21 @@ class MotionSimulator {
     return stretch_at(spacing * std::round(draw.factors[draw.factors.size() - 1] / spacing));
   }
 
-  /// Returns the load with its envelope stretched, on a grid of this fineness.
-  [[nodiscard]] AnyExcitation on_grid(AnyExcitation load, double stretch, const Fineness& fineness) const {
-    const Regrid wanted = grid(stretch, fineness.halvings);
+  /// Returns the load with its envelope stretched, on a grid of this grid_level.
+  [[nodiscard]] AnyExcitation on_grid(AnyExcitation load, double stretch, const GridLevel& grid_level) const {
+    const Regrid wanted = grid(stretch, grid_level.halvings);
     if (can_stretch_ && (refines_ || stretch != 1)) load = load.regridded(wanted).value();
     while (load.time().steps() < wanted.time.steps()) load = at_half_step(load);
-    return fineness.is_check ? at_half_step(load) : load;
+    return grid_level.is_check ? at_half_step(load) : load;
   }
 
   /// Returns the motions of draws that have the same stretch, without the load's steady mean. Each has a row
   /// for each time point and a column for each component.
   [[nodiscard]] std::vector<Matrix> motions(const AnyExcitation& load, std::span<const MotionDraw> draws,
-                                            const Fineness& fineness) const {
+                                            const GridLevel& grid_level) const {
     const double stretch = stretch_of(draws.front());
-    const AnyExcitation stretched = on_grid(load, stretch, fineness);
-    const Matrix known = has_known_part_ ? transient_mean(on_grid(load, 1, fineness)) : Matrix();
+    const AnyExcitation stretched = on_grid(load, stretch, grid_level);
+    const Matrix known = has_known_part_ ? transient_mean(on_grid(load, 1, grid_level)) : Matrix();
     const Index points = stretched.time().points();
     std::optional<GainFilter> filter;
     if (shape_.variables() > 0) filter.emplace(points, stretched.time().step());

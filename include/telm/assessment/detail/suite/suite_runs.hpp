@@ -165,12 +165,13 @@ class SuiteRuns {
     constexpr double doubtful_bias = 0.02;
     constexpr int most_halvings = 6;
     constexpr Index most_steps = 1 << 19;
-    const auto run_at = [&](const Fineness& fineness) {
+    const auto run_at = [&](const GridLevel& grid_level) {
       const auto once = [&](Index number, const MotionResponses& motion, Index /*width*/) {
         return motion.runs.empty() ? std::vector{scales[number] * motion.intensity} : std::vector<double>();
       };
       std::vector<MotionRun> runs;
-      for (const MotionResponses& motion : run_on(fineness, draws, once)) runs.push_back(motion.runs.front());
+      for (const MotionResponses& motion : run_on(grid_level, draws, once))
+        runs.push_back(motion.runs.front());
       return runs;
     };
     for (;; ++fineness_.halvings) {
@@ -190,13 +191,13 @@ class SuiteRuns {
     if (fineness_.halvings > 0) gain_ = source_.gain_of_peak(fineness_, options_.sampling.executor);
   }
 
-  std::vector<MotionResponses> run_on(const Fineness& fineness, std::span<const MotionDraw> draws,
+  std::vector<MotionResponses> run_on(const GridLevel& grid_level, std::span<const MotionDraw> draws,
                                       const IntensityPlan& plan) {
     constexpr Index most_together = 128;      // So many keep the lanes busy until nearly the end.
     constexpr Index most_structures = 16;     // A random structure's motions run one after the other.
     constexpr Index most_values = 2'000'000;  // Bounds the memory of a group's motions.
     const bool is_random = source_.family().parameters() > 0;
-    const Index values = (source_.time().points() << fineness.halvings) * std::ssize(source_.shakes());
+    const Index values = (source_.time().points() << grid_level.halvings) * std::ssize(source_.shakes());
     const Index most =
         is_random ? most_structures : std::clamp<Index>(most_values / values, 8, most_together);
     const Index count = std::ssize(draws);
@@ -207,7 +208,7 @@ class SuiteRuns {
       const Index together = is_random ? 1 : end - first;
       std::vector<double> numbers;
       for (Index i = first; i < end; i += together) {
-        for (const MotionResponses& motion : run_together(fineness, draws.subspan(i, together), plan))
+        for (const MotionResponses& motion : run_together(grid_level, draws.subspan(i, together), plan))
           pack(motion, numbers);
       }
       return as_vector(numbers);
@@ -224,12 +225,12 @@ class SuiteRuns {
   }
 
   /// Runs motions that act on the same structure, until the plan wants no more of any.
-  [[nodiscard]] std::vector<MotionResponses> run_together(const Fineness& fineness,
+  [[nodiscard]] std::vector<MotionResponses> run_together(const GridLevel& grid_level,
                                                           std::span<const MotionDraw> draws,
                                                           const IntensityPlan& plan) const {
     const AnyResponse response = source_.family().at(draws.front().factors);
-    std::vector<GroundMotion> motions = source_.motions(response, draws, fineness);
-    const double step = fineness.of(source_.time().step());
+    std::vector<GroundMotion> motions = source_.motions(response, draws, grid_level);
+    const double step = grid_level.of(source_.time().step());
     LaneRuns lanes(response, step, source_.shakes(), !floors_.empty());
     std::vector<MotionResponses> found;
     Vector durations(std::ssize(motions));  // That of a motion that is done is 0.
@@ -301,7 +302,7 @@ class SuiteRuns {
   MotionSource source_;
   double gain_;
   std::vector<Index> floors_;
-  Fineness fineness_;
+  GridLevel fineness_;
   double step_error_ = 0;
   std::string doubt_;
   Index cost_ = 0;
