@@ -111,9 +111,9 @@ def force_difference(program: str, law: Law, corners: list[float]) -> float:
     jumps = (expected == 0) & (np.abs(np.diff(expected, prepend=0)) > way + 1e-9)
     travel = np.cumsum(way)
     counts = travel - np.maximum.accumulate(np.where(jumps, travel, -np.inf)) > 1
-    for i in np.flatnonzero((expected != 0) & (np.abs(np.diff(expected, prepend=0)) > STEEPEST * way + 1e-9)):
+    for k in np.flatnonzero((expected != 0) & (np.abs(np.diff(expected, prepend=0)) > STEEPEST * way + 1e-9)):
         print(
-            f"OpenSees jumps from {expected[i - 1]:.3f} to {expected[i]:.3f} at {deformation[i]:.2f}", file=sys.stderr
+            f"OpenSees jumps from {expected[k - 1]:.3f} to {expected[k]:.3f} at {deformation[k]:.2f}", file=sys.stderr
         )
         counts[i : (i // STEPS_A_LEG + 1) * STEPS_A_LEG] = False
     work = np.cumsum(expected * np.diff(deformation, prepend=0))
