@@ -115,7 +115,7 @@ def force_difference(program: str, law: Law, corners: list[float]) -> float:
         print(
             f"OpenSees jumps from {expected[k - 1]:.3f} to {expected[k]:.3f} at {deformation[k]:.2f}", file=sys.stderr
         )
-        counts[i : (i // STEPS_A_LEG + 1) * STEPS_A_LEG] = False
+        counts[k : (k // STEPS_A_LEG + 1) * STEPS_A_LEG] = False
     work = np.cumsum(expected * np.diff(deformation, prepend=0))
     counts &= np.maximum.accumulate(work) < law.get("energy_capacity", np.inf) * law["yield_force"]
     points = np.rint(times / step).astype(int)
