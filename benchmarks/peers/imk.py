@@ -5,17 +5,15 @@ force. FOLDER holds records as *.txt, with a time and an acceleration in each ro
 too, and it fails if a peak differs by more than 3%.
 """
 
-import csv
-import json
 import pathlib
-import subprocess
 import sys
-import tempfile
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 import openseespy.opensees as ops
+
+from materials import response_history
 
 Array = npt.NDArray[np.float64]
 Law = dict[str, Any]
@@ -75,12 +73,7 @@ def history_of(program: str, structure: Law, action: Law, load: Array, step: flo
         "response": response,
         "analyses": ["history"],
     }
-    with tempfile.TemporaryDirectory() as name:
-        folder = pathlib.Path(name)
-        (folder / "problem.json").write_text(json.dumps(problem))
-        subprocess.run([program, folder / "problem.json", "--out", folder / "out"], check=True, capture_output=True)
-        rows = list(csv.reader((folder / "out/plot-history-response.csv").read_text().splitlines()))
-    return np.array([[float(cell) for cell in row[-2:]] for row in rows[1:]])
+    return response_history(program, problem)
 
 
 def integral(rate: Array, step: float) -> Array:

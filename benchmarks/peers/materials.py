@@ -107,6 +107,16 @@ def theirs(case: Case, step: float) -> Array:
     return np.array(history)
 
 
+def response_history(program: str, problem: object) -> Array:
+    """Runs the command on a problem, and returns rows of a time and the response."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = pathlib.Path(name)
+        (folder / "problem.json").write_text(json.dumps(problem))
+        subprocess.run([program, folder / "problem.json", "--out", folder / "out"], check=True, capture_output=True)
+        rows = list(csv.reader((folder / "out/plot-history-response.csv").read_text().splitlines()))
+    return np.array([[float(cell) for cell in row[-2:]] for row in rows[1:]])
+
+
 def ours(program: str, case: Case, step: float) -> Array:
     """Rows of a time and the same displacement."""
     axes = np.eye(case.directions).tolist()
@@ -120,12 +130,7 @@ def ours(program: str, case: Case, step: float) -> Array:
         "response": {"displacement": axes[0]},
         "analyses": ["history"],
     }
-    with tempfile.TemporaryDirectory() as name:
-        folder = pathlib.Path(name)
-        (folder / "problem.json").write_text(json.dumps(problem))
-        subprocess.run([program, folder / "problem.json", "--out", folder / "out"], check=True, capture_output=True)
-        rows = list(csv.reader((folder / "out/plot-history-response.csv").read_text().splitlines()))
-    return np.array([[float(cell) for cell in row[-2:]] for row in rows[1:]])
+    return response_history(program, problem)
 
 
 def difference(program: str, case: Case, step: float) -> float:
