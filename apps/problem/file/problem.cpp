@@ -338,11 +338,12 @@ Problem with_changes(const Problem& problem, const Changes& changes) {
 }
 
 Problem with_gaussian_drift(Problem problem) {
-  const auto has_no_spectrum = [](const ComponentSpec& entry) {
+  // A drift under an envelope has no spectrum, and the other loads here are not linear in the sea.
+  const auto has_no_gaussian_form = [](const ComponentSpec& entry) {
     return (entry.envelope && !entry.sea.drift.empty()) || entry.has("drag") || entry.morison ||
            entry.stiffness;
   };
-  if (!problem.file->has_drift() || std::ranges::any_of(problem.file->excitation, has_no_spectrum))
+  if (!problem.file->has_drift() || std::ranges::any_of(problem.file->excitation, has_no_gaussian_form))
     return problem;
   problem.has_gaussian_drift = true;
   problem.first_load = load_at(problem, problem.evaluation(problem.random.mean), problem.first_load.sources);

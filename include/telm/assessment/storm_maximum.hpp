@@ -100,6 +100,11 @@ class MaximumAnalysis {
             by_rice(q, probability)};
   }
 
+  static MaximumValue no_value_at(double probability) {
+    constexpr double none = std::numeric_limits<double>::quiet_NaN();
+    return {probability, none, {none, none}};
+  }
+
   /// The answers of one search by the samplers of rare events.
   struct Search {
     std::vector<MaximumValue> values;
@@ -138,9 +143,7 @@ class MaximumAnalysis {
       };
       const DesignValue design = model_.random ? search_on(*model_.random) : search_on(model_.response);
       found_.cost += design.cost;
-      constexpr double none = std::numeric_limits<double>::quiet_NaN();
-      search.add(design.message.empty() ? MaximumValue{p, design.value, design.interval}
-                                        : MaximumValue{p, none, {none, none}},
+      search.add(design.message.empty() ? MaximumValue{p, design.value, design.interval} : no_value_at(p),
                  design.status);
       if (!design.message.empty())
         distrust("The " + to_text(100 * p) + "% value was not found: " + design.message + '.');
@@ -150,10 +153,9 @@ class MaximumAnalysis {
 
   /// The samplers of rare events take the side from the sign of the threshold, so they cannot search here.
   std::vector<MaximumValue> not_found(const std::vector<double>& probabilities) {
-    constexpr double none = std::numeric_limits<double>::quiet_NaN();
     std::vector<MaximumValue> values;
     values.reserve(probabilities.size());
-    for (const double p : probabilities) values.push_back({p, none, {none, none}});
+    for (const double p : probabilities) values.push_back(no_value_at(p));
     distrust(
         "A rare fractile of a maximum below 0, or of a minimum above 0, was not found: measure the response "
         "from its mean.");
